@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "hopfline/model/graph.hpp"
+#include "hopfline/model/symbols.hpp"
+
+namespace hopfline::detail {
+
+/// How a lag was first written.
+struct LagSpelling {
+  std::string text;
+  Place place;
+};
+
+/// Turns formulas into graph nodes, expanding fixed quantities, functions and sums where they are reached.
+/// It keeps its own stack, since a chain of definitions may be thousands long.
+class Expansion {
+ public:
+  Expansion(Graph& graph, const Symbols& symbols, const Messages& messages)
+      : graph_(graph), symbols_(symbols), messages_(messages) {}
+
+  NodeId expand(const Definition& definition);
+
+  [[nodiscard]] const LagSpelling& spelling(NodeId lag) const { return lags_.at(lag); }
+  /// Whether a limit was passed, after which nothing more can be expanded.
+  [[nodiscard]] bool exhausted() const;
+
+ private:
+  struct Frame {
+    const Definition* owner = nullptr;
+    std::span<const Term> terms;
+    std::size_t next = 0;
+    std::vector<NodeId> arguments{};
+    bool is_sum = false;
+    double counter = 0;
+    double last = 0;
+  };
+
+  void enter(const Definition& definition, Place place, std::vector<NodeId> arguments = {});
+  void leave();
+  void step(const Term& term);
+  void push_name(const Term& term);
+  void push_symbol(Symbol symbol, Place place);
+  void call(const Term& term);
+  void shift(const Term& term);
+  void begin_sum(const Term& term);
+  NodeId delayed(NodeId value, NodeId lag, const Term& term, std::string text);
+  NodeId state_at(Symbol state, NodeId moment, const Term& term);
+  double pop_whole_number(Place place);
+
+  Graph& graph_;
+  const Symbols& symbols_;
+  const Messages& messages_;
+  std::vector<Frame> frames_;
+  std::vector<NodeId> values_;
+  std::unordered_map<const Definition*, NodeId> known_;
+  std::unordered_map<const Definition*, bool> open_;
+  std::map<NodeId, LagSpelling> lags_;
+  std::size_t steps_ = 0;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <cstddef>
+
+// Sizes past which input is refused. docs/models.md lists them.
+namespace hopfline::detail::limits {
+
+inline constexpr std::size_t file_bytes = 2'000'000;
+inline constexpr std::size_t expanded_characters = 4'000'000;
+inline constexpr std::size_t array_length = 100'000;
+inline constexpr int nesting = 200;
+inline constexpr std::size_t expansion_steps = 4'000'000;
+inline constexpr std::size_t graph_nodes = 1'000'000;
+inline constexpr std::size_t derivative_steps = 4'000'000;
+inline constexpr std::size_t delays = 1000;
+
+}  // namespace hopfline::detail::limits

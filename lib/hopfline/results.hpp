@@ -1,0 +1,210 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hopfline/options.hpp"
+
+namespace hopfline {
+
+/// What every result holds.
+struct Summary {
+  std::vector<std::string> states;
+  std::vector<NamedValue> parameters;
+  std::vector<std::string> warnings;
+  /// False if the computation failed, was stopped or could not be confirmed; `warnings` says why.
+  bool complete = true;
+};
+
+struct Root {
+  std::complex<double> value;
+  int multiplicity = 1;
+};
+
+/// coefficient · λ^power · exp(−λ Σ delay_counts[j] τ_j)
+struct CharacteristicTerm {
+  double coefficient = 0;
+  int power = 0;
+  std::vector<int> delay_counts;
+};
+
+/// The roots ±iω lie on the axis at the delays first_delay + 2πj/ω, j = 0, 1, ...
+struct DelayCrossing {
+  double omega = 0;
+  double first_delay = 0;
+  double transversality = 0;  ///< Re (dλ/dτ)⁻¹, the same at all of these delays.
+};
+
+struct RootsResult : Summary {
+  std::vector<double> state;  ///< Empty if no equilibrium was found.
+  int unstable = 0;
+  double right_of = 0;      ///< `roots` holds every root with a larger real part.
+  std::vector<Root> roots;  ///< Rightmost first.
+  std::vector<NamedValue> delays;
+  std::vector<CharacteristicTerm> characteristic;  ///< det Δ(λ), for small models.
+  /// For small models with one delay that the coefficients do not depend on.
+  std::optional<std::vector<DelayCrossing>> crossings;
+};
+
+struct Equilibrium {
+  std::vector<double> state;
+  int unstable = 0;
+  std::optional<std::complex<double>> rightmost;
+};
+
+struct EquilibriaResult : Summary {
+  std::vector<Range> box;
+  std::vector<Equilibrium> equilibria;
+};
+
+struct Orbit {
+  double period = 0;
+  std::vector<double> min;
+  std::vector<double> max;
+  std::vector<std::complex<double>> multipliers;  ///< The largest, by modulus, with the trivial one.
+  double leading_multiplier = 0;                  ///< The largest modulus but for the trivial one.
+  double error = 0;                               ///< Estimated from the mesh and the trivial multiplier.
+  std::vector<double> times;                      ///< The mesh nodes, from 0 to the period.
+  std::vector<double> profile;                    ///< The states at each of `times` in turn.
+};
+
+struct Point {
+  std::vector<double> parameters;  ///< In the order of Diagram::varied.
+  std::vector<double> state;       ///< Empty for an orbit.
+  int unstable = 0;                ///< Critical roots and multipliers are not counted.
+  std::optional<double> omega{};
+  std::optional<double> l1{};
+  std::optional<Orbit> orbit{};
+};
+
+enum class BranchKind { equilibria, hopf, fold, branch_point, orbits };
+
+/// Why a branch stops. The last three make a result incomplete.
+enum class End {
+  range,
+  box,
+  closed,
+  zero_delay,
+  unbounded,
+  hopf,
+  bogdanov_takens,
+  period_doubling,
+  period_diverges,
+  step_limit,
+  failed,
+  interrupted,
+};
+
+struct Branch {
+  BranchKind kind = BranchKind::equilibria;
+  std::array<End, 2> ends{};  ///< At the first point and at the last.
+  std::vector<Point> points;
+};
+
+enum class Criticality { supercritical, subcritical, degenerate };
+
+/// Hassard's description of a simple Hopf point, in the convention of its Diagram.
+struct HopfCoefficients {
+  std::complex<double> dlambda;
+  std::complex<double> c1;
+  double l1 = 0;
+  double mu2 = 0;
+  double beta2 = 0;
+  double t2 = 0;
+  std::complex<double> g20;
+  std::complex<double> g11;
+  std::complex<double> g02;
+  std::complex<double> g21;
+  double period_slope = 0;  ///< T₂ in the model's own time, whose sign says whether the period grows.
+};
+
+enum class SpecialType {
+  hopf,
+  fold,
+  branch_point,
+  generalized_hopf,
+  hopf_hopf,
+  zero_hopf,
+  bogdanov_takens,
+  cusp,
+  degenerate_branch_point,
+  orbit_fold,
+  orbit_branch_point,
+  period_doubling,
+  torus,
+  mark,
+};
+
+struct Coefficient {
+  std::string name;
+  std::complex<double> value;
+  bool is_real = true;
+};
+
+struct SpecialPoint {
+  SpecialType type = SpecialType::mark;
+  std::size_t branch = 0;  ///< Index into Diagram::branches.
+  Point point{};
+  int multiplicity = 1;
+  std::optional<Criticality> criticality{};
+  std::optional<HopfCoefficients> hopf{};
+  std::string classification{};            ///< Of a branch point: "transcritical" or "pitchfork".
+  std::vector<Coefficient> coefficients{};  ///< Further frequencies and normal-form coefficients.
+};
+
+struct StableInterval {
+  std::size_t branch = 0;
+  double low = 0;
+  double high = 0;
+};
+
+using PlanePoint = std::array<double, 2>;
+
+/// A connected part of a two-parameter window.
+struct Region {
+  std::vector<int> unstable;  ///< One count for each equilibrium of the family there, ascending.
+  PlanePoint inside{};        ///< A point well inside.
+  double area = 0;            ///< As a fraction of the window.
+  std::vector<std::vector<PlanePoint>> outline;  ///< Closed polygons, to be filled by the even-odd rule.
+};
+
+/// The result of `branch`, `curves` and `orbits`.
+struct Diagram : Summary {
+  std::string command;
+  std::vector<Range> varied;
+  Convention convention;
+  std::vector<Branch> branches;
+  std::vector<SpecialPoint> special;
+  std::vector<StableInterval> stable;  ///< With one parameter.
+  std::vector<Region> regions;         ///< With two.
+};
+
+struct Trajectory : Summary {
+  std::vector<std::string> columns;  ///< The states, then the `aux` quantities.
+  std::vector<double> times;
+  std::vector<double> values;  ///< The columns at each of `times` in turn.
+  double longest_delay = 0;
+  double final_time = 0;
+  std::vector<double> final_state;
+  std::size_t steps = 0;
+  std::size_t most_steps_stored = 0;  ///< The peak length of the history.
+};
+
+struct SweepPoint {
+  double parameter = 0;
+  double duration = 0;
+  std::vector<std::vector<double>> maxima;  ///< For each state, its distinct long-run local maxima.
+  std::vector<std::vector<double>> minima;
+  double lyapunov = 0;
+};
+
+struct SweepResult : Summary {
+  Range varied;
+  std::vector<SweepPoint> points;
+};
+
+}  // namespace hopfline
