@@ -1,0 +1,34 @@
+#pragma once
+
+#include "hopfline/numerics/types.hpp"
+
+namespace hopfline::detail {
+
+/// Polynomial interpolation on fixed nodes, in barycentric form.
+class Interpolation {
+ public:
+  explicit Interpolation(Vector nodes);
+
+  /// The Chebyshev extreme points of [−1, 0], from 0 down.
+  static Interpolation chebyshev(int degree);
+  /// 0, then the right Radau points of [0, 1], the last of which is 1.
+  static Interpolation radau(int degree);
+
+  /// Writes the value at x of each node's Lagrange polynomial.
+  void basis(double x, double* values) const;
+  [[nodiscard]] Vector basis(double x) const;
+
+  [[nodiscard]] Index size() const { return nodes_.size(); }
+  [[nodiscard]] const Vector& nodes() const { return nodes_; }
+  /// Maps values at the nodes to derivatives there.
+  [[nodiscard]] const Matrix& derivative() const { return derivative_; }
+  /// Maps values at the nodes to the leading coefficient.
+  [[nodiscard]] const Vector& barycentric_weights() const { return weights_; }
+
+ private:
+  Vector nodes_;
+  Vector weights_;
+  Matrix derivative_;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "hopfline/numerics/sparse_lu.hpp"
+
+namespace hopfline::detail {
+
+/// log det A(s) and its derivative, tr(A⁻¹A′). The phase is determined up to a multiple of 2π.
+struct LogDeterminant {
+  Complex value;
+  Complex slope;
+};
+
+/// LU with row exchanges for matrices of one pattern, at any size, without allocating.
+///
+/// Dense and band storage share one elimination, unrolled for the smallest sizes: Eigen has no band solver,
+/// and at size 3 its dense one is mostly overhead. A zero pivot is replaced by a tiny one, so that a singular
+/// matrix yields its null vector.
+template <class Scalar>
+class Lu {
+ public:
+  explicit Lu(const Pattern& pattern);
+
+  /// Pivots are chosen in diag(rows) A diag(columns). Solutions are those of A itself.
+  void set_scales(const Vector& rows, const Vector& columns);
+  void factor(std::span<const Scalar> values);
+  void solve(Scalar* vector);
+  void solve_transposed(Scalar* vector);
+
+  /// Of the scaled matrix; leaves no factors to solve with. The slope is exact but for sparse storage,
+  /// where it is a difference quotient over `step`.
+  LogDeterminant log_determinant(std::span<const Scalar> values, std::span<const Scalar> slopes, double step);
+
+ private:
+  void scatter(std::span<const Scalar> values, std::vector<Scalar>& storage) const;
+  template <int fixed_size, bool with_slopes>
+  void eliminate();
+  template <int fixed_size>
+  void substitute();
+  template <int fixed_size>
+  void substitute_transposed();
+
+  const Pattern* pattern_;
+  Vector row_scales_;
+  Vector column_scales_;
+  std::vector<double> entry_scales_;
+  std::vector<Scalar> factors_;  // The diagonal holds the pivots' reciprocals.
+  std::vector<Scalar> slopes_;
+  std::vector<int> pivots_;
+  std::vector<Scalar> work_;
+  std::unique_ptr<SparseLu<Scalar>> sparse_;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+
+#include "hopfline/numerics/types.hpp"
+
+namespace hopfline::detail {
+
+/// A square system with its own linear algebra. Returning false rejects the point.
+class NewtonProblem {
+ public:
+  virtual ~NewtonProblem() = default;
+  virtual bool residual(ConstVectorView unknowns, VectorView residual) = 0;
+  virtual bool factor(ConstVectorView unknowns) = 0;
+  virtual void solve(VectorView vector) = 0;
+};
+
+/// KINSOL, with its memory kept between solves.
+///
+/// It converges on the size of the Newton step, which no scaling of the equations can distort. On success
+/// the problem is left factored within that step of the solution.
+class Newton {
+ public:
+  /// One factorisation serves up to `reuse` iterations.
+  Newton(NewtonProblem& problem, Index size, int reuse);
+  Newton(const Newton&) = delete;
+  Newton& operator=(const Newton&) = delete;
+  ~Newton();
+
+  bool solve(Vector& unknowns, const Vector& sizes);
+  [[nodiscard]] Index size() const;
+
+ private:
+  struct Kinsol;
+  std::unique_ptr<Kinsol> kinsol_;
+};
+
+}  // namespace hopfline::detail

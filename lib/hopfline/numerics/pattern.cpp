@@ -1,0 +1,77 @@
+#include "hopfline/numerics/pattern.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <numeric>
+
+namespace hopfline::detail {
+namespace {
+
+constexpr int always_dense = 12;
+constexpr int widest_band = 24;
+constexpr double dense_fill = 0.1;
+
+using Adjacency = std::vector<std::vector<int>>;
+
+/// Appends the component of `start` in breadth-first order.
+void append_component(const Adjacency& neighbours, int start, std::vector<bool>& seen, std::vector<int>& order) {
+  seen[start] = true;
+  order.push_back(start);
+  for (std::size_t next = order.size() - 1; next < order.size(); ++next) {
+    for (const int neighbour : neighbours[order[next]]) {
+      if (seen[neighbour]) continue;
+      seen[neighbour] = true;
+      order.push_back(neighbour);
+    }
+  }
+}
+
+/// Cuthill and McKee's ordering, which makes a narrow band of chains, rings and interleaved fields.
+std::vector<int> band_order(int size, const std::vector<Position>& positions) {
+  Adjacency neighbours(size);
+  for (const auto& [row, column] : positions) {
+    neighbours[row].push_back(column);
+    neighbours[column].push_back(row);
+  }
+  std::vector<bool> probed(size);
+  std::vector<bool> placed(size);
+  std::vector<int> probe;
+  std::vector<int> order;
+  for (int start = 0; start < size; ++start) {
+    if (placed[start]) continue;
+    append_component(neighbours, start, probed, probe);
+    append_component(neighbours, probe.back(), placed, order);
+  }
+  return order;
+}
+
+}  // namespace
+
+Pattern::Pattern(int size, std::vector<Position> positions) : size(size), positions(std::move(positions)), order(size) {
+  std::iota(order.begin(), order.end(), 0);
+  std::vector<int> rank = order;
+  if (size > always_dense) {
+    order = band_order(size, this->positions);
+    for (int index = 0; index < size; ++index) rank[order[index]] = index;
+  }
+  for (const auto& [row, column] : this->positions) bandwidth = std::max(bandwidth, std::abs(rank[row] - rank[column]));
+
+  const bool full = static_cast<double>(this->positions.size()) > dense_fill * size * size;
+  if (bandwidth > widest_band && !full) {
+    storage = Storage::sparse;
+    std::iota(order.begin(), order.end(), 0);
+    return;
+  }
+  if (size > always_dense && 3 * bandwidth < size) {
+    // Row exchanges widen the upper band to twice the bandwidth.
+    storage = Storage::band;
+    stride = 3 * bandwidth;
+    shift = bandwidth;
+  } else {
+    bandwidth = size - 1;
+    stride = size;
+  }
+  for (const auto& [row, column] : this->positions) offsets.push_back(rank[row] * stride + rank[column] + shift);
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+namespace hopfline::detail {
+
+struct Position {
+  int row = 0;
+  int column = 0;
+};
+
+/// Where a square matrix has entries, and the storage that suits it. Repeated positions are summed.
+struct Pattern {
+  enum class Storage { dense, band, sparse };
+
+  Pattern(int size, std::vector<Position> positions);
+
+  int size;
+  std::vector<Position> positions;
+  Storage storage = Storage::dense;
+
+  // For dense and band storage. Element (i, j), after reordering, is at i · stride + j + shift.
+  std::vector<int> order;  ///< The original index of each reordered row and column.
+  int bandwidth = 0;
+  int stride = 0;
+  int shift = 0;
+  std::vector<int> offsets;  ///< Of each position.
+};
+
+}  // namespace hopfline::detail

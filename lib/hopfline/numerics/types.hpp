@@ -1,0 +1,57 @@
+#pragma once
+
+#include <complex>
+#include <limits>
+#include <stdexcept>
+
+#include <Eigen/Core>
+
+namespace hopfline::detail {
+
+using Index = Eigen::Index;
+using Complex = std::complex<double>;
+using Vector = Eigen::VectorXd;
+using Matrix = Eigen::MatrixXd;
+using ComplexVector = Eigen::VectorXcd;
+using ComplexMatrix = Eigen::MatrixXcd;
+using VectorView = Eigen::Ref<Vector>;
+using ConstVectorView = Eigen::Ref<const Vector>;
+
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// Ends one analysis, which then returns what it has, marked incomplete.
+class NumericalFailure : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A discretisation would be larger than its stated limit.
+class TooLarge : public NumericalFailure {
+ public:
+  using NumericalFailure::NumericalFailure;
+};
+
+/// |z| without the guard against overflow that makes std::abs slow.
+inline double modulus(Complex z) { return std::sqrt(z.real() * z.real() + z.imag() * z.imag()); }
+
+/// Within a factor √2 of the modulus.
+inline double magnitude(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
+inline double magnitude(double x) { return std::abs(x); }
+
+/// Σ a_i b_i, with neither conjugated.
+inline Complex bilinear(const ComplexVector& a, const ComplexVector& b) {
+  Complex sum = 0;
+  for (Index i = 0; i < a.size(); ++i) sum += a[i] * b[i];
+  return sum;
+}
+
+/// A fixed sequence in [0, 1) without structure, for start vectors: results must not change from run to run.
+inline double scattered(std::uint64_t index) {
+  std::uint64_t bits = (index + 1) * 0x9E3779B97F4A7C15U;
+  bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9U;
+  bits = (bits ^ (bits >> 27U)) * 0x94D049BB133111EBU;
+  return static_cast<double>(bits >> 11U) * 0x1p-53;
+}
+
+}  // namespace hopfline::detail

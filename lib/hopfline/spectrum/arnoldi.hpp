@@ -1,0 +1,18 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "hopfline/spectrum/characteristic_matrix.hpp"
+
+namespace hopfline::detail {
+
+/// Approximates the roots right of a line by shift-invert Arnoldi on the collocated generator, which is never
+/// formed: one step is one sparse solve with Δ(σ).
+///
+/// A shift finds the roots near it, so shifts are added until their discs cover the region or `take`, which
+/// gets each shift's values, returns true. The values are only guesses, since Spectra can report wrong ones.
+void arnoldi_roots(CharacteristicMatrix& matrix, double right_of, int expected, int effort,
+                   const std::function<bool(const std::vector<Complex>&)>& take);
+
+}  // namespace hopfline::detail

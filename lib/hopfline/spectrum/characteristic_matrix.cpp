@@ -1,0 +1,183 @@
+#include "hopfline/spectrum/characteristic_matrix.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+
+CharacteristicMatrix::CharacteristicMatrix(const Layout& layout)
+    : layout_(&layout),
+      balance_(Vector::Ones(layout.states)),
+      inverse_balance_(balance_),
+      values_(layout.pattern.positions.size()),
+      slopes_(values_.size(), 1),
+      lu_(layout.pattern),
+      sums_(layout.states, 4) {}
+
+void CharacteristicMatrix::assign(const Linearization& linearization) {
+  linearization_ = linearization;
+  longest_delay_ = *std::max_element(linearization.delays.begin(), linearization.delays.end());
+  exponentials_.resize(linearization.delays.size(), 1);
+  rebalance();
+}
+
+double CharacteristicMatrix::balanced(std::size_t entry) const {
+  const JacobianEntry& position = layout_->entries[entry];
+  return linearization_.coefficients[entry] * inverse_balance_[position.row] * balance_[position.column];
+}
+
+// Osborne's iteration. The floor stops it from chasing a reducible matrix to infinity.
+void CharacteristicMatrix::rebalance() {
+  constexpr int most_sweeps = 100;
+  constexpr double settled = 1.1;
+  auto rows = sums_.col(0);
+  auto columns = sums_.col(1);
+  auto diagonal = sums_.col(2);
+  auto ratios = sums_.col(3);
+  for (int sweep = 0;; ++sweep) {
+    sums_.setZero();
+    for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+      const JacobianEntry& entry = layout_->entries[k];
+      const double size = std::abs(balanced(k));
+      (entry.row == entry.column ? diagonal : rows)[entry.row] += size;
+      if (entry.row != entry.column) columns[entry.column] += size;
+    }
+    rate_ = (rows + diagonal).maxCoeff();
+    const double floor = 1e-3 * (rows.cwiseProduct(columns).cwiseSqrt() + diagonal).maxCoeff();
+    if (!(floor > 0)) return;
+    ratios = (rows.array() + floor) / (columns.array() + floor);
+    if (sweep == most_sweeps || (ratios.maxCoeff() < settled && ratios.minCoeff() > 1 / settled)) return;
+    balance_ = balance_.cwiseProduct(ratios.cwiseSqrt().cwiseSqrt()).cwiseMin(1e30).cwiseMax(1e-30);
+    inverse_balance_ = balance_.cwiseInverse();
+    lu_.set_scales(inverse_balance_, balance_);
+  }
+}
+
+void CharacteristicMatrix::move_to(Complex lambda) {
+  lambda_ = lambda;
+  for (std::size_t lag = 1; lag < exponentials_.size(); ++lag) {
+    const double delay = linearization_.delays[lag];
+    exponentials_[lag] = delay == 0 ? 1 : std::polar(std::exp(-lambda.real() * delay), -lambda.imag() * delay);
+  }
+}
+
+void CharacteristicMatrix::assemble() {
+  const std::size_t count = layout_->entries.size();
+  for (std::size_t k = 0; k < count; ++k) {
+    const int lag = layout_->entries[k].lag;
+    values_[k] = -linearization_.coefficients[k] * exponentials_[lag];
+    slopes_[k] = -linearization_.delays[lag] * values_[k];
+  }
+  std::fill(values_.begin() + static_cast<std::ptrdiff_t>(count), values_.end(), lambda_);
+}
+
+void CharacteristicMatrix::factor(Complex lambda) {
+  move_to(lambda);
+  assemble();
+  lu_.factor(values_);
+}
+
+LogDeterminant CharacteristicMatrix::log_determinant(Complex lambda, double resolution) {
+  move_to(lambda);
+  assemble();
+  return lu_.log_determinant(values_, slopes_, resolution);
+}
+
+Complex CharacteristicMatrix::lag_factor(int order, int lag) const {
+  Complex factor = -exponentials_[lag];
+  for (int k = 0; k < order; ++k) factor *= -linearization_.delays[lag];
+  return factor;
+}
+
+void CharacteristicMatrix::multiply(int order, const ComplexVector& vector, ComplexVector& result) const {
+  if (order == 0) {
+    result = lambda_ * vector;
+  } else if (order == 1) {
+    result = vector;
+  } else {
+    result.setZero(size());
+  }
+  for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+    const JacobianEntry& entry = layout_->entries[k];
+    if (order > 0 && entry.lag == 0) continue;
+    result[entry.row] += linearization_.coefficients[k] * lag_factor(order, entry.lag) * vector[entry.column];
+  }
+}
+
+void CharacteristicMatrix::multiply_slope_transposed(const ComplexVector& vector, ComplexVector& result) const {
+  result = vector;
+  for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+    const JacobianEntry& entry = layout_->entries[k];
+    if (entry.lag == 0) continue;
+    result[entry.column] += linearization_.coefficients[k] * lag_factor(1, entry.lag) * vector[entry.row];
+  }
+}
+
+Complex CharacteristicMatrix::form(int order, const ComplexVector& left, const ComplexVector& right) const {
+  Complex sum = order > 1 ? 0 : bilinear(left, right);
+  if (order == 0) sum *= lambda_;
+  for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+    const JacobianEntry& entry = layout_->entries[k];
+    if (order > 0 && entry.lag == 0) continue;
+    sum += linearization_.coefficients[k] * lag_factor(order, entry.lag) * left[entry.row] * right[entry.column];
+  }
+  return sum;
+}
+
+Complex CharacteristicMatrix::drift_form(const Linearization& drift, const ComplexVector& left,
+                                         const ComplexVector& right) const {
+  Complex sum = 0;
+  for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+    const JacobianEntry& entry = layout_->entries[k];
+    const Complex change = drift.coefficients[k] - lambda_ * (drift.delays[entry.lag] * linearization_.coefficients[k]);
+    sum -= change * exponentials_[entry.lag] * left[entry.row] * right[entry.column];
+  }
+  return sum;
+}
+
+double CharacteristicMatrix::absolute_form(const ComplexVector& left, const ComplexVector& right) const {
+  double sum = 0;
+  for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+    const JacobianEntry& entry = layout_->entries[k];
+    sum += std::abs(linearization_.coefficients[k]) * magnitude(exponentials_[entry.lag]) * magnitude(left[entry.row]) *
+           magnitude(right[entry.column]);
+  }
+  return sum;
+}
+
+// A root is an eigenvalue of Σ A_j exp(−λτ_j), and so lies both in Gershgorin's discs and in the numerical
+// range. The discs suit stiff decay; the numerical range suits diffusion.
+RootBounds CharacteristicMatrix::bounds(double right_of) const {
+  sums_.setZero();
+  auto centres = sums_.col(0);
+  auto radii = sums_.col(1);
+  auto symmetric = sums_.col(2);
+  auto skew = sums_.col(3);
+  int last_lag = 0;
+  double growth = 1;
+  for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+    const auto [row, slot, column, lag] = layout_->entries[k];
+    double value = balanced(k);
+    if (lag == 0 && row == column) {
+      centres[row] += value;
+      continue;
+    }
+    if (lag != 0) {
+      if (lag != last_lag) growth = std::exp(-right_of * linearization_.delays[lag]);
+      last_lag = lag;
+      value *= value == 0 ? 0 : growth;
+    }
+    radii[row] += std::abs(value);
+    const int mirror = layout_->mirror[k];
+    const double transposed = mirror < 0 ? 0 : balanced(mirror);
+    symmetric[row] += std::abs(value + transposed) / 2;
+    skew[row] += std::abs(value - transposed) / 2;
+    if (mirror >= 0) continue;
+    symmetric[column] += std::abs(value) / 2;
+    skew[column] += std::abs(value) / 2;
+  }
+  const auto gaps = (right_of - centres.array()).max(0);
+  const double disc_height = std::sqrt(std::max(0.0, (radii.array().square() - gaps.square()).maxCoeff()));
+  return {std::min((centres + radii).maxCoeff(), (centres + symmetric).maxCoeff()), std::min(disc_height, skew.maxCoeff())};
+}
+
+}  // namespace hopfline::detail

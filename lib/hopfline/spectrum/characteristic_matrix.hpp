@@ -1,0 +1,78 @@
+#pragma once
+
+#include "hopfline/numerics/lu.hpp"
+#include "hopfline/spectrum/linearization.hpp"
+
+namespace hopfline::detail {
+
+/// Every root with a real part above some x has Re λ ≤ right and |Im λ| ≤ height.
+struct RootBounds {
+  double right = 0;
+  double height = 0;
+};
+
+/// Δ(λ) = λI − Σ A_j exp(−λτ_j).
+class CharacteristicMatrix {
+ public:
+  explicit CharacteristicMatrix(const Layout& layout);
+
+  /// Takes new coefficients, and balances them, starting from the last balance.
+  void assign(const Linearization& linearization);
+
+  /// Sets λ for the products below.
+  void move_to(Complex lambda);
+  /// Moves to λ and factors Δ(λ).
+  void factor(Complex lambda);
+  void solve(ComplexVector& vector) { lu_.solve(vector.data()); }
+  void solve_transposed(ComplexVector& vector) { lu_.solve_transposed(vector.data()); }
+  /// Moves to λ and leaves no factors. `resolution` is a distance over which the slope hardly changes.
+  LogDeterminant log_determinant(Complex lambda, double resolution);
+
+  /// result = Δ^(order)(λ) vector
+  void multiply(int order, const ComplexVector& vector, ComplexVector& result) const;
+  /// result = Δ′(λ)ᵀ vector
+  void multiply_slope_transposed(const ComplexVector& vector, ComplexVector& result) const;
+  /// left Δ^(order)(λ) right
+  [[nodiscard]] Complex form(int order, const ComplexVector& left, const ComplexVector& right) const;
+  /// left (dΔ/ds) right, where `drift` holds the derivatives of the coefficients and delays with respect to s.
+  [[nodiscard]] Complex drift_form(const Linearization& drift, const ComplexVector& left,
+                                   const ComplexVector& right) const;
+  /// The sum of the magnitudes of the terms of left Δ(λ) right, which bounds its rounding error.
+  [[nodiscard]] double absolute_form(const ComplexVector& left, const ComplexVector& right) const;
+
+  [[nodiscard]] RootBounds bounds(double right_of) const;
+
+  [[nodiscard]] Index size() const { return layout_->states; }
+  [[nodiscard]] const Layout& layout() const { return *layout_; }
+  [[nodiscard]] const Linearization& linearization() const { return linearization_; }
+  /// The diagonal D for which D⁻¹ A_j D are balanced.
+  [[nodiscard]] const Vector& balance() const { return balance_; }
+  /// An entry of D⁻¹ A_j D.
+  [[nodiscard]] double balanced(std::size_t entry) const;
+  /// The largest balanced row sum: the fastest rate in the system.
+  [[nodiscard]] double rate() const { return rate_; }
+  [[nodiscard]] double longest_delay() const { return longest_delay_; }
+  /// exp(−λτ) for each lag.
+  [[nodiscard]] const std::vector<Complex>& exponentials() const { return exponentials_; }
+
+ private:
+  void rebalance();
+  void assemble();
+  /// The derivative of −exp(−λτ) of this order.
+  [[nodiscard]] Complex lag_factor(int order, int lag) const;
+
+  const Layout* layout_;
+  Linearization linearization_;
+  Vector balance_;
+  Vector inverse_balance_;
+  double rate_ = 0;
+  double longest_delay_ = 0;
+  Complex lambda_;
+  std::vector<Complex> exponentials_;
+  std::vector<Complex> values_;
+  std::vector<Complex> slopes_;
+  Lu<Complex> lu_;
+  mutable Eigen::Matrix<double, Eigen::Dynamic, 4> sums_;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "hopfline/model/tape.hpp"
+#include "hopfline/numerics/pattern.hpp"
+
+namespace hopfline::detail {
+
+/// Where the matrices A_j of x′ = Σ A_j x(t − τ_j) have entries. Shared between threads.
+struct Layout {
+  explicit Layout(const Tape& tape);
+
+  int states;
+  std::span<const JacobianEntry> entries;
+  Pattern pattern;          ///< The entries, and then the diagonal.
+  std::vector<int> mirror;  ///< For an entry of A_0, the index of its transpose, or −1.
+};
+
+/// The A_j and τ_j at one point, or their derivatives along a curve.
+struct Linearization {
+  std::vector<double> coefficients;  ///< For each entry of the layout.
+  std::vector<double> delays;        ///< For each lag; the first is 0.
+};
+
+}  // namespace hopfline::detail

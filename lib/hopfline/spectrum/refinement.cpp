@@ -1,0 +1,115 @@
+#include "hopfline/spectrum/refinement.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+namespace {
+
+constexpr int most_iterations = 60;
+
+}  // namespace
+
+RootRefiner::RootRefiner(CharacteristicMatrix& matrix)
+    : matrix_(&matrix), probe_(matrix.size()), right_(matrix.size()), left_(matrix.size()), image_(matrix.size()) {
+  for (Index i = 0; i < probe_.size(); ++i) probe_[i] = scattered(i) - 0.3;
+}
+
+void RootRefiner::restart() {
+  const Vector& balance = matrix_->balance();
+  for (Index i = 0; i < probe_.size(); ++i) {
+    right_[i] = probe_[i] * balance[i];
+    left_[i] = probe_[i] / balance[i];
+  }
+}
+
+Complex RootRefiner::iterate() {
+  const Vector& balance = matrix_->balance();
+  matrix_->multiply_slope_transposed(left_, image_);
+  left_.swap(image_);
+  matrix_->solve_transposed(left_);
+  matrix_->multiply(1, right_, image_);
+  right_ = image_;
+  matrix_->solve(right_);
+  double left_size = 0;
+  growth_ = 0;
+  for (Index i = 0; i < balance.size(); ++i) {
+    left_size += magnitude(left_[i]) * balance[i];
+    growth_ += magnitude(right_[i]) / balance[i];
+  }
+  left_ *= 1 / left_size;
+  right_ *= 1 / growth_;
+  slope_ = matrix_->form(1, left_, right_);
+  // Δ right is the image that it was solved from, which spares the cancellation in forming it.
+  return bilinear(left_, image_) / (growth_ * slope_);
+}
+
+std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearization* drift) {
+  const double rate = matrix_->rate();
+  const double spacing = 1 / matrix_->longest_delay();
+  RefinedRoot root{.value = guess, .velocity = 0};
+  double previous = 0;
+  restart();
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    matrix_->factor(root.value);
+    if (iteration == 0 && matrix_->size() > 1) iterate();
+    Complex step = iterate();
+    // At a defective root to the last digit the step is 0/0, but the growth of the vector still tells.
+    if (growth_ * rate * epsilon > 1 && !(magnitude(step) < 1e-7 * rate)) step = 0;
+    const double size = magnitude(step);
+    if (!std::isfinite(size)) return std::nullopt;
+    // A long step would land among other roots.
+    root.value -= size > spacing ? step * (spacing / size) : step;
+
+    const double scale = magnitude(root.value);
+    const bool quadratic = size <= 1e-7 * std::min(scale, spacing) && size <= 1e-3 * previous;
+    if (quadratic || size <= 1e-5 * std::max(scale, std::min(rate, spacing))) {
+      const double rounding = epsilon * (matrix_->absolute_form(left_, right_) / magnitude(slope_) + scale);
+      root.error = 8 * epsilon * rate + std::fmin(8 * rounding, 1e-7 * rate + 8 * epsilon * scale);
+      const bool stalled = iteration > 3 && size >= 0.9 * previous;
+      if (quadratic || stalled || size <= root.error) {
+        if (!quadratic) root.error = std::max(root.error, size);
+        if (drift != nullptr) root.velocity = -matrix_->drift_form(*drift, left_, right_) / slope_;
+        // A defective root has no derivative.
+        if (!std::isfinite(magnitude(root.velocity)) || !(rounding < 1e-10 * (rate + scale))) root.velocity = 0;
+        if (root.value.imag() < 0) root = {std::conj(root.value), std::conj(root.velocity), root.error};
+        if (2 * root.value.imag() <= root.radius()) root = {root.value.real(), root.velocity.real(), root.error};
+        return root;
+      }
+    }
+    previous = size;
+  }
+  return std::nullopt;
+}
+
+// The trapezoidal rule for the argument principle on a small circle, with two points.
+int RootRefiner::multiplicity(const RefinedRoot& root) {
+  const double radius = std::max(root.radius(), 1e-40);
+  const Complex offset = std::polar(radius, 0.7);
+  const Complex ahead = matrix_->log_determinant(root.value + offset, radius / 30).slope;
+  const Complex behind = matrix_->log_determinant(root.value - offset, radius / 30).slope;
+  const double count = std::round((offset * (ahead - behind)).real() / 2);
+  return count >= 1 && count < 1e6 ? static_cast<int>(count) : 1;
+}
+
+Mode RootRefiner::null_vectors(Complex root) {
+  restart();
+  matrix_->factor(root);
+  // One plain solve: a second, through Δ′, would leave the null vector of a defective root.
+  matrix_->solve(right_);
+  matrix_->solve_transposed(left_);
+  return {root, right_.normalized(), left_.normalized()};
+}
+
+Mode RootRefiner::mode(Complex root) {
+  restart();
+  matrix_->factor(root);
+  iterate();
+  iterate();
+  const Vector& balance = matrix_->balance();
+  Index first = 0;
+  while (first + 1 < balance.size() && magnitude(right_[first]) < 1e-11 * balance[first]) ++first;
+  const Complex normalisation = std::conj(right_[first]) / (modulus(right_[first]) * right_.norm());
+  return {root, right_ * normalisation, left_ / (slope_ * normalisation)};
+}
+
+}  // namespace hopfline::detail

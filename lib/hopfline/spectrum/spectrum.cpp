@@ -1,0 +1,144 @@
+#include "hopfline/spectrum/spectrum.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "hopfline/spectrum/arnoldi.hpp"
+#include "hopfline/spectrum/generator.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr int greatest_effort = 2;
+
+std::size_t position_of(const std::vector<RefinedRoot>& roots, double height) {
+  const auto below = [&](const RefinedRoot& root) { return root.value.imag() < height; };
+  return std::partition_point(roots.begin(), roots.end(), below) - roots.begin();
+}
+
+}  // namespace
+
+int Spectrum::unstable() const {
+  int count = 0;
+  for (const RefinedRoot& root : roots) count += root.is_unstable() ? root.count() : 0;
+  return count;
+}
+
+int Spectrum::count_right_of(double line) const {
+  int count = 0;
+  for (const RefinedRoot& root : roots) count += root.value.real() > line ? root.count() : 0;
+  return count;
+}
+
+std::optional<std::size_t> Spectrum::nearest(Complex z, std::optional<std::size_t> other_than) const {
+  std::optional<std::size_t> best;
+  double least = infinity;
+  const auto consider = [&](std::size_t index) {
+    const Complex offset = roots[index].value - z;
+    if (index != other_than && !roots[index].critical && modulus(offset) < least) {
+      least = modulus(offset);
+      best = index;
+    }
+    return std::abs(offset.imag()) <= least;
+  };
+  const std::size_t middle = position_of(roots, z.imag());
+  for (std::size_t index = middle; index < roots.size() && consider(index);) ++index;
+  for (std::size_t index = middle; index > 0 && consider(index - 1);) --index;
+  return best;
+}
+
+void SpectrumSolver::add(Complex guess, bool check_multiplicity) {
+  std::optional<RefinedRoot> root = refiner_.refine(guess, drift_);
+  if (!root) return;
+  std::vector<RefinedRoot>& roots = spectrum_.roots;
+  if (const std::optional<std::size_t> twin = spectrum_.nearest(root->value)) {
+    if (modulus(roots[*twin].value - root->value) <= std::max(roots[*twin].radius(), root->radius())) return;
+  }
+  if (check_multiplicity) root->multiplicity = refiner_.multiplicity(*root);
+  roots.insert(roots.begin() + static_cast<std::ptrdiff_t>(position_of(roots, root->value.imag())), *root);
+}
+
+void SpectrumSolver::add(const std::vector<Complex>& guesses) {
+  for (const Complex guess : guesses) add(guess);
+}
+
+std::optional<int> SpectrumSolver::count_at_a_clear_edge(double leftmost, double rightmost) {
+  // Irregular, since roots of simple models like round numbers.
+  constexpr std::array fractions = {0.0113, 0.2371, 0.4867, 0.7529, 0.9883};
+  std::array<std::pair<double, double>, fractions.size()> candidates;
+  for (std::size_t k = 0; k < fractions.size(); ++k) {
+    const double edge = leftmost + fractions[k] * (rightmost - leftmost);
+    double clearance = infinity;
+    for (const RefinedRoot& root : spectrum_.roots) clearance = std::min(clearance, std::abs(root.value.real() - edge));
+    candidates[k] = {-clearance, edge};
+  }
+  std::sort(candidates.begin(), candidates.end());
+  for (const auto& [clearance, edge] : candidates) {
+    spectrum_.edge = edge;
+    if (const std::optional<int> count = counter_.count(edge)) return count;
+  }
+  return std::nullopt;
+}
+
+/// Multiplicities cost as much as the roots, so they are measured only when roots seem to be missing.
+bool SpectrumSolver::reaches(int count) {
+  if (spectrum_.count_right_of(spectrum_.edge) == count) return true;
+  for (RefinedRoot& root : spectrum_.roots) root.multiplicity = refiner_.multiplicity(root);
+  return spectrum_.count_right_of(spectrum_.edge) == count;
+}
+
+void SpectrumSolver::use_generator(int count, int effort) {
+  if (const std::optional<std::vector<Complex>> guesses = collocated_roots(*matrix_, spectrum_.edge, effort)) {
+    add(*guesses);
+    return;
+  }
+  arnoldi_roots(*matrix_, spectrum_.edge, count, effort, [&](const std::vector<Complex>& guesses) {
+    add(guesses);
+    return reaches(count);
+  });
+}
+
+Spectrum SpectrumSolver::solve(double leftmost, double rightmost, std::optional<std::span<const RefinedRoot>> guesses,
+                               const Linearization* drift) {
+  spectrum_ = {};
+  drift_ = drift;
+  if (guesses) {
+    spectrum_.roots.reserve(guesses->size() + 2);
+    for (const RefinedRoot& guess : *guesses) add(guess.value, guess.multiplicity > 1);
+  }
+  const std::optional<int> count = count_at_a_clear_edge(leftmost, rightmost);
+  if (!count) {
+    use_generator(0, 0);
+    return std::move(spectrum_);
+  }
+  if (!guesses && *count > 0) use_generator(*count, 0);
+  if (spectrum_.count_right_of(spectrum_.edge) < *count) {
+    for (const Complex hint : counter_.hints()) {
+      const std::optional<std::size_t> known = spectrum_.nearest(hint);
+      const bool explained = known && guesses && spectrum_.roots.size() > crowd &&
+                             std::abs(spectrum_.roots[*known].value.imag() - hint.imag()) * matrix_->longest_delay() < 1;
+      if (!explained) add(hint);
+    }
+  }
+  spectrum_.confirmed = reaches(*count);
+  for (int effort = guesses ? 0 : 1; !spectrum_.confirmed && effort <= greatest_effort; ++effort) {
+    use_generator(*count, effort);
+    spectrum_.confirmed = reaches(*count);
+  }
+  return std::move(spectrum_);
+}
+
+double SpectrumSolver::natural_depth(double rate) const {
+  // Twice the rate holds every root of an ordinary system. With a delay, roots multiply by e every 1/τ.
+  return std::min(rate > 0 ? 2.2 * rate : 1, 0.5 / matrix_->longest_delay());
+}
+
+double SpectrumSolver::uncrowded_depth(double depth) {
+  if (matrix_->size() <= small_model) return depth;
+  const double shallowest = 1e-9 * depth;
+  const int near_axis = counter_.count(-shallowest).value_or(0);
+  while (depth > 100 * shallowest && counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd) depth /= 2.7;
+  return depth;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "hopfline/spectrum/counting.hpp"
+#include "hopfline/spectrum/refinement.hpp"
+
+namespace hopfline::detail {
+
+/// The rightmost characteristic roots.
+struct Spectrum {
+  /// By imaginary part. All of those right of `edge`, and perhaps some others.
+  std::vector<RefinedRoot> roots;
+  double edge = 0;
+  /// Whether the argument principle gives the same number of roots right of `edge`.
+  bool confirmed = false;
+
+  [[nodiscard]] int unstable() const;
+  [[nodiscard]] int count_right_of(double line) const;
+  /// The index of the root nearest to z, but for `other_than` and the critical one.
+  [[nodiscard]] std::optional<std::size_t> nearest(Complex z, std::optional<std::size_t> other_than = {}) const;
+};
+
+/// Finds every root right of a line, and confirms their number.
+///
+/// The sources of roots are tried from the cheapest up, until the count is reached: guesses from a nearby
+/// point, places where the counting contour passed a root, and the collocated generator at rising degrees.
+class SpectrumSolver {
+ public:
+  explicit SpectrumSolver(CharacteristicMatrix& matrix) : matrix_(&matrix), refiner_(matrix), counter_(matrix) {}
+
+  /// The edge is put between `leftmost` and `rightmost`, away from the roots. Without guesses, the generator
+  /// comes first.
+  Spectrum solve(double leftmost, double rightmost, std::optional<std::span<const RefinedRoot>> guesses = {},
+                 const Linearization* drift = nullptr);
+
+  /// How far left of the axis to look for a view of stability, if rates up to `rate` are to be expected.
+  [[nodiscard]] double natural_depth(double rate) const;
+  /// At most `depth`, and less if a large model has too many stable roots that near the axis.
+  double uncrowded_depth(double depth);
+
+  RootRefiner& refiner() { return refiner_; }
+
+  /// Models with more states than this follow only a few stable roots.
+  static constexpr Index small_model = 8;
+  static constexpr int crowd = 16;
+
+ private:
+  void add(Complex guess, bool check_multiplicity = false);
+  void add(const std::vector<Complex>& guesses);
+  std::optional<int> count_at_a_clear_edge(double leftmost, double rightmost);
+  bool reaches(int count);
+  void use_generator(int count, int effort);
+
+  CharacteristicMatrix* matrix_;
+  RootRefiner refiner_;
+  RootCounter counter_;
+  Spectrum spectrum_;
+  const Linearization* drift_ = nullptr;
+};
+
+}  // namespace hopfline::detail
