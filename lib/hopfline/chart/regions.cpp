@@ -1,0 +1,142 @@
+#include "hopfline/chart/regions.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "hopfline/chart/raster.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+using Counts = std::vector<int>;
+
+class RegionFinder {
+ public:
+  explicit RegionFinder(const Problem& problem) : problem_(problem) {}
+
+  void add_walls(const Branch& curve) {
+    for (std::size_t k = 1; k < curve.points.size(); ++k) raster_.draw_wall(fractions(curve.points[k - 1]), fractions(curve.points[k]));
+  }
+
+  void add_samples(const SurveyLine& line) {
+    std::vector<std::pair<int, int>> found;  // A cell along the line, and the count of one sheet there.
+    for (const Curve& piece : line.pieces) {
+      const std::vector<Point>& points = piece.branch.points;
+      for (std::size_t k = 1; k < points.size(); ++k) {
+        const auto first_cell_from = [&](const Point& point) {
+          return static_cast<int>(std::clamp(std::ceil(fractions(point)[line.moving] * Raster::side - 0.5), 0.0, 1.0 * Raster::side));
+        };
+        const int a = first_cell_from(points[k - 1]);
+        const int b = first_cell_from(points[k]);
+        for (int cell = std::min(a, b); cell < std::max(a, b); ++cell) {
+          found.emplace_back(cell, std::max(points[k - 1].unstable, points[k].unstable));
+        }
+      }
+    }
+    std::sort(found.begin(), found.end());
+    const Index fixed = 1 - line.moving;
+    const int level = Raster::cell_of((line.level - problem_.varied[fixed].low) / problem_.width(fixed));
+    if (line.moving == 0) rows_.push_back(level);
+    auto next = found.begin();
+    Counts counts;
+    for (int cell = 0; cell < Raster::side; ++cell) {
+      for (counts.clear(); next != found.end() && next->first == cell; ++next) counts.push_back(next->second);
+      const int index = line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
+      // Beside a curve, a cell's centre may be on the other side of it than the line is.
+      if (raster_.cells[index] == Raster::unknown && !raster_.is_near_wall(index)) raster_.cells[index] = label_of(counts);
+    }
+  }
+
+  void check_rows(Notes& notes) const {
+    constexpr int tolerated = 8;  // A curve that ends on the box leaves a short gap.
+    for (std::size_t k = 1; k < rows_.size(); ++k) {
+      int run = 0;
+      for (int column = 0; column < Raster::side; ++column) {
+        run = disagree(column, rows_[k - 1], rows_[k]) ? run + 1 : 0;
+        if (run <= tolerated) continue;
+        notes.fail(fmt::format("the unstable count changes near {} without a curve; one may be missing",
+                               problem_.describe(in_window(Raster::centre(Raster::index(column, rows_[k]))).data())));
+        return;
+      }
+    }
+  }
+
+  std::vector<Region> regions() {
+    raster_.spread_into(Raster::unknown);
+    const std::vector<int> labels = raster_.split_into_parts();
+    const std::vector<int> depths = raster_.depths();
+    raster_.spread_into(Raster::wall);
+    std::vector<Region> regions(labels.size());
+    std::vector<int> deepest(labels.size());
+    std::vector<std::vector<int>> middles(labels.size());
+    for (int cell = 0; cell < static_cast<int>(raster_.cells.size()); ++cell) {
+      const int part = raster_.cells[cell];
+      if (part < 0) continue;
+      regions[part].area += 1.0 / (Raster::side * Raster::side);
+      if (depths[cell] > deepest[part]) middles[part].clear();
+      deepest[part] = std::max(deepest[part], depths[cell]);
+      if (depths[cell] == deepest[part]) middles[part].push_back(cell);
+    }
+    auto outlines = raster_.outlines(labels.size());
+    for (std::size_t part = 0; part < labels.size(); ++part) {
+      regions[part].unstable = labels_[labels[part]];
+      regions[part].inside = in_window(Raster::centre(middles[part][middles[part].size() / 2]));
+      regions[part].outline = std::move(outlines[part]);
+      for (std::vector<PlanePoint>& loop : regions[part].outline) {
+        for (PlanePoint& corner : loop) corner = in_window(corner);
+      }
+    }
+    std::erase_if(regions, [](const Region& region) { return region.unstable.empty() || region.outline.empty(); });
+    return regions;
+  }
+
+ private:
+  [[nodiscard]] PlanePoint fractions(const Point& point) const {
+    return {(point.parameters[0] - problem_.varied[0].low) / problem_.width(0),
+            (point.parameters[1] - problem_.varied[1].low) / problem_.width(1)};
+  }
+
+  [[nodiscard]] PlanePoint in_window(PlanePoint fraction) const {
+    return {std::lerp(problem_.varied[0].low, problem_.varied[0].high, fraction[0]),
+            std::lerp(problem_.varied[1].low, problem_.varied[1].high, fraction[1])};
+  }
+
+  int label_of(const Counts& counts) {
+    const auto found = std::find(labels_.begin(), labels_.end(), counts);
+    if (found != labels_.end()) return static_cast<int>(found - labels_.begin());
+    labels_.push_back(counts);
+    return static_cast<int>(labels_.size()) - 1;
+  }
+
+  /// A different number of sheets is no disagreement: one may have left the box.
+  [[nodiscard]] bool disagree(int column, int lower_row, int upper_row) const {
+    const int lower = raster_.cells[Raster::index(column, lower_row)];
+    const int upper = raster_.cells[Raster::index(column, upper_row)];
+    if (lower < 0 || upper < 0 || lower == upper || labels_[lower].size() != labels_[upper].size()) return false;
+    for (int row = lower_row; row <= upper_row; ++row) {
+      if (raster_.is_near_wall(Raster::index(column, row))) return false;
+    }
+    return true;
+  }
+
+  const Problem& problem_;
+  Raster raster_;
+  std::vector<Counts> labels_;
+  std::vector<int> rows_;
+};
+
+}  // namespace
+
+std::vector<Region> find_regions(const Problem& problem, const std::vector<SurveyLine>& lines,
+                                 const std::vector<Branch>& curves, Notes& notes) {
+  RegionFinder finder(problem);
+  for (const Branch& curve : curves) finder.add_walls(curve);
+  for (const SurveyLine& line : lines) {
+    if (line.is_grid) finder.add_samples(line);
+  }
+  finder.check_rows(notes);
+  return finder.regions();
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,168 @@
+#include "hopfline/chart/survey.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "hopfline/equilibria/line.hpp"
+#include "hopfline/numerics/parallel.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// Primes, so that the lines miss the round values at which models are degenerate.
+constexpr std::array<int, 2> gaps = {53, 3};
+constexpr double longest_change = 0.04;
+constexpr std::size_t most_pieces = 40;
+constexpr std::size_t most_lines = 400;
+
+struct Entry {
+  Node node;
+  std::optional<RootHints> hints;
+};
+
+class Survey {
+ public:
+  Survey(const Problem& problem, const Start& start) : problem_(problem), start_(start), n_(problem.states()), state_(problem.tape, problem.layout, problem.parameters) {
+    for (const Index moving : {0, 1}) {
+      const Range& across = problem.varied[1 - moving];
+      const double own = start.u[n_ + 1 - moving];
+      std::vector<double>& levels = levels_[1 - moving];
+      levels = {own};
+      for (int k = 0; k <= gaps[moving]; ++k) {
+        const double fraction = (k + (moving == 1 && k % gaps[1] != 0 ? 0.0719 : 0)) / gaps[moving];
+        const double level = k == gaps[moving] ? across.high : across.low + fraction * (across.high - across.low);
+        if (level != own) levels.push_back(level);
+      }
+      std::sort(levels.begin(), levels.end());
+      for (const double level : levels) {
+        add_line({moving, level});
+        if (level == own) entries_.back().push_back({{start.u, {}}, {}});
+      }
+    }
+  }
+
+  std::vector<SurveyLine> run() {
+    // One direction at a time: its lines are independent, and find the entries of the other's.
+    for (Index moving = 1; has_entries() && problem_.proceed("surveying the window"); moving = 1 - moving) {
+      std::vector<std::size_t> due;
+      std::vector<std::size_t> known;
+      for (std::size_t line = 0; line < lines_.size(); ++line) {
+        if (lines_[line].moving != moving || entries_[line].empty()) continue;
+        due.push_back(line);
+        known.push_back(lines_[line].pieces.size());
+      }
+      run_each(due.size(), problem_.options.threads, [&](std::size_t task) { trace_entries(due[task]); });
+      for (std::size_t task = 0; task < due.size(); ++task) {
+        for (std::size_t piece = known[task]; piece < lines_[due[task]].pieces.size(); ++piece) spread(due[task], piece);
+      }
+    }
+    return std::move(lines_);
+  }
+
+ private:
+  void add_line(SurveyLine line) {
+    lines_.push_back(std::move(line));
+    entries_.emplace_back();
+  }
+
+  [[nodiscard]] bool has_entries() const {
+    return std::any_of(entries_.begin(), entries_.end(), [](const std::vector<Entry>& list) { return !list.empty(); });
+  }
+
+  [[nodiscard]] bool covers(const SurveyLine& line, const Vector& u) const {
+    const Scaling scaling = chart_scaling(start_.scale, u, BranchKind::equilibria);
+    return std::any_of(line.pieces.begin(), line.pieces.end(), [&](const Curve& piece) { return piece.passes_through(u, scaling); });
+  }
+
+  void trace_entries(std::size_t index) {
+    SurveyLine& line = lines_[index];
+    std::vector<std::vector<double>> marks(2);
+    marks[line.moving] = levels_[line.moving];
+    const TraceSettings settings{problem_, start_.scale, marks, longest_change, true};
+    std::vector<Entry> entries = std::exchange(entries_[index], {});
+    for (std::size_t next = 0; next < entries.size(); ++next) {
+      const Entry entry = entries[next];
+      if (covers(line, entry.node.u)) continue;
+      if (line.pieces.size() == most_pieces) {
+        line.pieces.back().notes.fail("the family has too many sheets to survey; try a smaller --box");
+        return;
+      }
+      line.pieces.push_back(trace_piece(settings, line, entry));
+      if (!problem_.options.switch_branches) continue;
+      for (const Finding& finding : line.pieces.back().findings) {
+        if (std::optional<Node> node = step_onto_other_branch(settings, finding, line.moving)) entries.push_back({*node, finding.hints});
+      }
+    }
+  }
+
+  /// A line through a degenerate point, or on a degenerate edge, is replaced by one just beside it.
+  [[nodiscard]] Curve trace_piece(const TraceSettings& settings, const SurveyLine& line, const Entry& entry) const {
+    Curve piece = trace_line(settings, entry.node, line.moving, entry.hints);
+    if (piece.notes.complete && piece.notes.warnings.empty()) return piece;
+    const Index fixed = 1 - line.moving;
+    const double middle = (problem_.varied[fixed].low + problem_.varied[fixed].high) / 2;
+    Vector beside = entry.node.u;
+    beside[n_ + fixed] += std::copysign(1.37e-4 * problem_.width(fixed), middle - line.level);
+    Curve other = trace_line(settings, {beside, {}}, line.moving, entry.hints);
+    if (!other.notes.complete || (piece.notes.complete && !other.notes.warnings.empty())) return piece;
+    // It stands for the line itself when entries are compared.
+    for (Node& node : other.nodes) node.u[n_ + fixed] = line.level;
+    return other;
+  }
+
+  void spread(std::size_t index, std::size_t piece_index) {
+    const Index moving = lines_[index].moving;
+    std::size_t meetings = 0;
+    for (const Finding& finding : lines_[index].pieces[piece_index].findings) {
+      // From a branch point, a line could go on along the other family.
+      if (finding.special.type != SpecialType::mark || is_singular_point(state_, start_.scale, finding.node.u)) continue;
+      for (std::size_t other = 0; other < lines_.size(); ++other) {
+        if (lines_[other].moving == moving || lines_[other].level != finding.node.u[n_ + moving]) continue;
+        entries_[other].push_back({{finding.node.u, {}}, finding.hints});
+        ++meetings;
+      }
+    }
+    // A family narrower than the grid's columns needs columns of its own.
+    const Curve& piece = lines_[index].pieces[piece_index];
+    if (moving == 1 || meetings > 2 || piece.nodes.size() < 3 || lines_.size() >= most_lines) return;
+    const auto by_position = [&](const Node& a, const Node& b) { return a.u[n_] < b.u[n_]; };
+    const auto [first, last] = std::minmax_element(piece.nodes.begin(), piece.nodes.end() - 1, by_position);
+    const double middle = (first->u[n_] + last->u[n_]) / 2;
+    const Point& nearest = *std::min_element(piece.branch.points.begin(), piece.branch.points.end(), [&](auto& a, auto& b) {
+      return std::abs(a.parameters[0] - middle) < std::abs(b.parameters[0] - middle);
+    });
+    const double reach = (last->u[n_] - first->u[n_]) / 4;
+    for (const SurveyLine& column : lines_) {
+      if (column.moving == 1 && std::abs(column.level - nearest.parameters[0]) <= reach) return;
+    }
+    Vector u(n_ + 2);
+    std::copy(nearest.state.begin(), nearest.state.end(), u.begin());
+    u.tail<2>() << nearest.parameters[0], nearest.parameters[1];
+    add_line({1, u[n_], false});
+    entries_.back().push_back({{u, {}}, {}});
+  }
+
+  const Problem& problem_;
+  const Start& start_;
+  Index n_;
+  SteadyState state_;
+  std::array<std::vector<double>, 2> levels_;  // The values of each parameter at which a line runs across it.
+  std::vector<SurveyLine> lines_;
+  std::vector<std::vector<Entry>> entries_;  // For each line, equilibria on it that may be new.
+};
+
+}  // namespace
+
+Scaling chart_scaling(const FamilyScale& scale, const Vector& u, BranchKind kind) {
+  const Index n = scale.states.size();
+  Scaling scaling{Vector::Ones(u.size()), {}};
+  scaling.sizes.head(n) = scale.states.cwiseMax(u.head(n).cwiseAbs()) * std::sqrt(std::max(1.0, static_cast<double>(n) / 4));
+  scaling.sizes.segment<2>(n) = scale.parameters;
+  if (kind == BranchKind::hopf) scaling.sizes[n + 2] = u[n + 2];
+  scaling.weights = scaling.sizes.cwiseInverse();
+  return scaling;
+}
+
+std::vector<SurveyLine> survey(const Problem& problem, const Start& start) { return Survey(problem, start).run(); }
+
+}  // namespace hopfline::detail

@@ -1,0 +1,198 @@
+#include "hopfline/equilibria/search.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "hopfline/numerics/dense.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+Vector magnitudes_or_one(const Vector& values) { return (values.array() == 0).select(1, values.cwiseAbs()); }
+
+/// Whether no state at zero is pushed below it, on some positive histories.
+bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
+  constexpr int histories = 8;
+  constexpr Index most_states_tried = 50;
+  Evaluator evaluator = state.evaluator();
+  const std::vector<Slot>& slots = evaluator.tape().slots;
+  std::uint64_t draw = 0;
+  for (Index i = 0; i < std::min(state.states(), most_states_tried); ++i) {
+    for (int history = 0; history < histories; ++history) {
+      for (std::size_t slot = 0; slot < slots.size(); ++slot) evaluator.slot(slot) = 2 * scattered(draw++) * sizes[slots[slot].state];
+      evaluator.slot(i) = 0;
+      evaluator.run_outputs();
+      if (evaluator.output(i) < 0) return false;
+    }
+  }
+  return true;
+}
+
+class Search {
+ public:
+  Search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box)
+      : problem_(problem), solver_(state), guess_(guess), box_(box), n_(state.states()),
+        extent_(box.low.cwiseAbs().cwiseMax(box.high.cwiseAbs())) {}
+
+  SearchResult run(int first_round) {
+    // About a second of work at most.
+    const auto cost = static_cast<int>(problem_.tape.instructions.size() + n_ * std::min<Index>(n_, 30));
+    const int most_starts = std::clamp(8'000'000 / (cost + 50), 16, 64 * first_round);
+    try_from(guess_);
+    int started = 0;
+    for (int target = std::min(first_round, most_starts / 2);; target *= 2) {
+      const std::size_t known = result_.equilibria.size();
+      for (; started < target && !is_flooded(); ++started) {
+        if (started % 64 == 0 && !problem_.proceed("searching for equilibria")) {
+          result_.notes.fail(std::string(interrupted_note));
+          return finish();
+        }
+        try_from(start_point(started));
+      }
+      if (is_flooded() || (result_.equilibria.size() == known && target > std::min(first_round, most_starts / 2))) break;
+      if (2 * target <= most_starts) continue;
+      result_.notes.fail(fmt::format("the search was still finding equilibria after {} starts, so there may be "
+                                     "more; try a smaller --box", started));
+      break;
+    }
+    return finish();
+  }
+
+ private:
+  static constexpr std::size_t most_singular = 24;
+
+  [[nodiscard]] bool is_flooded() const { return singular_.size() > most_singular; }
+
+  [[nodiscard]] Vector start_point(int index) const {
+    Vector u = guess_;
+    const std::uint64_t seed = static_cast<std::uint64_t>(index) * 4 * n_;
+    for (Index i = 0; i < n_; ++i) {
+      // Among many states, those that are all alike would never be drawn.
+      const std::uint64_t draw = seed + (n_ > 4 && index % 5 == 0 ? 0 : 4 * i);
+      const double even = box_.low[i] + scattered(draw) * (box_.high[i] - box_.low[i]);
+      const double decades = (index % 4 == 1 ? 3 : 10) * scattered(draw + 1);
+      const double small = std::copysign(extent_[i] * std::pow(10.0, -decades), even);
+      const auto is_inside = [&](double value) { return value >= box_.low[i] && value <= box_.high[i]; };
+      u[i] = index % 2 == 1 && is_inside(small) ? small : even;
+      if (index % 3 == 0 && is_inside(0) && scattered(draw + 2) < 0.5) u[i] = 0;
+    }
+    return u;
+  }
+
+  [[nodiscard]] bool is_among(const std::vector<Vector>& points, const Vector& u, double tolerance) const {
+    return std::any_of(points.begin(), points.end(), [&](const Vector& known) {
+      const auto allowed = tolerance * (u.head(n_).array().abs() + 1e-7 * extent_.array());
+      return ((known - u).head(n_).array().abs() <= allowed).all();
+    });
+  }
+
+  void try_from(Vector u) {
+    const Vector typical = u.head(n_).cwiseAbs().cwiseMax(1e-4 * extent_);
+    const EquilibriumSolver::Outcome outcome = solver_.solve(u, typical);
+    if (outcome == EquilibriumSolver::Outcome::not_found || !box_.contains(u)) return;
+    if (outcome == EquilibriumSolver::Outcome::not_differentiable) {
+      if (is_among(rough_, u, 1e-4) || rough_.size() > most_singular) return;
+      rough_.push_back(u);
+      result_.notes.warn(fmt::format("the rest point {} is not listed: the equations are not differentiable there",
+                                     problem_.describe_state(u)));
+      return;
+    }
+    if (is_among(result_.equilibria, u, 1e-7) || is_among(singular_, u, 1e-4)) return;
+    const Vector sizes = (u.head(n_).array() == 0).select(1e-2 * extent_, u.head(n_).cwiseAbs());
+    (solver_.is_singular(u, sizes) ? singular_ : result_.equilibria).push_back(u);
+  }
+
+  SearchResult finish() {
+    if (is_flooded()) {
+      result_.notes.fail(fmt::format("the equilibria near {} are not isolated, and are not listed; the search stopped there",
+                                     problem_.describe_state(singular_.back())));
+    } else {
+      result_.equilibria.insert(result_.equilibria.end(), singular_.begin(), singular_.end());
+    }
+    std::sort(result_.equilibria.begin(), result_.equilibria.end(), [](const Vector& a, const Vector& b) {
+      return std::lexicographical_compare(a.begin(), a.end(), b.begin(), b.end());
+    });
+    return std::move(result_);
+  }
+
+  const Problem& problem_;
+  EquilibriumSolver solver_;
+  const Vector& guess_;
+  const Box& box_;
+  Index n_;
+  Vector extent_;
+  SearchResult result_;
+  std::vector<Vector> singular_;
+  std::vector<Vector> rough_;
+};
+
+/// "S + I + 2*R", or the same with signs turned and without the state `left_out`.
+std::string weighted_sum(const Problem& problem, const Vector& weights, std::optional<Index> left_out = {}) {
+  std::string text;
+  for (Index i = 0; i < weights.size(); ++i) {
+    if (weights[i] == 0 || i == left_out) continue;
+    const bool negative = (weights[i] < 0) != left_out.has_value();
+    const std::string factor = fmt::format("{:.8g}*", std::abs(weights[i]));
+    if (left_out || !text.empty() || negative) text += negative ? " - " : " + ";
+    text += (factor == "1*" ? "" : factor) + problem.model.states[i];
+  }
+  return text;
+}
+
+}  // namespace
+
+bool Box::contains(const Vector& u) const {
+  const auto x = u.head(low.size()).array();
+  return (x >= low.array() - 1e-12 * x.abs() && x <= high.array() + 1e-12 * x.abs()).all();
+}
+
+Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess) {
+  const Index n = problem.states();
+  const Vector sizes = guess.head(n).cwiseAbs();
+  const Vector reach = (sizes.array() == 0).select(10 * std::max(1.0, sizes.maxCoeff()), 100 * sizes);
+  const bool positive = guess.head(n).minCoeff() >= 0 && keeps_states_positive(state, magnitudes_or_one(sizes));
+  Box box{problem.box_low, problem.box_high};
+  for (Index i = 0; i < n; ++i) {
+    const double round = std::pow(10.0, std::ceil(std::log10(reach[i]) - 0.3));
+    if (std::isinf(box.high[i])) box.high[i] = std::max(box.low[i], 0.0) + round;
+    if (std::isinf(box.low[i])) box.low[i] = positive && box.high[i] > 0 ? 0 : std::min(box.high[i], 0.0) - round;
+  }
+  return box;
+}
+
+SearchResult search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box, int first_round) {
+  return Search(problem, state, guess, box).run(first_round);
+}
+
+void refuse_conserved_total(const Problem& problem, SteadyState& state, const Vector& guess) {
+  constexpr Index most_states = 100;
+  const Index n = problem.states();
+  if (n > most_states) return;
+  const Vector sizes = magnitudes_or_one(guess.head(n));
+  Matrix rates(2 * n + 4, n);
+  Index filled = 0;
+  Vector u = guess;
+  for (std::uint64_t draw = 0; filled < rates.rows() && draw < static_cast<std::uint64_t>(4 * rates.size());) {
+    for (Index i = 0; i < n; ++i) u[i] = guess[i] + (scattered(draw++) - 0.3) * sizes[i];
+    if (!state.move_to(u.data())) continue;
+    for (Index i = 0; i < n; ++i) rates(filled, i) = state.evaluator().output(i);
+    ++filled;
+  }
+  if (filled < rates.rows()) return;
+  const Vector scales = magnitudes_or_one(rates.cwiseAbs().colwise().maxCoeff()).cwiseInverse();
+  const Matrix totals = null_space(rates * scales.asDiagonal(), 1e-13);
+  if (totals.cols() == 0) return;
+
+  Vector weights = (totals.col(0).array().abs() < 1e-9).select(0, totals.col(0).cwiseProduct(scales));
+  Index last = n - 1;
+  while (weights[last] == 0) --last;
+  weights /= weights[last];
+  throw NumericalFailure(problem.model.messages.at(
+      {}, fmt::format("the total {0} is conserved, so no equilibrium is isolated. Replace the equation and the start "
+                      "value of {1} by `{1} = total{2}` and `par total={3:.8g}`",
+                      weighted_sum(problem, weights), problem.model.states[last], weighted_sum(problem, weights, last),
+                      weights.dot(guess.head(n)))));
+}
+
+}  // namespace hopfline::detail

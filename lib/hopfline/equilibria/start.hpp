@@ -1,0 +1,21 @@
+#pragma once
+
+#include "hopfline/equilibria/systems.hpp"
+#include "hopfline/problem/problem.hpp"
+
+namespace hopfline::detail {
+
+/// The equilibrium that the user means, as u = (x, varied parameters).
+struct Start {
+  Vector u;
+  FamilyScale scale;
+};
+
+/// Solves near the start values, at the file's own parameters if they belong there, and carries the result to
+/// the problem's parameters by continuation. Throws NumericalFailure.
+Start find_start(const Problem& problem, Notes& notes);
+
+/// The start values with the problem's varied parameters appended.
+Vector start_guess(const Problem& problem);
+
+}  // namespace hopfline::detail

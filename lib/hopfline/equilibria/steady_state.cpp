@@ -1,0 +1,123 @@
+#include "hopfline/equilibria/steady_state.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+
+SteadyState::SteadyState(const Tape& tape, const Layout& layout, std::span<const double> parameters)
+    : layout_(&layout),
+      evaluator_(tape, parameters),
+      jets_(tape, Monomials({Exponents{1}})),
+      matrix_(layout),
+      point_(Vector::Constant(tape.states + static_cast<Index>(tape.varied.size()), std::nan(""))),
+      jacobian_(layout.pattern.positions.size()),
+      linearization_{std::vector<double>(tape.entries.size()), std::vector<double>(tape.delays.size())},
+      gradient_(point_.size()) {}
+
+bool SteadyState::move_to(const double* u) {
+  if (std::equal(point_.begin(), point_.end(), u)) return is_finite_;
+  std::copy_n(u, point_.size(), point_.begin());
+  evaluator_.set_varied(u + states());
+  evaluator_.set_constant_history(u);
+  is_finite_ = evaluator_.run_with_derivatives() && std::isfinite(evaluator_.longest_delay());
+  for (std::size_t k = 0; k < layout_->entries.size(); ++k) jacobian_[k] = evaluator_.jacobian(k);
+  matrix_is_current_ = false;
+  return is_finite_;
+}
+
+CharacteristicMatrix& SteadyState::matrix() {
+  if (!matrix_is_current_) {
+    std::copy_n(jacobian_.begin(), linearization_.coefficients.size(), linearization_.coefficients.begin());
+    for (std::size_t lag = 0; lag < linearization_.delays.size(); ++lag) linearization_.delays[lag] = evaluator_.delay(lag);
+    matrix_.assign(linearization_);
+    matrix_is_current_ = true;
+  }
+  return matrix_;
+}
+
+void SteadyState::run_along(const Vector& direction) {
+  const Tape& tape = evaluator_.tape();
+  for (int slot = 0; slot < static_cast<int>(tape.slots.size()); ++slot) *jets_[slot] = direction[tape.slots[slot].state];
+  for (Index k = 0; k < varied_count(); ++k) *jets_[tape.parameter_register(tape.varied[k])] = direction[states() + k];
+  jets_.run(evaluator_, true);
+}
+
+void SteadyState::drift(const Vector& direction, Linearization& result) {
+  const Tape& tape = evaluator_.tape();
+  run_along(direction);
+  result.coefficients.resize(tape.jacobian.size());
+  result.delays.resize(tape.delays.size());
+  // A second derivative may be infinite where the first is not, as for x^1.5 at 0.
+  const auto finite = [&](int index) { return std::isfinite(jets_[index]->real()) ? jets_[index]->real() : 0; };
+  std::transform(tape.jacobian.begin(), tape.jacobian.end(), result.coefficients.begin(), finite);
+  std::transform(tape.delays.begin(), tape.delays.end(), result.delays.begin(), finite);
+}
+
+double SteadyState::rate_along(const Vector& left, Index parameter) const {
+  double sum = 0;
+  for (Index row = 0; row < states(); ++row) sum += left[row] * evaluator_.sensitivity(parameter, row);
+  return sum;
+}
+
+// Second derivatives commute, so one run along a direction gives the whole gradient.
+void SteadyState::contract(const ComplexVector& left) {
+  const Tape& tape = evaluator_.tape();
+  gradient_.setZero();
+  for (std::size_t k = 0; k < tape.entries.size(); ++k) {
+    gradient_[tape.entries[k].column] += left[tape.entries[k].row] * *jets_[tape.jacobian[k]];
+  }
+  for (Index k = 0; k < varied_count(); ++k) {
+    for (Index row = 0; row < states(); ++row) gradient_[states() + k] += left[row] * *jets_[tape.sensitivities[k][row]];
+  }
+}
+
+const ComplexVector& SteadyState::eigen_gradient(Complex lambda, const ComplexVector& left, const ComplexVector& right) {
+  const Tape& tape = evaluator_.tape();
+  matrix().move_to(lambda);
+  const std::vector<Complex>& exponentials = matrix_.exponentials();
+  for (int slot = 0; slot < static_cast<int>(tape.slots.size()); ++slot) {
+    *jets_[slot] = -exponentials[tape.slots[slot].lag] * right[tape.slots[slot].state];
+  }
+  for (const int parameter : tape.varied) *jets_[tape.parameter_register(parameter)] = 0;
+  jets_.run(evaluator_, true);
+  contract(left);
+  for (std::size_t index = 0; index < tape.entries.size(); ++index) {
+    const auto [row, slot, column, lag] = tape.entries[index];
+    if (lag == 0) continue;
+    const Complex by_delay = lambda * jacobian_[index] * exponentials[lag] * left[row] * right[column];
+    for (Index k = 0; k < varied_count(); ++k) gradient_[states() + k] += evaluator_.delay_sensitivity(k, lag) * by_delay;
+  }
+  return gradient_;
+}
+
+Vector SteadyState::second_derivative(const Vector& left, const Vector& direction) {
+  run_along(direction);
+  contract(left.cast<Complex>());
+  return gradient_.real();
+}
+
+Vector SteadyState::influence_sizes(const Vector& parameter_sizes) const {
+  const std::span<const JacobianEntry> entries = layout_->entries;
+  Vector sizes = point_.head(states()).cwiseAbs();
+  Vector terms = Vector::Zero(states());
+  for (Index k = 0; k < varied_count(); ++k) {
+    for (Index row = 0; row < states(); ++row) {
+      terms[row] = std::max(terms[row], std::abs(evaluator_.sensitivity(k, row)) * parameter_sizes[k]);
+    }
+  }
+  // The second pass serves a state that only follows another one through zero.
+  for (int pass = 0; pass < 2; ++pass) {
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      const double size = sizes[entries[k].column];
+      if (size < infinity) terms[entries[k].row] = std::max(terms[entries[k].row], std::abs(jacobian_[k]) * size);
+    }
+    sizes.setConstant(infinity);
+    for (std::size_t k = 0; k < entries.size(); ++k) {
+      double& size = sizes[entries[k].column];
+      if (terms[entries[k].row] > 0) size = std::min(size, terms[entries[k].row] / std::abs(jacobian_[k]));
+    }
+  }
+  return sizes;
+}
+
+}  // namespace hopfline::detail

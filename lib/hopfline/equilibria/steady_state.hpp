@@ -1,0 +1,57 @@
+#pragma once
+
+#include <span>
+
+#include "hopfline/model/jets.hpp"
+#include "hopfline/spectrum/characteristic_matrix.hpp"
+
+namespace hopfline::detail {
+
+/// The model at a constant history. A point u begins with the states and then the varied parameters.
+/// Each thread needs its own.
+class SteadyState {
+ public:
+  SteadyState(const Tape& tape, const Layout& layout, std::span<const double> parameters);
+
+  /// False if a value or a derivative is not finite. A repeated point costs nothing.
+  bool move_to(const double* u);
+
+  [[nodiscard]] const Evaluator& evaluator() const { return evaluator_; }
+  [[nodiscard]] const Layout& layout() const { return *layout_; }
+  [[nodiscard]] Index states() const { return layout_->states; }
+  [[nodiscard]] Index varied_count() const { return point_.size() - states(); }
+
+  /// f_x, at the positions of the layout's pattern.
+  [[nodiscard]] const std::vector<double>& jacobian() const { return jacobian_; }
+  /// The characteristic matrix here.
+  CharacteristicMatrix& matrix();
+  /// The derivative of the linearization along a direction in u.
+  void drift(const Vector& direction, Linearization& result);
+  /// left · ∂f/∂p for a varied parameter.
+  [[nodiscard]] double rate_along(const Vector& left, Index parameter) const;
+  /// The gradient in u of left Δ(λ) right.
+  const ComplexVector& eigen_gradient(Complex lambda, const ComplexVector& left, const ComplexVector& right);
+  /// The gradient in u of left · f′(u) direction.
+  Vector second_derivative(const Vector& left, const Vector& direction);
+
+  /// For each state, the change that would matter in some equation: a size that survives the state's passing
+  /// through zero, and follows any choice of units. Infinite where the equations do not tell.
+  [[nodiscard]] Vector influence_sizes(const Vector& parameter_sizes) const;
+
+ private:
+  void run_along(const Vector& direction);
+  void contract(const ComplexVector& left);
+
+  const Layout* layout_;
+  Evaluator evaluator_;
+  JetEvaluator jets_;
+  CharacteristicMatrix matrix_;
+  Vector point_;
+  bool is_finite_ = false;
+  bool matrix_is_current_ = false;
+  std::vector<double> jacobian_;
+  Linearization linearization_;
+  ComplexVector gradient_;
+};
+
+}  // namespace hopfline::detail

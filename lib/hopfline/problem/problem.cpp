@@ -1,0 +1,252 @@
+#include "hopfline/problem/problem.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/error.hpp"
+#include "hopfline/model/names.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+std::size_t parameter_index(const ModelData& model, const std::string& name) {
+  const std::vector<std::string> names = model.parameter_names();
+  const auto has = [&](const std::vector<std::string>& list) { return std::find(list.begin(), list.end(), name) != list.end(); };
+  if (has(model.states) && !has(names)) {
+    throw InputError(fmt::format("'{}' is a state, not a parameter; its start value is changed with --init", name));
+  }
+  return find_name(name, names, "parameter");
+}
+
+void require_finite(double value, const std::string& name) {
+  if (!std::isfinite(value)) throw InputError(fmt::format("the value of '{}' is not finite", name));
+}
+
+/// Checks the ranges, and puts them in canonical form.
+std::vector<int> resolve(const ModelData& model, std::vector<Range>& ranges) {
+  std::vector<int> indices;
+  for (Range& range : ranges) {
+    const auto index = static_cast<int>(parameter_index(model, range.name));
+    range.name = model.parameters[index].name;
+    if (std::find(indices.begin(), indices.end(), index) != indices.end()) {
+      throw InputError(fmt::format("--vary is repeated for '{}'; a chart needs two different parameters", range.name));
+    }
+    if (range.low > range.high) std::swap(range.low, range.high);
+    if (!std::isfinite(range.high - range.low)) {
+      throw InputError(fmt::format("the range of '{}' is infinite; give finite ends", range.name));
+    }
+    if (range.high - range.low <= 1e-12 * std::abs(range.low) + 1e-100) {
+      throw InputError(fmt::format("the range of '{}' is empty: {} to {}", range.name, range.low, range.high));
+    }
+    indices.push_back(index);
+  }
+  return indices;
+}
+
+void check_counts(const Options& options) {
+  constexpr int most_points = 100'000;
+  constexpr int most_threads = 1024;
+  if (options.min_points < 0 || options.min_points > most_points) {
+    throw InputError(fmt::format("--min-points must be from 0 to the limit of {}", most_points));
+  }
+  if (options.threads < 0 || options.threads > most_threads) {
+    throw InputError(fmt::format("--threads must be from 1 to the limit of {}", most_threads));
+  }
+}
+
+}  // namespace
+
+void Notes::warn(std::string text) {
+  if (std::find(warnings.begin(), warnings.end(), text) == warnings.end()) warnings.push_back(std::move(text));
+}
+
+void Notes::fail(std::string text) {
+  warn(std::move(text));
+  complete = false;
+}
+
+void Notes::merge(const Notes& other) {
+  for (const std::string& text : other.warnings) warn(text);
+  complete = complete && other.complete;
+}
+
+void Notes::add_to(Summary& summary) const {
+  Notes all{std::move(summary.warnings), summary.complete};
+  all.merge(*this);
+  summary.warnings = std::move(all.warnings);
+  summary.complete = all.complete;
+}
+
+Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& options)
+    : model(model.data()),
+      options(options),
+      varied(std::move(ranges)),
+      parameters(this->model.parameter_values()),
+      tape(this->model, this->model.equations, resolve(this->model, varied)),
+      layout(tape),
+      notes{this->model.messages.warnings()} {
+  check_counts(options);
+  apply_settings();
+  for (Index k = 0; k < varied_count(); ++k) clip_to_valid_delays(k);
+  check_delays();
+  read_box();
+  read_marks();
+}
+
+void Problem::apply_settings() {
+  std::vector<bool> is_set(parameters.size());
+  for (const auto& [name, value] : options.set) {
+    const std::size_t index = parameter_index(model, name);
+    require_finite(value, name);
+    if (is_set[index] && parameters[index] != value) notes.warn(fmt::format("'{}' is set twice; the last value holds", name));
+    parameters[index] = value;
+    is_set[index] = true;
+  }
+  for (const auto& [name, value] : options.init) {
+    find_name(name, model.states, "state");
+    require_finite(value, name);
+  }
+  for (Index k = 0; k < varied_count(); ++k) {
+    double& value = parameters[tape.varied[k]];
+    value = std::clamp(value, varied[k].low, varied[k].high);
+  }
+}
+
+void Problem::clip_to_valid_delays(Index k) {
+  Range& range = varied[k];
+  double& start = parameters[tape.varied[k]];
+  const Index other = varied_count() - 1 - k;
+  Evaluator evaluator(tape, parameters);
+  // Where validity depends on the other parameter too, each curve finds its own end.
+  const auto is_valid = [&](double value) {
+    for (const double companion : {parameters[tape.varied[other]], varied[other].low, varied[other].high}) {
+      std::array<double, 2> values{};
+      values[other] = companion;
+      values[k] = value;
+      evaluator.set_varied(values.data());
+      if (evaluator.shortest_delay() >= 0) return true;
+    }
+    return false;
+  };
+  constexpr int samples = 128;
+  const double spacing = (range.high - range.low) / samples;
+  const auto first_with = [&](bool validity, double from, double direction) -> std::optional<double> {
+    for (int step = 1; step <= samples; ++step) {
+      const double value = std::clamp(from + direction * step * spacing, range.low, range.high);
+      if (is_valid(value) == validity) return value;
+    }
+    return std::nullopt;
+  };
+  double inside = start;
+  if (!is_valid(inside)) inside = first_with(true, start, 1).value_or(first_with(true, start, -1).value_or(start));
+  if (!is_valid(inside)) return;
+  for (const double direction : {-1.0, 1.0}) {
+    std::optional<double> invalid = first_with(false, inside, direction);
+    if (!invalid) continue;
+    double valid = inside;
+    for (int halving = 0; halving < 100; ++halving) {
+      const double middle = (valid + *invalid) / 2;
+      (is_valid(middle) ? valid : *invalid) = middle;
+    }
+    if (std::abs(valid) < 1e-20 * spacing && is_valid(0)) valid = 0;
+    (direction < 0 ? range.low : range.high) = valid;
+    notes.warn(fmt::format("the range of '{}' ends at {:.10g}, past which a delay is negative", range.name, valid));
+  }
+  if (range.low >= range.high) throw InputError(fmt::format("a delay is negative throughout the range of '{}'", range.name));
+  start = std::clamp(start, range.low, range.high);
+}
+
+void Problem::check_delays() const {
+  const Evaluator evaluator(tape, parameters);
+  for (std::size_t lag = 1; lag < tape.lags.size(); ++lag) {
+    const double delay = evaluator.delay(lag);
+    if (delay >= 0 && std::isfinite(delay)) continue;
+    model.messages.fail(tape.lags[lag].place, fmt::format("the delay {} is {} ({})", tape.lags[lag].name,
+                                                          delay < 0 ? "negative" : "not finite", delay));
+  }
+}
+
+void Problem::read_box() {
+  box_low.setConstant(states(), -infinity);
+  box_high.setConstant(states(), infinity);
+  for (const bool named : {false, true}) {
+    for (const Range& range : options.box) {
+      if (range.name.empty() == named) continue;
+      if (!(range.low < range.high)) throw InputError(fmt::format("the box is empty: {} to {}", range.low, range.high));
+      const Index first = named ? static_cast<Index>(find_name(range.name, model.states, "state")) : 0;
+      box_low.segment(first, named ? 1 : states()).setConstant(range.low);
+      box_high.segment(first, named ? 1 : states()).setConstant(range.high);
+    }
+  }
+}
+
+void Problem::read_marks() {
+  marks.resize(varied.size());
+  for (const auto& [name, values] : options.at) {
+    const auto found = std::find(tape.varied.begin(), tape.varied.end(), parameter_index(model, name));
+    if (found == tape.varied.end()) throw InputError(fmt::format("--at needs a varied parameter, and '{}' is not varied", name));
+    const auto k = static_cast<std::size_t>(found - tape.varied.begin());
+    for (const double value : values) {
+      require_finite(value, name);
+      if (value < varied[k].low || value > varied[k].high) {
+        notes.warn(fmt::format("--at {}={} is outside the range", name, value));
+      } else if (std::find(marks[k].begin(), marks[k].end(), value) == marks[k].end()) {
+        marks[k].push_back(value);
+      }
+    }
+  }
+}
+
+void Problem::require_autonomous() const {
+  if (!tape.explicit_time) return;
+  model.messages.fail(*tape.explicit_time, "this command needs an autonomous model, but the equations contain t; "
+                                           "`simulate` accepts that");
+}
+
+Vector Problem::start_values(std::span<const double> values) const {
+  const std::vector<double> starts = evaluate(model.graph, model.starts, values);
+  Vector state = Eigen::Map<const Vector>(starts.data(), states());
+  for (const auto& [name, value] : options.init) state[static_cast<Index>(find_name(name, model.states, "state"))] = value;
+  for (Index i = 0; i < states(); ++i) {
+    if (!std::isfinite(state[i])) model.messages.fail({}, fmt::format("the start value of '{}' is not finite", model.states[i]));
+  }
+  return state;
+}
+
+Summary Problem::summary() const {
+  Summary summary{model.states, model.parameters, notes.warnings, true};
+  for (std::size_t index = 0; index < parameters.size(); ++index) summary.parameters[index].value = parameters[index];
+  return summary;
+}
+
+bool Problem::proceed(std::string_view activity) const {
+  if (options.progress && !stopped_) {
+    const std::lock_guard lock(progress_mutex_);
+    if (!stopped_ && !options.progress(activity)) stopped_ = true;
+  }
+  return !stopped_;
+}
+
+double Problem::distance_to_edge(const double* values) const {
+  double distance = infinity;
+  for (Index k = 0; k < varied_count(); ++k) {
+    distance = std::min(distance, std::min(values[k] - varied[k].low, varied[k].high - values[k]) / width(k));
+  }
+  return distance;
+}
+
+std::string Problem::describe(const double* values) const {
+  std::vector<std::string> parts;
+  for (std::size_t k = 0; k < varied.size(); ++k) parts.push_back(fmt::format("{} = {:.10g}", varied[k].name, values[k]));
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::string Problem::describe_state(const Vector& state) const {
+  constexpr Index most_shown = 6;
+  std::vector<std::string> parts;
+  for (Index i = 0; i < std::min(states(), most_shown); ++i) parts.push_back(fmt::format("{} = {:.6g}", model.states[i], state[i]));
+  return fmt::format("({}{})", fmt::join(parts, ", "), states() > most_shown ? ", ..." : "");
+}
+
+}  // namespace hopfline::detail
