@@ -1,0 +1,60 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "hopfline/orbits/mesh.hpp"
+#include "hopfline/problem/problem.hpp"
+
+namespace hopfline::detail {
+
+/// The equations h (x′ − T f(x(t), x(t − τ/T))) = 0 at the nodes of a mesh, where h is the interval's width, in
+/// u = (profile, T, p). After `evaluate` it holds their derivatives as well.
+class Collocation {
+ public:
+  Collocation(const Problem& problem, Mesh mesh);
+
+  void set_mesh(Mesh mesh) { mesh_ = std::move(mesh); }
+  /// False if a value is not finite.
+  bool evaluate(ConstVectorView u, bool with_derivatives);
+  [[nodiscard]] double shortest_delay(const Vector& u);
+
+  [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }
+  [[nodiscard]] Eigen::Map<const Matrix> profile(const double* u) const { return {u, tape().states, mesh_.nodes()}; }
+  [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
+
+  /// The value at a lag is a combination of degree + 1 nodes, from `first`, which is negative in earlier periods.
+  struct Stencil {
+    int first;
+    int interval;
+  };
+  [[nodiscard]] Stencil stencil(int node, int lag) const { return stencils_[position(node, lag)]; }
+  [[nodiscard]] const double* weights(int node, int lag) const { return weights_.col(position(node, lag)).data(); }
+
+  /// The time derivative of the profile, node by node.
+  [[nodiscard]] Vector flow() const;
+
+  // Each has a column for each node.
+  Matrix residual;
+  Matrix coefficients;  ///< h T ∂f/∂slot, for each entry of the tape.
+  Matrix by_period;
+  Matrix by_parameter;
+
+ private:
+  [[nodiscard]] Index position(int node, int lag) const { return static_cast<Index>(lag - 1) * mesh_.nodes() + node; }
+  void place_stencils(double period);
+  void load_slots(const Eigen::Map<const Matrix>& x, int first_node);
+  void store_derivatives(int node, int lane, double period);
+  void explain_failure(int lane);
+
+  Mesh mesh_;
+  Evaluator scalar_;
+  BatchEvaluator batch_;
+  std::vector<Stencil> stencils_;
+  Matrix weights_;
+  Matrix slopes_;
+  std::string last_failure_;
+};
+
+}  // namespace hopfline::detail

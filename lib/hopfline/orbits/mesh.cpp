@@ -1,0 +1,155 @@
+#include "hopfline/orbits/mesh.hpp"
+
+#include <algorithm>
+
+#include "hopfline/numerics/scalar.hpp"
+
+namespace hopfline::detail {
+
+Mesh::Mesh(int intervals, int degree) : basis_(std::make_shared<Interpolation>(Interpolation::radau(degree))) {
+  for (int k = 0; k <= intervals; ++k) breaks_.push_back(static_cast<double>(k) / intervals);
+  place_nodes();
+}
+
+void Mesh::place_nodes() {
+  times_.clear();
+  for (int interval = 0; interval < intervals(); ++interval) {
+    for (int local = 1; local <= degree(); ++local) {
+      times_.push_back(std::lerp(breaks_[interval], breaks_[interval + 1], basis_->nodes()[local]));
+    }
+  }
+}
+
+Mesh Mesh::with_breaks(std::vector<double> breaks) const {
+  Mesh mesh = *this;
+  mesh.breaks_ = std::move(breaks);
+  mesh.place_nodes();
+  return mesh;
+}
+
+Mesh Mesh::doubled() const {
+  std::vector<double> breaks = {0};
+  for (const double offset : {0.0, 1.0}) {
+    for (int k = 1; k <= intervals(); ++k) breaks.push_back((offset + breaks_[k]) / 2);
+  }
+  return with_breaks(breaks);
+}
+
+int Mesh::interval_of(double t, int hint) const {
+  if (t <= breaks_[hint]) hint = 0;
+  while (hint + 1 < intervals() && t > breaks_[hint + 1]) ++hint;
+  return hint;
+}
+
+void Mesh::differentiate(const Profile& profile, Matrix& slopes) const {
+  const int points = degree() + 1;
+  const Matrix& derivative = basis_->derivative();
+  slopes.resize(profile.rows(), static_cast<Index>(intervals()) * points);
+  for (int interval = 0; interval < intervals(); ++interval) {
+    const double inverse_width = 1 / width(interval);
+    const int first = interval * degree() - 1;
+    for (Index state = 0; state < profile.rows(); ++state) {
+      const double base = profile(state, node(interval, 0));
+      for (int i = 0; i < points; ++i) {
+        double sum = 0;
+        for (int j = 1; j < points; ++j) sum += derivative(i, j) * (profile(state, first + j) - base);
+        slopes(state, interval * points + i) = sum * inverse_width;
+      }
+    }
+  }
+}
+
+Matrix Mesh::resample(const Profile& profile, const Mesh& target, double shift) const {
+  Matrix result = Matrix::Zero(profile.rows(), target.nodes());
+  Vector weights(basis_->size());
+  int interval = 0;
+  for (int k = 0; k < target.nodes(); ++k) {
+    const double t = target.time(k) - shift + 1 - std::ceil(target.time(k) - shift);
+    interval = interval_of(t, interval);
+    basis_->basis((t - start(interval)) / width(interval), weights.data());
+    for (Index state = 0; state < profile.rows(); ++state) {
+      for (int local = 0; local <= degree(); ++local) result(state, k) += weights[local] * profile(state, node(interval, local));
+    }
+  }
+  return result;
+}
+
+void Mesh::extrema(const Profile& profile, std::vector<double>& minima, std::vector<double>& maxima) const {
+  Matrix slopes;
+  differentiate(profile, slopes);
+  const Index points = basis_->size();
+  const Vector& abscissae = basis_->nodes();
+  Vector weights(points);
+  minima.clear();
+  maxima.clear();
+  for (Index state = 0; state < profile.rows(); ++state) {
+    double low = profile.row(state).minCoeff();
+    double high = profile.row(state).maxCoeff();
+    for (int interval = 0; interval < intervals() && low < high; ++interval) {
+      const auto slope = slopes.row(state).segment(interval * points, points);
+      const auto slope_at = [&](double x) {
+        basis_->basis(x, weights.data());
+        return slope.dot(weights);
+      };
+      for (Index k = 1; k < points; ++k) {
+        if (slope[k - 1] * slope[k] >= 0) continue;
+        const Sample left{abscissae[k - 1], slope[k - 1]};
+        basis_->basis(find_zero(slope_at, left, {abscissae[k], slope[k]}, 1e-8).value_or(left.x), weights.data());
+        double value = 0;
+        for (int local = 0; local < points; ++local) value += weights[local] * profile(state, node(interval, local));
+        low = std::min(low, value);
+        high = std::max(high, value);
+      }
+    }
+    minima.push_back(low);
+    maxima.push_back(high);
+  }
+}
+
+// The first term left out is estimated from the jumps in the highest derivative between intervals.
+Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
+  const int count = intervals();
+  const int m = degree();
+  Vector errors = Vector::Zero(count);
+  Vector powers(count);
+  for (int interval = 0; interval < count; ++interval) powers[interval] = std::pow(width(interval), m);
+  Vector highest(count);
+  for (Index state = 0; state < profile.rows(); ++state) {
+    const auto values = profile.row(state);
+    const double swing = std::max(values.maxCoeff() - values.minCoeff(), 1e-4 * state_sizes[state]);
+    // The minimum of a population matters in proportion to itself.
+    const bool keeps_sign = values.maxCoeff() * values.minCoeff() > 0;
+    for (int interval = 0; interval < count; ++interval) {
+      double sum = 0;
+      for (int local = 1; local <= m; ++local) {
+        sum += basis_->barycentric_weights()[local] * (values[node(interval, local)] - values[node(interval, 0)]);
+      }
+      highest[interval] = sum / powers[interval];
+    }
+    for (int interval = 0; interval < count; ++interval) {
+      double jump = 0;
+      for (const int other : {(interval + 1) % count, (interval + count - 1) % count}) {
+        jump += std::abs(highest[other] - highest[interval]) / (width(other) + width(interval));
+      }
+      const double local_size = std::abs(values[node(interval, 0)]) + std::abs(values[node(interval, m)]);
+      const double size = keeps_sign ? std::clamp(local_size, 1e-9 * swing, swing) : swing;
+      errors[interval] = std::max(errors[interval], jump * powers[interval] * width(interval) / size);
+    }
+  }
+  return errors * (2 * std::pow(0.25, m) / (m + 1));
+}
+
+Mesh Mesh::equidistributed(const Vector& demand, int count) const {
+  const double share = demand.sum() / count;
+  std::vector<double> breaks = {0};
+  double before = 0;
+  for (int interval = 0; interval < intervals(); before += demand[interval++]) {
+    for (auto k = static_cast<int>(breaks.size()); k < count && k * share <= before + demand[interval]; ++k) {
+      breaks.push_back(start(interval) + width(interval) * (k * share - before) / demand[interval]);
+    }
+  }
+  breaks.push_back(1);
+  return with_breaks(breaks);
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,132 @@
+#include "hopfline/orbits/orbit_system.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+namespace {
+
+// Well below the 1e-7 that is promised, since the error grows between one adaptation and the next.
+constexpr double usual_tolerance = 2e-9;
+constexpr double finest_tolerance = 1e-12;
+constexpr int fewest_intervals = 8;
+constexpr int most_intervals = 600;
+
+}  // namespace
+
+OrbitSystem::OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes, double highest_frequency)
+    : problem_(problem),
+      collocation_(problem, std::move(mesh)),
+      solver_(collocation_),
+      state_sizes_(std::move(state_sizes)),
+      highest_frequency_(highest_frequency),
+      tolerance_(usual_tolerance) {}
+
+bool OrbitSystem::residual(ConstVectorView u, VectorView residual) {
+  if (!collocation_.evaluate(u, false)) return false;
+  residual << collocation_.residual.reshaped(), phase_row_.dot(u) - phase_;
+  return true;
+}
+
+bool OrbitSystem::factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) {
+  factored_at_.resize(0);
+  if (!collocation_.evaluate(u, true)) return false;
+  solver_.factor(scaling.sizes, phase_row_, last_row);
+  factored_at_ = u;
+  return true;
+}
+
+const Propagator& OrbitSystem::propagator_at(const Vector& u) {
+  const Vector sizes = sizes_at(u);
+  if (factored_at_.size() != u.size() || (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > 1e-10) {
+    if (!collocation_.evaluate(u, true)) throw NumericalFailure("a derivative is not finite on an orbit");
+    solver_.propagator().factor(sizes);
+    factored_at_ = u;
+  }
+  return solver_.propagator();
+}
+
+Vector OrbitSystem::sizes_at(const Vector& u) const {
+  const Vector states = profile(u).cwiseAbs().rowwise().maxCoeff().cwiseMax(state_sizes_);
+  return (Vector(u.size()) << states.replicate(mesh().nodes(), 1), u[u.size() - 2], problem_.width(0)).finished();
+}
+
+void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
+  scaling.sizes = sizes_at(u);
+  scaling.weights = scaling.sizes.cwiseInverse();
+  const Index block = mesh().degree() * problem_.states();
+  // The mean square over time, whatever the mesh.
+  for (int interval = 0; interval < mesh().intervals(); ++interval) {
+    scaling.weights.segment(interval * block, block) *= std::sqrt(mesh().width(interval) / mesh().degree());
+  }
+}
+
+/// The time derivative, in units of the sizes.
+Vector OrbitSystem::phase_direction(const Vector& u, const Vector& sizes) const {
+  Matrix slopes;
+  mesh().differentiate(profile(u), slopes);
+  Vector direction = Vector::Zero(u.size());
+  for (int node = 0; node < mesh().nodes(); ++node) {
+    const int interval = node / mesh().degree();
+    direction.segment(node * problem_.states(), problem_.states()) = mesh().width(interval) * slopes.col(node + interval + 1);
+  }
+  return direction.cwiseQuotient(sizes).normalized();
+}
+
+void OrbitSystem::fix_phase(const Vector& u, const Vector& reference) {
+  const Vector sizes = sizes_at(u);
+  phase_row_ = phase_direction(reference, sizes).cwiseQuotient(sizes);
+  phase_ = phase_row_.dot(u);
+}
+
+double OrbitSystem::mesh_error(const Vector& u) const { return mesh().errors(profile(u), state_sizes_).maxCoeff(); }
+
+void OrbitSystem::report_multiplier_error(double error) {
+  may_adapt_ = true;
+  if (error > 1e-8) tolerance_ = std::max(tolerance_ / 4, finest_tolerance);
+  if (error < 1e-10) tolerance_ = std::min(tolerance_ * 1.5, usual_tolerance);
+}
+
+std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
+  const Mesh& present = mesh();
+  // How many intervals each present one should become.
+  Vector demand = (present.errors(profile(u), state_sizes_) / tolerance_).array().pow(1.0 / (present.degree() + 1));
+  const bool is_fixed = problem_.options.mesh.has_value();
+  const double resolution = std::min(highest_frequency_ * u[u.size() - 2] / 2, most_intervals / 3.0);
+  const double least_density = is_fixed ? 0.3 * demand.sum() : std::max<double>(fewest_intervals, resolution);
+  for (int interval = 0; interval < present.intervals(); ++interval) {
+    demand[interval] = std::max(demand[interval], least_density * present.width(interval));
+  }
+  // The scheme damps all that it does not resolve, so fast growth must be resolved.
+  for (std::size_t k = 0; k < problem_.tape.entries.size() && !is_fixed; ++k) {
+    const JacobianEntry& entry = problem_.tape.entries[k];
+    for (int node = 0; node < present.nodes() && entry.lag == 0 && entry.row == entry.column; ++node) {
+      double& share = demand[node / present.degree()];
+      share = std::max(share, collocation_.coefficients(static_cast<Index>(k), node) / 2);
+    }
+  }
+  if (is_fixed) return demand.maxCoeff() > 1.5 * demand.mean() ? std::optional(present.equidistributed(demand, present.intervals())) : std::nullopt;
+  const int wanted = static_cast<int>(std::min(std::ceil(1.1 * demand.sum()), 1.0 * most_intervals));
+  const double overload = demand.maxCoeff() / std::max(1.0, demand.sum() / most_intervals);
+  if (overload <= 1.15 && 1.4 * wanted >= present.intervals()) return std::nullopt;
+  return present.equidistributed(demand, wanted);
+}
+
+bool OrbitSystem::adapt(Node& node) {
+  if (!may_adapt_) return false;
+  std::optional<Mesh> better = better_mesh(node.u);
+  const Vector sizes = sizes_at(node.u);
+  // The phase condition is renewed rarely, since each renewal breaks the smoothness that the predictor relies on.
+  if (!better && phase_direction(node.u, sizes).dot(phase_row_.cwiseProduct(sizes).normalized()) > 0.9) return false;
+  if (better) {
+    for (Vector* vector : {&node.u, &node.tangent}) {
+      const Matrix moved = mesh().resample(profile(*vector), *better);
+      *vector = (Vector(moved.size() + 2) << moved.reshaped(), vector->tail<2>()).finished();
+    }
+    collocation_.set_mesh(std::move(*better));
+    factored_at_.resize(0);
+  }
+  fix_phase(node.u, node.u);
+  return true;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "hopfline/continuation/defining_system.hpp"
+#include "hopfline/orbits/floquet.hpp"
+#include "hopfline/orbits/periodic_solver.hpp"
+
+namespace hopfline::detail {
+
+/// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh that adapts.
+class OrbitSystem : public DefiningSystem {
+ public:
+  /// Perturbations up to `highest_frequency` are resolved as well, since they decide stability.
+  OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes, double highest_frequency);
+
+  bool residual(ConstVectorView u, VectorView residual) override;
+  bool factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) override;
+  void solve(VectorView vector) override { solver_.solve(vector); }
+  void measure(const Vector& u, Scaling& scaling) override;
+  bool adapt(Node& node) override;
+  double margin(const Vector& u) override { return collocation_.shortest_delay(u); }
+  [[nodiscard]] int factor_reuse() const override { return 5; }
+  [[nodiscard]] std::string last_failure() const override { return collocation_.last_failure(); }
+
+  /// From now on, orbits keep the phase that u has relative to the shape of `reference`.
+  void fix_phase(const Vector& u, const Vector& reference);
+  /// The linearization at u. It may replace the factors that `solve` uses.
+  const Propagator& propagator_at(const Vector& u);
+  [[nodiscard]] double mesh_error(const Vector& u) const;
+  /// Lets the mesh adapt from the next node on, and more finely if the multipliers there are not accurate.
+  void report_multiplier_error(double error);
+
+  [[nodiscard]] const Mesh& mesh() const { return collocation_.mesh(); }
+  [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const { return collocation_.profile(u.data()); }
+  [[nodiscard]] Vector sizes_at(const Vector& u) const;
+
+ private:
+  [[nodiscard]] Vector phase_direction(const Vector& u, const Vector& sizes) const;
+  [[nodiscard]] std::optional<Mesh> better_mesh(const Vector& u) const;
+
+  const Problem& problem_;
+  Collocation collocation_;
+  PeriodicSolver solver_;
+  Vector state_sizes_;
+  double highest_frequency_;
+  double tolerance_;
+  bool may_adapt_ = false;
+  Vector phase_row_;
+  double phase_ = 0;
+  Vector factored_at_;
+};
+
+}  // namespace hopfline::detail

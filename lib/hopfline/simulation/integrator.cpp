@@ -1,0 +1,222 @@
+#include "hopfline/simulation/integrator.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include <cvode/cvode.h>
+#include <fmt/core.h>
+
+namespace hopfline::detail {
+namespace {
+
+constexpr int highest_order = 5;
+constexpr double rounding = 1e-13;
+constexpr double overflow = 1e100;
+
+/// Each passage through a delay smooths a discontinuity by one order, so only short sums of delays matter.
+std::vector<double> carried_discontinuities(const Evaluator& evaluator) {
+  constexpr std::size_t most = 2000;
+  std::set<double> times;
+  std::set<double> level = {0};
+  for (int order = 0; order < highest_order && (order == 0 || level.size() * evaluator.tape().delays.size() < most); ++order) {
+    std::set<double> next;
+    for (const double time : level) {
+      for (std::size_t lag = 1; lag < evaluator.tape().delays.size(); ++lag) {
+        if (evaluator.delay(lag) > 0) next.insert(time + evaluator.delay(lag));
+      }
+    }
+    times.insert(next.begin(), next.end());
+    level = std::move(next);
+  }
+  return {times.rbegin(), times.rend()};
+}
+
+}  // namespace
+
+Integrator::Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start, const IntegratorSettings& settings)
+    : problem_(problem),
+      settings_(settings),
+      n_(problem.states()),
+      evaluator_(problem.tape, parameters),
+      has_own_history_(n_),
+      start_(settings.with_perturbation ? 2 * n_ : n_),
+      discontinuities_(carried_discontinuities(evaluator_)),
+      lu_(problem.layout.pattern),
+      iteration_matrix_(problem.layout.pattern.positions.size(), 1),
+      bridge_(start_.size(), [this](VectorView vector) {
+        for (Index first = 0; first < vector.size(); first += n_) lu_.solve(&vector[first]);
+      }),
+      state_(bridge_.make_vector()),
+      work_(bridge_.make_vector()) {
+  const ModelData& model = problem.model;
+  for (Index i = 0; i < n_; ++i) has_own_history_[i] = (model.graph[model.histories[i]].dependence & on_time) != 0;
+  if (std::find(has_own_history_.begin(), has_own_history_.end(), true) != has_own_history_.end()) {
+    history_tape_ = std::make_unique<Tape>(model, model.histories, std::vector<int>{});
+    history_evaluator_.emplace(*history_tape_, parameters);
+  }
+  const double largest = start.cwiseAbs().maxCoeff();
+  peaks_ = (start.array() == 0).select(1e-3 * (largest > 0 ? largest : 1), start.cwiseAbs());
+  floors_ = (start.array() == 0).select(1e-2, Vector::Constant(n_, 1e-6));
+  start_.head(n_) = start;
+  for (Index i = n_; i < start_.size(); ++i) start_[i] = (0.5 + scattered(i)) * peaks_[i - n_];
+  view(state_) = start_;
+  set_up_cvode();
+}
+
+Integrator::~Integrator() { CVodeFree(&cvode_); }
+
+void Integrator::set_up_cvode() {
+  const CVRhsFn rates = [](double t, N_Vector y, N_Vector result, void* self) {
+    return static_cast<Integrator*>(self)->rates(t, view(y).data(), view(result).data()) ? 0 : 1;
+  };
+  const CVLsLinSysFn factor = [](double t, N_Vector y, N_Vector, SUNMatrix, int, int* is_current, double gamma, void* self, N_Vector, N_Vector, N_Vector) {
+    static_cast<Integrator*>(self)->factor(t, view(y).data(), gamma);
+    *is_current = SUNTRUE;
+    return 0;
+  };
+  const CVEwtFn weights = [](N_Vector y, N_Vector result, void* self) {
+    static_cast<Integrator*>(self)->error_weights(view(y).data(), view(result).data());
+    return 0;
+  };
+  cvode_ = CVodeCreate(CV_BDF, bridge_.context());
+  const bool ready = cvode_ != nullptr && CVodeInit(cvode_, rates, 0, state_) == CV_SUCCESS && CVodeSetUserData(cvode_, this) == CV_SUCCESS &&
+                     CVodeWFtolerances(cvode_, weights) == CV_SUCCESS &&
+                     CVodeSetLinearSolver(cvode_, bridge_.solver(), bridge_.matrix()) == CV_SUCCESS;
+  if (!ready) {
+    CVodeFree(&cvode_);
+    throw NumericalFailure("CVODE could not be set up");
+  }
+  SundialsBridge::silence_cvode(cvode_);
+  CVodeSetLinSysFn(cvode_, factor);
+  CVodeSetMaxErrTestFails(cvode_, 30);
+  CVodeSetMaxConvFails(cvode_, 30);
+  if (settings_.longest_step < infinity) CVodeSetMaxStep(cvode_, settings_.longest_step);
+}
+
+void Integrator::restart() {
+  CVodeReInit(cvode_, time_, state_);
+  restarted_at_ = time_;
+}
+
+double Integrator::initial(Index component, double t) const {
+  if (component >= n_ || !has_own_history_[component] || !history_evaluator_) return start_[component];
+  history_evaluator_->set_time(t);
+  history_evaluator_->run_outputs();
+  return history_evaluator_->output(component);
+}
+
+double Integrator::past(Index component, double t) const {
+  if (t < 0) return initial(component, t);
+  return history_.size() == 0 ? start_[component] : history_.at(t).value(component, t);
+}
+
+double Integrator::overlap(int lag, double t) const {
+  const double delay = evaluator_.delay(lag);
+  return delay == 0 ? 1 : std::max(0.0, 1 - delay / (t - time_));
+}
+
+double Integrator::lagged(Index component, int lag, double t, const double* y) const {
+  const double delay = evaluator_.delay(lag);
+  if (delay == 0) return y[component];
+  // The history may jump at 0, and a step that ends on the jump must see its left side.
+  if (restarted_at_ < delay * (1 - rounding) && t - delay <= rounding * delay) return initial(component, std::min(t - delay, 0.0));
+  const double value = past(component, std::max(t - delay, 0.0));
+  return t - delay <= time_ ? value : value + overlap(lag, t) * (y[component] - past(component, t));
+}
+
+bool Integrator::load(double t, const double* y, bool with_derivatives) {
+  const std::vector<Slot>& slots = problem_.tape.slots;
+  for (std::size_t slot = 0; slot < slots.size(); ++slot) evaluator_.slot(slot) = lagged(slots[slot].state, slots[slot].lag, t, y);
+  evaluator_.set_time(t);
+  if (with_derivatives && evaluator_.run_with_derivatives()) return true;
+  if (evaluator_.run_outputs()) return true;
+  last_failure_ = evaluator_.describe_failure();
+  return false;
+}
+
+bool Integrator::rates(double t, const double* y, double* result) {
+  if (!load(t, y, settings_.with_perturbation)) return false;
+  for (Index row = 0; row < n_; ++row) result[row] = evaluator_.output(row);
+  if (!settings_.with_perturbation) return true;
+  std::fill_n(result + n_, n_, 0);
+  for (std::size_t k = 0; k < problem_.tape.entries.size(); ++k) {
+    const auto [row, slot, column, lag] = problem_.tape.entries[k];
+    result[n_ + row] += evaluator_.jacobian(k) * lagged(n_ + column, lag, t, y);
+  }
+  return true;
+}
+
+void Integrator::factor(double t, const double* y, double gamma) {
+  load(t, y, true);
+  for (std::size_t k = 0; k < problem_.tape.entries.size(); ++k) {
+    const double entry = -gamma * overlap(problem_.tape.entries[k].lag, t) * evaluator_.jacobian(k);
+    iteration_matrix_[k] = std::isfinite(entry) ? entry : 0;
+  }
+  lu_.set_scales(peaks_.cwiseInverse(), peaks_);
+  lu_.factor(iteration_matrix_);
+}
+
+void Integrator::error_weights(const double* y, double* weights) const {
+  for (Index i = 0; i < n_; ++i) weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + floors_[i] * peaks_[i]));
+  // The caller keeps the perturbation near the size of the states.
+  for (Index i = n_; i < start_.size(); ++i) weights[i] = 1 / (10 * settings_.tolerance * (std::abs(y[i]) + 0.1 * peaks_[i - n_]));
+}
+
+void Integrator::rescale_perturbation(double factor) {
+  history_.rescale(n_, factor);
+  start_.tail(n_) *= factor;
+  view(state_).tail(n_) *= factor;
+  restart();
+}
+
+void Integrator::store_step(double start) {
+  Segment& segment = history_.append(start - std::max(longest_delay(), settings_.memory));
+  segment.start = start;
+  segment.end = time_;
+  CVodeGetLastOrder(cvode_, &segment.order);
+  if (segment.coefficients.size() == 0) segment.coefficients.setZero(start_.size(), highest_order + 1);
+  double factorial = 1;
+  for (int k = 0; k <= segment.order; factorial *= ++k) {
+    CVodeGetDky(cvode_, time_, k, work_);
+    segment.coefficients.col(k) = view(work_) / factorial;
+  }
+  for (Index i = 0; i < n_; ++i) {
+    const double value = segment.coefficients(i, 0);
+    peaks_[i] = std::max(peaks_[i], std::abs(value));
+    // A state that passes through zero cannot be accurate relative to itself.
+    if (value * start_[i] < 0) floors_[i] = 1e-2;
+  }
+}
+
+void Integrator::fail(const std::string& otherwise) const {
+  Index worst = 0;
+  const Vector sizes = start_.head(n_).cwiseAbs().cwiseMax(1e-3 * start_.head(n_).cwiseAbs().maxCoeff()).cwiseMax(1e-100);
+  const double growth = view(state_).head(n_).cwiseAbs().cwiseQuotient(start_.head(n_).isZero(0) ? Vector::Ones(n_) : sizes).maxCoeff(&worst);
+  if (growth > 1e6) {
+    throw NumericalFailure(fmt::format("the solution blows up at t = {:.8g}: {} = {:.3g}", time_, problem_.model.states[worst], view(state_)[worst]));
+  }
+  throw NumericalFailure(fmt::format("the simulation stops at t = {:.8g}: {}", time_, last_failure_.empty() ? otherwise : last_failure_));
+}
+
+const Segment& Integrator::step(double until) {
+  while (!discontinuities_.empty() && discontinuities_.back() <= time_ + rounding * until) discontinuities_.pop_back();
+  const bool jump_ahead = !discontinuities_.empty() && discontinuities_.back() < until * (1 - rounding);
+  const double stop = jump_ahead ? discontinuities_.back() : until;
+  const double start = time_;
+  double reached = start;
+  CVodeSetStopTime(cvode_, stop);
+  const int outcome = CVode(cvode_, stop, state_, &reached, CV_ONE_STEP);
+  if (outcome < 0 || !(reached > start)) fail("the step size vanishes; the solution or its derivative may blow up");
+  time_ = reached;
+  store_step(start);
+  if (peaks_.maxCoeff() > overflow) fail("a state overflows");
+  if (constexpr std::size_t stretch = 50'000; ++steps_ % stretch == 0) {
+    if (time_ - checkpoint_ < 1e-5 * until) fail("the steps stay tiny; the solution may be sliding along a discontinuity");
+    checkpoint_ = time_;
+  }
+  if (time_ - start > 1e-9 * time_) last_failure_.clear();
+  if (jump_ahead && outcome == CV_TSTOP_RETURN) restart();
+  return history_.last();
+}
+
+}  // namespace hopfline::detail

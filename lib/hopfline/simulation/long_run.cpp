@@ -1,0 +1,200 @@
+#include "hopfline/simulation/long_run.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "hopfline/equilibria/steady_state.hpp"
+#include "hopfline/error.hpp"
+#include "hopfline/numerics/scalar.hpp"
+#include "hopfline/simulation/integrator.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t enough_maxima = 100;
+constexpr std::size_t longest_cycle = 16;
+constexpr std::size_t most_steps = 300'000;
+constexpr std::size_t most_extrema = 4000;
+constexpr double steady_swing = 1e-4;
+constexpr double same_extremum = 5e-4;  // Of the swing.
+
+/// The length of the cycle in which the last values repeat, if they do.
+std::optional<std::size_t> cycle_length(const std::vector<double>& values, double tolerance) {
+  for (std::size_t length = 1; length <= longest_cycle && 4 * length <= values.size(); ++length) {
+    bool repeats = true;
+    // Against the last cycle, and not the next one, so that a slow drift does not pass for repetition.
+    for (std::size_t back = length; repeats && back < std::max(values.size() / 2, 3 * length); ++back) {
+      repeats = std::abs(values[values.size() - 1 - back] - values[values.size() - 1 - back % length]) <= tolerance;
+    }
+    if (repeats) return length;
+  }
+  return std::nullopt;
+}
+
+/// What a solution does in one window of time.
+struct Window {
+  explicit Window(Index n) : maxima(n), minima(n), low(Vector::Constant(n, infinity)), high(-low), slopes(Vector::Zero(n)) {}
+
+  void add(const Segment& segment) {
+    for (Index i = 0; i < low.size(); ++i) {
+      const double slope = segment.coefficients(i, 1);
+      low[i] = std::min(low[i], segment.coefficients(i, 0));
+      high[i] = std::max(high[i], segment.coefficients(i, 0));
+      std::vector<double>& extrema = slopes[i] > 0 ? maxima[i] : minima[i];
+      if (slope * slopes[i] < 0 && extrema.size() < most_extrema) {
+        const auto slope_at = [&](double t) { return segment.slope(i, t); };
+        const std::optional<double> t = find_zero(slope_at, {segment.start, slope_at(segment.start)}, {segment.end, slope},
+                                                  1e-6 * (segment.end - segment.start));
+        extrema.push_back(segment.value(i, t.value_or(segment.end)));
+      }
+      if (slope != 0) slopes[i] = slope;
+    }
+  }
+
+  [[nodiscard]] bool is_steady(Index i, const Vector& peaks) const {
+    return high[i] - low[i] <= steady_swing * std::max({std::abs(low[i]), std::abs(high[i]), 1e-2 * peaks[i]});
+  }
+
+  [[nodiscard]] bool has_settled(Index i, const Vector& peaks) const {
+    const std::vector<double>& values = maxima[i];
+    if (is_steady(i, peaks) || cycle_length(values, same_extremum * (high[i] - low[i]))) return true;
+    return values.size() >= enough_maxima && !std::is_sorted(values.begin(), values.end()) && !std::is_sorted(values.rbegin(), values.rend());
+  }
+
+  [[nodiscard]] std::vector<double> distinct(std::vector<double> values, Index i, bool steady, double last) const {
+    if (steady || values.empty()) return {last};
+    const std::size_t kept = cycle_length(values, same_extremum * (high[i] - low[i])).value_or(std::min(values.size(), 2 * enough_maxima));
+    values.erase(values.begin(), values.end() - static_cast<std::ptrdiff_t>(kept));
+    std::sort(values.begin(), values.end());
+    return values;
+  }
+
+  std::vector<std::vector<double>> maxima;
+  std::vector<std::vector<double>> minima;
+  Vector low;
+  Vector high;
+  Vector slopes;
+};
+
+/// The growth rate of the perturbation, as the slope of a line fitted to the logarithm of its norm.
+class GrowthMeter {
+ public:
+  explicit GrowthMeter(Integrator& integrator) : integrator_(integrator), units_(integrator.peaks()) {}
+
+  void start_window() { sums_ = {}; origin_ = last_time_ = integrator_.time(); }
+
+  void sample() {
+    constexpr int points = 6;
+    const Index n = units_.size();
+    double square = 0;
+    double relative_square = 0;
+    for (int k = 0; k < points; ++k) {
+      for (Index i = 0; i < n; ++i) {
+        const double value = integrator_.past(n + i, integrator_.time() - k * integrator_.longest_delay() / points);
+        square += std::pow(value / units_[i], 2) / points;
+        relative_square += std::pow(value / integrator_.peaks()[i], 2) / points;
+      }
+    }
+    const double t = integrator_.time() - origin_;
+    const double y = log_scale_ + std::log(square) / 2;
+    const double weight = integrator_.time() - std::exchange(last_time_, integrator_.time());
+    sums_ = {sums_[0] + weight, sums_[1] + weight * t, sums_[2] + weight * t * t, sums_[3] + weight * y, sums_[4] + weight * t * y};
+    if (relative_square > 0 && (relative_square < 1e-4 || relative_square > 1e8)) {
+      const double factor = (relative_square < 1 ? 100 : 1) / std::sqrt(relative_square);
+      integrator_.rescale_perturbation(factor);
+      log_scale_ -= std::log(factor);
+    }
+  }
+
+  [[nodiscard]] double rate() const {
+    return (sums_[0] * sums_[4] - sums_[1] * sums_[3]) / (sums_[0] * sums_[2] - sums_[1] * sums_[1]);
+  }
+
+ private:
+  Integrator& integrator_;
+  Vector units_;
+  std::array<double, 5> sums_{};  // Of 1, t, t², y and t y.
+  double origin_ = 0;
+  double last_time_ = 0;
+  double log_scale_ = 0;
+};
+
+double time_unit(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
+  SteadyState state(problem.tape, problem.layout, parameters);
+  Vector u(start.size() + problem.varied_count());
+  u.head(start.size()) = start;
+  for (Index k = 0; k < problem.varied_count(); ++k) u[start.size() + k] = parameters[problem.tape.varied[k]];
+  const double rate = state.move_to(u.data()) ? state.matrix().rate() : 0;
+  return std::max(state.evaluator().longest_delay(), rate > 0 ? 1 / rate : 1);
+}
+
+}  // namespace
+
+double checked_tolerance(const Options& options, double usual) {
+  const double tolerance = options.tolerance.value_or(usual);
+  if (!(tolerance >= 1e-12 && tolerance <= 1e-2)) throw InputError("--tolerance must be from 1e-12 to 1e-2");
+  if (options.until && !(*options.until > 0 && *options.until < infinity)) throw InputError("--until must be positive and finite");
+  return tolerance;
+}
+
+bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
+  const ModelData& model = problem.model;
+  const auto varies = [&](NodeId history) { return (model.graph[history].dependence & on_time) != 0; };
+  if (problem.tape.explicit_time || std::any_of(model.histories.begin(), model.histories.end(), varies)) return false;
+  Evaluator evaluator(problem.tape, parameters);
+  evaluator.set_constant_history(start.data());
+  if (!evaluator.run_with_derivatives()) return false;
+  Vector terms = Vector::Zero(start.size());
+  for (std::size_t k = 0; k < problem.tape.entries.size(); ++k) {
+    terms[problem.tape.entries[k].row] += std::abs(evaluator.jacobian(k) * start[problem.tape.entries[k].column]);
+  }
+  for (Index row = 0; row < start.size(); ++row) {
+    if (std::abs(evaluator.output(row)) > 1e-9 * terms[row]) return false;
+  }
+  return true;
+}
+
+std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters) {
+  const Index n = problem.states();
+  Vector start = problem.start_values(parameters);
+  if (is_at_rest(problem, parameters, start)) {
+    // An unstable equilibrium would pass for the long-run state.
+    const Vector nudges = start.isZero(0) ? Vector::Ones(n) : start;
+    for (Index i = 0; i < n; ++i) start[i] += 0.01 * (0.5 + scattered(i)) * nudges[i];
+  }
+  Integrator integrator(problem, parameters, start, {.tolerance = checked_tolerance(problem.options, 1e-4) / 100, .with_perturbation = true});
+  GrowthMeter meter(integrator);
+  Window window(n);
+  const auto run_to = [&](double until) {
+    window = Window(n);
+    meter.start_window();
+    while (integrator.time() < until) {
+      if (integrator.steps() % 256 == 0 && !problem.proceed("sweeping")) return false;
+      window.add(integrator.step(until));
+      if (integrator.steps() % 4 == 0 || integrator.time() == until) meter.sample();
+    }
+    return true;
+  };
+  const auto has_settled = [&] {
+    for (Index i = 0; i < n; ++i) {
+      if (!window.has_settled(i, integrator.peaks())) return false;
+    }
+    return true;
+  };
+  constexpr int most_doublings = 40;
+  if (!run_to(problem.options.until ? *problem.options.until / 2 : 40 * time_unit(problem, parameters, start))) return std::nullopt;
+  for (int doubling = 0; doubling < most_doublings; ++doubling) {
+    if (!run_to(2 * integrator.time())) return std::nullopt;
+    if (problem.options.until || integrator.steps() > most_steps || has_settled()) break;
+  }
+
+  SweepPoint point{0, integrator.time(), {}, {}, meter.rate()};
+  for (Index i = 0; i < n; ++i) {
+    const bool steady = window.is_steady(i, integrator.peaks());
+    point.maxima.push_back(window.distinct(window.maxima[i], i, steady, integrator.past(i, integrator.time())));
+    point.minima.push_back(window.distinct(window.minima[i], i, steady, integrator.past(i, integrator.time())));
+  }
+  return point;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <optional>
+
+#include "hopfline/problem/problem.hpp"
+
+namespace hopfline::detail {
+
+/// Simulates past the transient, and returns the extrema and the largest Lyapunov exponent of what remains.
+///
+/// The time doubles, and the second half is kept, until the solution is steady, repeats, or has shown enough
+/// maxima with no trend. `options.until` fixes the time instead. Nothing if interrupted. Throws NumericalFailure.
+std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters);
+
+/// The relative error that the options ask for, or `usual`. Throws InputError, also for a bad final time.
+double checked_tolerance(const Options& options, double usual);
+
+/// Whether a constant history at `start` never moves.
+bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start);
+
+}  // namespace hopfline::detail
