@@ -1,0 +1,26 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "hopfline/hopfline.hpp"
+
+namespace hopfline::cli {
+
+/// What the arguments ask for.
+struct Request {
+  std::string command;
+  std::vector<std::string> files;
+  std::vector<std::string> vary;  ///< As typed, since a bare name takes its range from the model.
+  Options options;
+  ReportOptions report;
+  std::optional<std::string> out;
+  std::string (*format)(const Result&) = to_text;
+  std::string answer;  ///< To --help or --version; if it is not empty, there is nothing else to do.
+};
+
+/// `arguments` are without the program's name. Throws InputError.
+Request parse_command_line(const std::vector<std::string>& arguments);
+
+}  // namespace hopfline::cli

@@ -1,0 +1,78 @@
+#include "option_values.hpp"
+
+#include <charconv>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "hopfline/error.hpp"
+
+namespace hopfline::cli {
+namespace {
+
+[[noreturn]] void refuse(std::string_view option, std::string_view text, std::string_view form) {
+  throw InputError(fmt::format("{}: cannot read '{}'; expected {}", option, text, form));
+}
+
+}  // namespace
+
+std::vector<std::string> split(std::string_view text, char separator) {
+  std::vector<std::string> parts;
+  for (std::size_t start = 0; start <= text.size();) {
+    const std::size_t end = std::min(text.find(separator, start), text.size());
+    std::string& part = parts.emplace_back(text.substr(start, end - start));
+    part.erase(part.find_last_not_of(' ') + 1).erase(0, part.find_first_not_of(' '));
+    start = end + 1;
+  }
+  return parts;
+}
+
+double parse_number(std::string_view text, std::string_view option) {
+  std::string plain(text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text);
+  constexpr std::string_view minus = "−";
+  for (std::size_t at = 0; (at = plain.find(minus)) != std::string::npos;) plain.replace(at, minus.size(), "-");
+  double value = 0;
+  const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
+  if (error != std::errc{} || end != plain.data() + plain.size() || std::isnan(value)) {
+    refuse(option, text, *end == ',' ? "a number with a decimal point, not a comma" : "a number");
+  }
+  return value;
+}
+
+int parse_count(std::string_view text, std::string_view option) {
+  const double value = parse_number(text, option);
+  if (value < 1 || value > 1e9 || value != std::floor(value)) refuse(option, text, "a positive whole number");
+  return static_cast<int>(value);
+}
+
+NamedValue parse_assignment(std::string_view text, std::string_view option) {
+  const std::vector<std::string> sides = split(text, '=');
+  if (sides.size() != 2 || sides[0].empty()) refuse(option, text, "NAME=VALUE, one to an option");
+  return {sides[0], parse_number(sides[1], option)};
+}
+
+Range parse_range(std::string_view text, std::string_view option) {
+  const std::vector<std::string> sides = split(text, '=');
+  const std::vector<std::string> ends = split(sides.back(), ':');
+  const bool needs_name = option == "--vary";
+  if (sides.size() > 2 || ends.size() != 2 || sides[0].empty() || (needs_name && sides.size() == 1)) {
+    refuse(option, text, needs_name ? "NAME=LO:HI" : "LO:HI or STATE=LO:HI");
+  }
+  return {sides.size() == 2 ? sides[0] : "", parse_number(ends[0], option), parse_number(ends[1], option)};
+}
+
+Marks parse_marks(std::string_view text) {
+  const std::vector<std::string> sides = split(text, '=');
+  if (sides.size() != 2) refuse("--at", text, "NAME=V1,V2,...");
+  Marks marks{sides[0], {}};
+  for (const std::string& value : split(sides[1], ',')) marks.values.push_back(parse_number(value, "--at"));
+  return marks;
+}
+
+MeshSize parse_mesh(std::string_view text) {
+  const std::vector<std::string> sizes = split(text, 'x');
+  if (sizes.size() != 2) refuse("--mesh", text, "INTERVALSxDEGREE, such as 40x4");
+  return {parse_count(sizes[0], "--mesh"), parse_count(sizes[1], "--mesh")};
+}
+
+}  // namespace hopfline::cli

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "hopfline/claims/claims_file.hpp"
+#include "hopfline/problem/problem.hpp"
+
+namespace hopfline::detail {
+
+/// Numbers, or else a word.
+struct Computed {
+  std::vector<std::complex<double>> values{};
+  std::string word{};
+};
+
+/// The value of a claim's quantity; for roots, the list of the rightmost. `options` are the claim's, with the
+/// run's progress callback.
+Computed compute(const Model& model, const ClaimRequest& claim, const Options& options, Notes& notes);
+
+/// The quantity in words, with its parameters.
+std::string describe(const ClaimRequest& claim);
+
+}  // namespace hopfline::detail

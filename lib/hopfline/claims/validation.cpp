@@ -1,0 +1,141 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/claims/printed.hpp"
+#include "hopfline/claims/quantities.hpp"
+#include "hopfline/error.hpp"
+#include "hopfline/numerics/parallel.hpp"
+
+namespace hopfline {
+namespace detail {
+namespace {
+
+using Values = std::vector<std::complex<double>>;
+
+/// The computed numbers that the text speaks of. Each printed root takes the nearest that is left.
+Values matched(const ClaimRequest& request, const std::vector<PrintedNumber>& printed, Values computed) {
+  if (request.quantity != Quantity::roots) return computed;
+  Values chosen;
+  for (const PrintedNumber& root : printed) {
+    if (computed.empty()) break;
+    const auto nearest = std::min_element(computed.begin(), computed.end(), [&](auto a, auto b) { return std::abs(a - root.value) < std::abs(b - root.value); });
+    chosen.push_back(*nearest);
+    computed.erase(nearest);
+  }
+  return chosen;
+}
+
+struct Judgement {
+  Agreement agreement = Agreement::differs;
+  std::optional<double> gap{};
+  Values values{};
+};
+
+Judgement judge(const ClaimRequest& request, const std::string& text, const Computed& computed) {
+  const std::optional<std::vector<PrintedNumber>> printed = read_numbers(text);
+  if (!printed || computed.values.empty()) return {text == computed.word ? Agreement::agrees : Agreement::differs};
+  const Values values = matched(request, *printed, computed.values);
+  if (values.size() != printed->size()) return {Agreement::differs, {}, values};
+  const Comparison comparison = compare(*printed, values);
+  return {comparison.agreement, comparison.gap, values};
+}
+
+std::string spelled(const Values& values, Quantity quantity) {
+  std::vector<std::string> parts;
+  for (const std::complex<double> z : values) {
+    std::string part = fmt::format("{:.{}g}", z.real() + 0.0, values.size() == 1 && z.imag() == 0 ? 9 : 7);
+    const std::string_view sign = z.imag() < 0 ? "-" : "+";
+    if (z.imag() != 0) part += fmt::format(" {} {:.7g}i", quantity == Quantity::roots ? "±" : sign, std::abs(z.imag()));
+    parts.push_back(part);
+  }
+  const std::string list = fmt::format("{}", fmt::join(parts, ", "));
+  return values.size() > 1 && quantity != Quantity::roots ? "(" + list + ")" : list;
+}
+
+Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressCallback& progress, Notes& notes) {
+  Options options = request.options;
+  options.progress = progress;
+  options.threads = 1;
+  Computed computed;
+  Notes remarks;
+  try {
+    computed = compute(file.model, request, options, remarks);
+  } catch (const InputError& error) {
+    file.messages.fail(request.place, error.what());
+  }
+  notes.complete = remarks.complete;
+  for (const std::string& warning : remarks.warnings) notes.warn(warning == interrupted_note ? warning : file.messages.at(request.place, warning));
+
+  const bool is_printed = !request.printed.empty();
+  const Judgement judgement = judge(request, is_printed ? request.printed : request.reference, computed);
+  Claim claim;
+  claim.source = request.source;
+  claim.quantity = describe(request);
+  claim.printed = request.printed;
+  claim.values = judgement.values;
+  claim.computed = claim.values.empty() ? computed.word : spelled(claim.values, request.quantity);
+  claim.is_complex = request.quantity == Quantity::roots || request.quantity == Quantity::c1;
+  claim.recorded = request.verdict;
+  claim.explanation = request.explanation;
+  if (is_printed) {
+    claim.verdict = judgement.agreement;
+    claim.gap = judgement.gap;
+  }
+  const bool verdict_holds = !request.verdict || request.verdict == claim.verdict;
+  const bool reference_holds = request.reference.empty() || judge(request, request.reference, computed).agreement == Agreement::agrees;
+  claim.holds = verdict_holds && reference_holds;
+  if (!verdict_holds) notes.warn(file.messages.at(request.place, fmt::format("the recorded verdict no longer holds: the value is {}", claim.computed)));
+  if (!reference_holds) {
+    notes.warn(file.messages.at(request.place, fmt::format("the reference {} no longer holds: the value is {}", request.reference, claim.computed)));
+  }
+  return claim;
+}
+
+}  // namespace
+}  // namespace detail
+
+bool Validation::holds() const {
+  return std::all_of(papers.begin(), papers.end(), [](const Paper& paper) {
+    return std::all_of(paper.claims.begin(), paper.claims.end(), [](const Claim& claim) { return claim.holds; });
+  });
+}
+
+Validation validate(const std::vector<std::filesystem::path>& files, const Options& options) {
+  std::vector<detail::ClaimsFile> read;
+  Validation validation;
+  std::vector<std::pair<std::size_t, std::size_t>> tasks;
+  for (const std::filesystem::path& path : files) {
+    const detail::ClaimsFile& file = read.emplace_back(detail::read_claims(path));
+    validation.papers.push_back({file.citation, file.model_path.filename().string(), {}});
+    detail::Notes{file.messages.warnings()}.add_to(validation);
+    for (std::size_t claim = 0; claim < file.claims.size(); ++claim) tasks.emplace_back(read.size() - 1, claim);
+  }
+  if (files.size() == 1) {
+    validation.states = read[0].model.states();
+    validation.parameters = read[0].model.parameters();
+  }
+
+  std::mutex mutex;
+  bool stopped = false;
+  const ProgressCallback progress = [&](std::string_view /*activity*/) {
+    const std::lock_guard lock(mutex);
+    stopped = stopped || (options.progress && !options.progress("checking claims"));
+    return !stopped;
+  };
+  std::vector<Claim> claims(tasks.size());
+  std::vector<detail::Notes> notes(tasks.size());
+  const auto check = [&](std::size_t k) {
+    const detail::ClaimsFile& file = read[tasks[k].first];
+    claims[k] = detail::check(file, file.claims[tasks[k].second], progress, notes[k]);
+  };
+  // What is cut short gets no verdict.
+  detail::run_in_order(tasks.size(), options.threads, [&](std::size_t) { return progress(""); }, check, [&](std::size_t k) {
+    validation.papers[tasks[k].first].claims.push_back(std::move(claims[k]));
+    notes[k].add_to(validation);
+  });
+  if (stopped) detail::Notes{{std::string(detail::interrupted_note)}, false}.add_to(validation);
+  return validation;
+}
+
+}  // namespace hopfline

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "hopfline/report.hpp"
+
+namespace hopfline::detail {
+
+struct Heading {
+  std::string text;
+};
+
+struct Paragraph {
+  std::string text;
+};
+
+struct Table {
+  std::vector<std::string> headers;  ///< Typeset as names where the format allows.
+  std::vector<std::vector<std::string>> rows{};
+};
+
+/// A result in words and tables, as plain text that each format escapes for itself.
+using Document = std::vector<std::variant<Heading, Paragraph, Table>>;
+
+Document describe(const Result& result);
+Document describe_diagram(const Diagram& diagram);
+
+/// "x = 1, y = 2", cut short for a large model.
+std::string state_in_words(const std::vector<std::string>& names, const std::vector<double>& values);
+
+/// The first few of a model's states or of their values, as cells.
+void append_states(std::vector<std::string>& cells, const std::vector<std::string>& names);
+void append_states(std::vector<std::string>& cells, const std::vector<double>& values);
+
+std::string render_text(const Document& document);
+std::string render_markdown(const Document& document);
+std::string render_latex(const Document& document);
+std::string render_html(const Document& document);
+
+/// For HTML and SVG, in text and in attributes.
+std::string escape_markup(std::string_view text);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "hopfline/report.hpp"
+
+namespace hopfline::detail {
+
+// Okabe and Ito's colours. No figure relies on them alone: dashes, widths and shapes differ as well.
+namespace colour {
+inline constexpr std::string_view black = "#000000";
+inline constexpr std::string_view grey = "#777777";
+inline constexpr std::string_view blue = "#0072b2";
+inline constexpr std::string_view vermilion = "#d55e00";
+inline constexpr std::string_view green = "#009e73";
+inline constexpr std::string_view purple = "#cc79a7";
+inline constexpr std::string_view orange = "#e69f00";
+inline constexpr std::string_view white = "#ffffff";
+}  // namespace colour
+
+enum class Shape { line, area, dot, circle, square, diamond, triangle, inverted_triangle, cross };
+
+struct Style {
+  Shape shape = Shape::line;
+  std::string_view colour = colour::black;
+  double width = 1.6;
+  std::string_view dashes{};
+  bool filled = true;
+};
+
+using Path = std::vector<PlanePoint>;
+
+/// Things drawn alike, with one entry in the legend unless `name` is empty.
+struct Series {
+  std::string name;
+  Style style;
+  std::vector<Path> paths{};
+};
+
+/// Text beside a point, or on it; it is left out if there is no room.
+struct Label {
+  PlanePoint at;
+  std::string text;
+  bool is_centred = false;
+  std::string readout{};
+};
+
+struct Axis {
+  std::string name;
+  std::optional<std::array<double, 2>> limits{};  ///< Without them, round ones that hold the data.
+  std::string suffix{};                           ///< Upright, after the name.
+};
+
+struct Figure {
+  std::string file_stem;
+  std::string caption;
+  Axis x;
+  Axis y;
+  std::vector<Series> series{};
+  std::vector<Label> labels{};
+  bool is_square = false;
+  std::string note{};  ///< Under the legend.
+
+  /// The paths of the series with this name, which is added if it is new.
+  std::vector<Path>& paths(const std::string& name, const Style& style);
+};
+
+/// The indices of the states to draw.
+using PlottedStates = std::vector<std::size_t>;
+
+std::vector<Figure> figures_of(const Result& result, const std::vector<std::string>& plot);
+std::vector<Figure> diagram_figures(const Diagram& diagram, const PlottedStates& plotted);
+
+/// Distinct styles for the curves of one figure.
+Style line_style(std::size_t index);
+
+std::string render_svg(const Figure& figure);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,116 @@
+#include "hopfline/report.hpp"
+
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdio>
+
+#include <fmt/core.h>
+
+#include "hopfline/hopfline.hpp"
+#include "hopfline/model/model_data.hpp"
+#include "hopfline/model/names.hpp"
+#include "hopfline/report/csv.hpp"
+#include "hopfline/report/html.hpp"
+
+namespace hopfline {
+namespace detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void fail(const fs::path& path, const std::error_code& error) {
+  throw OutputError(fmt::format("{}: cannot write: {}", path.string(), error.message()));
+}
+
+/// Files written beside their targets under other names, and removed unless they are committed.
+class StagedFiles {
+ public:
+  explicit StagedFiles(fs::path directory) : directory_(std::move(directory)) {
+    std::error_code error;
+    fs::create_directories(directory_, error);
+    if (error) fail(directory_, error);
+  }
+  StagedFiles(const StagedFiles&) = delete;
+  StagedFiles& operator=(const StagedFiles&) = delete;
+
+  ~StagedFiles() {
+    std::error_code ignored;
+    for (std::size_t index = 0; index < names_.size(); ++index) fs::remove(staging_path(index), ignored);
+  }
+
+  void add(const OutputFile& file) {
+    names_.push_back(file.name);
+    const fs::path target = directory_ / file.name;
+    if (std::error_code error; fs::is_directory(target, error)) fail(target, std::make_error_code(std::errc::is_a_directory));
+    std::FILE* const stream = std::fopen(staging_path(names_.size() - 1).c_str(), "wb");
+    if (stream == nullptr) fail(target, {errno, std::generic_category()});
+    const bool written = std::fwrite(file.content.data(), 1, file.content.size(), stream) == file.content.size() &&
+                         std::fflush(stream) == 0 && (fsync(fileno(stream)) == 0 || errno == EINVAL);
+    const int cause = errno;
+    if (std::fclose(stream) != 0 || !written) fail(target, {written ? errno : cause, std::generic_category()});
+  }
+
+  void commit() const {
+    for (std::size_t index = 0; index < names_.size(); ++index) {
+      std::error_code error;
+      fs::rename(staging_path(index), directory_ / names_[index], error);
+      if (error) fail(directory_ / names_[index], error);
+    }
+  }
+
+ private:
+  [[nodiscard]] fs::path staging_path(std::size_t index) const { return directory_ / fmt::format(".hopfline-{}-{}.part", getpid(), index); }
+
+  fs::path directory_;
+  std::vector<std::string> names_;
+};
+
+/// An `aux` name may hold any sign, and a state's name may be of any length.
+std::string file_name(const Figure& figure) {
+  constexpr std::size_t longest = 50;
+  std::u32string name = from_utf8(figure.file_stem).substr(0, longest);
+  for (char32_t& code : name) {
+    if (code < 0x80 && std::isalnum(static_cast<int>(code)) == 0) code = '_';
+  }
+  return to_utf8(name) + ".svg";
+}
+
+}  // namespace
+}  // namespace detail
+
+std::string_view version() { return HOPFLINE_VERSION; }
+
+const Summary& summary_of(const Result& result) {
+  return std::visit([](const Summary& summary) -> const Summary& { return summary; }, result);
+}
+
+std::string to_text(const Result& result) { return detail::render_text(detail::describe(result)); }
+
+std::string to_markdown(const Result& result) { return detail::render_markdown(detail::describe(result)); }
+
+std::string to_latex(const Result& result) { return detail::render_latex(detail::describe(result)); }
+
+void prepare_report(const std::filesystem::path& directory, const ReportOptions& options) {
+  if (options.model) {
+    std::vector<std::string> columns = options.model->states();
+    for (const detail::NamedNode& aux : options.model->data().aux) columns.push_back(aux.name);
+    for (const std::string& name : options.plot) detail::find_name(name, columns, "state");
+  }
+  constexpr std::size_t usual_size = 1 << 17;
+  detail::StagedFiles(directory).add({"result.json", std::string(usual_size, ' ')});
+}
+
+void write_report(const Result& result, const std::filesystem::path& directory, const ReportOptions& options) {
+  const detail::Document findings = detail::describe(result);
+  const std::vector<detail::Figure> figures = detail::figures_of(result, options.plot);
+  detail::StagedFiles files(directory);
+  files.add({"result.json", to_json(result)});
+  for (const detail::OutputFile& table : detail::csv_files(result)) files.add(table);
+  for (const detail::Figure& figure : figures) files.add({detail::file_name(figure), detail::render_svg(figure)});
+  files.add({"tables.tex", detail::render_latex(findings)});
+  files.add({"report.html", detail::report_page(summary_of(result), findings, figures, options)});
+  files.commit();
+}
+
+}  // namespace hopfline
