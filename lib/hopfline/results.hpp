@@ -166,7 +166,9 @@ using PlanePoint = std::array<double, 2>;
 
 /// A connected part of a two-parameter window.
 struct Region {
-  std::vector<int> unstable;  ///< One count for each equilibrium of the family there, ascending.
+  [[nodiscard]] bool is_stable() const { return !unstable.empty() && unstable[0] == 0; }
+
+  std::vector<int> unstable;  ///< One count for each equilibrium of the family there, ascending; may be empty.
   PlanePoint inside{};        ///< A point well inside.
   double area = 0;            ///< As a fraction of the window.
   std::vector<std::vector<PlanePoint>> outline;  ///< Closed polygons, to be filled by the even-odd rule.
@@ -200,6 +202,7 @@ struct SweepPoint {
   std::vector<std::vector<double>> maxima;  ///< For each state, its distinct long-run local maxima.
   std::vector<std::vector<double>> minima;
   double lyapunov = 0;
+  bool settled = true;  ///< False if the solution was still drifting when the run ended.
 };
 
 struct SweepResult : Summary {

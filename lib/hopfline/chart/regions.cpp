@@ -87,7 +87,7 @@ class RegionFinder {
         for (PlanePoint& corner : loop) corner = in_window(corner);
       }
     }
-    std::erase_if(regions, [](const Region& region) { return region.unstable.empty() || region.outline.empty(); });
+    std::erase_if(regions, [](const Region& region) { return region.outline.empty(); });
     return regions;
   }
 

@@ -39,6 +39,7 @@ Computed by_simulation(const Model& model, const Options& options, Notes& notes)
   problem.require_autonomous();
   try {
     const std::optional<SweepPoint> run = long_run(problem, problem.parameters);
+    if (run && !run->settled) notes.fail("the simulation has not settled, so its outcome is uncertain; move the parameters away from the bifurcation");
     if (run) return {{}, run->maxima == run->minima ? "steady" : "oscillating"};
     notes.fail(std::string(interrupted_note));
   } catch (const NumericalFailure& failure) {

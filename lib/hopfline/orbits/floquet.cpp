@@ -110,7 +110,7 @@ Floquet floquet(const Propagator& propagator) {
   const bool may_be_symmetric = propagator.collocation().tape().states > 1;
   const auto advance = [&](ConstVectorView history, VectorView later) { propagator.advance(history, later); };
   // One start vector meets a double multiplier once; its twin grows out of rounding, sixteen digits later.
-  std::vector<Complex> values = by_falling_modulus(eigenvalues(projected(advance, propagator.history_size(), may_be_symmetric ? 1e-36 : 1e-18)));
+  std::vector<Complex> values = by_falling_modulus(eigenvalues(projected(advance, propagator.history_size(), may_be_symmetric ? 1e-36 : 1e-25)));
   if (may_be_symmetric && has_repeats(values)) values = by_falling_modulus(eigenvalues(monodromy(propagator)));
   trim(values);
   Floquet result{values, values};

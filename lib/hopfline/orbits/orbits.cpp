@@ -16,7 +16,7 @@ namespace {
 
 constexpr int usual_degree = 7;
 constexpr int most_doublings = 4;
-constexpr double usual_change = 0.03;
+constexpr double usual_change = 0.02;
 
 void check_mesh(const Problem& problem) {
   constexpr int most_intervals = 5000;

@@ -120,8 +120,9 @@ std::string behaviour(const SweepPoint& point) {
   constexpr std::size_t most_periodic = 16;
   const std::vector<double>& maxima = point.maxima[0];
   if (maxima.size() == 1 && maxima == point.minima[0]) return "steady";
+  if (!point.settled) return "not settled";
   // Over a finite time, even the exponent of a periodic orbit is of the order of 1/T.
-  if (maxima.size() > most_periodic) return point.lyapunov * point.duration > 4 ? "chaotic" : "unsettled or quasi-periodic";
+  if (maxima.size() > most_periodic) return point.lyapunov * point.duration > 4 ? "chaotic" : "quasi-periodic or a long cycle";
   return fmt::format("periodic, {} maxim{}", maxima.size(), maxima.size() == 1 ? "um" : "a");
 }
 

@@ -159,7 +159,8 @@ class DiagramWriter {
     Table table{with_parameters({"region"})};
     table.headers.insert(table.headers.end(), {"share of the window", "unstable roots of each equilibrium"});
     for (const Region& region : diagram_.regions) {
-      table.rows.push_back({region.unstable[0] == 0 ? "stable, around" : "unstable, around", number(region.inside[0], 4),
+      const std::string_view kind = region.is_stable() ? "stable" : "unstable";
+      table.rows.push_back({fmt::format("{}, around", region.unstable.empty() ? "no equilibrium of the family" : kind), number(region.inside[0], 4),
                             number(region.inside[1], 4), number(100 * region.area, region.area < 0.995 ? 2 : 3) + "%", fmt::format("{}", fmt::join(region.unstable, ", "))});
     }
     document_.emplace_back(std::move(table));

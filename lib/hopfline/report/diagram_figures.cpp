@@ -89,7 +89,7 @@ Axis axis_of(const Range& range) { return {range.name, {{range.low, range.high}}
 Figure chart(const Diagram& diagram) {
   Figure figure{"chart", "Bifurcation curves and the stable region", axis_of(diagram.varied[0]), axis_of(diagram.varied[1])};
   for (const Region& region : diagram.regions) {
-    if (region.unstable[0] > 0) continue;
+    if (!region.is_stable()) continue;
     std::vector<Path>& paths = figure.paths("stable", {Shape::area, "#dce9f2"});
     paths.insert(paths.end(), region.outline.begin(), region.outline.end());
   }
@@ -97,7 +97,7 @@ Figure chart(const Diagram& diagram) {
   add_branches(diagram, plane, figure);
   add_special_points(diagram, plane, figure);
   for (const Region& region : diagram.regions) {
-    figure.labels.push_back({region.inside, fmt::format("{}", fmt::join(region.unstable, ", ")), true});
+    figure.labels.push_back({region.inside, region.unstable.empty() ? "none" : fmt::format("{}", fmt::join(region.unstable, ", ")), true});
   }
   figure.note = "Bold numbers count the unstable roots of each equilibrium.";
   return figure;

@@ -130,7 +130,7 @@ Json document(const Diagram& diagram) {
     });
   } else {
     json["regions"] = list(diagram.regions, [&](const Region& region) {
-      return Json{{"unstable", region.unstable}, {"stable", region.unstable[0] == 0},
+      return Json{{"unstable", region.unstable}, {"stable", region.is_stable()},
                   {"inside", parameters(diagram, region.inside.data())}, {"area", region.area}, {"outline", region.outline}};
     });
   }
@@ -189,7 +189,7 @@ Json document(const SweepResult& result) {
   json["varied"] = ranges({result.varied});
   json["sweep"] = list(result.points, [&](const SweepPoint& point) {
     return Json{{"parameters", named({{result.varied.name, point.parameter}})}, {"duration", point.duration},
-                {"maxima", point.maxima}, {"minima", point.minima}, {"lyapunov", point.lyapunov}};
+                {"maxima", point.maxima}, {"minima", point.minima}, {"lyapunov", point.lyapunov}, {"settled", point.settled}};
   });
   return json;
 }

@@ -199,7 +199,7 @@ class SvgWriter {
     std::vector<PlanePoint> directions = {{1, -1}, {-1, -1}, {0, -1.2}, {1, 1}, {-1, 1}, {0, 1.2}, {1.2, 0}, {-1.2, 0}};
     if (label.is_centred) directions = {{0, 0}};
     std::optional<Rectangle> best;
-    std::ptrdiff_t least = label.is_centred ? 2 : std::numeric_limits<std::ptrdiff_t>::max();
+    std::ptrdiff_t least = 3;
     for (const auto& [dx, dy] : directions) {
       const Rectangle box = Rectangle::around({anchor[0] + dx * (width / 2 + 6), anchor[1] + dy * (height / 2 + 6)}, width, height);
       const bool is_free = frame_.contains({box.left, box.top}) && frame_.contains({box.right, box.bottom}) &&

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include <cvode/cvode.h>
 #include <fmt/core.h>
@@ -169,12 +170,37 @@ void Integrator::rescale_perturbation(double factor) {
   restart();
 }
 
-void Integrator::store_step(double start) {
+Segment& Integrator::begin_segment(double start) {
   Segment& segment = history_.append(start - std::max(longest_delay(), settings_.memory));
   segment.start = start;
   segment.end = time_;
-  CVodeGetLastOrder(cvode_, &segment.order);
   if (segment.coefficients.size() == 0) segment.coefficients.setZero(start_.size(), highest_order + 1);
+  return segment;
+}
+
+/// No step that holds a jump of the right-hand side passes the error test, so the steps vanish before it. An Euler
+/// step at the level of rounding gets across.
+bool Integrator::hop(double stop) {
+  constexpr int most_close_hops = 50;
+  const double length = std::min(rounding * std::max(time_, 1e-3 * stop), stop - time_);
+  close_hops_ = time_ - last_hop_ < 1e-6 * stop ? close_hops_ + 1 : 0;
+  last_hop_ = time_;
+  Eigen::Map<Vector> y = view(state_);
+  for (Index i = 0; i < y.size(); ++i) y[i] = past(i, time_);
+  if (problem_.tape.kinks.empty() || !rates(time_, y.data(), view(work_).data())) return false;
+  if (close_hops_ > most_close_hops) fail("the solution slides along a discontinuity, which is not supported");
+  y += length * view(work_);
+  const double start = std::exchange(time_, time_ + length);
+  Segment& segment = begin_segment(start);
+  segment.order = 1;
+  segment.coefficients.leftCols<2>() << y, view(work_);
+  restart();
+  return true;
+}
+
+void Integrator::store_step(double start) {
+  Segment& segment = begin_segment(start);
+  CVodeGetLastOrder(cvode_, &segment.order);
   double factorial = 1;
   for (int k = 0; k <= segment.order; factorial *= ++k) {
     CVodeGetDky(cvode_, time_, k, work_);
@@ -206,7 +232,10 @@ const Segment& Integrator::step(double until) {
   double reached = start;
   CVodeSetStopTime(cvode_, stop);
   const int outcome = CVode(cvode_, stop, state_, &reached, CV_ONE_STEP);
-  if (outcome < 0 || !(reached > start)) fail("the step size vanishes; the solution or its derivative may blow up");
+  if (outcome < 0 || !(reached > start)) {
+    if (!hop(stop)) fail("the step size vanishes; the solution or its derivative may blow up");
+    return history_.last();
+  }
   time_ = reached;
   store_step(start);
   if (peaks_.maxCoeff() > overflow) fail("a state overflows");

@@ -56,7 +56,9 @@ class Integrator {
   bool rates(double t, const double* y, double* result);
   void factor(double t, const double* y, double gamma);
   void error_weights(const double* y, double* weights) const;
+  Segment& begin_segment(double start);
   void store_step(double start);
+  bool hop(double stop);
   [[noreturn]] void fail(const std::string& otherwise) const;
 
   const Problem& problem_;
@@ -81,6 +83,8 @@ class Integrator {
   double restarted_at_ = 0;
   double checkpoint_ = 0;
   std::size_t steps_ = 0;
+  double last_hop_ = -infinity;
+  int close_hops_ = 0;
   std::string last_failure_;
 };
 

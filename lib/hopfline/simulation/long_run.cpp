@@ -20,10 +20,10 @@ constexpr double same_extremum = 5e-4;  // Of the swing.
 
 /// The length of the cycle in which the last values repeat, if they do.
 std::optional<std::size_t> cycle_length(const std::vector<double>& values, double tolerance) {
-  for (std::size_t length = 1; length <= longest_cycle && 4 * length <= values.size(); ++length) {
+  for (std::size_t length = 1; length <= longest_cycle && 3 * length <= values.size(); ++length) {
     bool repeats = true;
     // Against the last cycle, and not the next one, so that a slow drift does not pass for repetition.
-    for (std::size_t back = length; repeats && back < std::max(values.size() / 2, 3 * length); ++back) {
+    for (std::size_t back = length; repeats && back < values.size(); ++back) {
       repeats = std::abs(values[values.size() - 1 - back] - values[values.size() - 1 - back % length]) <= tolerance;
     }
     if (repeats) return length;
@@ -55,17 +55,31 @@ struct Window {
     return high[i] - low[i] <= steady_swing * std::max({std::abs(low[i]), std::abs(high[i]), 1e-2 * peaks[i]});
   }
 
+  /// Extrema closer than this are the same. The integrator's noise is relative to the state, not to its swing.
+  [[nodiscard]] double resolution(Index i) const {
+    const double swing = high[i] - low[i];
+    return std::clamp(3e-4 * std::max(std::abs(low[i]), std::abs(high[i])), same_extremum * swing, 10 * same_extremum * swing);
+  }
+
   [[nodiscard]] bool has_settled(Index i, const Vector& peaks) const {
     const std::vector<double>& values = maxima[i];
-    if (is_steady(i, peaks) || cycle_length(values, same_extremum * (high[i] - low[i]))) return true;
-    return values.size() >= enough_maxima && !std::is_sorted(values.begin(), values.end()) && !std::is_sorted(values.rbegin(), values.rend());
+    if (is_steady(i, peaks)) return true;
+    if (values.size() < enough_maxima / 4) return false;
+    if (cycle_length(values, resolution(i))) return true;
+    // Two apart, so that the alternation after a period doubling does not hide a trend.
+    double scatter = 0;
+    for (std::size_t k = 2; k < values.size(); ++k) scatter = std::max(scatter, std::abs(values[k] - values[k - 2]));
+    return values.size() >= enough_maxima && std::abs(values.back() - values[(values.size() - 1) % 2]) <= 2 * scatter;
   }
 
   [[nodiscard]] std::vector<double> distinct(std::vector<double> values, Index i, bool steady, double last) const {
     if (steady || values.empty()) return {last};
-    const std::size_t kept = cycle_length(values, same_extremum * (high[i] - low[i])).value_or(std::min(values.size(), 2 * enough_maxima));
-    values.erase(values.begin(), values.end() - static_cast<std::ptrdiff_t>(kept));
+    const double tolerance = resolution(i);
+    const std::optional<std::size_t> cycle = cycle_length(values, tolerance);
+    values.erase(values.begin(), values.end() - static_cast<std::ptrdiff_t>(cycle.value_or(std::min(values.size(), 2 * enough_maxima))));
     std::sort(values.begin(), values.end());
+    // Noise can make a short cycle repeat only after several rounds.
+    if (cycle) values.erase(std::unique(values.begin(), values.end(), [&](double a, double b) { return b - a <= 3 * tolerance; }), values.end());
     return values;
   }
 
@@ -188,7 +202,7 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
     if (problem.options.until || integrator.steps() > most_steps || has_settled()) break;
   }
 
-  SweepPoint point{0, integrator.time(), {}, {}, meter.rate()};
+  SweepPoint point{0, integrator.time(), {}, {}, meter.rate(), has_settled()};
   for (Index i = 0; i < n; ++i) {
     const bool steady = window.is_steady(i, integrator.peaks());
     point.maxima.push_back(window.distinct(window.maxima[i], i, steady, integrator.past(i, integrator.time())));
