@@ -18,8 +18,13 @@ include(CheckCXXCompilerFlag)
 include(GNUInstallDirs)
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${HOPFLINE_WARNINGS_AS_ERRORS}>:-Werror>)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+  # GCC 12 reports these falsely inside std::string and Eigen.
+  add_compile_options(-Wno-restrict -Wno-stringop-overflow -Wno-use-after-free)
+endif()
 if(HOPFLINE_SANITIZERS)
   add_compile_options(-fsanitize=${HOPFLINE_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_compile_definitions(HOPFLINE_SANITIZED)
   add_link_options(-fsanitize=${HOPFLINE_SANITIZERS})
 endif()
 

@@ -1,16 +1,15 @@
 // Times the program as a whole process. docs/performance.md gives the results.
-#include <fcntl.h>
-#include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdio>
+#include <fcntl.h>
 #include <sstream>
 #include <stdexcept>
 #include <string>
 #include <string_view>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <vector>
 
 #include <fmt/core.h>
@@ -53,34 +52,42 @@ Cost run_once(const Workload& workload) {
 
   const pid_t child = fork();
   if (child == 0) {
-    if (chdir(HOPFLINE_MODELS) == 0 && dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO) >= 0) execv(pointers[0], pointers.data());
+    if (chdir(HOPFLINE_MODELS) == 0 && dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO) >= 0)
+      execv(pointers[0], pointers.data());
     _exit(127);
   }
   int status = 0;
   rusage usage{};
-  if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0) throw std::runtime_error(fmt::format("{} failed", workload.name));
-  const auto seconds = [](timeval time) { return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec); };
+  if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
+    throw std::runtime_error(fmt::format("{} failed", workload.name));
+  const auto seconds = [](timeval time) {
+    return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
+  };
   return {seconds(usage.ru_utime) + seconds(usage.ru_stime), static_cast<double>(usage.ru_maxrss) / 1024};
 }
 
 /// The median of as many runs as fit in two seconds, and of at least three.
 Cost measure(const Workload& workload) {
   std::vector<Cost> costs;
-  for (double total = 0; costs.size() < 3 || (total < 2 && costs.size() < 101); total += costs.back().seconds) costs.push_back(run_once(workload));
+  for (double total = 0; costs.size() < 3 || (total < 2 && costs.size() < 101); total += costs.back().seconds)
+    costs.push_back(run_once(workload));
   std::sort(costs.begin(), costs.end(), [](Cost a, Cost b) { return a.seconds < b.seconds; });
   return costs[costs.size() / 2];
 }
 
 void run(const std::vector<std::string_view>& wanted) {
   for (const std::string_view name : wanted) {
-    if (std::any_of(workloads.begin(), workloads.end(), [&](const Workload& workload) { return workload.name == name; })) continue;
+    if (std::any_of(workloads.begin(), workloads.end(),
+                    [&](const Workload& workload) { return workload.name == name; }))
+      continue;
     throw std::runtime_error(fmt::format("unknown workload '{}'; with no argument, all are run", name));
   }
   fmt::print("{:<12}{:>10}{:>8}  arguments (with --threads 1 --json)\n", "workload", "CPU ms", "MB");
   for (const Workload& workload : workloads) {
     if (!wanted.empty() && std::find(wanted.begin(), wanted.end(), workload.name) == wanted.end()) continue;
     const Cost cost = measure(workload);
-    fmt::print("{:<12}{:>10.1f}{:>8.1f}  {}\n", workload.name, 1e3 * cost.seconds, cost.megabytes, workload.arguments);
+    fmt::print("{:<12}{:>10.1f}{:>8.1f}  {}\n", workload.name, 1e3 * cost.seconds, cost.megabytes,
+               workload.arguments);
     std::fflush(stdout);
   }
 }

@@ -21,26 +21,38 @@ struct Command {
 
 constexpr std::array<Command, 8> commands = {{
     {"roots", "An equilibrium and its characteristic roots", "models/mackey_glass.ode --set tau=2", 0},
-    {"equilibria", "All equilibria in a box, with their stability", "models/subsidy_refuge.ode --box 0:30", 0},
-    {"branch", "Hopf points, folds and stable intervals in one parameter", "models/intraguild_refuge.ode --vary tau=0:8", 1},
-    {"curves", "Hopf, fold and extinction curves in two parameters", "models/intraguild_refuge.ode --vary k=0:1 --vary tau=0:8 --out out/chart", 2},
-    {"orbits", "A branch, and the periodic orbits born at its Hopf points", "models/mackey_glass.ode --vary tau=0.2:1.6 --switch", 1},
+    {"equilibria", "All equilibria in a box, with their stability", "models/subsidy_refuge.ode --box 0:30",
+     0},
+    {"branch", "Hopf points, folds and stable intervals in one parameter",
+     "models/intraguild_refuge.ode --vary tau=0:8", 1},
+    {"curves", "Hopf, fold and extinction curves in two parameters",
+     "models/intraguild_refuge.ode --vary k=0:1 --vary tau=0:8 --out out/chart", 2},
+    {"orbits", "A branch, and the periodic orbits born at its Hopf points",
+     "models/mackey_glass.ode --vary tau=0.2:1.6 --switch", 1},
     {"simulate", "A trajectory", "models/wright.ode --set a=2 --init x=0.1 --until 50", 0},
-    {"sweep", "Long-run extrema and the largest Lyapunov exponent", "models/mackey_glass.ode --vary tau=0.2:2.2 --out out/sweep", 1},
+    {"sweep", "Long-run extrema and the largest Lyapunov exponent",
+     "models/mackey_glass.ode --vary tau=0.2:2.2 --out out/sweep", 1},
     {"validate", "A verdict on each value that a claims file quotes", "validation/intraguild_refuge.toml", 0},
 }};
 
 std::string overview() {
-  std::string text = "Numerical continuation of delay differential equations.\n\nUsage: hopfline COMMAND FILE [OPTIONS]\n\nCommands:\n";
+  std::string text =
+      "Numerical continuation of delay differential equations.\n\nUsage: hopfline COMMAND FILE "
+      "[OPTIONS]\n\nCommands:\n";
   for (const Command& command : commands) text += fmt::format("  {:<12}{}\n", command.name, command.purpose);
   text += "\nExamples:\n";
-  for (const Command& command : commands) text += fmt::format("  hopfline {} {}\n", command.name, command.example);
-  return text + "\n`hopfline COMMAND --help` lists a command's options, and `hopfline --version` the version.\n"
-                "Exit status: 0 done; 1 a recorded verdict no longer holds; 2 bad input; 3 failed or incomplete.\n";
+  for (const Command& command : commands)
+    text += fmt::format("  hopfline {} {}\n", command.name, command.example);
+  return text +
+         "\n`hopfline COMMAND --help` lists a command's options, and `hopfline --version` the version.\n"
+         "Exit status: 0 done; 1 a recorded verdict no longer holds; 2 bad input; 3 failed or incomplete.\n";
 }
 
 std::string shell_word(const std::string& word) {
-  const auto is_plain = [](unsigned char letter) { return letter >= 0x80 || std::isalnum(letter) != 0 || std::string_view("_-=:.,/+").find(static_cast<char>(letter)) != std::string_view::npos; };
+  const auto is_plain = [](unsigned char letter) {
+    return letter >= 0x80 || std::isalnum(letter) != 0 ||
+           std::string_view("_-=:.,/+").find(static_cast<char>(letter)) != std::string_view::npos;
+  };
   if (!word.empty() && std::all_of(word.begin(), word.end(), is_plain)) return word;
   std::string quoted = "'";
   for (const char letter : word) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
@@ -51,9 +63,14 @@ std::string shell_word(const std::string& word) {
 class Parser {
  public:
   Parser(const Command& command, Request& request)
-      : command_(command), request_(request), options_(request.options), app_(std::string(command.purpose), "hopfline " + std::string(command.name)) {
+      : command_(command),
+        request_(request),
+        options_(request.options),
+        app_(std::string(command.purpose), "hopfline " + std::string(command.name)) {
     app_.footer(fmt::format("Example:\n  hopfline {} {}", command.name, command.example))->allow_extras();
-    app_.add_option("file", request.files, command.name == "validate" ? "Claims files" : "The model, an .ode file")->type_name("");
+    app_.add_option("file", request.files,
+                    command.name == "validate" ? "Claims files" : "The model, an .ode file")
+        ->type_name("");
     add_problem_options();
     add_method_options();
     add_output_options();
@@ -71,21 +88,28 @@ class Parser {
     for (const std::string& extra : app_.remaining()) {
       const std::string name = extra.substr(0, extra.find('='));
       if (name == "--") continue;
-      if (std::find(foreign_.begin(), foreign_.end(), name) != foreign_.end()) throw InputError(fmt::format("{} does not apply to `{}`", name, command_.name));
+      if (std::find(foreign_.begin(), foreign_.end(), name) != foreign_.end())
+        throw InputError(fmt::format("{} does not apply to `{}`", name, command_.name));
       throw InputError(fmt::format("unknown option '{}'{}", name, detail::suggestion(name, own_)));
     }
     const std::string example = fmt::format("as in: hopfline {} {}", command_.name, command_.example);
-    if (request_.files.empty()) throw InputError(fmt::format("`{}` needs a file, {}", command_.name, example));
+    if (request_.files.empty())
+      throw InputError(fmt::format("`{}` needs a file, {}", command_.name, example));
     if (request_.files.size() > 1 && command_.name != "validate") {
-      throw InputError(fmt::format("unexpected argument '{}'; `{}` takes one model, and each option one value", request_.files[1], command_.name));
+      throw InputError(
+          fmt::format("unexpected argument '{}'; `{}` takes one model, and each option one value",
+                      request_.files[1], command_.name));
     }
     if (request_.vary.size() > command_.varied) {
-      throw InputError(fmt::format("--vary is repeated too often: `{}` takes {}", command_.name, command_.varied == 1 ? "one; `curves` takes two" : "two"));
+      throw InputError(fmt::format("--vary is repeated too often: `{}` takes {}", command_.name,
+                                   command_.varied == 1 ? "one; `curves` takes two" : "two"));
     }
     if (request_.vary.size() < command_.varied) {
-      throw InputError(fmt::format("`{}` needs --vary {}, {}", command_.name, command_.varied == 1 ? "once" : "twice", example));
+      throw InputError(fmt::format("`{}` needs --vary {}, {}", command_.name,
+                                   command_.varied == 1 ? "once" : "twice", example));
     }
-    if (!request_.report.plot.empty() && !request_.out) throw InputError("--plot chooses what --out draws, so it needs --out");
+    if (!request_.report.plot.empty() && !request_.out)
+      throw InputError("--plot chooses what --out draws, so it needs --out");
   }
 
  private:
@@ -93,20 +117,23 @@ class Parser {
 
   /// An empty list means every command.
   bool applies(const std::string& name, Names users) {
-    const bool is_used = users.size() == 0 || std::find(users.begin(), users.end(), command_.name) != users.end();
+    const bool is_used =
+        users.size() == 0 || std::find(users.begin(), users.end(), command_.name) != users.end();
     (is_used ? own_ : foreign_).push_back(name);
     return is_used;
   }
 
-  void value(const std::string& name, const std::string& form, const std::string& help, Names users, bool repeats,
-             const std::function<void(const std::string&)>& use) {
+  void value(const std::string& name, const std::string& form, const std::string& help, Names users,
+             bool repeats, const std::function<void(const std::string&)>& use) {
     if (!applies(name, users)) return;
     const auto use_all = [=](const std::vector<std::string>& values) {
       if (values.size() > 1 && !repeats) throw InputError(fmt::format("{} is given more than once", name));
       std::for_each(values.begin(), values.end(), use);
       return true;
     };
-    app_.add_option(name, CLI::callback_t(use_all), help + (repeats ? " Repeats." : ""))->type_name(form)->take_all();
+    app_.add_option(name, CLI::callback_t(use_all), help + (repeats ? " Repeats." : ""))
+        ->type_name(form)
+        ->take_all();
   }
 
   void flag(const std::string& name, const std::string& help, Names users, const std::function<void()>& use) {
@@ -115,27 +142,42 @@ class Parser {
 
   void add_problem_options() {
     const Names with_model = {"roots", "equilibria", "branch", "curves", "orbits", "simulate", "sweep"};
-    value("--vary", "NAME=LO:HI", "A parameter and its range.", {"branch", "curves", "orbits", "sweep"}, true, [&](auto& text) { request_.vary.push_back(text); });
-    value("--set", "NAME=VALUE", "Change a parameter.", with_model, true, [&](auto& text) { options_.set.push_back(parse_assignment(text, "--set")); });
-    value("--init", "NAME=VALUE", "Change a start value.", with_model, true, [&](auto& text) { options_.init.push_back(parse_assignment(text, "--init")); });
-    value("--box", "[STATE=]LO:HI", "Bounds on one state or on all.", {"roots", "equilibria", "branch", "curves", "orbits"}, true,
+    value("--vary", "NAME=LO:HI", "A parameter and its range.", {"branch", "curves", "orbits", "sweep"}, true,
+          [&](auto& text) { request_.vary.push_back(text); });
+    value("--set", "NAME=VALUE", "Change a parameter.", with_model, true,
+          [&](auto& text) { options_.set.push_back(parse_assignment(text, "--set")); });
+    value("--init", "NAME=VALUE", "Change a start value.", with_model, true,
+          [&](auto& text) { options_.init.push_back(parse_assignment(text, "--init")); });
+    value("--box", "[STATE=]LO:HI", "Bounds on one state or on all.",
+          {"roots", "equilibria", "branch", "curves", "orbits"}, true,
           [&](auto& text) { options_.box.push_back(parse_range(text, "--box")); });
-    value("--right-of", "X", "List every root with a real part above X.", {"roots"}, false, [&](auto& text) { options_.right_of = parse_number(text, "--right-of"); });
-    value("--until", "T", "The final time.", {"simulate", "sweep"}, false, [&](auto& text) { options_.until = parse_number(text, "--until"); });
+    value("--right-of", "X", "List every root with a real part above X.", {"roots"}, false,
+          [&](auto& text) { options_.right_of = parse_number(text, "--right-of"); });
+    value("--until", "T", "The final time.", {"simulate", "sweep"}, false,
+          [&](auto& text) { options_.until = parse_number(text, "--until"); });
   }
 
   void add_method_options() {
     const Names continuing = {"branch", "curves", "orbits"};
-    value("--at", "NAME=V1,V2", "Solve exactly at these values.", continuing, true, [&](auto& text) { options_.at.push_back(parse_marks(text)); });
-    flag("--switch", "Also follow what leaves branch points and period doublings.", continuing, [&] { options_.switch_branches = true; });
-    value("--min-points", "N", "Give at least N points. Never needed for a right answer.", {"branch", "curves", "orbits", "sweep"}, false,
+    value("--at", "NAME=V1,V2", "Solve exactly at these values.", continuing, true,
+          [&](auto& text) { options_.at.push_back(parse_marks(text)); });
+    flag("--switch", "Also follow what leaves branch points and period doublings.", continuing,
+         [&] { options_.switch_branches = true; });
+    value("--min-points", "N", "Give at least N points. Never needed for a right answer.",
+          {"branch", "curves", "orbits", "sweep"}, false,
           [&](auto& text) { options_.min_points = parse_count(text, "--min-points"); });
-    value("--mesh", "40x4", "Fix the intervals and the degree, which otherwise adapt.", {"orbits"}, false, [&](auto& text) { options_.mesh = parse_mesh(text); });
-    flag("--first-component-one", "Scale q so that its first component is 1.", {"branch", "orbits"}, [&] { options_.convention.first_component_one = true; });
-    flag("--time-in-delays", "Give coefficients for time rescaled by the delay.", {"branch", "orbits"}, [&] { options_.convention.time_in_delays = true; });
-    value("--tolerance", "E", "The relative error allowed.", {"simulate", "sweep"}, false, [&](auto& text) { options_.tolerance = parse_number(text, "--tolerance"); });
-    value("--dt", "H", "The time between samples.", {"simulate"}, false, [&](auto& text) { options_.interval = parse_number(text, "--dt"); });
-    value("--threads", "N", "Results do not depend on it.", {}, false, [&](auto& text) { options_.threads = parse_count(text, "--threads"); });
+    value("--mesh", "40x4", "Fix the intervals and the degree, which otherwise adapt.", {"orbits"}, false,
+          [&](auto& text) { options_.mesh = parse_mesh(text); });
+    flag("--first-component-one", "Scale q so that its first component is 1.", {"branch", "orbits"},
+         [&] { options_.convention.first_component_one = true; });
+    flag("--time-in-delays", "Give coefficients for time rescaled by the delay.", {"branch", "orbits"},
+         [&] { options_.convention.time_in_delays = true; });
+    value("--tolerance", "E", "The relative error allowed.", {"simulate", "sweep"}, false,
+          [&](auto& text) { options_.tolerance = parse_number(text, "--tolerance"); });
+    value("--dt", "H", "The time between samples.", {"simulate"}, false,
+          [&](auto& text) { options_.interval = parse_number(text, "--dt"); });
+    value("--threads", "N", "Results do not depend on it.", {}, false,
+          [&](auto& text) { options_.threads = parse_count(text, "--threads"); });
   }
 
   void add_output_options() {
@@ -148,8 +190,10 @@ class Parser {
     flag("--json", "Print one JSON document.", {}, choose(to_json));
     flag("--markdown", "Print the tables as Markdown.", {}, choose(to_markdown));
     flag("--latex", "Print the tables as LaTeX.", {}, choose(to_latex));
-    value("--out", "DIR", "Write JSON, CSV, SVG figures and report.html.", {}, false, [&](auto& text) { request_.out = text; });
-    value("--plot", "X,Y", "The states to draw; the first two span phase portraits.", {"equilibria", "branch", "orbits", "simulate", "sweep"}, false,
+    value("--out", "DIR", "Write JSON, CSV, SVG figures and report.html.", {}, false,
+          [&](auto& text) { request_.out = text; });
+    value("--plot", "X,Y", "The states to draw; the first two span phase portraits.",
+          {"equilibria", "branch", "orbits", "simulate", "sweep"}, false,
           [&](auto& text) { request_.report.plot = split(text, ','); });
   }
 

@@ -19,7 +19,8 @@ enum ExitStatus { done = 0, verdict_changed = 1, bad_input = 2, incomplete = 3 }
 Range varied_range(const Model& model, const std::string& text) {
   const std::map<std::string, double>& settings = model.data().settings;
   const bool has_default = settings.contains("parmin") && settings.contains("parmax");
-  if (text.find('=') == std::string::npos && has_default) return {text, settings.at("parmin"), settings.at("parmax")};
+  if (text.find('=') == std::string::npos && has_default)
+    return {text, settings.at("parmin"), settings.at("parmax")};
   return parse_range(text, "--vary");
 }
 

@@ -30,7 +30,8 @@ std::vector<std::string> split(std::string_view text, char separator) {
 double parse_number(std::string_view text, std::string_view option) {
   std::string plain(text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text);
   constexpr std::string_view minus = "−";
-  for (std::size_t at = 0; (at = plain.find(minus)) != std::string::npos;) plain.replace(at, minus.size(), "-");
+  for (std::size_t at = 0; (at = plain.find(minus)) != std::string::npos;)
+    plain.replace(at, minus.size(), "-");
   double value = 0;
   const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
   if (error != std::errc{} || end != plain.data() + plain.size() || std::isnan(value)) {

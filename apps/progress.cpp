@@ -1,10 +1,9 @@
 #include "progress.hpp"
 
-#include <unistd.h>
-
 #include <atomic>
 #include <csignal>
 #include <cstdio>
+#include <unistd.h>
 
 #include <fmt/core.h>
 
@@ -20,7 +19,8 @@ void on_signal(int signal) {
 
 }  // namespace
 
-Progress::Progress() : on_terminal_(isatty(STDERR_FILENO) != 0), next_update_(started_ + std::chrono::milliseconds(500)) {
+Progress::Progress()
+    : on_terminal_(isatty(STDERR_FILENO) != 0), next_update_(started_ + std::chrono::milliseconds(500)) {
   std::signal(SIGINT, on_signal);
   std::signal(SIGTERM, on_signal);
 }
@@ -34,7 +34,8 @@ bool Progress::report(std::string_view activity) {
   if (on_terminal_ && !activity.empty() && Clock::now() >= next_update_) {
     next_update_ = Clock::now() + std::chrono::milliseconds(100);
     const std::chrono::duration<double> elapsed = Clock::now() - started_;
-    fmt::print(stderr, "\r\033[K{}: {} steps, {:.1f} s (Ctrl-C stops and keeps what is done)", activity, steps_, elapsed.count());
+    fmt::print(stderr, "\r\033[K{}: {} steps, {:.1f} s (Ctrl-C stops and keeps what is done)", activity,
+               steps_, elapsed.count());
     shown_ = true;
   }
   return !interrupted;

@@ -18,7 +18,7 @@ struct Claim {
   std::string source;    ///< Where it stands in the paper.
   std::string quantity;  ///< In words, with the parameters.
   std::string printed;   ///< Empty where the paper prints no value; there is then no verdict.
-  std::string computed;                      ///< As text; a word if `values` is empty.
+  std::string computed;  ///< As text; a word if `values` is empty.
   std::vector<std::complex<double>> values;  ///< The computed numbers, in the order of the printed ones.
   bool is_complex = false;
   std::optional<double> gap;  ///< The largest relative difference.
@@ -43,6 +43,7 @@ struct Validation : Summary {
 
 /// Computes every claim of some claims files afresh. Of the options, it uses `threads` and `progress`.
 /// Throws InputError.
-[[nodiscard]] Validation validate(const std::vector<std::filesystem::path>& files, const Options& options = {});
+[[nodiscard]] Validation validate(const std::vector<std::filesystem::path>& files,
+                                  const Options& options = {});
 
 }  // namespace hopfline

@@ -30,8 +30,9 @@ struct ReportOptions {
 /// InputError for a name in `plot` that the model lacks.
 void prepare_report(const std::filesystem::path& directory, const ReportOptions& options = {});
 
-/// Writes `result.json`, CSV tables, SVG figures, `tables.tex` and `report.html`. No file is replaced until all
-/// are written. Throws OutputError.
-void write_report(const Result& result, const std::filesystem::path& directory, const ReportOptions& options = {});
+/// Writes `result.json`, CSV tables, SVG figures, `tables.tex` and `report.html`. No file is replaced until
+/// all are written. Throws OutputError.
+void write_report(const Result& result, const std::filesystem::path& directory,
+                  const ReportOptions& options = {});
 
 }  // namespace hopfline

@@ -152,7 +152,7 @@ struct SpecialPoint {
   int multiplicity = 1;
   std::optional<Criticality> criticality{};
   std::optional<HopfCoefficients> hopf{};
-  std::string classification{};            ///< Of a branch point: "transcritical" or "pitchfork".
+  std::string classification{};             ///< Of a branch point: "transcritical" or "pitchfork".
   std::vector<Coefficient> coefficients{};  ///< Further frequencies and normal-form coefficients.
 };
 
@@ -168,9 +168,10 @@ using PlanePoint = std::array<double, 2>;
 struct Region {
   [[nodiscard]] bool is_stable() const { return !unstable.empty() && unstable[0] == 0; }
 
-  std::vector<int> unstable;  ///< One count for each equilibrium of the family there, ascending; may be empty.
-  PlanePoint inside{};        ///< A point well inside.
-  double area = 0;            ///< As a fraction of the window.
+  std::vector<int>
+      unstable;         ///< One count for each equilibrium of the family there, ascending; may be empty.
+  PlanePoint inside{};  ///< A point well inside.
+  double area = 0;      ///< As a fraction of the window.
   std::vector<std::vector<PlanePoint>> outline;  ///< Closed polygons, to be filled by the even-odd rule.
 };
 

@@ -1,4 +1,5 @@
-// `curves`: from the survey's crossings, and from the codimension-two points on each curve, to the whole chart.
+// `curves`: from the survey's crossings, and from the codimension-two points on each curve, to the whole
+// chart.
 #include <algorithm>
 
 #include <fmt/core.h>
@@ -54,13 +55,18 @@ class CurveCollector {
       const std::size_t known = curves_.size();
       trace_all(seeds, notes);
       seeds.clear();
-      for (std::size_t index = known; index < curves_.size(); ++index) add_emerging_seeds(curves_[index], seeds);
+      for (std::size_t index = known; index < curves_.size(); ++index)
+        add_emerging_seeds(curves_[index], seeds);
     }
-    if (curves_.size() == most_curves) notes.fail(fmt::format("the chart stops at the limit of {} curves", most_curves));
+    if (curves_.size() == most_curves)
+      notes.fail(fmt::format("the chart stops at the limit of {} curves", most_curves));
     // A parameter at zero often makes a model degenerate, which says nothing about the inside of the window.
     std::erase_if(curves_, [&](const Curve& curve) {
       const std::vector<Point>& points = curve.branch.points;
-      if (curve.notes.complete || !std::all_of(points.begin(), points.end(), [&](const Point& point) { return problem_.distance_to_edge(point.parameters.data()) < 1e-9; })) return false;
+      if (curve.notes.complete || !std::all_of(points.begin(), points.end(), [&](const Point& point) {
+            return problem_.distance_to_edge(point.parameters.data()) < 1e-9;
+          }))
+        return false;
       notes.warn(std::string(degenerate_edge_note));
       return true;
     });
@@ -78,7 +84,9 @@ class CurveCollector {
 
   void trace_all(const std::vector<Seed>& seeds, Notes& notes) {
     std::vector<Curve> traced(seeds.size());
-    const auto is_new = [&](std::size_t k) { return curves_.size() < most_curves && !is_covered(seeds[k].kind, seeds[k].u); };
+    const auto is_new = [&](std::size_t k) {
+      return curves_.size() < most_curves && !is_covered(seeds[k].kind, seeds[k].u);
+    };
     const auto trace = [&](std::size_t k) { traced[k] = trace_critical_curve(settings_, seeds[k]); };
     std::vector<std::size_t> failed;
     run_in_order(seeds.size(), problem_.options.threads, is_new, trace, [&](std::size_t k) {
@@ -102,7 +110,8 @@ class CurveCollector {
     const Vector left = RootRefiner(state.matrix()).null_vectors(0).p.real();
     double unfolding = 0;
     for (Index k = 0; k < 2; ++k) unfolding += std::abs(state.rate_along(left, k)) * problem_.width(k);
-    const bool is_fold = unfolding > 1e-4 * settings_.scale.rate * left.cwiseProduct(settings_.scale.states).norm();
+    const bool is_fold =
+        unfolding > 1e-4 * settings_.scale.rate * left.cwiseProduct(settings_.scale.states).norm();
     Seed seed = make_seed(is_fold ? BranchKind::fold : BranchKind::branch_point, u, n_, 0, n_);
     seed.across = direction.segment<2>(n_);
     seed.is_tentative = true;
@@ -110,13 +119,15 @@ class CurveCollector {
   }
 
   [[nodiscard]] double gap(const Point& a, const Point& b) const {
-    return std::hypot((a.parameters[0] - b.parameters[0]) / problem_.width(0), (a.parameters[1] - b.parameters[1]) / problem_.width(1));
+    return std::hypot((a.parameters[0] - b.parameters[0]) / problem_.width(0),
+                      (a.parameters[1] - b.parameters[1]) / problem_.width(1));
   }
 
   [[nodiscard]] const Point* bogdanov_takens_near(const Point& point) const {
     for (const Curve& curve : curves_) {
       for (const Finding& finding : curve.findings) {
-        if (finding.special.type == SpecialType::bogdanov_takens && gap(finding.special.point, point) < 2e-4) return &finding.special.point;
+        if (finding.special.type == SpecialType::bogdanov_takens && gap(finding.special.point, point) < 2e-4)
+          return &finding.special.point;
       }
     }
     return nullptr;
@@ -125,7 +136,8 @@ class CurveCollector {
   [[nodiscard]] bool hopf_curve_ends_at(const Point& point) const {
     return std::any_of(curves_.begin(), curves_.end(), [&](const Curve& curve) {
       const Branch& branch = curve.branch;
-      return branch.kind == BranchKind::hopf && std::min(gap(branch.points.front(), point), gap(branch.points.back(), point)) < 2e-4;
+      return branch.kind == BranchKind::hopf &&
+             std::min(gap(branch.points.front(), point), gap(branch.points.back(), point)) < 2e-4;
     });
   }
 
@@ -141,19 +153,24 @@ class CurveCollector {
         for (const double omega : finding.frequencies) add_hopf(finding, omega, n_);
       }
       // On a branch-point curve, the Hopf curve that a seed would pick may be the other family's.
-      if (type == SpecialType::zero_hopf && kind == BranchKind::fold) add_hopf(finding, finding.frequencies[0], n_);
-      if (type == SpecialType::zero_hopf && kind == BranchKind::hopf) seeds.push_back(steady_seed(finding.node.u, finding.node.tangent));
-      if (type == SpecialType::bogdanov_takens && kind == BranchKind::fold && !hopf_curve_ends_at(finding.special.point)) {
+      if (type == SpecialType::zero_hopf && kind == BranchKind::fold)
+        add_hopf(finding, finding.frequencies[0], n_);
+      if (type == SpecialType::zero_hopf && kind == BranchKind::hopf)
+        seeds.push_back(steady_seed(finding.node.u, finding.node.tangent));
+      if (type == SpecialType::bogdanov_takens && kind == BranchKind::fold &&
+          !hopf_curve_ends_at(finding.special.point)) {
         SteadyState state(problem_.tape, problem_.layout, problem_.parameters);
         state.move_to(finding.node.u.data());
         const double usual_omega = std::min(state.matrix().rate(), 1 / state.matrix().longest_delay());
         for (const double fraction : {0.03, 0.003}) add_hopf(finding, fraction * usual_omega, n_ + 2);
       }
     }
-    if (curve.branch.ends[0] == End::bogdanov_takens && bogdanov_takens_near(curve.branch.points.front()) == nullptr) {
+    if (curve.branch.ends[0] == End::bogdanov_takens &&
+        bogdanov_takens_near(curve.branch.points.front()) == nullptr) {
       seeds.push_back(steady_seed(curve.nodes.front().u, curve.nodes.front().tangent));
     }
-    if (curve.branch.ends[1] == End::bogdanov_takens && bogdanov_takens_near(curve.branch.points.back()) == nullptr) {
+    if (curve.branch.ends[1] == End::bogdanov_takens &&
+        bogdanov_takens_near(curve.branch.points.back()) == nullptr) {
       seeds.push_back(steady_seed(curve.nodes.back().u, curve.nodes.back().tangent));
     }
   }
@@ -167,16 +184,20 @@ class CurveCollector {
       const Point* const exact = bogdanov_takens_near(last);
       if (exact == nullptr && problem_.distance_to_edge(last.parameters.data()) < 1e-4) {
         curve.branch.ends[at_back ? 1 : 0] = End::range;
-        curve.notes.warn(fmt::format("a Hopf curve stops at {}, just short of the edge, where its frequency vanishes",
-                                     problem_.describe(last.parameters.data())));
+        curve.notes.warn(
+            fmt::format("a Hopf curve stops at {}, just short of the edge, where its frequency vanishes",
+                        problem_.describe(last.parameters.data())));
         continue;
       }
       if (exact == nullptr) {
-        curve.notes.fail(fmt::format("a Hopf curve's frequency goes to zero at {}, but no Bogdanov-Takens point could be "
-                                     "located there", problem_.describe(last.parameters.data())));
+        curve.notes.fail(
+            fmt::format("a Hopf curve's frequency goes to zero at {}, but no Bogdanov-Takens point could be "
+                        "located there",
+                        problem_.describe(last.parameters.data())));
         continue;
       }
-      points.insert(at_back ? points.end() : points.begin(), {exact->parameters, exact->state, last.unstable, 0.0});
+      points.insert(at_back ? points.end() : points.begin(),
+                    {exact->parameters, exact->state, last.unstable, 0.0});
     }
   }
 
@@ -197,19 +218,21 @@ void make_chart(const Problem& problem, Diagram& diagram, Notes& notes) {
   }
   if (const std::size_t count = line_notes.warnings.size(); count > most_line_warnings) {
     line_notes.warnings.resize(most_line_warnings);
-    line_notes.warn(fmt::format("and {} more such warnings on other lines across the window", count - most_line_warnings));
+    line_notes.warn(fmt::format("and {} more such warnings on other lines across the window",
+                                count - most_line_warnings));
   }
   notes.merge(line_notes);
 
   const std::vector<Seed> seeds = seeds_on(problem, lines);
   std::vector<Curve> curves;
   Notes curve_notes;
-  with_enough_points(problem, std::min(usual_change, 1.8 / std::max(problem.options.min_points, 1)), [&](double longest_change) {
-    const TraceSettings settings{problem, start.scale, problem.marks, longest_change};
-    curve_notes = {};
-    curves = CurveCollector(settings).collect(seeds, curve_notes);
-    return count_points(curves);
-  });
+  with_enough_points(problem, std::min(usual_change, 1.8 / std::max(problem.options.min_points, 1)),
+                     [&](double longest_change) {
+                       const TraceSettings settings{problem, start.scale, problem.marks, longest_change};
+                       curve_notes = {};
+                       curves = CurveCollector(settings).collect(seeds, curve_notes);
+                       return count_points(curves);
+                     });
   notes.merge(curve_notes);
   add_curves(problem, start.scale.states, std::move(curves), diagram);
   if (!problem.proceed("")) throw NumericalFailure(std::string(interrupted_note));

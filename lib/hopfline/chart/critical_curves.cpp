@@ -10,7 +10,8 @@ namespace {
 /// Follows a curve on which zero is a root, of folds or of branch points.
 class ZeroRootTracer : public Tracer {
  public:
-  ZeroRootTracer(const TraceSettings& settings, SteadyState& state, Corrector& corrector, CriticalSystem& system, BranchKind kind)
+  ZeroRootTracer(const TraceSettings& settings, SteadyState& state, Corrector& corrector,
+                 CriticalSystem& system, BranchKind kind)
       : Tracer(settings, state, corrector, kind), system_(system), is_fold_(kind == BranchKind::fold) {}
 
  private:
@@ -32,9 +33,11 @@ class ZeroRootTracer : public Tracer {
     right.head(n_) = system_.right().real() / system_.right().real().cwiseQuotient(sizes).norm();
     Tests tests{0, state_.second_derivative(left, right).dot(right) / settings_.scale.rate, 0};
     state_.matrix().move_to(0);
-    tests.defectiveness = state_.matrix().form(1, left.cast<Complex>(), right.head(n_).cast<Complex>()).real();
+    tests.defectiveness =
+        state_.matrix().form(1, left.cast<Complex>(), right.head(n_).cast<Complex>()).real();
     for (Index k = 0; k < 2; ++k) {
-      tests.unfolding += std::abs(state_.rate_along(left, k)) * settings_.scale.parameters[k] / settings_.scale.rate;
+      tests.unfolding +=
+          std::abs(state_.rate_along(left, k)) * settings_.scale.parameters[k] / settings_.scale.rate;
     }
     // Symmetry makes it vanish along a whole curve of pitchforks.
     if (!is_fold_ && std::abs(tests.quadratic) < 1e-10) tests.quadratic = 0;
@@ -42,7 +45,8 @@ class ZeroRootTracer : public Tracer {
   }
 
   std::optional<Located> locate_zero(const Step& step, double Tests::*test, double start, double end) {
-    return step.locate_singular([&](double, const Vector& u) { return tests_at(u).*test; }, start / (start - end));
+    return step.locate_singular([&](double, const Vector& u) { return tests_at(u).*test; },
+                                start / (start - end));
   }
 
   std::optional<Event> zero_hopf(const Step& step, const Crossing& crossing) {
@@ -51,16 +55,20 @@ class ZeroRootTracer : public Tracer {
     if (!at || !root) return std::nullopt;
     Event event = make_event(SpecialType::zero_hopf, *at);
     event.finding.special.multiplicity = std::max(crossing.multiplicity, roots_.critical_multiplicity());
-    describe_two_modes(forms_at(at->u), root->imag(), 0, event.finding.special.multiplicity == 1, event.finding);
+    describe_two_modes(forms_at(at->u), root->imag(), 0, event.finding.special.multiplicity == 1,
+                       event.finding);
     return event;
   }
 
-  std::optional<Event> double_zero(const Step& step, const Crossing& crossing, const Tests& start, const Tests& end) {
+  std::optional<Event> double_zero(const Step& step, const Crossing& crossing, const Tests& start,
+                                   const Tests& end) {
     const bool defective = (start.defectiveness > 0) != (end.defectiveness > 0);
-    const std::optional<Located> at = defective ? locate_zero(step, &Tests::defectiveness, start.defectiveness, end.defectiveness)
-                                                : locate_crossing(step, crossing, true);
+    const std::optional<Located> at =
+        defective ? locate_zero(step, &Tests::defectiveness, start.defectiveness, end.defectiveness)
+                  : locate_crossing(step, crossing, true);
     if (!at) return std::nullopt;
-    Event event = make_event(defective ? SpecialType::bogdanov_takens : SpecialType::degenerate_branch_point, *at);
+    Event event =
+        make_event(defective ? SpecialType::bogdanov_takens : SpecialType::degenerate_branch_point, *at);
     event.finding.special.multiplicity = 2;
     if (defective) event.finding.special.coefficients = forms_at(at->u).bogdanov_takens();
     return event;
@@ -70,7 +78,8 @@ class ZeroRootTracer : public Tracer {
     const Tests start = tests_at(step.from.u);
     const Tests end = tests_at(step.to.u);
     for (const Crossing& crossing : passage.crossings) {
-      std::optional<Event> event = crossing.is_real() ? double_zero(step, crossing, start, end) : zero_hopf(step, crossing);
+      std::optional<Event> event =
+          crossing.is_real() ? double_zero(step, crossing, start, end) : zero_hopf(step, crossing);
       if (!event) return false;
       event->change = crossing.change;
       events.push_back(std::move(*event));
@@ -81,7 +90,9 @@ class ZeroRootTracer : public Tracer {
     const std::optional<Located> at = locate_zero(step, &Tests::quadratic, start.quadratic, end.quadratic);
     if (!at) return false;
     // At a double zero the null vectors are not unique, and the sign of the test means nothing.
-    const auto is_double_zero = [&](const Event& event) { return event.finding.special.multiplicity > 1 && std::abs(event.s - at->s) < 1e-3; };
+    const auto is_double_zero = [&](const Event& event) {
+      return event.finding.special.multiplicity > 1 && std::abs(event.s - at->s) < 1e-3;
+    };
     if (std::any_of(events.begin(), events.end(), is_double_zero)) return true;
     const bool cusp = is_fold_ && tests_at(at->u).unfolding > 1e-4 * (start.unfolding + end.unfolding);
     events.push_back(make_event(cusp ? SpecialType::cusp : SpecialType::degenerate_branch_point, *at));
@@ -90,7 +101,8 @@ class ZeroRootTracer : public Tracer {
   }
 
   std::optional<End> arrive(const Node& node, const Step* step) override {
-    quadratic_.arrive(tests_at(node.u).quadratic, step != nullptr ? std::optional(step->length()) : std::nullopt);
+    quadratic_.arrive(tests_at(node.u).quadratic,
+                      step != nullptr ? std::optional(step->length()) : std::nullopt);
     if (!is_fold_ && std::abs(node.u[n_ + 2]) > 1e-8) return End::failed;
     return std::nullopt;
   }
@@ -139,7 +151,8 @@ Curve trace_critical_curve(const TraceSettings& settings, const Seed& seed) {
   const std::optional<Node> start = first_node(problem, corrector, seed);
   Curve curve;
   if (!start && !seed.is_tentative) {
-    note_end(problem, End::failed, &seed.u[problem.states()], "no curve could be started from the special point there", curve.notes);
+    note_end(problem, End::failed, &seed.u[problem.states()],
+             "no curve could be started from the special point there", curve.notes);
   }
   if (!start || !is_in_window(problem, start->u)) return curve;
   if (seed.kind == BranchKind::hopf) return HopfTracer(settings, state, corrector).trace(*start, seed.hints);

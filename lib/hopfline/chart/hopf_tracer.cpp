@@ -42,7 +42,8 @@ std::optional<Event> HopfTracer::second_root_crossing(const Step& step, const Cr
   Event event = make_event(SpecialType::hopf_hopf, *at);
   event.change = crossing.change;
   event.finding.special.multiplicity = std::max(crossing.multiplicity, roots_.critical_multiplicity());
-  describe_two_modes(forms_at(at->u), at->u[n_ + 2], root->imag(), event.finding.special.multiplicity == 1, event.finding);
+  describe_two_modes(forms_at(at->u), at->u[n_ + 2], root->imag(), event.finding.special.multiplicity == 1,
+                     event.finding);
   return event;
 }
 
@@ -64,7 +65,8 @@ bool HopfTracer::find_generalized_hopf(const Step& step, Events& events) {
   for (std::size_t k = 0; k < ends.size(); k += 2) {
     const Sample low = ends[k];
     const Sample high = ends[k + 1];
-    const bool vanishes_at_an_end = (low.value == 0) != (high.value == 0) && std::isfinite(low.value + high.value);
+    const bool vanishes_at_an_end =
+        (low.value == 0) != (high.value == 0) && std::isfinite(low.value + high.value);
     if (low.x >= high.x || !(low.value * high.value < 0 || vanishes_at_an_end)) continue;
     const std::optional<Located> at = step.locate(l1, low, high);
     if (!at) return false;
@@ -90,10 +92,13 @@ std::optional<End> HopfTracer::arrive(const Node& node, const Step* step) {
   const double omega = node.u[n_ + 2];
   highest_omega_ = std::max(highest_omega_, omega);
   state_.move_to(node.u.data());
-  const double usual_omega = std::max(highest_omega_, std::min(state_.matrix().rate(), 1 / state_.matrix().longest_delay()));
+  const double usual_omega =
+      std::max(highest_omega_, std::min(state_.matrix().rate(), 1 / state_.matrix().longest_delay()));
   // Near a Bogdanov-Takens point the parameters are quadratic in ω, so this is the distance left to it.
-  const double remaining = node.tangent.segment<2>(n_).cwiseQuotient(settings_.scale.parameters).norm() * omega / (-2 * node.tangent[n_ + 2]);
-  if (step != nullptr && omega < 0.05 * usual_omega && remaining >= 0 && remaining < 2e-5) return End::bogdanov_takens;
+  const double remaining = node.tangent.segment<2>(n_).cwiseQuotient(settings_.scale.parameters).norm() *
+                           omega / (-2 * node.tangent[n_ + 2]);
+  if (step != nullptr && omega < 0.05 * usual_omega && remaining >= 0 && remaining < 2e-5)
+    return End::bogdanov_takens;
   return std::nullopt;
 }
 

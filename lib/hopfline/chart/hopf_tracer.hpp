@@ -12,7 +12,9 @@ class HopfTracer : public Tracer {
       : Tracer(settings, state, corrector, BranchKind::hopf) {}
 
  private:
-  [[nodiscard]] std::optional<Complex> critical_root(const Vector& u) const override { return Complex(0, u[n_ + 2]); }
+  [[nodiscard]] std::optional<Complex> critical_root(const Vector& u) const override {
+    return Complex(0, u[n_ + 2]);
+  }
   bool find_events(const Step& step, const Passage& passage, Events& events) override;
   void complete(const Vector& u, Point& point) override;
   std::optional<End> arrive(const Node& node, const Step* step) override;

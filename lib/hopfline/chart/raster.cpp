@@ -9,7 +9,8 @@ namespace {
 constexpr int cell_count = Raster::stride * Raster::stride;
 
 /// Douglas and Peucker's simplification of the points strictly between `first` and `last`.
-void keep_corners(const std::vector<PlanePoint>& points, std::size_t first, std::size_t last, std::vector<PlanePoint>& kept) {
+void keep_corners(const std::vector<PlanePoint>& points, std::size_t first, std::size_t last,
+                  std::vector<PlanePoint>& kept) {
   constexpr double tolerance = 0.75 / Raster::side;
   const double dx = points[last][0] - points[first][0];
   const double dy = points[last][1] - points[first][1];
@@ -36,7 +37,9 @@ Raster::Raster() : cells(cell_count, frame) {
   for (int row = 0; row < side; ++row) std::fill_n(cells.begin() + index(0, row), side, unknown);
 }
 
-int Raster::cell_of(double fraction) { return static_cast<int>(std::clamp(fraction * side, 0.0, side - 1.0)); }
+int Raster::cell_of(double fraction) {
+  return static_cast<int>(std::clamp(fraction * side, 0.0, side - 1.0));
+}
 
 PlanePoint Raster::centre(int index) {
   const int row = index / stride;
@@ -44,7 +47,8 @@ PlanePoint Raster::centre(int index) {
 }
 
 void Raster::draw_wall(PlanePoint from, PlanePoint to) {
-  const int steps = 1 + static_cast<int>(2 * side * std::max(std::abs(to[0] - from[0]), std::abs(to[1] - from[1])));
+  const int steps =
+      1 + static_cast<int>(2 * side * std::max(std::abs(to[0] - from[0]), std::abs(to[1] - from[1])));
   for (int step = 0; step <= steps; ++step) {
     const double s = static_cast<double>(step) / steps;
     cells[index(cell_of(std::lerp(from[0], to[0], s)), cell_of(std::lerp(from[1], to[1], s)))] = wall;
@@ -99,7 +103,8 @@ std::vector<int> Raster::split_into_parts() {
 std::vector<std::vector<std::vector<PlanePoint>>> Raster::outlines(std::size_t values) const {
   // From a cell's centre to the corner at which its edge begins, for each heading, with the cell on the left.
   constexpr double half = 0.5 / side;
-  constexpr std::array<PlanePoint, 4> corners = {{{-half, -half}, {half, -half}, {half, half}, {-half, half}}};
+  constexpr std::array<PlanePoint, 4> corners = {
+      {{-half, -half}, {half, -half}, {half, half}, {-half, half}}};
   std::vector<std::vector<std::vector<PlanePoint>>> result(values);
   std::vector<char> walked(cell_count);  // Along its lower edge.
   for (int first = 0; first < cell_count; ++first) {
@@ -129,12 +134,18 @@ std::vector<std::vector<std::vector<PlanePoint>>> Raster::outlines(std::size_t v
 
 std::vector<int> Raster::depths() const {
   std::vector<int> depth(cell_count);
-  const auto beyond = [&](int cell, int offset) { return cells[cell + offset] == cells[cell] ? depth[cell + offset] + 1 : 1; };
+  const auto beyond = [&](int cell, int offset) {
+    return cells[cell + offset] == cells[cell] ? depth[cell + offset] + 1 : 1;
+  };
   for (int cell = 0; cell < cell_count; ++cell) {
-    if (cells[cell] >= 0) depth[cell] = std::min({beyond(cell, -1), beyond(cell, -stride), beyond(cell, -stride - 1), beyond(cell, 1 - stride)});
+    if (cells[cell] >= 0)
+      depth[cell] = std::min(
+          {beyond(cell, -1), beyond(cell, -stride), beyond(cell, -stride - 1), beyond(cell, 1 - stride)});
   }
   for (int cell = cell_count; cell-- > 0;) {
-    if (cells[cell] >= 0) depth[cell] = std::min({depth[cell], beyond(cell, 1), beyond(cell, stride), beyond(cell, stride + 1), beyond(cell, stride - 1)});
+    if (cells[cell] >= 0)
+      depth[cell] = std::min({depth[cell], beyond(cell, 1), beyond(cell, stride), beyond(cell, stride + 1),
+                              beyond(cell, stride - 1)});
   }
   return depth;
 }

@@ -16,7 +16,8 @@ class RegionFinder {
   explicit RegionFinder(const Problem& problem) : problem_(problem) {}
 
   void add_walls(const Branch& curve) {
-    for (std::size_t k = 1; k < curve.points.size(); ++k) raster_.draw_wall(fractions(curve.points[k - 1]), fractions(curve.points[k]));
+    for (std::size_t k = 1; k < curve.points.size(); ++k)
+      raster_.draw_wall(fractions(curve.points[k - 1]), fractions(curve.points[k]));
   }
 
   void add_samples(const SurveyLine& line) {
@@ -25,7 +26,8 @@ class RegionFinder {
       const std::vector<Point>& points = piece.branch.points;
       for (std::size_t k = 1; k < points.size(); ++k) {
         const auto first_cell_from = [&](const Point& point) {
-          return static_cast<int>(std::clamp(std::ceil(fractions(point)[line.moving] * Raster::side - 0.5), 0.0, 1.0 * Raster::side));
+          return static_cast<int>(std::clamp(std::ceil(fractions(point)[line.moving] * Raster::side - 0.5),
+                                             0.0, 1.0 * Raster::side));
         };
         const int a = first_cell_from(points[k - 1]);
         const int b = first_cell_from(points[k]);
@@ -44,7 +46,8 @@ class RegionFinder {
       for (counts.clear(); next != found.end() && next->first == cell; ++next) counts.push_back(next->second);
       const int index = line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
       // Beside a curve, a cell's centre may be on the other side of it than the line is.
-      if (raster_.cells[index] == Raster::unknown && !raster_.is_near_wall(index)) raster_.cells[index] = label_of(counts);
+      if (raster_.cells[index] == Raster::unknown && !raster_.is_near_wall(index))
+        raster_.cells[index] = label_of(counts);
     }
   }
 
@@ -55,8 +58,9 @@ class RegionFinder {
       for (int column = 0; column < Raster::side; ++column) {
         run = disagree(column, rows_[k - 1], rows_[k]) ? run + 1 : 0;
         if (run <= tolerated) continue;
-        notes.fail(fmt::format("the unstable count changes near {} without a curve; one may be missing",
-                               problem_.describe(in_window(Raster::centre(Raster::index(column, rows_[k]))).data())));
+        notes.fail(fmt::format(
+            "the unstable count changes near {} without a curve; one may be missing",
+            problem_.describe(in_window(Raster::centre(Raster::index(column, rows_[k]))).data())));
         return;
       }
     }
@@ -113,7 +117,8 @@ class RegionFinder {
   [[nodiscard]] bool disagree(int column, int lower_row, int upper_row) const {
     const int lower = raster_.cells[Raster::index(column, lower_row)];
     const int upper = raster_.cells[Raster::index(column, upper_row)];
-    if (lower < 0 || upper < 0 || lower == upper || labels_[lower].size() != labels_[upper].size()) return false;
+    if (lower < 0 || upper < 0 || lower == upper || labels_[lower].size() != labels_[upper].size())
+      return false;
     for (int row = lower_row; row <= upper_row; ++row) {
       if (raster_.is_near_wall(Raster::index(column, row))) return false;
     }

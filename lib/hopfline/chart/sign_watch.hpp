@@ -22,7 +22,8 @@ class SignWatch {
     if (!earlier_ || !(next * value_ > 0) || length < 1e-6) return false;
     const double back = earlier_->x / length;
     const double curvature = ((earlier_->value - value_) / back - (next - value_)) / (back - 1);
-    const Cubic<double> widened{value_, next, next - value_ - 1.5 * curvature, next - value_ + 1.5 * curvature};
+    const Cubic<double> widened{value_, next, next - value_ - 1.5 * curvature,
+                                next - value_ + 1.5 * curvature};
     return widened(turning_points(widened)[0]) * value_ <= 0;
   }
 

@@ -22,7 +22,11 @@ struct Entry {
 
 class Survey {
  public:
-  Survey(const Problem& problem, const Start& start) : problem_(problem), start_(start), n_(problem.states()), state_(problem.tape, problem.layout, problem.parameters) {
+  Survey(const Problem& problem, const Start& start)
+      : problem_(problem),
+        start_(start),
+        n_(problem.states()),
+        state_(problem.tape, problem.layout, problem.parameters) {
     for (const Index moving : {0, 1}) {
       const Range& across = problem.varied[1 - moving];
       const double own = start.u[n_ + 1 - moving];
@@ -30,7 +34,8 @@ class Survey {
       levels = {own};
       for (int k = 0; k <= gaps[moving]; ++k) {
         const double fraction = (k + (moving == 1 && k % gaps[1] != 0 ? 0.0719 : 0)) / gaps[moving];
-        const double level = k == gaps[moving] ? across.high : across.low + fraction * (across.high - across.low);
+        const double level =
+            k == gaps[moving] ? across.high : across.low + fraction * (across.high - across.low);
         if (level != own) levels.push_back(level);
       }
       std::sort(levels.begin(), levels.end());
@@ -53,7 +58,8 @@ class Survey {
       }
       run_each(due.size(), problem_.options.threads, [&](std::size_t task) { trace_entries(due[task]); });
       for (std::size_t task = 0; task < due.size(); ++task) {
-        for (std::size_t piece = known[task]; piece < lines_[due[task]].pieces.size(); ++piece) spread(due[task], piece);
+        for (std::size_t piece = known[task]; piece < lines_[due[task]].pieces.size(); ++piece)
+          spread(due[task], piece);
       }
     }
     return std::move(lines_);
@@ -66,12 +72,14 @@ class Survey {
   }
 
   [[nodiscard]] bool has_entries() const {
-    return std::any_of(entries_.begin(), entries_.end(), [](const std::vector<Entry>& list) { return !list.empty(); });
+    return std::any_of(entries_.begin(), entries_.end(),
+                       [](const std::vector<Entry>& list) { return !list.empty(); });
   }
 
   [[nodiscard]] bool covers(const SurveyLine& line, const Vector& u) const {
     const Scaling scaling = chart_scaling(start_.scale, u, BranchKind::equilibria);
-    return std::any_of(line.pieces.begin(), line.pieces.end(), [&](const Curve& piece) { return piece.passes_through(u, scaling); });
+    return std::any_of(line.pieces.begin(), line.pieces.end(),
+                       [&](const Curve& piece) { return piece.passes_through(u, scaling); });
   }
 
   void trace_entries(std::size_t index) {
@@ -90,13 +98,15 @@ class Survey {
       line.pieces.push_back(trace_piece(settings, line, entry));
       if (!problem_.options.switch_branches) continue;
       for (const Finding& finding : line.pieces.back().findings) {
-        if (std::optional<Node> node = step_onto_other_branch(settings, finding, line.moving)) entries.push_back({*node, finding.hints});
+        if (std::optional<Node> node = step_onto_other_branch(settings, finding, line.moving))
+          entries.push_back({*node, finding.hints});
       }
     }
   }
 
   /// A line through a degenerate point, or on a degenerate edge, is replaced by one just beside it.
-  [[nodiscard]] Curve trace_piece(const TraceSettings& settings, const SurveyLine& line, const Entry& entry) const {
+  [[nodiscard]] Curve trace_piece(const TraceSettings& settings, const SurveyLine& line,
+                                  const Entry& entry) const {
     Curve piece = trace_line(settings, entry.node, line.moving, entry.hints);
     if (piece.notes.complete && piece.notes.warnings.empty()) return piece;
     const Index fixed = 1 - line.moving;
@@ -115,7 +125,9 @@ class Survey {
     std::size_t meetings = 0;
     for (const Finding& finding : lines_[index].pieces[piece_index].findings) {
       // From a branch point, a line could go on along the other family.
-      if (finding.special.type != SpecialType::mark || is_singular_point(state_, start_.scale, finding.node.u)) continue;
+      if (finding.special.type != SpecialType::mark ||
+          is_singular_point(state_, start_.scale, finding.node.u))
+        continue;
       for (std::size_t other = 0; other < lines_.size(); ++other) {
         if (lines_[other].moving == moving || lines_[other].level != finding.node.u[n_ + moving]) continue;
         entries_[other].push_back({{finding.node.u, {}}, finding.hints});
@@ -128,9 +140,10 @@ class Survey {
     const auto by_position = [&](const Node& a, const Node& b) { return a.u[n_] < b.u[n_]; };
     const auto [first, last] = std::minmax_element(piece.nodes.begin(), piece.nodes.end() - 1, by_position);
     const double middle = (first->u[n_] + last->u[n_]) / 2;
-    const Point& nearest = *std::min_element(piece.branch.points.begin(), piece.branch.points.end(), [&](auto& a, auto& b) {
-      return std::abs(a.parameters[0] - middle) < std::abs(b.parameters[0] - middle);
-    });
+    const Point& nearest =
+        *std::min_element(piece.branch.points.begin(), piece.branch.points.end(), [&](auto& a, auto& b) {
+          return std::abs(a.parameters[0] - middle) < std::abs(b.parameters[0] - middle);
+        });
     const double reach = (last->u[n_] - first->u[n_]) / 4;
     for (const SurveyLine& column : lines_) {
       if (column.moving == 1 && std::abs(column.level - nearest.parameters[0]) <= reach) return;
@@ -156,13 +169,16 @@ class Survey {
 Scaling chart_scaling(const FamilyScale& scale, const Vector& u, BranchKind kind) {
   const Index n = scale.states.size();
   Scaling scaling{Vector::Ones(u.size()), {}};
-  scaling.sizes.head(n) = scale.states.cwiseMax(u.head(n).cwiseAbs()) * std::sqrt(std::max(1.0, static_cast<double>(n) / 4));
+  scaling.sizes.head(n) =
+      scale.states.cwiseMax(u.head(n).cwiseAbs()) * std::sqrt(std::max(1.0, static_cast<double>(n) / 4));
   scaling.sizes.segment<2>(n) = scale.parameters;
   if (kind == BranchKind::hopf) scaling.sizes[n + 2] = u[n + 2];
   scaling.weights = scaling.sizes.cwiseInverse();
   return scaling;
 }
 
-std::vector<SurveyLine> survey(const Problem& problem, const Start& start) { return Survey(problem, start).run(); }
+std::vector<SurveyLine> survey(const Problem& problem, const Start& start) {
+  return Survey(problem, start).run();
+}
 
 }  // namespace hopfline::detail

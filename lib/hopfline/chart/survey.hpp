@@ -9,8 +9,8 @@ namespace hopfline::detail {
 
 /// The pieces of the family of equilibria on one straight line across the window.
 struct SurveyLine {
-  Index moving = 0;   ///< The parameter that changes along it.
-  double level = 0;   ///< The value of the other.
+  Index moving = 0;  ///< The parameter that changes along it.
+  double level = 0;  ///< The value of the other.
   bool is_grid = true;
   std::vector<Curve> pieces{};
 };

@@ -15,15 +15,19 @@ namespace {
 
 using Names = std::vector<std::string>;
 
-Place place_of(const toml::source_region& region) { return {static_cast<int>(region.begin.line), static_cast<int>(region.begin.column)}; }
+Place place_of(const toml::source_region& region) {
+  return {static_cast<int>(region.begin.line), static_cast<int>(region.begin.column)};
+}
 
 /// Typed access to a table, which fails at the place of each mistake.
 class Fields {
  public:
-  Fields(const toml::table& table, const Messages& messages, const Names& allowed) : table_(table), messages_(messages) {
+  Fields(const toml::table& table, const Messages& messages, const Names& allowed)
+      : table_(table), messages_(messages) {
     for (const auto& [key, value] : table) {
       if (std::find(allowed.begin(), allowed.end(), key.str()) != allowed.end()) continue;
-      messages.fail(place_of(key.source()), fmt::format("unknown key '{}'{}", key.str(), suggestion(key.str(), allowed)));
+      messages.fail(place_of(key.source()),
+                    fmt::format("unknown key '{}'{}", key.str(), suggestion(key.str(), allowed)));
     }
   }
 
@@ -63,27 +67,32 @@ class Fields {
 
   [[nodiscard]] Range range(std::string_view key, std::string name) const {
     const toml::array* const ends = table_[key].as_array();
-    if (ends == nullptr || ends->size() != 2) fail(key, fmt::format("'{}' must be two numbers, as in [0, 8]", key));
+    if (ends == nullptr || ends->size() != 2)
+      fail(key, fmt::format("'{}' must be two numbers, as in [0, 8]", key));
     return {std::move(name), number((*ends)[0]), number((*ends)[1])};
   }
 
-  [[nodiscard]] std::vector<NamedValue> values(std::string_view key, const Names& names, std::string_view what) const {
+  [[nodiscard]] std::vector<NamedValue> values(std::string_view key, const Names& names,
+                                               std::string_view what) const {
     std::vector<NamedValue> values;
     if (!has(key)) return values;
     const toml::table* const table = table_[key].as_table();
     if (table == nullptr) fail(key, fmt::format("'{}' must be a table, as in {{ k = 0.5 }}", key));
-    for (const auto& [name, value] : *table) values.push_back({names[located(value, name.str(), names, what)], number(value)});
+    for (const auto& [name, value] : *table)
+      values.push_back({names[located(value, name.str(), names, what)], number(value)});
     return values;
   }
 
  private:
   [[nodiscard]] double number(const toml::node& node) const {
     const std::optional<double> value = node.is_number() ? node.value<double>() : std::nullopt;
-    if (!value || !std::isfinite(*value)) messages_.fail(place_of(node.source()), "expected a finite number, without quotes");
+    if (!value || !std::isfinite(*value))
+      messages_.fail(place_of(node.source()), "expected a finite number, without quotes");
     return *value;
   }
 
-  [[nodiscard]] std::size_t located(const toml::node& node, std::string_view name, const Names& names, std::string_view what) const {
+  [[nodiscard]] std::size_t located(const toml::node& node, std::string_view name, const Names& names,
+                                    std::string_view what) const {
     try {
       return find_name(name, names, what);
     } catch (const InputError& error) {
@@ -96,14 +105,20 @@ class Fields {
 };
 
 /// The text of `printed` or `reference`, checked against what the quantity can be.
-std::string value_text(const Fields& fields, std::string_view key, const ClaimRequest& claim, std::size_t states) {
+std::string value_text(const Fields& fields, std::string_view key, const ClaimRequest& claim,
+                       std::size_t states) {
   if (!fields.has(key)) return "";
   if (const Names words = words_for(claim.quantity); !words.empty()) return words[fields.choice(key, words)];
   std::string text = fields.text(key);
   const std::optional<std::vector<PrintedNumber>> numbers = read_numbers(text);
-  if (!numbers) fields.fail(key, fmt::format(R"x(cannot read "{}"; write numbers as in "0.41", "(1.2, 0, 3.4)" or "-0.1 ± 0.4i")x", text));
+  if (!numbers)
+    fields.fail(
+        key,
+        fmt::format(R"x(cannot read "{}"; write numbers as in "0.41", "(1.2, 0, 3.4)" or "-0.1 ± 0.4i")x",
+                    text));
   const bool is_state = claim.quantity == Quantity::equilibrium || claim.quantity == Quantity::critical_state;
-  if (const std::size_t wanted = is_state ? states : 1; claim.quantity != Quantity::roots && numbers->size() != wanted) {
+  if (const std::size_t wanted = is_state ? states : 1;
+      claim.quantity != Quantity::roots && numbers->size() != wanted) {
     fields.fail(key, fmt::format("this quantity has {} number(s), not {}", wanted, numbers->size()));
   }
   return text;
@@ -125,17 +140,21 @@ void read_special_point(const Fields& fields, const Model& model, ClaimRequest& 
   if (fields.has("point")) {
     constexpr std::array types = {SpecialType::hopf, SpecialType::fold, SpecialType::branch_point};
     claim.point = types.at(fields.choice("point", {"hopf", "fold", "branch_point"}));
-    if (claim.point != SpecialType::hopf && claim.quantity >= Quantity::omega) fields.fail("point", "only a Hopf point has this quantity");
+    if (claim.point != SpecialType::hopf && claim.quantity >= Quantity::omega)
+      fields.fail("point", "only a Hopf point has this quantity");
   }
   const auto index = fields.get<std::int64_t>("index", 1, "a whole number");
   if (index < 1) fields.fail("index", "'index' counts from 1");
   claim.index = static_cast<std::size_t>(index);
-  claim.options.convention = {fields.get("first_component_one", false, "true or false"), fields.get("time_in_delays", false, "true or false")};
+  claim.options.convention = {fields.get("first_component_one", false, "true or false"),
+                              fields.get("time_in_delays", false, "true or false")};
 }
 
 ClaimRequest read_claim(const toml::table& table, const Model& model, const Messages& messages) {
-  const Fields fields(table, messages, {"source", "quantity", "set", "init", "box", "vary", "range", "point", "index", "first_component_one",
-                                        "time_in_delays", "printed", "verdict", "reference", "explanation"});
+  const Fields fields(
+      table, messages,
+      {"source", "quantity", "set", "init", "box", "vary", "range", "point", "index", "first_component_one",
+       "time_in_delays", "printed", "verdict", "reference", "explanation"});
   fields.require("source");
   fields.require("quantity");
   if (!fields.has("reference") || fields.has("verdict")) fields.require("printed");
@@ -143,8 +162,9 @@ ClaimRequest read_claim(const toml::table& table, const Model& model, const Mess
   claim.place = place_of(table.source());
   claim.source = fields.text("source");
   claim.quantity = static_cast<Quantity>(fields.choice(
-      "quantity", {"equilibrium", "roots", "stability", "oscillation", "critical_value", "critical_state", "omega", "omega_squared",
-                   "transversality", "c1", "l1", "mu2", "beta2", "T2", "criticality"}));
+      "quantity",
+      {"equilibrium", "roots", "stability", "oscillation", "critical_value", "critical_state", "omega",
+       "omega_squared", "transversality", "c1", "l1", "mu2", "beta2", "T2", "criticality"}));
   claim.options.set = fields.values("set", model.data().parameter_names(), "parameter");
   claim.options.init = fields.values("init", model.states(), "state");
   if (claim.quantity == Quantity::oscillation) fields.forbid("box");
@@ -152,7 +172,8 @@ ClaimRequest read_claim(const toml::table& table, const Model& model, const Mess
   read_special_point(fields, model, claim);
   claim.printed = value_text(fields, "printed", claim, model.states().size());
   claim.reference = value_text(fields, "reference", claim, model.states().size());
-  if (fields.has("verdict")) claim.verdict = static_cast<Agreement>(fields.choice("verdict", {"agrees", "close", "differs"}));
+  if (fields.has("verdict"))
+    claim.verdict = static_cast<Agreement>(fields.choice("verdict", {"agrees", "close", "differs"}));
   claim.explanation = fields.text("explanation");
   return claim;
 }
@@ -177,16 +198,20 @@ ClaimsFile read_claims(const std::filesystem::path& path) {
     messages.fail(place_of(error.source()), error.description());
   }
   const Fields fields(document, messages, {"format", "citation", "model", "claim"});
-  if (fields.get<std::int64_t>("format", 1, "a whole number") != 1) fields.fail("format", "this version of Hopfline reads format 1");
+  if (fields.get<std::int64_t>("format", 1, "a whole number") != 1)
+    fields.fail("format", "this version of Hopfline reads format 1");
   for (const std::string_view key : {"citation", "model", "claim"}) fields.require(key);
   const std::filesystem::path model_path = path.parent_path() / fields.text("model");
   if (std::error_code error; !std::filesystem::is_regular_file(model_path, error)) {
-    fields.fail("model", fmt::format("there is no file '{}'; the path starts at this file's folder", model_path.string()));
+    fields.fail("model", fmt::format("there is no file '{}'; the path starts at this file's folder",
+                                     model_path.string()));
   }
   ClaimsFile file{messages, fields.text("citation"), model_path, Model::load(model_path), {}};
   const toml::array* const claims = document["claim"].as_array();
-  if (claims == nullptr || !claims->is_array_of_tables()) fields.fail("claim", "write each claim under a line [[claim]]");
-  for (const toml::node& claim : *claims) file.claims.push_back(read_claim(*claim.as_table(), file.model, messages));
+  if (claims == nullptr || !claims->is_array_of_tables())
+    fields.fail("claim", "write each claim under a line [[claim]]");
+  for (const toml::node& claim : *claims)
+    file.claims.push_back(read_claim(*claim.as_table(), file.model, messages));
   return file;
 }
 

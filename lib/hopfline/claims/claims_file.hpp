@@ -10,7 +10,8 @@
 
 namespace hopfline::detail {
 
-/// Those from `critical_value` on belong to a special point of a branch, and those from `omega` on to a Hopf point.
+/// Those from `critical_value` on belong to a special point of a branch, and those from `omega` on to a Hopf
+/// point.
 enum class Quantity {
   equilibrium,
   roots,

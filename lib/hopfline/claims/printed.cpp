@@ -15,11 +15,15 @@ bool read_part(Tokens& tokens, PrintedNumber& number) {
   if (sign > 0 && !tokens.take("+")) tokens.take("±");
   const Token& token = tokens.take();
   double value = 0;
-  if (!token.is_number() || std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc{}) return false;
+  if (!token.is_number() ||
+      std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc{})
+    return false;
   const std::size_t exponent_at = std::min(token.text.find_first_of("eE"), token.text.size());
   const std::size_t point = std::min(token.text.find('.'), exponent_at - 1);
-  const double exponent = exponent_at < token.text.size() ? std::strtod(&token.text[exponent_at + 1], nullptr) : 0;
-  const double unit = token.text == "0" ? 0 : std::pow(10.0, exponent - static_cast<double>(exponent_at - 1 - point));
+  const double exponent =
+      exponent_at < token.text.size() ? std::strtod(&token.text[exponent_at + 1], nullptr) : 0;
+  const double unit =
+      token.text == "0" ? 0 : std::pow(10.0, exponent - static_cast<double>(exponent_at - 1 - point));
   const bool imaginary = tokens.peek().text == "i" || tokens.peek().text == "j";
   if (imaginary) tokens.take();
   if ((imaginary ? number.unit.imag() : number.unit.real()) != 0) return false;
@@ -41,7 +45,9 @@ std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text) {
   double coarsest = 0;
   do {
     // "0,5" may be one number or two.
-    if (!numbers.empty() && !enclosed && !tokens.peek().after_blank && text.find('.') == std::string_view::npos) return std::nullopt;
+    if (!numbers.empty() && !enclosed && !tokens.peek().after_blank &&
+        text.find('.') == std::string_view::npos)
+      return std::nullopt;
     PrintedNumber& number = numbers.emplace_back();
     if (!read_part(tokens, number)) return std::nullopt;
     const bool has_second = tokens.peek().is("+") || tokens.peek().is("-") || tokens.peek().is("±");
@@ -50,7 +56,8 @@ std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text) {
   } while (tokens.take(",") || tokens.take(";"));
   if ((enclosed && !tokens.take(")")) || !tokens.peek().is_end()) return std::nullopt;
   if (coarsest == 0) coarsest = 1e-9;
-  for (auto& [value, unit] : numbers) unit = {unit.real() > 0 ? unit.real() : coarsest, unit.imag() > 0 ? unit.imag() : coarsest};
+  for (auto& [value, unit] : numbers)
+    unit = {unit.real() > 0 ? unit.real() : coarsest, unit.imag() > 0 ? unit.imag() : coarsest};
   return numbers;
 }
 
@@ -59,11 +66,13 @@ Comparison compare(std::span<const PrintedNumber> printed, std::span<const std::
   Comparison result;
   for (std::size_t k = 0; k < printed.size(); ++k) {
     const std::complex<double> difference = printed[k].value - computed[k];
-    const bool agrees = std::abs(difference.real()) <= slack * printed[k].unit.real() && std::abs(difference.imag()) <= slack * printed[k].unit.imag();
+    const bool agrees = std::abs(difference.real()) <= slack * printed[k].unit.real() &&
+                        std::abs(difference.imag()) <= slack * printed[k].unit.imag();
     const double size = computed[k] != 0.0 ? std::abs(computed[k]) : std::abs(printed[k].value);
     const double gap = size > 0 && (!agrees || printed[k].value != 0.0) ? std::abs(difference) / size : 0;
     result.gap = std::max(result.gap, gap);
-    if (!agrees) result.agreement = std::max(result.agreement, gap <= 0.01 ? Agreement::close : Agreement::differs);
+    if (!agrees)
+      result.agreement = std::max(result.agreement, gap <= 0.01 ? Agreement::close : Agreement::differs);
   }
   return result;
 }

@@ -16,8 +16,8 @@ struct PrintedNumber {
   std::complex<double> unit;  ///< Of the last digit of each part.
 };
 
-/// Reads "0.41", "(1.2, 0, 3e-2)" or "0.23, −0.0015 ± 0.086i", of which ± gives the upper sign. A part that is
-/// missing or a bare 0 takes the coarsest unit of the others. Nothing if the text is not of these forms.
+/// Reads "0.41", "(1.2, 0, 3e-2)" or "0.23, −0.0015 ± 0.086i", of which ± gives the upper sign. A part that
+/// is missing or a bare 0 takes the coarsest unit of the others. Nothing if the text is not of these forms.
 std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text);
 
 struct Comparison {

@@ -20,7 +20,8 @@ Computed at_equilibrium(const Model& model, const ClaimRequest& claim, Options o
   if (claim.quantity == Quantity::roots && !result.state.empty()) {
     double leftmost = 0;
     for (const std::string& text : {claim.printed, claim.reference}) {
-      for (const PrintedNumber& root : read_numbers(text).value_or(std::vector<PrintedNumber>{})) leftmost = std::min(leftmost, root.value.real());
+      for (const PrintedNumber& root : read_numbers(text).value_or(std::vector<PrintedNumber>{}))
+        leftmost = std::min(leftmost, root.value.real());
     }
     options.right_of = 1.1 * leftmost;
     if (1.1 * leftmost < result.right_of) result = roots(model, options);
@@ -30,7 +31,8 @@ Computed at_equilibrium(const Model& model, const ClaimRequest& claim, Options o
   if (claim.quantity == Quantity::equilibrium) return numbers(result.state);
   if (claim.quantity == Quantity::stability) return {{}, result.unstable == 0 ? "stable" : "unstable"};
   Computed computed = result.roots.empty() ? absent : Computed{};
-  for (const Root& root : result.roots) computed.values.insert(computed.values.end(), root.multiplicity, root.value);
+  for (const Root& root : result.roots)
+    computed.values.insert(computed.values.end(), root.multiplicity, root.value);
   return computed;
 }
 
@@ -39,7 +41,10 @@ Computed by_simulation(const Model& model, const Options& options, Notes& notes)
   problem.require_autonomous();
   try {
     const std::optional<SweepPoint> run = long_run(problem, problem.parameters);
-    if (run && !run->settled) notes.fail("the simulation has not settled, so its outcome is uncertain; move the parameters away from the bifurcation");
+    if (run && !run->settled)
+      notes.fail(
+          "the simulation has not settled, so its outcome is uncertain; move the parameters away from the "
+          "bifurcation");
     if (run) return {{}, run->maxima == run->minima ? "steady" : "oscillating"};
     notes.fail(std::string(interrupted_note));
   } catch (const NumericalFailure& failure) {
@@ -48,12 +53,14 @@ Computed by_simulation(const Model& model, const Options& options, Notes& notes)
   return absent;
 }
 
-Computed at_special_point(const Model& model, const ClaimRequest& claim, const Options& options, Notes& notes) {
+Computed at_special_point(const Model& model, const ClaimRequest& claim, const Options& options,
+                          Notes& notes) {
   Diagram diagram = branch(model, claim.varied, options);
   notes.merge({diagram.warnings, diagram.complete});
   std::erase_if(diagram.special, [&](const SpecialPoint& special) { return special.type != claim.point; });
   if (diagram.special.size() < claim.index) return absent;
-  std::sort(diagram.special.begin(), diagram.special.end(), [](auto& a, auto& b) { return a.point.parameters[0] < b.point.parameters[0]; });
+  std::sort(diagram.special.begin(), diagram.special.end(),
+            [](auto& a, auto& b) { return a.point.parameters[0] < b.point.parameters[0]; });
   const SpecialPoint& special = diagram.special[claim.index - 1];
   const double omega = special.point.omega.value_or(0);
   if (claim.quantity == Quantity::critical_value) return numbers(special.point.parameters);
@@ -61,12 +68,16 @@ Computed at_special_point(const Model& model, const ClaimRequest& claim, const O
   if (claim.quantity == Quantity::omega) return numbers({omega});
   if (claim.quantity == Quantity::omega_squared) return numbers({omega * omega});
   if (claim.quantity == Quantity::criticality) {
-    return {{}, words_for(claim.quantity).at(static_cast<std::size_t>(special.criticality.value_or(Criticality::degenerate)))};
+    return {{},
+            words_for(claim.quantity)
+                .at(static_cast<std::size_t>(special.criticality.value_or(Criticality::degenerate)))};
   }
   if (!special.hopf) return absent;
   const HopfCoefficients& hopf = *special.hopf;
-  const std::array<std::complex<double>, 6> coefficients = {(1.0 / hopf.dlambda).real(), hopf.c1, hopf.l1, hopf.mu2, hopf.beta2, hopf.t2};
-  return {{coefficients.at(static_cast<std::size_t>(claim.quantity) - static_cast<std::size_t>(Quantity::transversality))}};
+  const std::array<std::complex<double>, 6> coefficients = {
+      (1.0 / hopf.dlambda).real(), hopf.c1, hopf.l1, hopf.mu2, hopf.beta2, hopf.t2};
+  return {{coefficients.at(static_cast<std::size_t>(claim.quantity) -
+                           static_cast<std::size_t>(Quantity::transversality))}};
 }
 
 }  // namespace
@@ -78,8 +89,10 @@ Computed compute(const Model& model, const ClaimRequest& claim, const Options& o
 }
 
 std::string describe(const ClaimRequest& claim) {
-  constexpr std::array<std::string_view, 15> names = {"equilibrium", "roots", "stability", "long-run behaviour", "", "state at ", "ω at ", "ω² at ",
-      "Re (dλ/dp)⁻¹ at ", "c₁(0) at ", "l₁ at ", "μ₂ at ", "β₂ at ", "T₂ at ", "kind of "};
+  constexpr std::array<std::string_view, 15> names = {
+      "equilibrium", "roots",  "stability",        "long-run behaviour", "",       "state at ",
+      "ω at ",       "ω² at ", "Re (dλ/dp)⁻¹ at ", "c₁(0) at ",          "l₁ at ", "μ₂ at ",
+      "β₂ at ",      "T₂ at ", "kind of "};
   std::string text(names.at(static_cast<std::size_t>(claim.quantity)));
   if (claim.quantity >= Quantity::critical_value) {
     const std::string_view steady = claim.point == SpecialType::fold ? "fold" : "branch point";

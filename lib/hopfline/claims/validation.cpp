@@ -19,7 +19,9 @@ Values matched(const ClaimRequest& request, const std::vector<PrintedNumber>& pr
   Values chosen;
   for (const PrintedNumber& root : printed) {
     if (computed.empty()) break;
-    const auto nearest = std::min_element(computed.begin(), computed.end(), [&](auto a, auto b) { return std::abs(a - root.value) < std::abs(b - root.value); });
+    const auto nearest = std::min_element(computed.begin(), computed.end(), [&](auto a, auto b) {
+      return std::abs(a - root.value) < std::abs(b - root.value);
+    });
     chosen.push_back(*nearest);
     computed.erase(nearest);
   }
@@ -34,7 +36,8 @@ struct Judgement {
 
 Judgement judge(const ClaimRequest& request, const std::string& text, const Computed& computed) {
   const std::optional<std::vector<PrintedNumber>> printed = read_numbers(text);
-  if (!printed || computed.values.empty()) return {text == computed.word ? Agreement::agrees : Agreement::differs};
+  if (!printed || computed.values.empty())
+    return {text == computed.word ? Agreement::agrees : Agreement::differs};
   const Values values = matched(request, *printed, computed.values);
   if (values.size() != printed->size()) return {Agreement::differs, {}, values};
   const Comparison comparison = compare(*printed, values);
@@ -46,14 +49,16 @@ std::string spelled(const Values& values, Quantity quantity) {
   for (const std::complex<double> z : values) {
     std::string part = fmt::format("{:.{}g}", z.real() + 0.0, values.size() == 1 && z.imag() == 0 ? 9 : 7);
     const std::string_view sign = z.imag() < 0 ? "-" : "+";
-    if (z.imag() != 0) part += fmt::format(" {} {:.7g}i", quantity == Quantity::roots ? "±" : sign, std::abs(z.imag()));
+    if (z.imag() != 0)
+      part += fmt::format(" {} {:.7g}i", quantity == Quantity::roots ? "±" : sign, std::abs(z.imag()));
     parts.push_back(part);
   }
   const std::string list = fmt::format("{}", fmt::join(parts, ", "));
   return values.size() > 1 && quantity != Quantity::roots ? "(" + list + ")" : list;
 }
 
-Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressCallback& progress, Notes& notes) {
+Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressCallback& progress,
+            Notes& notes) {
   Options options = request.options;
   options.progress = progress;
   options.threads = 1;
@@ -65,7 +70,8 @@ Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressC
     file.messages.fail(request.place, error.what());
   }
   notes.complete = remarks.complete;
-  for (const std::string& warning : remarks.warnings) notes.warn(warning == interrupted_note ? warning : file.messages.at(request.place, warning));
+  for (const std::string& warning : remarks.warnings)
+    notes.warn(warning == interrupted_note ? warning : file.messages.at(request.place, warning));
 
   const bool is_printed = !request.printed.empty();
   const Judgement judgement = judge(request, is_printed ? request.printed : request.reference, computed);
@@ -83,11 +89,16 @@ Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressC
     claim.gap = judgement.gap;
   }
   const bool verdict_holds = !request.verdict || request.verdict == claim.verdict;
-  const bool reference_holds = request.reference.empty() || judge(request, request.reference, computed).agreement == Agreement::agrees;
+  const bool reference_holds =
+      request.reference.empty() || judge(request, request.reference, computed).agreement == Agreement::agrees;
   claim.holds = verdict_holds && reference_holds;
-  if (!verdict_holds) notes.warn(file.messages.at(request.place, fmt::format("the recorded verdict no longer holds: the value is {}", claim.computed)));
+  if (!verdict_holds)
+    notes.warn(file.messages.at(
+        request.place, fmt::format("the recorded verdict no longer holds: the value is {}", claim.computed)));
   if (!reference_holds) {
-    notes.warn(file.messages.at(request.place, fmt::format("the reference {} no longer holds: the value is {}", request.reference, claim.computed)));
+    notes.warn(file.messages.at(
+        request.place,
+        fmt::format("the reference {} no longer holds: the value is {}", request.reference, claim.computed)));
   }
   return claim;
 }
@@ -97,7 +108,8 @@ Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressC
 
 bool Validation::holds() const {
   return std::all_of(papers.begin(), papers.end(), [](const Paper& paper) {
-    return std::all_of(paper.claims.begin(), paper.claims.end(), [](const Claim& claim) { return claim.holds; });
+    return std::all_of(paper.claims.begin(), paper.claims.end(),
+                       [](const Claim& claim) { return claim.holds; });
   });
 }
 
@@ -109,7 +121,8 @@ Validation validate(const std::vector<std::filesystem::path>& files, const Optio
     const detail::ClaimsFile& file = read.emplace_back(detail::read_claims(path));
     validation.papers.push_back({file.citation, file.model_path.filename().string(), {}});
     detail::Notes{file.messages.warnings()}.add_to(validation);
-    for (std::size_t claim = 0; claim < file.claims.size(); ++claim) tasks.emplace_back(read.size() - 1, claim);
+    for (std::size_t claim = 0; claim < file.claims.size(); ++claim)
+      tasks.emplace_back(read.size() - 1, claim);
   }
   if (files.size() == 1) {
     validation.states = read[0].model.states();
@@ -130,10 +143,12 @@ Validation validate(const std::vector<std::filesystem::path>& files, const Optio
     claims[k] = detail::check(file, file.claims[tasks[k].second], progress, notes[k]);
   };
   // What is cut short gets no verdict.
-  detail::run_in_order(tasks.size(), options.threads, [&](std::size_t) { return progress(""); }, check, [&](std::size_t k) {
-    validation.papers[tasks[k].first].claims.push_back(std::move(claims[k]));
-    notes[k].add_to(validation);
-  });
+  detail::run_in_order(
+      tasks.size(), options.threads, [&](std::size_t) { return progress(""); }, check,
+      [&](std::size_t k) {
+        validation.papers[tasks[k].first].claims.push_back(std::move(claims[k]));
+        notes[k].add_to(validation);
+      });
   if (stopped) detail::Notes{{std::string(detail::interrupted_note)}, false}.add_to(validation);
   return validation;
 }

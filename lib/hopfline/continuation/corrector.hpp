@@ -13,6 +13,10 @@ class Corrector : private NewtonProblem {
   explicit Corrector(DefiningSystem& system) : system_(system) {}
 
   void rescale(const Vector& u) { system_.measure(u, scaling_); }
+  /// After the system has changed its discretisation.
+  void forget_factors() {
+    if (newton_) newton_->forget_factors();
+  }
   /// Moves u orthogonally to `direction`, in the arclength metric.
   bool correct(Vector& u, const Vector& direction);
   /// Moves u with one unknown held at exactly `value`.

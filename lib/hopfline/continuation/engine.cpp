@@ -31,7 +31,8 @@ class Engine {
       limit_length();
       const bool last_resort = length_ <= shortest_length;
       Verdict verdict = try_step(last_resort);
-      if (!verdict.accepted && landing_ && policy_.may_overshoot && !last_resort) verdict = try_overshooting(verdict);
+      if (!verdict.accepted && landing_ && policy_.may_overshoot && !last_resort)
+        verdict = try_overshooting(verdict);
       if (verdict.end) return *verdict.end;
       if (last_resort && (!verdict.accepted || ++last_resorts_ > most_last_resorts)) {
         // A singular point on the edge can be approached but not solved for.
@@ -49,7 +50,8 @@ class Engine {
   [[nodiscard]] bool is_leaving(double tolerance) const {
     return std::any_of(policy_.bounds.begin(), policy_.bounds.end(), [&](const Bound& bound) {
       const double slope = here_.tangent[index_of(bound)] * scaling_.weights[index_of(bound)];
-      const double room = slope > 0 ? bound.high - here_.u[index_of(bound)] : here_.u[index_of(bound)] - bound.low;
+      const double room =
+          slope > 0 ? bound.high - here_.u[index_of(bound)] : here_.u[index_of(bound)] - bound.low;
       return room <= tolerance * (bound.high - bound.low) && std::abs(slope) > 1e-7;
     });
   }
@@ -58,7 +60,8 @@ class Engine {
     length_ = std::min(length_, policy_.longest_length);
     const double norm = scaling_.norm(here_.tangent);
     for (const Bound& bound : policy_.bounds) {
-      length_ = std::min(length_, off_round * bound.longest_change * norm / std::abs(here_.tangent[index_of(bound)]));
+      length_ = std::min(length_,
+                         off_round * bound.longest_change * norm / std::abs(here_.tangent[index_of(bound)]));
     }
   }
 
@@ -66,7 +69,8 @@ class Engine {
   [[nodiscard]] Vector predict(bool last_resort) const {
     if (previous_ && !last_resort) {
       const Step last(corrector_, *previous_, here_);
-      if (length_ <= 2.5 * last.length() && last.length() > 1e-6) return last.interpolate(1 + length_ / last.length());
+      if (length_ <= 2.5 * last.length() && last.length() > 1e-6)
+        return last.interpolate(1 + length_ / last.length());
     }
     return here_.u + (length_ / scaling_.norm(here_.tangent)) * here_.tangent;
   }
@@ -95,7 +99,8 @@ class Engine {
     if (!policy_.may_close || steps_ < 3) return false;
     const Vector offset = start_.u - here_.u;
     const double distance = scaling_.norm(offset);
-    return distance <= 1.3 * length_ && cosine(offset, here_.tangent) > 0.95 && cosine(start_.tangent, here_.tangent) > 0.9;
+    return distance <= 1.3 * length_ && cosine(offset, here_.tangent) > 0.95 &&
+           cosine(start_.tangent, here_.tangent) > 0.9;
   }
 
   [[nodiscard]] double cosine(const Vector& a, const Vector& b) const {
@@ -107,7 +112,8 @@ class Engine {
     Vector& u = next_.u;
     u = predict(last_resort);
     if (is_start_ahead()) {
-      u = here_.u + scaling_.dot(start_.u - here_.u, here_.tangent) / scaling_.dot(here_.tangent, here_.tangent) * here_.tangent;
+      u = here_.u + scaling_.dot(start_.u - here_.u, here_.tangent) /
+                        scaling_.dot(here_.tangent, here_.tangent) * here_.tangent;
       if (!corrector_.correct(u, here_.tangent)) return false;
       if (scaling_.norm(u - start_.u) < 1e-7) {
         u = start_.u;
@@ -131,8 +137,10 @@ class Engine {
     DefiningSystem& system = corrector_.system();
     const double margin = system.margin(next_.u);
     if (margin >= 0) return true;
-    const std::optional<Located> limit = Step(corrector_, here_, next_).locate(
-        [&](double, const Vector& u) { return system.margin(u); }, {0, system.margin(here_.u)}, {1, margin});
+    const std::optional<Located> limit =
+        Step(corrector_, here_, next_)
+            .locate([&](double, const Vector& u) { return system.margin(u); }, {0, system.margin(here_.u)},
+                    {1, margin});
     if (!limit) return false;
     end = End::zero_delay;
     next_.u = limit->u;
@@ -174,7 +182,8 @@ class Engine {
     const double bend = strain(step);
     // Rounding makes the chord of a very short step meaningless, and a corner is as sharp at any length.
     const bool too_short_to_judge = step.length() < 1e-8;
-    const bool rough = !(bend <= 2) || step.length() > 2 * length_ || (!overshooting_ && bulges_past_an_edge(step));
+    const bool rough =
+        !(bend <= 2) || step.length() > 2 * length_ || (!overshooting_ && bulges_past_an_edge(step));
     tried_length_ = std::min(length_, step.length());
     if (rough && !too_short_to_judge) return Verdict::retry(std::clamp(std::fmax(1 / bend, 0), 0.2, 0.5));
 
@@ -210,6 +219,7 @@ class Engine {
     corrector_.rescale(here_.u);
     if (!rediscretised) return true;
     previous_.reset();
+    corrector_.forget_factors();
     if (!corrector_.correct(here_.u, here_.tangent)) return false;
     here_.tangent = corrector_.tangent(here_.tangent);
     return true;

@@ -22,7 +22,8 @@ struct StepPolicy {
   double longest_length = 0.25;
   double usual_turn = 0.15;  ///< In radians, from one tangent to the next.
   bool may_close = true;
-  /// Whether the monitor can cut a step short at a bound. A singular point on one can be passed but not landed on.
+  /// Whether the monitor can cut a step short at a bound. A singular point on one can be passed but not
+  /// landed on.
   bool may_overshoot = false;
 };
 

@@ -21,7 +21,8 @@ Cubic<double> Step::component(Index index) const {
 
 bool Step::turns(Index index) const {
   const Cubic<double> path = component(index);
-  const double slopes = (std::abs(path.start_slope) + std::abs(path.end_slope)) * corrector_.scaling().weights[index];
+  const double slopes =
+      (std::abs(path.start_slope) + std::abs(path.end_slope)) * corrector_.scaling().weights[index];
   return path.start_slope * path.end_slope < 0 && slopes > 1e-9 * length_;
 }
 
@@ -36,7 +37,8 @@ std::optional<Vector> Step::solve(double s) const {
   return u;
 }
 
-std::optional<Located> Step::locate(const TestFunction& test, Sample low, Sample high, std::optional<double> estimate, double tolerance) const {
+std::optional<Located> Step::locate(const TestFunction& test, Sample low, Sample high,
+                                    std::optional<double> estimate, double tolerance) const {
   Located last{-1, {}};
   const auto along = [&](double s) -> std::optional<double> {
     std::optional<Vector> u = solve(s);
@@ -68,7 +70,8 @@ std::optional<Located> Step::straddle(const TestFunction& test, double estimate,
       points.col(k) = *u;
       values[k] = *value;
     }
-    if (of_slope) values = wide.derivative().lazyProduct(values.array().matrix() - Vector::Constant(6, values[0])).eval();
+    if (of_slope)
+      values = wide.derivative().lazyProduct(values.array().matrix() - Vector::Constant(6, values[0])).eval();
     double offset = -3 + 6 * values[0] / (values[0] - values[5]);
     if ((values[0] > 0) != (values[5] > 0)) {
       const auto interpolant = [&](double x) { return wide.basis(x).dot(values); };
@@ -97,17 +100,21 @@ std::optional<Located> Step::locate_singular(const TestFunction& test, double es
 }
 
 std::optional<Located> Step::locate_turn(Index index) const {
-  return straddle([&](double, const Vector& u) { return u[index]; }, turning_points(component(index))[0], true);
+  return straddle([&](double, const Vector& u) { return u[index]; }, turning_points(component(index))[0],
+                  true);
 }
 
 std::optional<Located> Step::passage(Index index, double value, Sample low, Sample high) const {
   if (high.x == 1 && high.value == 0) return Located{1, to.u};
   const Cubic<double> path = component(index);
-  const double estimate = find_zero([&](double s) { return path(s) - value; }, low, high, 1e-12).value_or(low.x);
+  const double estimate =
+      find_zero([&](double s) { return path(s) - value; }, low, high, 1e-12).value_or(low.x);
   const Vector guess = interpolate(estimate);
   Located found{estimate, guess};
-  const double room = std::min(estimate - low.x + (low.x == 0 ? 1 : 0), high.x - estimate + (high.x == 1 ? 1 : 0));
-  if (corrector_.pin(found.u, index, value) && corrector_.scaling().norm(found.u - guess) <= 0.05 * room * length_) {
+  const double room =
+      std::min(estimate - low.x + (low.x == 0 ? 1 : 0), high.x - estimate + (high.x == 1 ? 1 : 0));
+  if (corrector_.pin(found.u, index, value) &&
+      corrector_.scaling().norm(found.u - guess) <= 0.05 * room * length_) {
     return found;
   }
   // Near a turn or a singular point, holding the unknown is ill-posed, but moving along the curve is not.
@@ -122,7 +129,8 @@ std::optional<std::vector<Located>> Step::passages(Index index, double value) co
   const Cubic<double> path = component(index);
   const double slack = std::abs(path.start_slope) + std::abs(path.end_slope);
   std::vector<Located> found;
-  if (value < std::min(path.start, path.end) - slack || value > std::max(path.start, path.end) + slack) return found;
+  if (value < std::min(path.start, path.end) - slack || value > std::max(path.start, path.end) + slack)
+    return found;
   std::vector<Sample> corners = {{0, path.start - value}};
   if (turns(index)) {
     std::optional<Located> turn = locate_turn(index);
@@ -136,7 +144,9 @@ std::optional<std::vector<Located>> Step::passages(Index index, double value) co
   }
   corners.push_back({1, path.end - value});
   for (std::size_t k = 1; k < corners.size(); ++k) {
-    if (corners[k - 1].value == 0 || (corners[k].value != 0 && (corners[k - 1].value > 0) == (corners[k].value > 0))) continue;
+    if (corners[k - 1].value == 0 ||
+        (corners[k].value != 0 && (corners[k - 1].value > 0) == (corners[k].value > 0)))
+      continue;
     const std::optional<Located> point = passage(index, value, corners[k - 1], corners[k]);
     if (!point) return std::nullopt;
     found.push_back(*point);

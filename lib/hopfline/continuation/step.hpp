@@ -44,10 +44,11 @@ class Step {
 
   /// A zero of `test` between two values of s.
   [[nodiscard]] std::optional<Located> locate(const TestFunction& test, Sample low, Sample high,
-                                              std::optional<double> estimate = {}, double tolerance = 1e-12) const;
-  /// As `locate`, for a point where the defining system may be singular, so that Newton's method would lose half
-  /// the digits. It solves on both sides, at a distance, and interpolates. That also shows whether the two sides
-  /// are one smooth curve; if not, it declines.
+                                              std::optional<double> estimate = {},
+                                              double tolerance = 1e-12) const;
+  /// As `locate`, for a point where the defining system may be singular, so that Newton's method would lose
+  /// half the digits. It solves on both sides, at a distance, and interpolates. That also shows whether the
+  /// two sides are one smooth curve; if not, it declines.
   [[nodiscard]] std::optional<Located> locate_singular(const TestFunction& test, double estimate) const;
   /// Where an unknown turns back, at a point that may be singular.
   [[nodiscard]] std::optional<Located> locate_turn(Index index) const;
@@ -55,7 +56,8 @@ class Step {
   [[nodiscard]] std::optional<std::vector<Located>> passages(Index index, double value) const;
 
  private:
-  [[nodiscard]] std::optional<Located> straddle(const TestFunction& test, double estimate, bool of_slope) const;
+  [[nodiscard]] std::optional<Located> straddle(const TestFunction& test, double estimate,
+                                                bool of_slope) const;
   [[nodiscard]] std::optional<Located> passage(Index index, double value, Sample low, Sample high) const;
 
   Corrector& corrector_;

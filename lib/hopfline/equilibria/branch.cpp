@@ -21,11 +21,14 @@ int visits(const TraceSettings& settings, const std::vector<Curve>& curves, cons
   for (const Curve& curve : curves) {
     for (const Finding& finding : curve.findings) {
       if (!coincide(settings.problem, settings.scale.states, finding.special, branch_point.special)) continue;
-      const Vector sizes = (Vector(finding.node.u.size()) << settings.scale.states, settings.scale.parameters).finished();
+      const Vector sizes =
+          (Vector(finding.node.u.size()) << settings.scale.states, settings.scale.parameters).finished();
       const auto is_parallel = [&](const Vector* known) {
-        return std::abs(known->cwiseQuotient(sizes).normalized().dot(finding.node.tangent.cwiseQuotient(sizes).normalized())) > 1 - 1e-9;
+        return std::abs(known->cwiseQuotient(sizes).normalized().dot(
+                   finding.node.tangent.cwiseQuotient(sizes).normalized())) > 1 - 1e-9;
       };
-      if (std::none_of(tangents.begin(), tangents.end(), is_parallel)) tangents.push_back(&finding.node.tangent);
+      if (std::none_of(tangents.begin(), tangents.end(), is_parallel))
+        tangents.push_back(&finding.node.tangent);
     }
   }
   return static_cast<int>(tangents.size());
@@ -35,16 +38,19 @@ void switch_branches(const TraceSettings& settings, std::vector<Curve>& curves) 
   for (std::size_t parent = 0; parent < curves.size(); ++parent) {
     for (std::size_t index = 0; index < curves[parent].findings.size(); ++index) {
       const Finding finding = curves[parent].findings[index];
-      if (finding.special.type != SpecialType::branch_point || visits(settings, curves, finding) > 1) continue;
+      if (finding.special.type != SpecialType::branch_point || visits(settings, curves, finding) > 1)
+        continue;
       const std::string where = settings.problem.describe(finding.special.point.parameters.data());
       if (curves.size() == most_branches) {
         curves[parent].notes.fail(fmt::format("--switch stops at the limit of {} branches", most_branches));
       } else if (finding.special.multiplicity > 1) {
-        curves[parent].notes.fail(fmt::format("--switch cannot follow the branches of the multiple root at {}", where));
+        curves[parent].notes.fail(
+            fmt::format("--switch cannot follow the branches of the multiple root at {}", where));
       } else if (const std::optional<Node> node = step_onto_other_branch(settings, finding, 0)) {
         curves.push_back(trace_line(settings, *node, 0, finding.hints));
       } else {
-        curves[parent].notes.warn(fmt::format("no other branch leaves {} within the box and the range", where));
+        curves[parent].notes.warn(
+            fmt::format("no other branch leaves {} within the box and the range", where));
       }
     }
   }
@@ -62,10 +68,13 @@ void check_range_limit(const Problem& problem, const Start& start) {
       Vector u = start.u;
       u[problem.states() + k] = edge;
       if (!state.move_to(u.data())) continue;
-      const double phase = std::min(height, state.matrix().bounds(0).height) * state.evaluator().longest_delay();
+      const double phase =
+          std::min(height, state.matrix().bounds(0).height) * state.evaluator().longest_delay();
       if (phase <= limit) continue;
-      throw InputError(fmt::format("too many roots to follow at {} = {:g}: their frequency bound times the delay is "
-                                   "{:.3g}, past the limit of {:g}", problem.varied[k].name, edge, phase, limit));
+      throw InputError(
+          fmt::format("too many roots to follow at {} = {:g}: their frequency bound times the delay is "
+                      "{:.3g}, past the limit of {:g}",
+                      problem.varied[k].name, edge, phase, limit));
     }
   }
 }
@@ -95,15 +104,20 @@ void find_stable_intervals(Diagram& diagram) {
     bool extending = false;
     for (std::size_t k = 1; k < branch.points.size(); ++k) {
       const bool stable = branch.points[k - 1].unstable == 0 && branch.points[k].unstable == 0;
-      const auto [low, high] = std::minmax(branch.points[k - 1].parameters[0], branch.points[k].parameters[0]);
+      const auto [low, high] =
+          std::minmax(branch.points[k - 1].parameters[0], branch.points[k].parameters[0]);
       if (stable && !extending) diagram.stable.push_back({index, low, high});
-      if (stable) diagram.stable.back() = {index, std::min(low, diagram.stable.back().low), std::max(high, diagram.stable.back().high)};
+      if (stable)
+        diagram.stable.back() = {index, std::min(low, diagram.stable.back().low),
+                                 std::max(high, diagram.stable.back().high)};
       extending = stable;
     }
     // A closed branch may have been entered in the middle of a stable part.
-    if (branch.ends[1] == End::closed && extending && diagram.stable.size() > first + 1 && branch.points[1].unstable == 0) {
+    if (branch.ends[1] == End::closed && extending && diagram.stable.size() > first + 1 &&
+        branch.points[1].unstable == 0) {
       StableInterval& joined = diagram.stable[first];
-      joined = {index, std::min(joined.low, diagram.stable.back().low), std::max(joined.high, diagram.stable.back().high)};
+      joined = {index, std::min(joined.low, diagram.stable.back().low),
+                std::max(joined.high, diagram.stable.back().high)};
       diagram.stable.pop_back();
     }
   }
@@ -113,11 +127,13 @@ void find_stable_intervals(Diagram& diagram) {
 
 Diagram branch(const Model& model, const Range& varied, const Options& options) {
   using namespace detail;
-  return make_diagram(Problem(model, {varied}, options), "branch", [](const Problem& problem, Diagram& diagram, Notes& notes) {
-    const Start start = find_start(problem, notes);
-    add_curves(problem, start.scale.states, trace_branches(problem, start, true), diagram);
-    find_stable_intervals(diagram);
-  });
+  return make_diagram(Problem(model, {varied}, options), "branch",
+                      [](const Problem& problem, Diagram& diagram, Notes& notes) {
+                        const Start start = find_start(problem, notes);
+                        add_curves(problem, start.scale.states, trace_branches(problem, start, true),
+                                   diagram);
+                        find_stable_intervals(diagram);
+                      });
 }
 
 }  // namespace hopfline

@@ -11,21 +11,26 @@ namespace {
 
 template <class Item>
 void prepend(std::vector<Item>& items, std::vector<Item>& front, std::size_t shared) {
-  items.insert(items.begin(), std::make_move_iterator(front.rbegin()),
-               std::make_move_iterator(front.rend() - static_cast<std::ptrdiff_t>(std::min(shared, front.size()))));
+  items.insert(
+      items.begin(), std::make_move_iterator(front.rbegin()),
+      std::make_move_iterator(front.rend() - static_cast<std::ptrdiff_t>(std::min(shared, front.size()))));
 }
 
 bool segment_passes_through(const Node& from, const Node& to, const Vector& u, const Scaling& scaling) {
-  const auto squared = [&](const Vector& a, const Vector& b) { return (a - b).cwiseProduct(scaling.weights).squaredNorm(); };
+  const auto squared = [&](const Vector& a, const Vector& b) {
+    return (a - b).cwiseProduct(scaling.weights).squaredNorm();
+  };
   if (squared(u, from.u) > 1.5 * squared(to.u, from.u) + 1e-12) return false;
   const Vector chord = to.u - from.u;
   const double length = scaling.norm(chord);
   const auto at = [&](double s) -> Vector {
     const auto [a, b, c, d] = hermite_weights(s);
-    return from.u + b * chord + c * length / scaling.norm(from.tangent) * from.tangent + d * length / scaling.norm(to.tangent) * to.tangent;
+    return from.u + b * chord + c * length / scaling.norm(from.tangent) * from.tangent +
+           d * length / scaling.norm(to.tangent) * to.tangent;
   };
   double s = 0.5;
-  for (int iteration = 0; iteration < 4; ++iteration) s = std::clamp(s + scaling.dot(u - at(s), chord) / (length * length), 0.0, 1.0);
+  for (int iteration = 0; iteration < 4; ++iteration)
+    s = std::clamp(s + scaling.dot(u - at(s), chord) / (length * length), 0.0, 1.0);
   return std::sqrt(squared(u, at(s))) <= 1e-2 * std::min(length, 0.1) + 1e-6;
 }
 
@@ -54,9 +59,11 @@ std::size_t count_points(const std::vector<Curve>& curves) {
   return points;
 }
 
-bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a, const SpecialPoint& b) {
+bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a,
+              const SpecialPoint& b) {
   // Two Hopf points of one branch can be very close; the others are met again from another curve.
-  const bool is_exact = a.type == SpecialType::hopf || a.type == SpecialType::mark || a.type == SpecialType::fold;
+  const bool is_exact =
+      a.type == SpecialType::hopf || a.type == SpecialType::mark || a.type == SpecialType::fold;
   const double tolerance = is_exact ? 1e-10 : 1e-7;
   if (a.type != b.type || a.point.orbit.has_value() != b.point.orbit.has_value()) return false;
   for (Index k = 0; k < problem.varied_count(); ++k) {
@@ -69,26 +76,33 @@ bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPo
     return true;
   };
   if (a.point.orbit && b.point.orbit) {
-    return std::abs(a.point.orbit->period / b.point.orbit->period - 1) <= 1e-6 && agree(a.point.orbit->max, b.point.orbit->max);
+    return std::abs(a.point.orbit->period / b.point.orbit->period - 1) <= 1e-6 &&
+           agree(a.point.orbit->max, b.point.orbit->max);
   }
   const double omega = a.point.omega.value_or(0);
-  return agree(a.point.state, b.point.state) && (!is_exact || std::abs(omega - b.point.omega.value_or(0)) <= 1e-6 * omega);
+  return agree(a.point.state, b.point.state) &&
+         (!is_exact || std::abs(omega - b.point.omega.value_or(0)) <= 1e-6 * omega);
 }
 
-void add_curves(const Problem& problem, const Vector& state_sizes, std::vector<Curve> curves, Diagram& diagram) {
+void add_curves(const Problem& problem, const Vector& state_sizes, std::vector<Curve> curves,
+                Diagram& diagram) {
   for (Curve& curve : curves) {
     for (Finding& finding : curve.findings) {
       SpecialPoint& special = finding.special;
       special.branch = diagram.branches.size();
-      const auto is_same = [&](const SpecialPoint& known) { return coincide(problem, state_sizes, known, special); };
-      if (std::none_of(diagram.special.begin(), diagram.special.end(), is_same)) diagram.special.push_back(std::move(special));
+      const auto is_same = [&](const SpecialPoint& known) {
+        return coincide(problem, state_sizes, known, special);
+      };
+      if (std::none_of(diagram.special.begin(), diagram.special.end(), is_same))
+        diagram.special.push_back(std::move(special));
     }
     diagram.branches.push_back(std::move(curve.branch));
     curve.notes.add_to(diagram);
   }
 }
 
-Diagram make_diagram(const Problem& problem, std::string command, void (*analyse)(const Problem&, Diagram&, Notes&)) {
+Diagram make_diagram(const Problem& problem, std::string command,
+                     void (*analyse)(const Problem&, Diagram&, Notes&)) {
   problem.require_autonomous();
   Diagram diagram;
   static_cast<Summary&>(diagram) = problem.summary();
@@ -105,17 +119,20 @@ Diagram make_diagram(const Problem& problem, std::string command, void (*analyse
   return diagram;
 }
 
-void note_end(const Problem& problem, End end, const double* parameters, const std::string& cause, Notes& notes) {
+void note_end(const Problem& problem, End end, const double* parameters, const std::string& cause,
+              Notes& notes) {
   if (end == End::interrupted) notes.fail(std::string(interrupted_note));
   if (end == End::zero_delay) notes.warn("curves end where a delay would turn negative");
-  if (end == End::step_limit) notes.fail(fmt::format("the step limit was reached at {}", problem.describe(parameters)));
+  if (end == End::step_limit)
+    notes.fail(fmt::format("the step limit was reached at {}", problem.describe(parameters)));
   if (end == End::failed) {
     notes.fail(fmt::format("continuation failed at {}: {}", problem.describe(parameters),
                            cause.empty() ? "the system is singular there, or not smooth" : cause));
   }
 }
 
-void with_enough_points(const Problem& problem, double fraction, const std::function<std::size_t(double)>& trace) {
+void with_enough_points(const Problem& problem, double fraction,
+                        const std::function<std::size_t(double)>& trace) {
   constexpr int most_passes = 6;
   const auto wanted = static_cast<double>(problem.options.min_points);
   for (int pass = 0; pass < most_passes; ++pass) {

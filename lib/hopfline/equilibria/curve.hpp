@@ -40,19 +40,24 @@ struct Curve {
 std::size_t count_points(const std::vector<Curve>& curves);
 
 /// Whether two special points are one, reached twice. `state_sizes` are typical of the states.
-bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a, const SpecialPoint& b);
+bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a,
+              const SpecialPoint& b);
 
 /// Adds the curves' branches, notes and special points, each of the last once.
-void add_curves(const Problem& problem, const Vector& state_sizes, std::vector<Curve> curves, Diagram& diagram);
+void add_curves(const Problem& problem, const Vector& state_sizes, std::vector<Curve> curves,
+                Diagram& diagram);
 
 /// Runs an analysis of an autonomous model. If it fails, the diagram holds what it had added, and the cause.
-Diagram make_diagram(const Problem& problem, std::string command, void (*analyse)(const Problem&, Diagram&, Notes&));
+Diagram make_diagram(const Problem& problem, std::string command,
+                     void (*analyse)(const Problem&, Diagram&, Notes&));
 
 /// The note for an end that leaves a curve unfinished or that the user should know of.
-void note_end(const Problem& problem, End end, const double* parameters, const std::string& cause, Notes& notes);
+void note_end(const Problem& problem, End end, const double* parameters, const std::string& cause,
+              Notes& notes);
 
 /// Calls `trace` with the longest change allowed in a parameter, as a fraction of its range, and again with a
 /// smaller one until the number of points that it returns reaches `min_points`.
-void with_enough_points(const Problem& problem, double fraction, const std::function<std::size_t(double)>& trace);
+void with_enough_points(const Problem& problem, double fraction,
+                        const std::function<std::size_t(double)>& trace);
 
 }  // namespace hopfline::detail

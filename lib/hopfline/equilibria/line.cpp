@@ -16,7 +16,8 @@ constexpr double vertical = 1e-6;  // A unit tangent's share in the parameter.
 struct LineTools {
   LineTools(const TraceSettings& settings, const Vector& u, Index moving)
       : state(settings.problem.tape, settings.problem.layout, settings.problem.parameters),
-        system(state, settings.scale, u.tail(state.varied_count()), Vector::Unit(state.varied_count(), moving), moving),
+        system(state, settings.scale, u.tail(state.varied_count()),
+               Vector::Unit(state.varied_count(), moving), moving),
         corrector(system) {
     corrector.rescale(u);
   }
@@ -26,7 +27,9 @@ struct LineTools {
     for (const double length : {sidestep, -sidestep, 1e-2 * sidestep, -1e-2 * sidestep}) {
       const Vector guess = u + length / corrector.scaling().norm(direction) * direction;
       Vector moved = guess;
-      if (!corrector.correct(moved, direction) || corrector.scaling().norm(moved - guess) > 10 * std::abs(length)) continue;
+      if (!corrector.correct(moved, direction) ||
+          corrector.scaling().norm(moved - guess) > 10 * std::abs(length))
+        continue;
       bool inside = Box{problem.box_low, problem.box_high}.contains(moved);
       for (Index k = 0; k < problem.varied_count(); ++k) {
         const double value = moved[problem.states() + k];
@@ -45,7 +48,9 @@ struct LineTools {
 class LineTracer : public Tracer {
  public:
   LineTracer(const TraceSettings& settings, LineTools& tools, Index moving)
-      : Tracer(settings, tools.state, tools.corrector, BranchKind::equilibria), moving_(moving), index_(n_ + moving) {}
+      : Tracer(settings, tools.state, tools.corrector, BranchKind::equilibria),
+        moving_(moving),
+        index_(n_ + moving) {}
 
  private:
   // On a side branch of a pitchfork the parameter turns, and the critical root only touches zero.
@@ -55,7 +60,8 @@ class LineTracer : public Tracer {
     int real_crossings = 0;
     for (const Crossing& crossing : passage.crossings) {
       real_crossings += static_cast<int>(crossing.is_real());
-      std::optional<Event> event = crossing.is_real() ? steady_crossing(step, crossing) : hopf_point(step, crossing);
+      std::optional<Event> event =
+          crossing.is_real() ? steady_crossing(step, crossing) : hopf_point(step, crossing);
       if (!event) return false;
       event->change = crossing.change;
       event->finding.special.multiplicity = crossing.multiplicity;
@@ -63,7 +69,8 @@ class LineTracer : public Tracer {
     }
     const bool turns = step.turns(index_);
     if (real_crossings > 0) return !turns || (real_crossings == 1 && !passage.touch);
-    return !(turns || has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum())) || find_side_branch_point(step, events);
+    return !(turns || has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum())) ||
+           find_side_branch_point(step, events);
   }
 
   static bool has_zero_root(const Spectrum& spectrum) {
@@ -82,7 +89,8 @@ class LineTracer : public Tracer {
     special.point.omega = root->imag();
     event.finding.frequencies = {root->imag()};
     special.criticality = Criticality::degenerate;
-    if (crossing.multiplicity == 1 && !settings_.is_survey) describe_hopf(at->u, corrector_.tangent(step.chord()), special);
+    if (crossing.multiplicity == 1 && !settings_.is_survey)
+      describe_hopf(at->u, corrector_.tangent(step.chord()), special);
     return event;
   }
 
@@ -97,20 +105,24 @@ class LineTracer : public Tracer {
 
     const Convention& convention = problem_.options.convention;
     const std::vector<double>& delays = state_.matrix().linearization().delays;
-    const auto longest = static_cast<std::size_t>(std::max_element(delays.begin(), delays.end()) - delays.begin());
+    const auto longest =
+        static_cast<std::size_t>(std::max_element(delays.begin(), delays.end()) - delays.begin());
     if (convention.first_component_one) special.hopf = forms.with_first_component_one(*special.hopf, omega);
     if (convention.time_in_delays && delays[longest] == 0) special.hopf.reset();
     if (convention.time_in_delays && special.hopf) {
       special.hopf = with_time_in_delays(*special.hopf, omega, delays[longest], drift.delays[longest]);
     }
     if (!special.hopf) {
-      notes().warn(fmt::format("the Hopf point at {} has no coefficients in the chosen convention, which needs a nonzero "
-                               "first component of q and a nonzero delay", problem_.describe(&u[n_])));
+      notes().warn(fmt::format(
+          "the Hopf point at {} has no coefficients in the chosen convention, which needs a nonzero "
+          "first component of q and a nonzero delay",
+          problem_.describe(&u[n_])));
     }
   }
 
   [[nodiscard]] bool is_vertical(const Vector& tangent) const {
-    return std::abs(tangent[index_]) * corrector_.scaling().weights[index_] <= vertical * corrector_.scaling().norm(tangent);
+    return std::abs(tangent[index_]) * corrector_.scaling().weights[index_] <=
+           vertical * corrector_.scaling().norm(tangent);
   }
 
   std::optional<Event> steady_crossing(const Step& step, const Crossing& crossing) {
@@ -119,7 +131,8 @@ class LineTracer : public Tracer {
     if (!at) return std::nullopt;
     if (!turns && !is_vertical(at->tangent)) return branch_point(*at, crossing.multiplicity);
     Event event = make_event(SpecialType::fold, *at);
-    if (!settings_.is_survey && crossing.multiplicity == 1) event.finding.special.coefficients = forms_at(at->u).steady(false);
+    if (!settings_.is_survey && crossing.multiplicity == 1)
+      event.finding.special.coefficients = forms_at(at->u).steady(false);
     return event;
   }
 
@@ -136,9 +149,12 @@ class LineTracer : public Tracer {
     const double end = unfolding(1, step.to.u);
     if (!(start * end < 0)) return !step.turns(index_);
     const std::optional<Located> at = step.locate_singular(unfolding, start / (start - end));
-    const auto smallest_root = [&](const Vector& u) { return modulus(roots_.root_at(u, 0).value_or(std::nan(""))); };
+    const auto smallest_root = [&](const Vector& u) {
+      return modulus(roots_.root_at(u, 0).value_or(std::nan("")));
+    };
     // If the root went through zero and back, there is a fold here and a branch point beside it.
-    const double allowed = 1e-6 * (smallest_root(step.from.u) + smallest_root(step.to.u)) + 1e-13 * settings_.scale.rate;
+    const double allowed =
+        1e-6 * (smallest_root(step.from.u) + smallest_root(step.to.u)) + 1e-13 * settings_.scale.rate;
     if (!at || !(smallest_root(at->u) <= allowed) || !is_vertical(at->tangent)) return false;
     events.push_back(branch_point(*at, 1));
     return true;
@@ -184,7 +200,8 @@ class LineTracer : public Tracer {
 };
 
 /// At a fold or a branch point the tangent is not determined by the parameter, so it starts beside one.
-std::optional<Node> first_node(const TraceSettings& settings, LineTools& tools, const Vector& u, Index index) {
+std::optional<Node> first_node(const TraceSettings& settings, LineTools& tools, const Vector& u,
+                               Index index) {
   const Vector along = Vector::Unit(u.size(), index);
   const Index n = tools.state.states();
   Node node{u, {}};
@@ -203,14 +220,17 @@ std::optional<Node> first_node(const TraceSettings& settings, LineTools& tools, 
 }  // namespace
 
 bool is_singular_point(SteadyState& state, const FamilyScale& scale, const Vector& u) {
-  return EquilibriumSolver(state).is_singular(u, scale.state_sizes(u)) || state.matrix().rate() < 1e-9 * scale.rate;
+  return EquilibriumSolver(state).is_singular(u, scale.state_sizes(u)) ||
+         state.matrix().rate() < 1e-9 * scale.rate;
 }
 
-Curve trace_line(const TraceSettings& settings, const Node& through, Index moving, const std::optional<RootHints>& hints) {
+Curve trace_line(const TraceSettings& settings, const Node& through, Index moving,
+                 const std::optional<RootHints>& hints) {
   const Vector& u = through.u;
   const Index n = settings.problem.states();
   LineTools tools(settings, u, moving);
-  if (const std::optional<Node> start = through.tangent.size() > 0 ? through : first_node(settings, tools, u, n + moving)) {
+  if (const std::optional<Node> start =
+          through.tangent.size() > 0 ? through : first_node(settings, tools, u, n + moving)) {
     return LineTracer(settings, tools, moving).trace(*start, hints);
   }
   Curve curve;
@@ -219,7 +239,8 @@ Curve trace_line(const TraceSettings& settings, const Node& through, Index movin
   return curve;
 }
 
-std::optional<Node> step_onto_other_branch(const TraceSettings& settings, const Finding& branch_point, Index moving) {
+std::optional<Node> step_onto_other_branch(const TraceSettings& settings, const Finding& branch_point,
+                                           Index moving) {
   if (branch_point.other_tangent.size() == 0) return std::nullopt;
   LineTools tools(settings, branch_point.node.u, moving);
   return tools.step_aside(settings.problem, branch_point.node.u, branch_point.other_tangent);

@@ -4,14 +4,17 @@
 
 namespace hopfline::detail {
 
-/// The branch of equilibria through a node as the varied parameter `moving` changes and any other stays, with its
-/// Hopf points, folds and branch points. The tangent may be left empty.
-Curve trace_line(const TraceSettings& settings, const Node& through, Index moving, const std::optional<RootHints>& hints = {});
+/// The branch of equilibria through a node as the varied parameter `moving` changes and any other stays, with
+/// its Hopf points, folds and branch points. The tangent may be left empty.
+Curve trace_line(const TraceSettings& settings, const Node& through, Index moving,
+                 const std::optional<RootHints>& hints = {});
 
 /// A point on the other branch through a branch point, inside the box and the range, if there is one.
-std::optional<Node> step_onto_other_branch(const TraceSettings& settings, const Finding& branch_point, Index moving);
+std::optional<Node> step_onto_other_branch(const TraceSettings& settings, const Finding& branch_point,
+                                           Index moving);
 
-/// Whether the equilibrium u is a fold or a branch point, through which the family may continue in several ways.
+/// Whether the equilibrium u is a fold or a branch point, through which the family may continue in several
+/// ways.
 bool is_singular_point(SteadyState& state, const FamilyScale& scale, const Vector& u);
 
 }  // namespace hopfline::detail

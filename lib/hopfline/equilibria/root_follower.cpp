@@ -29,18 +29,21 @@ void RootFollower::collect_guesses(const std::vector<RefinedRoot>& roots, double
 }
 
 void RootFollower::solve(Reading& reading, std::optional<Complex> critical, bool from_guesses) {
-  if (critical) guesses_.push_back({.value = *critical, .velocity = 0, .multiplicity = critical_multiplicity()});
+  if (critical)
+    guesses_.push_back({.value = *critical, .velocity = 0, .multiplicity = critical_multiplicity()});
   const auto guesses = from_guesses ? std::optional<std::span<const RefinedRoot>>(guesses_) : std::nullopt;
   reading.spectrum = solver_.solve(-depth(), -0.6 * depth(), guesses, &reading.drift);
   std::vector<RefinedRoot>& roots = reading.spectrum.roots;
   // The coefficients carry rounding errors of the size that they have had along the curve.
   for (RefinedRoot& root : roots) root.error = std::max(root.error, 8 * epsilon * greatest_rate_);
-  if (const std::optional<std::size_t> index = critical ? reading.spectrum.nearest(*critical) : std::nullopt) {
+  if (const std::optional<std::size_t> index =
+          critical ? reading.spectrum.nearest(*critical) : std::nullopt) {
     roots[*index].critical = true;
   }
 }
 
-void RootFollower::start(const Node& node, std::optional<Complex> critical, const std::optional<RootHints>& hints) {
+void RootFollower::start(const Node& node, std::optional<Complex> critical,
+                         const std::optional<RootHints>& hints) {
   read(node, here_);
   crowded_depth_ = hints ? hints->depth : infinity;
   if (hints) {
@@ -57,7 +60,8 @@ double RootFollower::look_ahead(const Step& step) {
   const Vector& balance = matrix.balance();
   const double scale = std::max({matrix.rate(), 1e-3 * greatest_rate_, 0.2 * depth()});
   const auto path = [&](std::vector<double> Linearization::*part, std::size_t k) {
-    return Cubic<double>{(here_.values.*part)[k], (next_.values.*part)[k], step.from_speed() * (here_.drift.*part)[k],
+    return Cubic<double>{(here_.values.*part)[k], (next_.values.*part)[k],
+                         step.from_speed() * (here_.drift.*part)[k],
                          step.to_speed() * (next_.drift.*part)[k]};
   };
   // Stiff entries must not hide the others, so each is also measured against its own size.
@@ -66,13 +70,15 @@ double RootFollower::look_ahead(const Step& step) {
     const JacobianEntry& entry = matrix.layout().entries[k];
     const Cubic<double> coefficient = path(&Linearization::coefficients, k);
     const double unit = balance[entry.row] / balance[entry.column];
-    const double size = std::max({std::abs(coefficient.start), std::abs(coefficient.end), std::min(scale, 4 * depth()) * unit});
+    const double size = std::max(
+        {std::abs(coefficient.start), std::abs(coefficient.end), std::min(scale, 4 * depth()) * unit});
     roughness = std::max(roughness, (std::abs(coefficient.defect()) + std::abs(coefficient.sag())) / size);
   }
   double delay_change = 0;
   for (std::size_t lag = 1; lag < here_.values.delays.size(); ++lag) {
     const Cubic<double> delay = path(&Linearization::delays, lag);
-    delay_change = std::max(delay_change, std::abs(delay.end - delay.start) + std::abs(delay.defect()) + 2 * std::abs(delay.sag()));
+    delay_change = std::max(delay_change, std::abs(delay.end - delay.start) + std::abs(delay.defect()) +
+                                              2 * std::abs(delay.sag()));
   }
   // A root on the axis comes back to it each time that ωτ grows by 2π.
   const double phase = delay_change > 0 ? delay_change * matrix.bounds(0).height : 0;
@@ -89,7 +95,9 @@ void RootFollower::accept() {
   std::swap(here_, next_);
   greatest_rate_ = std::max(greatest_rate_, state_->matrix().rate());
   const Spectrum& spectrum = here_.spectrum;
-  const auto in_strip = [&](const RefinedRoot& root) { return root.value.real() > spectrum.edge && root.value.real() < 0; };
+  const auto in_strip = [&](const RefinedRoot& root) {
+    return root.value.real() > spectrum.edge && root.value.real() < 0;
+  };
   if (state_->states() <= SpectrumSolver::small_model) return;
   const auto followed = std::count_if(spectrum.roots.begin(), spectrum.roots.end(), in_strip);
   if (followed > SpectrumSolver::crowd) crowded_depth_ = 0.8 * depth();

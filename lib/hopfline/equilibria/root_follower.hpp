@@ -14,8 +14,8 @@ class RootFollower {
 
   /// `critical` is the root that the curve holds on the axis.
   void start(const Node& node, std::optional<Complex> critical, const std::optional<RootHints>& hints);
-  /// Takes the linearization at the end of a step. Returns the longest step, as a multiple of this one, in which
-  /// it changes so gently that no root could come from outside the strip, cross and go back.
+  /// Takes the linearization at the end of a step. Returns the longest step, as a multiple of this one, in
+  /// which it changes so gently that no root could come from outside the strip, cross and go back.
   double look_ahead(const Step& step);
   /// Finds the roots there.
   Passage follow(const Step& step, std::optional<Complex> critical, bool allow_touch);

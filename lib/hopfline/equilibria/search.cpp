@@ -20,7 +20,8 @@ bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
   std::uint64_t draw = 0;
   for (Index i = 0; i < std::min(state.states(), most_states_tried); ++i) {
     for (int history = 0; history < histories; ++history) {
-      for (std::size_t slot = 0; slot < slots.size(); ++slot) evaluator.slot(slot) = 2 * scattered(draw++) * sizes[slots[slot].state];
+      for (std::size_t slot = 0; slot < slots.size(); ++slot)
+        evaluator.slot(slot) = 2 * scattered(draw++) * sizes[slots[slot].state];
       evaluator.slot(i) = 0;
       evaluator.run_outputs();
       if (evaluator.output(i) < 0) return false;
@@ -32,7 +33,12 @@ bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
 class Search {
  public:
   Search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box)
-      : problem_(problem), solver_(state), guess_(guess), box_(box), n_(state.states()),
+      : problem_(problem),
+        state_(state),
+        solver_(state),
+        guess_(guess),
+        box_(box),
+        n_(state.states()),
         extent_(box.low.cwiseAbs().cwiseMax(box.high.cwiseAbs())) {}
 
   SearchResult run(int first_round) {
@@ -50,10 +56,14 @@ class Search {
         }
         try_from(start_point(started));
       }
-      if (is_flooded() || (result_.equilibria.size() == known && target > std::min(first_round, most_starts / 2))) break;
+      if (is_flooded() ||
+          (result_.equilibria.size() == known && target > std::min(first_round, most_starts / 2)))
+        break;
       if (2 * target <= most_starts) continue;
-      result_.notes.fail(fmt::format("the search was still finding equilibria after {} starts, so there may be "
-                                     "more; try a smaller --box", started));
+      result_.notes.fail(
+          fmt::format("the search was still finding equilibria after {} starts, so there may be "
+                      "more; try a smaller --box",
+                      started));
       break;
     }
     return finish();
@@ -71,7 +81,7 @@ class Search {
       // Among many states, those that are all alike would never be drawn.
       const std::uint64_t draw = seed + (n_ > 4 && index % 5 == 0 ? 0 : 4 * i);
       const double even = box_.low[i] + scattered(draw) * (box_.high[i] - box_.low[i]);
-      const double decades = (index % 4 == 1 ? 3 : 10) * scattered(draw + 1);
+      const double decades = std::array{3, 8, 3, 18}[index / 2 % 4] * scattered(draw + 1);
       const double small = std::copysign(extent_[i] * std::pow(10.0, -decades), even);
       const auto is_inside = [&](double value) { return value >= box_.low[i] && value <= box_.high[i]; };
       u[i] = index % 2 == 1 && is_inside(small) ? small : even;
@@ -80,10 +90,27 @@ class Search {
     return u;
   }
 
-  [[nodiscard]] bool is_among(const std::vector<Vector>& points, const Vector& u, double tolerance) const {
+  /// For points that are only known roughly.
+  [[nodiscard]] bool is_near(const std::vector<Vector>& points, const Vector& u) const {
     return std::any_of(points.begin(), points.end(), [&](const Vector& known) {
-      const auto allowed = tolerance * (u.head(n_).array().abs() + 1e-7 * extent_.array());
+      const auto allowed = 1e-4 * (u.head(n_).array().abs() + 1e-7 * extent_.array());
       return ((known - u).head(n_).array().abs() <= allowed).all();
+    });
+  }
+
+  /// Rounding can leave a zero slightly off, but between two distinct equilibria the Jacobian must change.
+  bool is_known(const Vector& u) {
+    return std::any_of(result_.equilibria.begin(), result_.equilibria.end(), [&](const Vector& known) {
+      const auto gaps = (known - u).head(n_).array().abs();
+      const auto relative = 1e-7 * u.head(n_).array().abs();
+      if ((gaps <= relative).all()) return true;
+      if (!(gaps <= relative + 1e-13 * extent_.array()).all()) return false;
+      const auto jacobian_at = [&](const Vector& point) -> Vector {
+        state_.move_to(point.data());
+        return Eigen::Map<const Vector>(state_.jacobian().data(), std::ssize(state_.jacobian()));
+      };
+      const Vector here = jacobian_at(u);
+      return (jacobian_at(known) - here).norm() <= 1e-9 * here.norm();
     });
   }
 
@@ -92,21 +119,23 @@ class Search {
     const EquilibriumSolver::Outcome outcome = solver_.solve(u, typical);
     if (outcome == EquilibriumSolver::Outcome::not_found || !box_.contains(u)) return;
     if (outcome == EquilibriumSolver::Outcome::not_differentiable) {
-      if (is_among(rough_, u, 1e-4) || rough_.size() > most_singular) return;
+      if (is_near(rough_, u) || rough_.size() > most_singular) return;
       rough_.push_back(u);
-      result_.notes.warn(fmt::format("the rest point {} is not listed: the equations are not differentiable there",
-                                     problem_.describe_state(u)));
+      result_.notes.warn(
+          fmt::format("the rest point {} is not listed: the equations are not differentiable there",
+                      problem_.describe_state(u)));
       return;
     }
-    if (is_among(result_.equilibria, u, 1e-7) || is_among(singular_, u, 1e-4)) return;
+    if (is_known(u) || is_near(singular_, u)) return;
     const Vector sizes = (u.head(n_).array() == 0).select(1e-2 * extent_, u.head(n_).cwiseAbs());
     (solver_.is_singular(u, sizes) ? singular_ : result_.equilibria).push_back(u);
   }
 
   SearchResult finish() {
     if (is_flooded()) {
-      result_.notes.fail(fmt::format("the equilibria near {} are not isolated, and are not listed; the search stopped there",
-                                     problem_.describe_state(singular_.back())));
+      result_.notes.fail(
+          fmt::format("the equilibria near {} are not isolated, and are not listed; the search stopped there",
+                      problem_.describe_state(singular_.back())));
     } else {
       result_.equilibria.insert(result_.equilibria.end(), singular_.begin(), singular_.end());
     }
@@ -117,6 +146,7 @@ class Search {
   }
 
   const Problem& problem_;
+  SteadyState& state_;
   EquilibriumSolver solver_;
   const Vector& guess_;
   const Box& box_;
@@ -151,17 +181,20 @@ Box search_box(const Problem& problem, const SteadyState& state, const Vector& g
   const Index n = problem.states();
   const Vector sizes = guess.head(n).cwiseAbs();
   const Vector reach = (sizes.array() == 0).select(10 * std::max(1.0, sizes.maxCoeff()), 100 * sizes);
-  const bool positive = guess.head(n).minCoeff() >= 0 && keeps_states_positive(state, magnitudes_or_one(sizes));
+  const bool positive =
+      guess.head(n).minCoeff() >= 0 && keeps_states_positive(state, magnitudes_or_one(sizes));
   Box box{problem.box_low, problem.box_high};
   for (Index i = 0; i < n; ++i) {
     const double round = std::pow(10.0, std::ceil(std::log10(reach[i]) - 0.3));
     if (std::isinf(box.high[i])) box.high[i] = std::max(box.low[i], 0.0) + round;
-    if (std::isinf(box.low[i])) box.low[i] = positive && box.high[i] > 0 ? 0 : std::min(box.high[i], 0.0) - round;
+    if (std::isinf(box.low[i]))
+      box.low[i] = positive && box.high[i] > 0 ? 0 : std::min(box.high[i], 0.0) - round;
   }
   return box;
 }
 
-SearchResult search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box, int first_round) {
+SearchResult search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box,
+                    int first_round) {
   return Search(problem, state, guess, box).run(first_round);
 }
 
@@ -173,7 +206,8 @@ void refuse_conserved_total(const Problem& problem, SteadyState& state, const Ve
   Matrix rates(2 * n + 4, n);
   Index filled = 0;
   Vector u = guess;
-  for (std::uint64_t draw = 0; filled < rates.rows() && draw < static_cast<std::uint64_t>(4 * rates.size());) {
+  for (std::uint64_t draw = 0;
+       filled < rates.rows() && draw < static_cast<std::uint64_t>(4 * rates.size());) {
     for (Index i = 0; i < n; ++i) u[i] = guess[i] + (scattered(draw++) - 0.3) * sizes[i];
     if (!state.move_to(u.data())) continue;
     for (Index i = 0; i < n; ++i) rates(filled, i) = state.evaluator().output(i);
@@ -189,10 +223,11 @@ void refuse_conserved_total(const Problem& problem, SteadyState& state, const Ve
   while (weights[last] == 0) --last;
   weights /= weights[last];
   throw NumericalFailure(problem.model.messages.at(
-      {}, fmt::format("the total {0} is conserved, so no equilibrium is isolated. Replace the equation and the start "
-                      "value of {1} by `{1} = total{2}` and `par total={3:.8g}`",
-                      weighted_sum(problem, weights), problem.model.states[last], weighted_sum(problem, weights, last),
-                      weights.dot(guess.head(n)))));
+      {}, fmt::format(
+              "the total {0} is conserved, so no equilibrium is isolated. Replace the equation and the start "
+              "value of {1} by `{1} = total{2}` and `par total={3:.8g}`",
+              weighted_sum(problem, weights), problem.model.states[last],
+              weighted_sum(problem, weights, last), weights.dot(guess.head(n)))));
 }
 
 }  // namespace hopfline::detail

@@ -15,8 +15,8 @@ struct Box {
   [[nodiscard]] bool contains(const Vector& u) const;
 };
 
-/// The problem's box where it is finite. Elsewhere it reaches well beyond `guess`, and starts at 0 if the model
-/// keeps positive states positive.
+/// The problem's box where it is finite. Elsewhere it reaches well beyond `guess`, and starts at 0 if the
+/// model keeps positive states positive.
 Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess);
 
 struct SearchResult {
@@ -24,9 +24,10 @@ struct SearchResult {
   Notes notes;
 };
 
-/// Newton's method from points spread over the box, both evenly and over ten decades, and over its planes of
+/// Newton's method from points spread over the box, both evenly and over many decades, and over its planes of
 /// zeros. It starts with `first_round` points, and doubles them until a round finds nothing new.
-SearchResult search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box, int first_round);
+SearchResult search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box,
+                    int first_round);
 
 /// Throws NumericalFailure, with the total and its remedy, if a weighted sum of the states is conserved.
 void refuse_conserved_total(const Problem& problem, SteadyState& state, const Vector& guess);

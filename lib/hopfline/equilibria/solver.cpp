@@ -32,7 +32,10 @@ EquilibriumSolver::Outcome EquilibriumSolver::solve(Vector& u, const Vector& typ
   Vector sizes(n);
   Vector trial = u;
   const auto is_below = [&](double tolerance) {
-    return (step.array().abs() <= (u.head(n).array() == 0).select(negligible * typical.array(), tolerance * u.head(n).array().abs())).all();
+    return (step.array().abs() <=
+            (u.head(n).array() == 0)
+                .select(negligible * typical.array(), tolerance * u.head(n).array().abs()))
+        .all();
   };
   const auto move = [&](double damping) {
     trial.head(n) = u.head(n) + damping * step;
@@ -57,14 +60,17 @@ EquilibriumSolver::Outcome EquilibriumSolver::solve(Vector& u, const Vector& typ
     const double length = step.cwiseQuotient(sizes).norm();
     for (double damping = std::min(1.0, 100 / length);; damping /= 3) {
       // Rounding stalls the iteration near a double root.
-      if (!(damping * std::max(length, 1.0) >= least_damping)) return is_below(1e-6) ? Outcome::found : Outcome::not_found;
+      if (!(damping * std::max(length, 1.0) >= least_damping))
+        return is_below(1e-6) ? Outcome::found : Outcome::not_found;
       if (!move(damping)) {
         if (!is_rest_point()) continue;
         u = trial;
         return Outcome::not_differentiable;
       }
       newton_step(next_step);
-      if (next_step.cwiseQuotient(sizes).norm() <= (1 - damping / 4) * length || (length < 1e-12 && !is_below(1e-6))) break;
+      if (next_step.cwiseQuotient(sizes).norm() <= (1 - damping / 4) * length ||
+          (length < 1e-12 && !is_below(1e-6)))
+        break;
     }
     u = trial;
   }

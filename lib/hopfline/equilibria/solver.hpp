@@ -6,9 +6,9 @@ namespace hopfline::detail {
 
 /// Finds an equilibrium from a guess that may be poor, at fixed parameters.
 ///
-/// This is damped Newton with Deuflhard's monotonicity test. It is not left to KINSOL because each component must
-/// converge relative to itself: near a 0/0 the residual and the step both vanish with the state, and only
-/// that test tells such a point from an equilibrium.
+/// This is damped Newton with Deuflhard's monotonicity test. It is not left to KINSOL because each component
+/// must converge relative to itself: near a 0/0 the residual and the step both vanish with the state, and
+/// only that test tells such a point from an equilibrium.
 class EquilibriumSolver {
  public:
   enum class Outcome { found, not_differentiable, not_found };

@@ -27,7 +27,9 @@ Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted) {
     const int found = spectrum.count_right_of(spectrum.edge);
     const int stable = found - spectrum.unstable();
     const bool has_every_mode = found >= matrix.size() && depth > 2 * matrix.rate();
-    if (!spectrum.confirmed || stable >= wanted || has_every_mode || (stable > 0 && matrix.size() > SpectrumSolver::small_model)) break;
+    if (!spectrum.confirmed || stable >= wanted || has_every_mode ||
+        (stable > 0 && matrix.size() > SpectrumSolver::small_model))
+      break;
     depth += std::min(depth, 0.5 / delay);
     if (matrix.bounds(-depth).height * delay > (stable > 0 ? 50 : 1e4)) break;
     spectrum = solver.solve(-depth, -depth + 0.1 * std::min(depth, 1 / delay));
@@ -38,16 +40,22 @@ Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted) {
 Spectrum roots_right_of(CharacteristicMatrix& matrix, double line) {
   SpectrumSolver solver(matrix);
   const double left = std::min(line, 0.0);  // The unstable count needs all of the right half-plane.
-  const double slack = 0.2 * solver.uncrowded_depth(solver.natural_depth(matrix.rate())) + 1e-6 * std::abs(left);
+  const double slack =
+      0.2 * solver.uncrowded_depth(solver.natural_depth(matrix.rate())) + 1e-6 * std::abs(left);
   return solver.solve(left - slack, left - 0.2 * slack);
 }
 
 void note_doubts(const Spectrum& spectrum, const std::string& where, Notes& notes) {
   if (!spectrum.confirmed) {
-    notes.fail(fmt::format("the roots found{} do not match the count by the argument principle; some may be missing", where));
+    notes.fail(fmt::format(
+        "the roots found{} do not match the count by the argument principle; some may be missing", where));
   }
-  if (std::any_of(spectrum.roots.begin(), spectrum.roots.end(), [](const RefinedRoot& root) { return root.is_on_axis(); })) {
-    notes.warn(fmt::format("a root{} is on the imaginary axis to within rounding, so the linearization does not decide stability", where));
+  if (std::any_of(spectrum.roots.begin(), spectrum.roots.end(),
+                  [](const RefinedRoot& root) { return root.is_on_axis(); })) {
+    notes.warn(
+        fmt::format("a root{} is on the imaginary axis to within rounding, so the linearization does not "
+                    "decide stability",
+                    where));
   }
 }
 
@@ -58,14 +66,17 @@ std::vector<Root> listed(const Spectrum& spectrum, double right_of) {
     roots.push_back({root.value, root.multiplicity});
     if (!root.is_real()) roots.push_back({std::conj(root.value), root.multiplicity});
   }
-  std::stable_sort(roots.begin(), roots.end(), [](const Root& a, const Root& b) { return a.value.real() > b.value.real(); });
+  std::stable_sort(roots.begin(), roots.end(),
+                   [](const Root& a, const Root& b) { return a.value.real() > b.value.real(); });
   return roots;
 }
 
 /// Drops all but the first few stable roots.
 void trim(RootsResult& result) {
   std::vector<Root>& roots = result.roots;
-  std::size_t kept = stable_roots_shown + std::count_if(roots.begin(), roots.end(), [](const Root& root) { return root.value.real() > 0; });
+  std::size_t kept = stable_roots_shown + std::count_if(roots.begin(), roots.end(), [](const Root& root) {
+                       return root.value.real() > 0;
+                     });
   while (kept < roots.size() && roots[kept].value.real() == roots[kept - 1].value.real()) ++kept;
   if (kept >= roots.size()) return;
   result.right_of = (roots[kept - 1].value.real() + roots[kept].value.real()) / 2;
@@ -80,7 +91,8 @@ bool has_one_free_delay(const Problem& problem) {
   const std::vector<NodeId> in_equations = graph.reach(problem.model.equations, any);
   const std::vector<NodeId> in_delay = graph.reach({&problem.tape.lags[1].node, 1}, any);
   return std::none_of(in_delay.begin(), in_delay.end(), [&](NodeId id) {
-    return graph[id].operation == Operation::parameter && std::binary_search(in_equations.begin(), in_equations.end(), id);
+    return graph[id].operation == Operation::parameter &&
+           std::binary_search(in_equations.begin(), in_equations.end(), id);
   });
 }
 
@@ -90,7 +102,8 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   state.move_to(u.data());
   const std::optional<double> line = problem.options.right_of;
-  const Spectrum spectrum = line ? roots_right_of(state.matrix(), *line) : rightmost_roots(state.matrix(), stable_roots_shown);
+  const Spectrum spectrum =
+      line ? roots_right_of(state.matrix(), *line) : rightmost_roots(state.matrix(), stable_roots_shown);
   note_doubts(spectrum, "", notes);
   result.unstable = spectrum.unstable();
   result.right_of = line.value_or(spectrum.edge);
@@ -100,7 +113,8 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
     result.delays.push_back({problem.tape.lags[lag].name, state.evaluator().delay(lag)});
   }
   result.characteristic = expand_determinant(state.matrix());
-  if (!result.characteristic.empty() && has_one_free_delay(problem)) result.crossings = delay_crossings(result.characteristic);
+  if (!result.characteristic.empty() && has_one_free_delay(problem))
+    result.crossings = delay_crossings(result.characteristic);
 }
 
 void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& notes) {
@@ -110,10 +124,12 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   Vector solved = guess;
   const Vector typical = (guess.array() == 0).select(1, guess.cwiseAbs());
   if (EquilibriumSolver(state).solve(solved, typical) == EquilibriumSolver::Outcome::found) {
-    guess = (solved.array().abs() > guess.array().abs() && solved.array() * guess.array() >= 0).select(solved, guess);
+    guess = (solved.array().abs() > guess.array().abs() && solved.array() * guess.array() >= 0)
+                .select(solved, guess);
   }
   const Box box = search_box(problem, state, guess);
-  for (Index i = 0; i < problem.states(); ++i) result.box.push_back({problem.model.states[i], box.low[i], box.high[i]});
+  for (Index i = 0; i < problem.states(); ++i)
+    result.box.push_back({problem.model.states[i], box.low[i], box.high[i]});
   const SearchResult found = search(problem, state, guess, box, first_search_round);
   notes.merge(found.notes);
   for (const Vector& u : found.equilibria) {
@@ -121,15 +137,19 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
     const Spectrum spectrum = rightmost_roots(state.matrix(), 1);
     note_doubts(spectrum, " at " + problem.describe_state(u), notes);
     if (const std::optional<Place> kink = state.evaluator().kink()) {
-      notes.warn(problem.model.messages.at(*kink, fmt::format("the equilibrium {} lies on this kink", problem.describe_state(u))));
+      notes.warn(problem.model.messages.at(
+          *kink, fmt::format("the equilibrium {} lies on this kink", problem.describe_state(u))));
     }
     const std::vector<Root> roots = listed(spectrum, spectrum.edge);
-    result.equilibria.push_back({{u.begin(), u.end()}, spectrum.unstable(), roots.empty() ? std::nullopt : std::optional(roots[0].value)});
+    result.equilibria.push_back({{u.begin(), u.end()},
+                                 spectrum.unstable(),
+                                 roots.empty() ? std::nullopt : std::optional(roots[0].value)});
   }
 }
 
 template <class Result>
-Result at_fixed_parameters(const Model& model, const Options& options, void (*find)(const Problem&, Result&, Notes&)) {
+Result at_fixed_parameters(const Model& model, const Options& options,
+                           void (*find)(const Problem&, Result&, Notes&)) {
   const Problem problem(model, {}, options);
   problem.require_autonomous();
   Result result;

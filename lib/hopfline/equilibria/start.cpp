@@ -20,7 +20,9 @@ Vector with_varied(const Vector& state, const Tape& tape, std::span<const double
   return u;
 }
 
-Vector typical_sizes(const Vector& guess, Index n) { return (guess.head(n).array() == 0).select(1, guess.head(n).cwiseAbs()); }
+Vector typical_sizes(const Vector& guess, Index n) {
+  return (guess.head(n).array() == 0).select(1, guess.head(n).cwiseAbs());
+}
 
 /// In ratios, so that units do not matter. A species that the user put in is not readily taken for extinct.
 double distance(const Vector& guess, const Vector& u, const Vector& largest) {
@@ -37,12 +39,14 @@ double distance(const Vector& guess, const Vector& u, const Vector& largest) {
   return sum;
 }
 
-std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, const Vector& guess, Notes& notes) {
+std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, const Vector& guess,
+                                 Notes& notes) {
   const Index n = problem.states();
   const Box allowed{problem.box_low, problem.box_high};
   const Vector typical = typical_sizes(guess, n);
   Vector u = guess;
-  const bool found = EquilibriumSolver(state).solve(u, typical) == EquilibriumSolver::Outcome::found && allowed.contains(u);
+  const bool found =
+      EquilibriumSolver(state).solve(u, typical) == EquilibriumSolver::Outcome::found && allowed.contains(u);
   const bool is_near = ((u - guess).head(n).array().abs() <= 0.5 * typical.array()).all();
   if (found && (is_near || n > most_states_searched)) return u;
 
@@ -51,11 +55,14 @@ std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, con
   if (found) candidates.push_back(u);
   Box box = search_box(problem, state, guess);
   for (int widening = 0; widening < 3; ++widening) {
-    for (Vector& other : search(problem, state, guess, box, search_starts).equilibria) candidates.push_back(std::move(other));
-    const Box wider{(1e4 * box.low).cwiseMax(allowed.low).cwiseMin(box.low), (1e4 * box.high).cwiseMin(allowed.high).cwiseMax(box.high)};
+    for (Vector& other : search(problem, state, guess, box, search_starts).equilibria)
+      candidates.push_back(std::move(other));
+    const Box wider{(1e4 * box.low).cwiseMax(allowed.low).cwiseMin(box.low),
+                    (1e4 * box.high).cwiseMin(allowed.high).cwiseMax(box.high)};
     if (wider.low == box.low && wider.high == box.high) break;
     box = wider;
-    if (candidates.empty() && widening == 1) box.low = (-box.high.cwiseAbs()).cwiseMax(allowed.low).cwiseMin(box.low);
+    if (candidates.empty() && widening == 1)
+      box.low = (-box.high.cwiseAbs()).cwiseMax(allowed.low).cwiseMin(box.low);
   }
   if (candidates.empty()) return std::nullopt;
   const bool several = std::any_of(candidates.begin(), candidates.end(), [&](const Vector& other) {
@@ -67,8 +74,10 @@ std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, con
     return distance(guess, a, largest) < distance(guess, b, largest);
   });
   if (several) {
-    notes.warn(fmt::format("no equilibrium is close to the start values; of several, the nearest is taken: {}. "
-                           "`equilibria` lists them, and --init chooses one", problem.describe_state(u)));
+    notes.warn(
+        fmt::format("no equilibrium is close to the start values; of several, the nearest is taken: {}. "
+                    "`equilibria` lists them, and --init chooses one",
+                    problem.describe_state(u)));
   }
   return u;
 }
@@ -88,7 +97,8 @@ class Arrival : public Monitor {
 };
 
 /// Follows `equilibrium` along the straight line from the parameters `from` to the problem's.
-std::optional<Vector> carry(const Problem& problem, const Vector& equilibrium, const std::vector<double>& from) {
+std::optional<Vector> carry(const Problem& problem, const Vector& equilibrium,
+                            const std::vector<double>& from) {
   const Index n = problem.states();
   std::vector<int> moved;
   for (int index = 0; index < static_cast<int>(from.size()); ++index) {
@@ -111,10 +121,13 @@ std::optional<Vector> carry(const Problem& problem, const Vector& equilibrium, c
   corrector.rescale(node.u);
   if (!corrector.pin(node.u, n, node.u[n])) return std::nullopt;
   node.tangent = corrector.tangent(direction[0] * Vector::Unit(node.u.size(), n));
-  const Bound way{direction.size() - 1, std::min(node.u[n], target[n]), std::max(node.u[n], target[n]), std::abs(direction[0]) / 8};
+  const Bound way{direction.size() - 1, std::min(node.u[n], target[n]), std::max(node.u[n], target[n]),
+                  std::abs(direction[0]) / 8};
   Arrival arrival;
-  const End end = follow(corrector, node, {.bounds = {way}, .first_length = 0.05, .may_close = false}, arrival);
-  if (end != End::range || arrival.last.size() == 0 || std::abs(arrival.last[n] - target[n]) > 1e-6 * (way.high - way.low)) {
+  const End end =
+      follow(corrector, node, {.bounds = {way}, .first_length = 0.05, .may_close = false}, arrival);
+  if (end != End::range || arrival.last.size() == 0 ||
+      std::abs(arrival.last[n] - target[n]) > 1e-6 * (way.high - way.low)) {
     return std::nullopt;
   }
   return arrival.last.head(n);
@@ -124,11 +137,14 @@ std::optional<Vector> carried_from_the_file(const Problem& problem, Notes& notes
   const std::vector<double> own = problem.model.parameter_values();
   SteadyState state(problem.tape, problem.layout, own);
   Notes remarks;
-  const std::optional<Vector> u = solve_near(problem, state, with_varied(problem.start_values(own), problem.tape, own), remarks);
+  const std::optional<Vector> u =
+      solve_near(problem, state, with_varied(problem.start_values(own), problem.tape, own), remarks);
   if (!u) return std::nullopt;
   const std::optional<Vector> carried = carry(problem, u->head(problem.states()), own);
   if (!carried || !Box{problem.box_low, problem.box_high}.contains(*carried)) {
-    notes.warn("the file's equilibrium cannot be followed to these parameters, so one near the start values is solved for");
+    notes.warn(
+        "the file's equilibrium cannot be followed to these parameters, so one near the start values is "
+        "solved for");
     return std::nullopt;
   }
   notes.merge(remarks);
@@ -136,7 +152,8 @@ std::optional<Vector> carried_from_the_file(const Problem& problem, Notes& notes
 }
 
 /// The family may exist in only part of the range.
-std::optional<Vector> elsewhere_in_range(const Problem& problem, SteadyState& state, Vector guess, Notes& notes) {
+std::optional<Vector> elsewhere_in_range(const Problem& problem, SteadyState& state, Vector guess,
+                                         Notes& notes) {
   for (const double fraction : {0.5, 0.0, 1.0, 0.25, 0.75}) {
     for (Index k = 0; k < problem.varied_count(); ++k) {
       guess[problem.states() + k] = problem.varied[k].low + fraction * problem.width(k);
@@ -172,12 +189,15 @@ Start find_start(const Problem& problem, Notes& notes) {
   if (!u || !state.move_to(u->data())) {
     if (!problem.proceed("")) throw NumericalFailure(std::string(interrupted_note));
     const std::string where = problem.options.box.empty() ? "" : " in the box";
-    const std::string cause = state.move_to(guess.data()) ? "try other start values with --init"
-                                                          : "at the start values, " + state.evaluator().describe_failure();
-    throw NumericalFailure(fmt::format("no equilibrium was found{} from {}; {}", where, problem.describe_state(guess), cause));
+    const std::string cause = state.move_to(guess.data())
+                                  ? "try other start values with --init"
+                                  : "at the start values, " + state.evaluator().describe_failure();
+    throw NumericalFailure(
+        fmt::format("no equilibrium was found{} from {}; {}", where, problem.describe_state(guess), cause));
   }
   if (const std::optional<Place> kink = state.evaluator().kink()) {
-    notes.warn(problem.model.messages.at(*kink, "the equilibrium lies on this kink, where the derivative is not defined"));
+    notes.warn(problem.model.messages.at(
+        *kink, "the equilibrium lies on this kink, where the derivative is not defined"));
   }
   Vector widths(problem.varied_count());
   for (Index k = 0; k < widths.size(); ++k) widths[k] = problem.width(k);

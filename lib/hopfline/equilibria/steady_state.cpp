@@ -28,7 +28,8 @@ bool SteadyState::move_to(const double* u) {
 CharacteristicMatrix& SteadyState::matrix() {
   if (!matrix_is_current_) {
     std::copy_n(jacobian_.begin(), linearization_.coefficients.size(), linearization_.coefficients.begin());
-    for (std::size_t lag = 0; lag < linearization_.delays.size(); ++lag) linearization_.delays[lag] = evaluator_.delay(lag);
+    for (std::size_t lag = 0; lag < linearization_.delays.size(); ++lag)
+      linearization_.delays[lag] = evaluator_.delay(lag);
     matrix_.assign(linearization_);
     matrix_is_current_ = true;
   }
@@ -37,8 +38,10 @@ CharacteristicMatrix& SteadyState::matrix() {
 
 void SteadyState::run_along(const Vector& direction) {
   const Tape& tape = evaluator_.tape();
-  for (int slot = 0; slot < static_cast<int>(tape.slots.size()); ++slot) *jets_[slot] = direction[tape.slots[slot].state];
-  for (Index k = 0; k < varied_count(); ++k) *jets_[tape.parameter_register(tape.varied[k])] = direction[states() + k];
+  for (int slot = 0; slot < static_cast<int>(tape.slots.size()); ++slot)
+    *jets_[slot] = direction[tape.slots[slot].state];
+  for (Index k = 0; k < varied_count(); ++k)
+    *jets_[tape.parameter_register(tape.varied[k])] = direction[states() + k];
   jets_.run(evaluator_, true);
 }
 
@@ -48,7 +51,9 @@ void SteadyState::drift(const Vector& direction, Linearization& result) {
   result.coefficients.resize(tape.jacobian.size());
   result.delays.resize(tape.delays.size());
   // A second derivative may be infinite where the first is not, as for x^1.5 at 0.
-  const auto finite = [&](int index) { return std::isfinite(jets_[index]->real()) ? jets_[index]->real() : 0; };
+  const auto finite = [&](int index) {
+    return std::isfinite(jets_[index]->real()) ? jets_[index]->real() : 0;
+  };
   std::transform(tape.jacobian.begin(), tape.jacobian.end(), result.coefficients.begin(), finite);
   std::transform(tape.delays.begin(), tape.delays.end(), result.delays.begin(), finite);
 }
@@ -67,11 +72,13 @@ void SteadyState::contract(const ComplexVector& left) {
     gradient_[tape.entries[k].column] += left[tape.entries[k].row] * *jets_[tape.jacobian[k]];
   }
   for (Index k = 0; k < varied_count(); ++k) {
-    for (Index row = 0; row < states(); ++row) gradient_[states() + k] += left[row] * *jets_[tape.sensitivities[k][row]];
+    for (Index row = 0; row < states(); ++row)
+      gradient_[states() + k] += left[row] * *jets_[tape.sensitivities[k][row]];
   }
 }
 
-const ComplexVector& SteadyState::eigen_gradient(Complex lambda, const ComplexVector& left, const ComplexVector& right) {
+const ComplexVector& SteadyState::eigen_gradient(Complex lambda, const ComplexVector& left,
+                                                 const ComplexVector& right) {
   const Tape& tape = evaluator_.tape();
   matrix().move_to(lambda);
   const std::vector<Complex>& exponentials = matrix_.exponentials();
@@ -85,7 +92,8 @@ const ComplexVector& SteadyState::eigen_gradient(Complex lambda, const ComplexVe
     const auto [row, slot, column, lag] = tape.entries[index];
     if (lag == 0) continue;
     const Complex by_delay = lambda * jacobian_[index] * exponentials[lag] * left[row] * right[column];
-    for (Index k = 0; k < varied_count(); ++k) gradient_[states() + k] += evaluator_.delay_sensitivity(k, lag) * by_delay;
+    for (Index k = 0; k < varied_count(); ++k)
+      gradient_[states() + k] += evaluator_.delay_sensitivity(k, lag) * by_delay;
   }
   return gradient_;
 }
@@ -109,7 +117,8 @@ Vector SteadyState::influence_sizes(const Vector& parameter_sizes) const {
   for (int pass = 0; pass < 2; ++pass) {
     for (std::size_t k = 0; k < entries.size(); ++k) {
       const double size = sizes[entries[k].column];
-      if (size < infinity) terms[entries[k].row] = std::max(terms[entries[k].row], std::abs(jacobian_[k]) * size);
+      if (size < infinity)
+        terms[entries[k].row] = std::max(terms[entries[k].row], std::abs(jacobian_[k]) * size);
     }
     sizes.setConstant(infinity);
     for (std::size_t k = 0; k < entries.size(); ++k) {

@@ -4,7 +4,8 @@
 
 namespace hopfline::detail {
 
-FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& start_values, Vector parameter_sizes)
+FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& start_values,
+                         Vector parameter_sizes)
     : states(state.states()), parameters(std::move(parameter_sizes)), rate(state.matrix().rate()) {
   const Vector influence = state.influence_sizes(parameters);
   const double ceiling = 10 * std::max(1.0, u.head(states.size()).cwiseAbs().maxCoeff());
@@ -22,7 +23,9 @@ Vector FamilyScale::state_sizes(const Vector& u) const {
 }
 
 SteadySystem::SteadySystem(SteadyState& state, const FamilyScale& scale, int further_unknowns)
-    : state_(state), scale_(scale), solver_(state.layout().pattern, static_cast<int>(state.varied_count()) + further_unknowns) {}
+    : state_(state),
+      scale_(scale),
+      solver_(state.layout().pattern, static_cast<int>(state.varied_count()) + further_unknowns) {}
 
 bool SteadySystem::move_to(ConstVectorView u) {
   if (state_.move_to(u.data())) return true;
@@ -40,7 +43,8 @@ bool SteadySystem::residual(ConstVectorView u, VectorView residual) {
 bool SteadySystem::factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) {
   if (!move_to(u)) return false;
   for (Index k = 0; k < state_.varied_count(); ++k) {
-    for (Index row = 0; row < state_.states(); ++row) solver_.columns()(row, k) = state_.evaluator().sensitivity(k, row);
+    for (Index row = 0; row < state_.states(); ++row)
+      solver_.columns()(row, k) = state_.evaluator().sensitivity(k, row);
   }
   differentiate(u, scaling, solver_);
   solver_.rows().bottomRows(1) = last_row.transpose();
@@ -51,7 +55,8 @@ bool SteadySystem::factor(ConstVectorView u, const Vector& last_row, const Scali
 void SteadySystem::measure(const Vector& u, Scaling& scaling) {
   const Index n = state_.states();
   last_failure_.clear();
-  if (scaling.sizes.size() == 0) scaling.sizes = (Vector(u.size()) << scale_.states, Vector::Ones(u.size() - n)).finished();
+  if (scaling.sizes.size() == 0)
+    scaling.sizes = (Vector(u.size()) << scale_.states, Vector::Ones(u.size() - n)).finished();
   // Sizes fall gradually, since a node may land near zero by chance.
   scaling.sizes.head(n) = scale_.state_sizes(u).cwiseMax(scaling.sizes.head(n) / 2);
   scaling.sizes.segment(n, state_.varied_count()) = scale_.parameters;
@@ -71,8 +76,11 @@ double SteadySystem::margin(const Vector& u) {
   return state_.evaluator().shortest_delay();
 }
 
-LineSystem::LineSystem(SteadyState& state, const FamilyScale& scale, Vector origin, const Vector& direction, Index leading)
-    : SteadySystem(state, scale, 0), origin_(std::move(origin)), normals_(Matrix::Zero(origin_.size() - 1, origin_.size())) {
+LineSystem::LineSystem(SteadyState& state, const FamilyScale& scale, Vector origin, const Vector& direction,
+                       Index leading)
+    : SteadySystem(state, scale, 0),
+      origin_(std::move(origin)),
+      normals_(Matrix::Zero(origin_.size() - 1, origin_.size())) {
   for (Index row = 0; row < normals_.rows(); ++row) {
     const Index k = row < leading ? row : row + 1;
     normals_(row, k) = 1;
@@ -157,7 +165,8 @@ bool BranchPointSystem::residual(ConstVectorView u, VectorView residual) {
 bool BranchPointSystem::adapt(Node& node) {
   if (node.tangent.size() > 0) {
     const Eigen::Vector2d along = node.tangent.segment<2>(state_.states()).cwiseQuotient(scale_.parameters);
-    if (along.norm() > 0) across_ = Eigen::Vector2d(-along[1], along[0]).normalized().cwiseProduct(scale_.parameters);
+    if (along.norm() > 0)
+      across_ = Eigen::Vector2d(-along[1], along[0]).normalized().cwiseProduct(scale_.parameters);
   }
   return CriticalSystem::adapt(node);
 }
@@ -165,7 +174,8 @@ bool BranchPointSystem::adapt(Node& node) {
 Vector BranchPointSystem::rate_across() const {
   Vector rate(state_.states());
   for (Index row = 0; row < rate.size(); ++row) {
-    rate[row] = across_[0] * state_.evaluator().sensitivity(0, row) + across_[1] * state_.evaluator().sensitivity(1, row);
+    rate[row] = across_[0] * state_.evaluator().sensitivity(0, row) +
+                across_[1] * state_.evaluator().sensitivity(1, row);
   }
   return rate;
 }

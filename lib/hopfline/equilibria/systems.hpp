@@ -51,7 +51,8 @@ class SteadySystem : public DefiningSystem {
 class LineSystem : public SteadySystem {
  public:
   /// The line is followed in the parameter `leading`, which must change along it.
-  LineSystem(SteadyState& state, const FamilyScale& scale, Vector origin, const Vector& direction, Index leading);
+  LineSystem(SteadyState& state, const FamilyScale& scale, Vector origin, const Vector& direction,
+             Index leading);
 
  private:
   void conditions(ConstVectorView u, VectorView values) override;
@@ -114,8 +115,8 @@ class HopfSystem : public CriticalSystem {
   void differentiate(ConstVectorView u, const Scaling& scaling, BorderedSolver& solver) override;
 };
 
-/// u = (x, p, q, β), with Moore's unfolding f + βb = 0, g = 0 and w f_d = 0 for a direction d across the curve.
-/// β stays zero where the model's structure makes the branch point persist.
+/// u = (x, p, q, β), with Moore's unfolding f + βb = 0, g = 0 and w f_d = 0 for a direction d across the
+/// curve. β stays zero where the model's structure makes the branch point persist.
 class BranchPointSystem : public CriticalSystem {
  public:
   BranchPointSystem(SteadyState& state, const FamilyScale& scale, Eigen::Vector2d across);

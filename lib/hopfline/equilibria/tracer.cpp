@@ -36,7 +36,8 @@ Curve Tracer::trace(const Node& start, const std::optional<RootHints>& hints) {
   std::optional<RootHints> near_start = hints;
   Curve curve = trace_one_way(start, near_start);
   curve.branch.ends[0] = curve.branch.ends[1];
-  if (curve.branch.ends[1] != End::closed) curve.prepend_reversed(trace_one_way({start.u, -start.tangent}, near_start));
+  if (curve.branch.ends[1] != End::closed)
+    curve.prepend_reversed(trace_one_way({start.u, -start.tangent}, near_start));
   return curve;
 }
 
@@ -44,9 +45,11 @@ Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) 
   curve_ = {.branch = {kind_, {}, {}}, .nodes = {start}, .findings = {}, .notes = {}};
   StepPolicy policy{.first_length = std::min(0.02, settings_.longest_change), .may_overshoot = true};
   // A curve in one parameter may hardly change it, and still needs its share of points.
-  if (problem_.options.min_points > 0 && !settings_.is_survey) policy.longest_length = std::min(0.25, 12 * settings_.longest_change);
+  if (problem_.options.min_points > 0 && !settings_.is_survey)
+    policy.longest_length = std::min(0.25, 12 * settings_.longest_change);
   for (Index k = 0; k < problem_.varied_count(); ++k) {
-    policy.bounds.push_back({start.u.size() - 1 - n_ - k, problem_.varied[k].low, problem_.varied[k].high, settings_.longest_change * problem_.width(k)});
+    policy.bounds.push_back({start.u.size() - 1 - n_ - k, problem_.varied[k].low, problem_.varied[k].high,
+                             settings_.longest_change * problem_.width(k)});
   }
   End end = End::failed;
   std::string cause;
@@ -89,7 +92,8 @@ Verdict Tracer::review(const Step& step) {
 
   Events events;
   std::optional<Exit> exit;
-  const bool located = find_events(step, passage, events) && find_marks(step, events) && find_exit(step, events, exit);
+  const bool located =
+      find_events(step, passage, events) && find_marks(step, events) && find_exit(step, events, exit);
   if (!located && may_retry && !hopeless) return Verdict::retry();
 
   if (passage.certain && located) {
@@ -97,7 +101,8 @@ Verdict Tracer::review(const Step& step) {
   } else {
     record_doubt(step);
   }
-  if (passage.neutral) notes().warn("some roots stay on the imaginary axis, so the linearization does not decide stability");
+  if (passage.neutral)
+    notes().warn("some roots stay on the imaginary axis, so the linearization does not decide stability");
   record(step, events, exit);
   if (exit) return Verdict::stop(exit->reason);
   if ((step.to.u.head(n_).cwiseAbs().array() > unbounded_growth * settings_.scale.states.array()).any()) {
@@ -106,7 +111,8 @@ Verdict Tracer::review(const Step& step) {
   return {true, std::max(0.85 * room, 0.5), arrive(step.to, &step)};
 }
 
-std::optional<Located> Tracer::locate_crossing(const Step& step, const Crossing& crossing, bool may_be_singular) {
+std::optional<Located> Tracer::locate_crossing(const Step& step, const Crossing& crossing,
+                                               bool may_be_singular) {
   const TestFunction real_part = [&](double s, const Vector& u) -> std::optional<double> {
     const std::optional<Complex> root = roots_.root_at(u, crossing.path(s));
     return root ? std::optional(root->real()) : std::nullopt;
@@ -164,7 +170,8 @@ bool Tracer::find_exit(const Step& step, const Events& events, std::optional<Exi
     } else if (std::abs(path.start - edge) <= slack || is_outside(path.start)) {
       found = Located{0, step.from.u};
     } else {
-      found = step.locate_singular([&](double, const Vector& u) { return u[i] - edge; }, crossing(path, edge));
+      found =
+          step.locate_singular([&](double, const Vector& u) { return u[i] - edge; }, crossing(path, edge));
     }
     if (!found) return false;
     found->u[i] = edge;
@@ -182,7 +189,8 @@ void Tracer::add_finding(Finding finding, int unstable) {
   std::copy(place.begin() + n_, place.end(), point.parameters.begin());
   state_.move_to(finding.node.u.data());
   if (const std::optional<Place> kink = settings_.is_survey ? std::nullopt : state_.evaluator().kink()) {
-    notes().warn(problem_.model.messages.at(*kink, "a special point lies on this kink, where the derivative is not defined"));
+    notes().warn(problem_.model.messages.at(
+        *kink, "a special point lies on this kink, where the derivative is not defined"));
   }
   finding.hints = roots_.hints();
   curve_.findings.push_back(std::move(finding));
@@ -198,7 +206,8 @@ void Tracer::record(const Step& step, Events& events, const std::optional<Exit>&
     if (exit && event.s > exit->s + same_place) break;
     // Between two crossings, only a point of its own can show the count.
     const bool needs_separation = event.change != 0 && last_change && event.s > *last_change + same_place;
-    if (const std::optional<Vector> middle = needs_separation ? step.solve((last_s + event.s) / 2) : std::nullopt) {
+    if (const std::optional<Vector> middle =
+            needs_separation ? step.solve((last_s + event.s) / 2) : std::nullopt) {
       points.push_back(make_point(*middle, unstable));
     }
     add_finding(std::move(event.finding), unstable + std::min(event.change, 0));
@@ -223,7 +232,8 @@ void Tracer::record_doubt(const Step& step) { doubt_ = {doubt_ ? (*doubt_)[0] : 
 /// A parameter at zero often makes a model degenerate, which says nothing about the inside of a window.
 bool Tracer::excuse_on_edge(const Vector& from, const Vector& to) {
   const double distance = std::max(problem_.distance_to_edge(&from[n_]), problem_.distance_to_edge(&to[n_]));
-  const double extent = (from - to).segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
+  const double extent =
+      (from - to).segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
   const bool excused = settings_.is_survey && std::max(distance, extent) < 1e-6;
   if (excused) notes().warn(std::string(degenerate_edge_note));
   return excused;
@@ -232,9 +242,10 @@ bool Tracer::excuse_on_edge(const Vector& from, const Vector& to) {
 void Tracer::flush_doubt() {
   if (doubt_ && excuse_on_edge((*doubt_)[0], (*doubt_)[1])) doubt_.reset();
   if (!doubt_) return;
-  notes().fail(fmt::format("between {} and {} the crossings found do not account for the root count; the model may "
-                           "not be smooth there, or a special point may be degenerate",
-                           problem_.describe(&(*doubt_)[0][n_]), problem_.describe(&(*doubt_)[1][n_])));
+  notes().fail(
+      fmt::format("between {} and {} the crossings found do not account for the root count; the model may "
+                  "not be smooth there, or a special point may be degenerate",
+                  problem_.describe(&(*doubt_)[0][n_]), problem_.describe(&(*doubt_)[1][n_])));
   doubt_.reset();
 }
 

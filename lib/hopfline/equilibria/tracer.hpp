@@ -39,7 +39,9 @@ class Tracer : private Monitor {
  protected:
   Tracer(const TraceSettings& settings, SteadyState& state, Corrector& corrector, BranchKind kind);
 
-  [[nodiscard]] virtual std::optional<Complex> critical_root(const Vector& /*u*/) const { return std::nullopt; }
+  [[nodiscard]] virtual std::optional<Complex> critical_root(const Vector& /*u*/) const {
+    return std::nullopt;
+  }
   [[nodiscard]] virtual bool allows_touch(const Step& /*step*/) const { return false; }
   /// Adds the special points of a step. Returning false asks for a shorter one.
   virtual bool find_events(const Step& step, const Passage& passage, Events& events) = 0;

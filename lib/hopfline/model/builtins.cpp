@@ -24,7 +24,8 @@ struct Builtin {
 template <Operation operation>
 constexpr Builtin direct(std::string_view name) {
   return {name, operand_count(operation), [](Graph& graph, Arguments x) {
-            return graph.make(operation, x[0], x.size() > 1 ? x[1] : Graph::zero, x.size() > 2 ? x[2] : Graph::zero);
+            return graph.make(operation, x[0], x.size() > 1 ? x[1] : Graph::zero,
+                              x.size() > 2 ? x[2] : Graph::zero);
           }};
 }
 
@@ -75,7 +76,8 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 9> refused =
 
 }  // namespace
 
-std::optional<NodeId> call_builtin(Graph& graph, const Term& call, Arguments arguments, const Messages& messages) {
+std::optional<NodeId> call_builtin(Graph& graph, const Term& call, Arguments arguments,
+                                   const Messages& messages) {
   const std::string name = fold_case(call.name);
   std::optional<std::size_t> wanted;
   for (const Builtin& builtin : builtins) {
@@ -84,10 +86,12 @@ std::optional<NodeId> call_builtin(Graph& graph, const Term& call, Arguments arg
     wanted = builtin.arity;
   }
   if (wanted) {
-    messages.fail(call.place, fmt::format("'{}' takes {} argument(s), not {}", call.name, *wanted, arguments.size()));
+    messages.fail(call.place,
+                  fmt::format("'{}' takes {} argument(s), not {}", call.name, *wanted, arguments.size()));
   }
   for (const auto& [function, meaning] : refused) {
-    if (function == name) messages.fail(call.place, fmt::format("'{}' ({}) is not supported", function, meaning));
+    if (function == name)
+      messages.fail(call.place, fmt::format("'{}' ({}) is not supported", function, meaning));
   }
   return std::nullopt;
 }

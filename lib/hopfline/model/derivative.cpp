@@ -60,9 +60,11 @@ NodeId slope(Graph& graph, NodeId self, int k) {
     case Operation::power:
       if (k == 0) return graph.multiply(b, graph.make(Operation::power, a, graph.subtract(b, Graph::one)));
       // The limit at a = 0, where the formula gives 0 times infinity.
-      return graph.make(Operation::select, self, graph.multiply(self, graph.make(Operation::log, a)), Graph::zero);
+      return graph.make(Operation::select, self, graph.multiply(self, graph.make(Operation::log, a)),
+                        Graph::zero);
     case Operation::atan2:
-      return graph.divide(k == 0 ? b : graph.negate(a), graph.add(graph.multiply(a, a), graph.multiply(b, b)));
+      return graph.divide(k == 0 ? b : graph.negate(a),
+                          graph.add(graph.multiply(a, a), graph.multiply(b, b)));
     case Operation::select:
       return graph.make(Operation::select, a, graph.constant(k == 1 ? 1 : 0), graph.constant(k == 2 ? 1 : 0));
     default:
@@ -91,7 +93,8 @@ std::vector<Partial> gradient(Graph& graph, NodeId root, const std::function<boo
       if (!varies(node.operands[k])) continue;
       NodeId share = graph.multiply(adjoint, slope(graph, nodes[index], k));
       if (conditional[index]) share = graph.make(Operation::select, adjoint, share, Graph::zero);
-      const std::size_t operand = std::lower_bound(nodes.begin(), nodes.end(), node.operands[k]) - nodes.begin();
+      const std::size_t operand =
+          std::lower_bound(nodes.begin(), nodes.end(), node.operands[k]) - nodes.begin();
       adjoints[operand] = graph.add(adjoints[operand], share);
       conditional[operand] = conditional[operand] || conditional[index] || selects;
     }

@@ -10,7 +10,8 @@ namespace {
 
 template <Operation operation>
 void apply_to_lanes(double* __restrict result, const double* a, const double* b) {
-  for (int lane = 0; lane < BatchEvaluator::lanes; ++lane) result[lane] = apply(operation, a[lane], b[lane], 0);
+  for (int lane = 0; lane < BatchEvaluator::lanes; ++lane)
+    result[lane] = apply(operation, a[lane], b[lane], 0);
 }
 
 std::string cause_of(Operation operation, double a, double b) {
@@ -52,7 +53,8 @@ void Evaluator::set_varied(const double* values) {
 }
 
 void Evaluator::set_constant_history(const double* state) {
-  for (std::size_t slot = 0; slot < tape_->slots.size(); ++slot) registers_[slot] = state[tape_->slots[slot].state];
+  for (std::size_t slot = 0; slot < tape_->slots.size(); ++slot)
+    registers_[slot] = state[tape_->slots[slot].state];
 }
 
 std::optional<int> Evaluator::first_not_finite(const std::vector<int>& results) const {
@@ -100,8 +102,9 @@ std::string Evaluator::describe_failure() const {
     const int taken = registers_[a] != 0 ? b : c;
     culprit = first_not_finite({a, operation == Operation::select ? taken : b});
     if (culprit) continue;
-    return messages.at(tape_->places[index], fmt::format("{} is not finite here: {}", in_derivative ? "a derivative" : "the value",
-                                                         cause_of(operation, registers_[a], registers_[b])));
+    return messages.at(tape_->places[index],
+                       fmt::format("{} is not finite here: {}", in_derivative ? "a derivative" : "the value",
+                                   cause_of(operation, registers_[a], registers_[b])));
   }
   return messages.at({}, "a state is not finite");
 }
@@ -118,7 +121,8 @@ std::optional<Place> Evaluator::kink() const {
   for (const int index : tape_->kinks) {
     const auto& [operation, a, b, c] = tape_->instructions[index];
     const double edge = operation == Operation::floor ? std::round(registers_[a]) : registers_[b];
-    if (std::abs(registers_[a] - edge) <= closeness * std::max(size_of(a), size_of(b))) return tape_->places[index];
+    if (std::abs(registers_[a] - edge) <= closeness * std::max(size_of(a), size_of(b)))
+      return tape_->places[index];
   }
   return std::nullopt;
 }
@@ -127,7 +131,8 @@ BatchEvaluator::BatchEvaluator(const Tape& tape)
     : tape_(&tape), registers_(static_cast<std::size_t>(tape.register_count()) * lanes) {}
 
 void BatchEvaluator::adopt_parameters(const Evaluator& source) {
-  for (int index = tape_->time_register(); index < tape_->first_result() + tape_->parameter_stage_end; ++index) {
+  for (int index = tape_->time_register(); index < tape_->first_result() + tape_->parameter_stage_end;
+       ++index) {
     std::fill_n((*this)[index], lanes, source.registers()[index]);
   }
 }

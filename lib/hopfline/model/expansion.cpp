@@ -35,8 +35,9 @@ NodeId Expansion::expand(const Definition& definition) {
     // Looking a name up costs in proportion to its length and to the arguments that could hide it.
     steps_ += 1 + (term.name.size() * (1 + frame.arguments.size())) / 32;
     if (exhausted()) {
-      messages_.fail(term.place, fmt::format("functions and sums expand past the limit of {} steps or {} operations",
-                                             limits::expansion_steps, limits::graph_nodes));
+      messages_.fail(term.place,
+                     fmt::format("functions and sums expand past the limit of {} steps or {} operations",
+                                 limits::expansion_steps, limits::graph_nodes));
     }
     graph_.set_place(term.place);
     step(term);
@@ -46,8 +47,8 @@ NodeId Expansion::expand(const Definition& definition) {
 
 void Expansion::enter(const Definition& definition, Place place, std::vector<NodeId> arguments) {
   if (std::exchange(open_[&definition], true)) {
-    messages_.fail(place, fmt::format("'{}' is defined in terms of itself (a cycle, through '{}')", definition.name,
-                                      frames_.back().owner->name));
+    messages_.fail(place, fmt::format("'{}' is defined in terms of itself (a cycle, through '{}')",
+                                      definition.name, frames_.back().owner->name));
   }
   frames_.push_back({.owner = &definition, .terms = definition.formula, .arguments = std::move(arguments)});
 }
@@ -64,8 +65,10 @@ void Expansion::leave() {
   }
   const Definition& owner = *frame.owner;
   const unsigned dependence = graph_[values_.back()].dependence;
-  if ((owner.kind == Kind::derived || owner.kind == Kind::constant) && (dependence & (on_state | on_time)) != 0) {
-    messages_.fail(owner.place, fmt::format("'{0}' depends on a state or on t; define it as {0} = ...", owner.name));
+  if ((owner.kind == Kind::derived || owner.kind == Kind::constant) &&
+      (dependence & (on_state | on_time)) != 0) {
+    messages_.fail(owner.place,
+                   fmt::format("'{0}' depends on a state or on t; define it as {0} = ...", owner.name));
   }
   if (owner.kind != Kind::function) known_[&owner] = values_.back();
   open_[&owner] = false;
@@ -96,7 +99,8 @@ void Expansion::push_name(const Term& term) {
   std::optional<Symbol> symbol;
   if (argument == arguments.end()) symbol = symbols_.exactly(term.name);
   if (argument == arguments.end() && !symbol) {
-    argument = std::find_if(arguments.begin(), arguments.end(), [&](auto& name) { return fold_case(name) == folded; });
+    argument = std::find_if(arguments.begin(), arguments.end(),
+                            [&](auto& name) { return fold_case(name) == folded; });
   }
   if (argument != arguments.end()) return values_.push_back(frame.arguments[argument - arguments.begin()]);
   if (!symbol && term.name != "t" && term.name != "pi") symbol = symbols_.find(term.name, term.place);
@@ -106,7 +110,8 @@ void Expansion::push_name(const Term& term) {
 
   std::vector<std::string> known = symbols_.names();
   known.insert(known.end(), arguments.begin(), arguments.end());
-  const std::string hint = term.name == "e" ? "; for Euler's number write exp(...)" : suggestion(term.name, known);
+  const std::string hint =
+      term.name == "e" ? "; for Euler's number write exp(...)" : suggestion(term.name, known);
   steps_ += 8 * known.size();
   messages_.fail(term.place, fmt::format("unknown name '{}'{}", term.name, hint));
 }
@@ -118,7 +123,8 @@ void Expansion::push_symbol(Symbol symbol, Place place) {
   if (definition.kind == Kind::function) {
     messages_.fail(place, fmt::format("'{}' is a function and needs its arguments", definition.name));
   }
-  if (const auto found = known_.find(&definition); found != known_.end()) return values_.push_back(found->second);
+  if (const auto found = known_.find(&definition); found != known_.end())
+    return values_.push_back(found->second);
   enter(definition, place);
 }
 
@@ -130,7 +136,8 @@ void Expansion::call(const Term& term) {
   if (is(Kind::function)) {
     const std::size_t wanted = symbol->definition->arguments.size();
     if (wanted != term.count) {
-      messages_.fail(term.place, fmt::format("'{}' takes {} argument(s), not {}", term.name, wanted, term.count));
+      messages_.fail(term.place,
+                     fmt::format("'{}' takes {} argument(s), not {}", term.name, wanted, term.count));
     }
     return enter(*symbol->definition, term.place, std::move(arguments));
   }
@@ -145,8 +152,10 @@ void Expansion::call(const Term& term) {
     return values_.push_back(state_at(*symbol, arguments[0], term));
   }
   if (symbol) {
-    messages_.fail(term.place, fmt::format("'{0}' is not a function; for a product write {0}*(...), and for a "
-                                           "delay write delay({0}, lag)", term.name));
+    messages_.fail(term.place,
+                   fmt::format("'{0}' is not a function; for a product write {0}*(...), and for a "
+                               "delay write delay({0}, lag)",
+                               term.name));
   }
   std::vector<std::string> known = builtin_names();
   for (const Definition* function : symbols_.of_kind(Kind::function)) known.push_back(function->name);
@@ -160,7 +169,8 @@ NodeId Expansion::state_at(Symbol state, NodeId moment, const Term& term) {
   const std::vector<Partial> slope = gradient(graph_, moment, has_time);
   if (slope.size() != 1 || slope[0].derivative != Graph::one ||
       std::any_of(parts.begin(), parts.end(), [&](NodeId id) { return is_step(graph_[id].operation); })) {
-    messages_.fail(term.place, fmt::format("time-dependent lags are not supported; write {}(t - lag)", term.name));
+    messages_.fail(term.place,
+                   fmt::format("time-dependent lags are not supported; write {}(t - lag)", term.name));
   }
   const NodeId lag = graph_.negate(graph_.substitute(moment, on_time, [](NodeId) { return Graph::zero; }));
   const std::string& typed = term.lag_text;
@@ -169,8 +179,10 @@ NodeId Expansion::state_at(Symbol state, NodeId moment, const Term& term) {
 }
 
 NodeId Expansion::delayed(NodeId value, NodeId lag, const Term& term, std::string text) {
-  if ((graph_[lag].dependence & on_state) != 0) messages_.fail(term.place, "state-dependent lags are not supported");
-  if ((graph_[lag].dependence & on_time) != 0) messages_.fail(term.place, "time-dependent lags are not supported");
+  if ((graph_[lag].dependence & on_state) != 0)
+    messages_.fail(term.place, "state-dependent lags are not supported");
+  if ((graph_[lag].dependence & on_time) != 0)
+    messages_.fail(term.place, "time-dependent lags are not supported");
   if (text.empty()) text = fmt::format("lag{}", lags_.size() + 1);
   return graph_.substitute(value, on_state | on_time, [&](NodeId id) {
     const GraphNode leaf = graph_[id];
@@ -192,7 +204,9 @@ double Expansion::pop_whole_number(Place place) {
   const std::optional<double> value = graph_.constant_value(values_.back());
   values_.pop_back();
   if (!value || *value != std::floor(*value) || std::abs(*value) > largest) {
-    messages_.fail(place, "'sum' and 'shift' are supported with fixed whole numbers only, not with parameters or states");
+    messages_.fail(
+        place,
+        "'sum' and 'shift' are supported with fixed whole numbers only, not with parameters or states");
   }
   return *value;
 }
@@ -201,7 +215,8 @@ void Expansion::shift(const Term& term) {
   const double offset = pop_whole_number(term.place);
   const std::optional<Symbol> base = symbols_.find(term.name, term.place);
   if (!base) {
-    messages_.fail(term.place, fmt::format("unknown name '{}'{}", term.name, suggestion(term.name, symbols_.names())));
+    messages_.fail(term.place,
+                   fmt::format("unknown name '{}'{}", term.name, suggestion(term.name, symbols_.names())));
   }
   const std::vector<const Definition*>& siblings = symbols_.of_kind(base->definition->kind);
   const double rank = base->rank + offset;

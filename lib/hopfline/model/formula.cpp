@@ -15,17 +15,20 @@ namespace {
   const Token& token = tokens.peek();
   const Token& before = tokens.previous();
   if (token.is(",") && before.is_number() && tokens.peek(1).is_number()) {
-    messages.fail(token.place, fmt::format("a decimal comma is not read; write {}.{}", before.text, tokens.peek(1).text));
+    messages.fail(token.place,
+                  fmt::format("a decimal comma is not read; write {}.{}", before.text, tokens.peek(1).text));
   }
   const bool after_value = before.is_number() || before.is_name() || before.is(")");
   if (after_value && token.is_number() && before.is_number()) {
-    messages.fail(token.place, fmt::format("two numbers follow each other: '{}' and '{}'", before.text, token.text));
+    messages.fail(token.place,
+                  fmt::format("two numbers follow each other: '{}' and '{}'", before.text, token.text));
   }
   if (after_value && (token.is_name() || token.is_number() || token.is("("))) {
     messages.fail(token.place, fmt::format("a product needs its sign; write {}*{}", before.text, token.text));
   }
   if (token.is("²") || token.is("³")) messages.fail(token.place, "write a power with ^, as in x^2");
-  if (token.is("'")) messages.fail(token.place, "a derivative on the right-hand side (a neutral equation) is not supported");
+  if (token.is("'"))
+    messages.fail(token.place, "a derivative on the right-hand side (a neutral equation) is not supported");
   messages.fail(token.place, fmt::format("expected {}, found {}", wanted, token.quoted()));
 }
 
@@ -43,12 +46,14 @@ class Parser {
   using BareComparison = bool;
 
   void call(const Token& token, std::string name, std::size_t count) {
-    formula_.push_back({.kind = Term::Kind::call, .name = std::move(name), .count = count, .place = token.place});
+    formula_.push_back(
+        {.kind = Term::Kind::call, .name = std::move(name), .count = count, .place = token.place});
   }
 
   void warn_of_comparison(const Token& sign) {
-    messages_.warn(sign.place,
-                   "as in XPPAUT, a comparison binds as tightly as a power, so 2*3>4 means 2*(3>4); add parentheses");
+    messages_.warn(
+        sign.place,
+        "as in XPPAUT, a comparison binds as tightly as a power, so 2*3>4 means 2*(3>4); add parentheses");
   }
 
   template <class Operand>
@@ -87,14 +92,15 @@ class Parser {
     BareComparison bare = false;
     for (bool first = true;; first = false) {
       const Token& sign = tokens_.peek();
-      const bool compares = sign.is("<") || sign.is(">") || sign.is("<=") || sign.is(">=") || sign.is("==") ||
-                            sign.is("!=");
+      const bool compares =
+          sign.is("<") || sign.is(">") || sign.is("<=") || sign.is(">=") || sign.is("==") || sign.is("!=");
       if (!compares && !sign.is("^")) return bare;
       tokens_.take();
       if (bare) {
         warn_of_comparison(sign);
       } else if (!first && !compares) {
-        messages_.warn(sign.place, "as in XPPAUT, powers group from the left, so 2^3^2 means (2^3)^2; add parentheses");
+        messages_.warn(sign.place,
+                       "as in XPPAUT, powers group from the left, so 2^3^2 means (2^3)^2; add parentheses");
       }
       with_sign([&] {
         primary();
@@ -108,7 +114,8 @@ class Parser {
   void primary() {
     const Token& token = tokens_.peek();
     if (++depth_ > limits::nesting) {
-      messages_.fail(token.place, fmt::format("parentheses are nested past the limit of {}", limits::nesting));
+      messages_.fail(token.place,
+                     fmt::format("parentheses are nested past the limit of {}", limits::nesting));
     }
     if (token.is_number()) {
       number(tokens_.take());
@@ -154,8 +161,9 @@ class Parser {
     }
     if (!tokens_.peek().is("(")) {
       const bool counter = word == "i" && sums_ > 0 && tokens_.take("'");
-      formula_.push_back(
-          {.kind = Term::Kind::name, .name = counter ? std::string(sum_counter) : name.text, .place = name.place});
+      formula_.push_back({.kind = Term::Kind::name,
+                          .name = counter ? std::string(sum_counter) : name.text,
+                          .place = name.place});
     } else if (word == "if") {
       conditional(name);
     } else if (word == "shift" && tokens_.peek(1).is_name() && tokens_.peek(2).is(",")) {
@@ -188,7 +196,8 @@ class Parser {
       ++count;
     } while (tokens_.take(","));
     constexpr std::size_t longest_lag = 16;
-    std::string lag_text = tokens_.position() - last_argument <= longest_lag ? tokens_.text_since(last_argument) : "";
+    std::string lag_text =
+        tokens_.position() - last_argument <= longest_lag ? tokens_.text_since(last_argument) : "";
     expect(")");
     if (fold_case(name.text) == "sum" && count == 2 && fold_case(tokens_.peek().text) == "of") {
       sum_body(name);

@@ -50,13 +50,19 @@ NodeId Graph::intern(GraphNode node) {
   return bucket;
 }
 
-NodeId Graph::constant(double value) { return intern({Operation::constant, 0, {}, value == 0 ? 0 : value, {}}); }
+NodeId Graph::constant(double value) {
+  return intern({Operation::constant, 0, {}, value == 0 ? 0 : value, {}});
+}
 
 NodeId Graph::time() { return intern({Operation::time, on_time, {}, 0, {}}); }
 
-NodeId Graph::parameter(int index) { return intern({Operation::parameter, on_parameter, {index, 0, 0}, 0, {}}); }
+NodeId Graph::parameter(int index) {
+  return intern({Operation::parameter, on_parameter, {index, 0, 0}, 0, {}});
+}
 
-NodeId Graph::state(int index, NodeId lag) { return intern({Operation::state, on_state, {index, lag, 0}, 0, {}}); }
+NodeId Graph::state(int index, NodeId lag) {
+  return intern({Operation::state, on_state, {index, lag, 0}, 0, {}});
+}
 
 std::optional<double> Graph::constant_value(NodeId id) const {
   return nodes_[id].operation == Operation::constant ? std::optional(nodes_[id].value) : std::nullopt;
@@ -103,7 +109,8 @@ NodeId Graph::make(Operation operation, NodeId a, NodeId b, NodeId c) {
   }
   if (const std::optional<NodeId> simple = simplified(operation, a, b, c)) return *simple;
   if ((operation == Operation::add || operation == Operation::multiply) && a > b) std::swap(a, b);
-  const auto dependence = static_cast<std::uint8_t>(nodes_[a].dependence | nodes_[b].dependence | nodes_[c].dependence);
+  const auto dependence =
+      static_cast<std::uint8_t>(nodes_[a].dependence | nodes_[b].dependence | nodes_[c].dependence);
   return intern({operation, dependence, {a, b, c}, 0, {}});
 }
 
@@ -132,7 +139,8 @@ NodeId Graph::substitute(NodeId root, unsigned dependence, const std::function<N
   const std::vector<NodeId> originals = reach({&root, 1}, affected);
   std::vector<NodeId> images;
   const auto image = [&](NodeId id) {
-    return affected(id) ? images[std::lower_bound(originals.begin(), originals.end(), id) - originals.begin()] : id;
+    return affected(id) ? images[std::lower_bound(originals.begin(), originals.end(), id) - originals.begin()]
+                        : id;
   };
   for (const NodeId id : originals) {
     const GraphNode node = nodes_[id];
@@ -143,8 +151,8 @@ NodeId Graph::substitute(NodeId root, unsigned dependence, const std::function<N
   return image(root);
 }
 
-std::vector<double> evaluate(const Graph& graph, std::span<const NodeId> roots, std::span<const double> parameters,
-                             double time) {
+std::vector<double> evaluate(const Graph& graph, std::span<const NodeId> roots,
+                             std::span<const double> parameters, double time) {
   std::vector<double> values(roots.empty() ? 0 : *std::max_element(roots.begin(), roots.end()) + 1);
   for (std::size_t id = 0; id < values.size(); ++id) {
     const GraphNode& node = graph[static_cast<NodeId>(id)];

@@ -55,7 +55,8 @@ class Graph {
   NodeId substitute(NodeId root, unsigned dependence, const std::function<NodeId(NodeId)>& replace);
 
   /// The nodes below `roots` for which `follow` holds all the way down, operands first.
-  [[nodiscard]] std::vector<NodeId> reach(std::span<const NodeId> roots, const std::function<bool(NodeId)>& follow);
+  [[nodiscard]] std::vector<NodeId> reach(std::span<const NodeId> roots,
+                                          const std::function<bool(NodeId)>& follow);
 
   [[nodiscard]] const GraphNode& operator[](NodeId id) const { return nodes_[id]; }
   [[nodiscard]] std::size_t size() const { return nodes_.size(); }
@@ -69,14 +70,15 @@ class Graph {
   std::optional<NodeId> simplified(Operation operation, NodeId a, NodeId b, NodeId c);
 
   std::vector<GraphNode> nodes_;
-  std::vector<NodeId> buckets_;  // Open addressing: a large model would spend most of its reading time in a map.
+  std::vector<NodeId>
+      buckets_;  // Open addressing: a large model would spend most of its reading time in a map.
   std::vector<bool> reached_;
   std::size_t visits_ = 0;
   Place place_;
 };
 
 /// The values of `roots`, which depend on no state.
-std::vector<double> evaluate(const Graph& graph, std::span<const NodeId> roots, std::span<const double> parameters,
-                             double time = 0);
+std::vector<double> evaluate(const Graph& graph, std::span<const NodeId> roots,
+                             std::span<const double> parameters, double time = 0);
 
 }  // namespace hopfline::detail

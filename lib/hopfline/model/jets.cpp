@@ -23,11 +23,13 @@ Monomials::Monomials(const std::vector<Exponents>& targets) {
     }
   }
   powers_.assign(divisors.rbegin(), divisors.rend());
-  std::stable_sort(powers_.begin(), powers_.end(), [](auto& a, auto& b) { return degree_of(a) < degree_of(b); });
+  std::stable_sort(powers_.begin(), powers_.end(),
+                   [](auto& a, auto& b) { return degree_of(a) < degree_of(b); });
   for (int left = 0; left < size(); ++left) {
     for (int right = 0; right < size(); ++right) {
       Exponents sum{};
-      std::transform(powers_[left].begin(), powers_[left].end(), powers_[right].begin(), sum.begin(), std::plus<>());
+      std::transform(powers_[left].begin(), powers_[left].end(), powers_[right].begin(), sum.begin(),
+                     std::plus<>());
       if (const std::optional<int> result = find(sum)) products_.push_back({left, right, *result});
     }
   }
@@ -54,10 +56,12 @@ void JetEvaluator::combine(Complex* result, double x, const Complex* a, double y
 }
 
 void JetEvaluator::add_product(Complex* result, const Complex* a, const Complex* b, double factor) const {
-  for (const auto& [left, right, target] : monomials_.products()) result[target] += factor * (a[left] * b[right]);
+  for (const auto& [left, right, target] : monomials_.products())
+    result[target] += factor * (a[left] * b[right]);
 }
 
-void JetEvaluator::divide(Complex* result, double quotient, const Complex* a, double b0, const Complex* b) const {
+void JetEvaluator::divide(Complex* result, double quotient, const Complex* a, double b0,
+                          const Complex* b) const {
   combine(result, 1 / b0, a, -quotient / b0, b);
   // Products are sorted by their result, so each coefficient is final before it is used.
   add_product(result, result, b, -1 / b0);
@@ -74,7 +78,8 @@ void JetEvaluator::compose(Complex* result, const Series& series, const Complex*
   }
 }
 
-void JetEvaluator::raise(Complex* result, const Instruction& instruction, const double* values, double value) {
+void JetEvaluator::raise(Complex* result, const Instruction& instruction, const double* values,
+                         double value) {
   const double base = values[instruction.a];
   const double exponent = values[instruction.b];
   const Complex* const a = (*this)[instruction.a];

@@ -71,7 +71,8 @@ class IndexExpression {
   }
 
   [[nodiscard]] std::int64_t checked(std::int64_t value) const {
-    if (value > largest || value < -largest) messages_.fail(place_, "this array index is past the limit of 1e9");
+    if (value > largest || value < -largest)
+      messages_.fail(place_, "this array index is past the limit of 1e9");
     return value;
   }
 
@@ -133,7 +134,8 @@ class Expander {
   void add(Characters line) {
     const std::optional<IndexRange> range = range_in(line);
     if (line[0].code != '%') {
-      if (block_range_ && range) messages_.fail(range->place, "an array inside a %[..] block is not supported");
+      if (block_range_ && range)
+        messages_.fail(range->place, "an array inside a %[..] block is not supported");
       if (block_range_) {
         block_.emplace_back(line.begin(), line.end());
       } else {
@@ -161,6 +163,9 @@ class Expander {
     for (std::size_t open = find(line, '['); open < line.size();) {
       const std::size_t close = find(line, ']', open);
       if (close == line.size()) messages_.fail(line[open].place, "this [ is not closed");
+      if (close + 1 < line.size() && line[close + 1].code == '{') {
+        messages_.fail(line[open].place, "Volterra integrals (int[..]{...}) are not supported");
+      }
       const std::size_t dot = find(line.first(close), '.', open);
       use(open, close, dot < close && line[dot + 1].code == '.' ? dot : close);
       open = find(line, '[', close);
@@ -194,12 +199,13 @@ class Expander {
     }
     const auto count = static_cast<std::size_t>(range->last - range->first + 1);
     if (count > limits::array_length) {
-      messages_.fail(range->place, fmt::format("this array is longer than the limit of {}", limits::array_length));
+      messages_.fail(range->place,
+                     fmt::format("this array is longer than the limit of {}", limits::array_length));
     }
     for (const Line& line : lines) expanded_ += count * line.size();
     if (expanded_ > limits::expanded_characters) {
-      messages_.fail(range->place,
-                     fmt::format("the arrays expand past the limit of {} characters", limits::expanded_characters));
+      messages_.fail(range->place, fmt::format("the arrays expand past the limit of {} characters",
+                                               limits::expanded_characters));
     }
     for (std::int64_t j = range->first; j <= range->last && !lines.empty(); ++j) {
       for (const Line& line : lines) visit_(substituted(line, j));
@@ -257,6 +263,10 @@ void for_each_line(std::u32string_view text, const Messages& messages,
     if (continued) physical.remove_suffix(1);
     for (std::size_t column = 0; column < physical.size(); ++column) {
       pending.push_back({physical[column], {number, static_cast<int>(column) + 1}});
+      if (physical[column] >= ' ' && physical[column] != 0x7F) continue;
+      messages.fail(pending.back().place,
+                    fmt::format("a control character (U+{:04X}); save the file as plain text",
+                                std::uint32_t{physical[column]}));
     }
     if (continued && !text.empty()) continue;
     const Characters line = trimmed(pending);

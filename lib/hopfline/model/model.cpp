@@ -41,7 +41,8 @@ class ModelBuilder {
  private:
   void read_equations() {
     for (const Definition* equation : symbols_.of_kind(Kind::equation)) {
-      if (equation->name == "t") messages_.fail(equation->place, "'t' is the time; give this state another name");
+      if (equation->name == "t")
+        messages_.fail(equation->place, "'t' is the time; give this state another name");
       model_.states.push_back(equation->name);
       model_.equations.push_back(expansion_.expand(*equation));
     }
@@ -63,8 +64,10 @@ class ModelBuilder {
       const NodeId formula = expansion_.expand(*parameter);
       if ((graph_[formula].dependence & (on_state | on_time)) != 0) fail("depends on a state or on t");
       if (graph_[formula].dependence != 0) {
-        messages_.warn(parameter->place, fmt::format("'{0}' is computed once; write !{0} = ... for it to follow "
-                                                     "the parameters it uses", parameter->name));
+        messages_.warn(parameter->place,
+                       fmt::format("'{0}' is computed once; write !{0} = ... for it to follow "
+                                   "the parameters it uses",
+                                   parameter->name));
       }
       values.push_back(graph_.substitute(formula, on_parameter, [&](NodeId leaf) {
         const auto index = static_cast<std::size_t>(graph_[leaf].operands[0]);
@@ -84,12 +87,14 @@ class ModelBuilder {
       if (definition.kind != Kind::start && definition.kind != Kind::history) continue;
       const std::optional<Symbol> symbol = symbols_.find(definition.name, definition.place);
       if (!symbol || symbol->definition->kind != Kind::equation) {
-        messages_.fail(definition.place, fmt::format("a start value for '{}', which is not a state{}", definition.name,
-                                                     suggestion(definition.name, model_.states)));
+        messages_.fail(definition.place,
+                       fmt::format("a start value for '{}', which is not a state{}", definition.name,
+                                   suggestion(definition.name, model_.states)));
       }
       const NodeId value = expansion_.expand(definition);
       if ((graph_[value].dependence & on_state) != 0) {
-        messages_.fail(definition.place, fmt::format("the start value of '{}' depends on a state", definition.name));
+        messages_.fail(definition.place,
+                       fmt::format("the start value of '{}' depends on a state", definition.name));
       }
       model_.starts[symbol->rank] = graph_.substitute(value, on_time, [](NodeId) { return Graph::zero; });
       // A later `init` moves the value at time 0 and leaves a history in t as it is.
@@ -104,7 +109,8 @@ class ModelBuilder {
         model_.aux.push_back({column->name, expansion_.expand(*column), column->place});
       } catch (const InputError& error) {
         if (expansion_.exhausted()) throw;
-        messages_.warn(column->place, fmt::format("the column '{}' is left out: {}", column->name, error.what()));
+        messages_.warn(column->place,
+                       fmt::format("the column '{}' is left out: {}", column->name, error.what()));
       }
     }
   }
@@ -133,7 +139,9 @@ std::vector<double> ModelData::parameter_values() const {
 
 }  // namespace detail
 
-Model Model::load(const std::filesystem::path& file) { return parse(detail::read_bytes(file), file.string()); }
+Model Model::load(const std::filesystem::path& file) {
+  return parse(detail::read_bytes(file), file.string());
+}
 
 Model Model::parse(std::string_view text, const std::string& name) {
   auto data = std::make_shared<detail::ModelData>(name);

@@ -14,9 +14,9 @@ namespace {
 
 // In code point order from α; the gap is the final sigma.
 constexpr std::array<std::string_view, 25> greek_words = {
-    "alpha", "beta",  "gamma",  "delta", "epsilon", "zeta", "eta",     "theta", "iota",
-    "kappa", "lambda", "mu",    "nu",    "xi",      "omicron", "pi",   "rho",   "",
-    "sigma", "tau",   "upsilon", "phi",  "chi",     "psi",  "omega"};
+    "alpha", "beta",   "gamma",   "delta", "epsilon", "zeta",    "eta",  "theta", "iota",
+    "kappa", "lambda", "mu",      "nu",    "xi",      "omicron", "pi",   "rho",   "",
+    "sigma", "tau",    "upsilon", "phi",   "chi",     "psi",     "omega"};
 
 /// Greek letters as words, so that `tau` is near `τ`.
 std::string spelled_out(std::string_view name) {
@@ -92,7 +92,8 @@ std::string suggestion(std::string_view unknown, std::span<const std::string> kn
       nearest = &name;
     }
   }
-  if (2 * least <= target.size() || known.size() > most_listed) return fmt::format("; did you mean '{}'?", *nearest);
+  if (2 * least <= target.size() || known.size() > most_listed)
+    return fmt::format("; did you mean '{}'?", *nearest);
   return fmt::format("; the nearest is '{}', of {}", *nearest, fmt::join(known, ", "));
 }
 

@@ -57,6 +57,16 @@ constexpr bool is_step(Operation operation) {
   return (operation >= Operation::less && operation <= Operation::equal) || operation == Operation::floor;
 }
 
+/// Hill exponents are mostly small whole numbers, for which squaring is several times faster than std::pow.
+inline double raised(double base, double exponent) {
+  if (!(exponent >= 0 && exponent <= 16) || exponent != static_cast<int>(exponent))
+    return std::pow(base, exponent);
+  double result = 1;
+  for (auto bits = static_cast<unsigned>(exponent); bits != 0; bits >>= 1U, base *= base)
+    result *= (bits & 1U) != 0 ? base : 1;
+  return result;
+}
+
 [[gnu::always_inline]] inline double apply(Operation operation, double a, double b, double c) {
   // A comparison passes a NaN on, or a condition would hide it.
   const auto truth = [&](bool holds) { return std::isunordered(a, b) ? a + b : static_cast<double>(holds); };
@@ -66,7 +76,7 @@ constexpr bool is_step(Operation operation) {
     case Operation::subtract: return a - b;
     case Operation::multiply: return a * b;
     case Operation::divide: return a / b;
-    case Operation::power: return std::pow(a, b);
+    case Operation::power: return raised(a, b);
     case Operation::atan2: return std::atan2(a, b);
     case Operation::less: return truth(a < b);
     case Operation::less_equal: return truth(a <= b);

@@ -78,7 +78,8 @@ std::optional<WideEncoding> wide_encoding(std::string_view bytes) {
     if (bytes[index] == 0) ++(index % 2 == 0 ? even_zeros : odd_zeros);
   }
   if (4 * std::max(even_zeros, odd_zeros) <= bytes.size()) return std::nullopt;
-  return WideEncoding{4 * std::min(even_zeros, odd_zeros) > bytes.size() / 2 ? 4U : 2U, even_zeros > odd_zeros};
+  return WideEncoding{4 * std::min(even_zeros, odd_zeros) > bytes.size() / 2 ? 4U : 2U,
+                      even_zeros > odd_zeros};
 }
 
 std::u32string decode_wide(std::string_view bytes, WideEncoding encoding, const Messages& messages) {
@@ -119,7 +120,9 @@ std::u32string normalise(std::u32string_view raw, const Messages& messages) {
     const char32_t code = raw[index];
     if (code == 0) messages.fail({line, 1}, "this is not a text file: it holds a zero byte");
     const std::u32string_view rest = raw.substr(index);
-    if (is_invisible(code) || rest.starts_with(U"\r\n") || rest.starts_with(U"\r\r\n")) continue;
+    const bool joins_letters = (code == 0x200C || code == 0x200D) && !text.empty() && text.back() > 0x4FF;
+    if ((is_invisible(code) && !joins_letters) || rest.starts_with(U"\r\n") || rest.starts_with(U"\r\r\n"))
+      continue;
     if (code == '\n' || code == '\r' || code == 0x85 || code == 0x2028 || code == 0x2029) {
       text += '\n';
       ++line;
@@ -191,7 +194,8 @@ std::string to_utf8(std::u32string_view text) {
 
 std::u32string from_utf8(std::string_view text) {
   std::u32string characters;
-  for (std::size_t index = 0; index < text.size();) characters += next_utf8(text, index).value_or(replacement);
+  for (std::size_t index = 0; index < text.size();)
+    characters += next_utf8(text, index).value_or(replacement);
   return characters;
 }
 

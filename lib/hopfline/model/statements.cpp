@@ -29,7 +29,8 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 11> refused_
     {"include", "another file"},
 }};
 
-constexpr std::string_view map_refusal = "a map (discrete time) is not supported, only differential equations";
+constexpr std::string_view map_refusal =
+    "a map (discrete time) is not supported, only differential equations";
 
 class StatementParser {
  public:
@@ -67,13 +68,15 @@ class StatementParser {
 
   const Token& name() {
     const Token& token = tokens_.take();
-    if (!token.is_name()) messages_.fail(token.place, fmt::format("expected a name, found {}", token.quoted()));
+    if (!token.is_name())
+      messages_.fail(token.place, fmt::format("expected a name, found {}", token.quoted()));
     return token;
   }
 
   void expect(std::string_view sign) {
     if (tokens_.take(sign)) return;
-    messages_.fail(tokens_.peek().place, fmt::format("expected '{}', found {}", sign, tokens_.peek().quoted()));
+    messages_.fail(tokens_.peek().place,
+                   fmt::format("expected '{}', found {}", sign, tokens_.peek().quoted()));
   }
 
   void define(Kind kind, const Token& defined, std::vector<std::string> arguments = {}) {
@@ -81,20 +84,23 @@ class StatementParser {
     Formula formula = parse_formula(tokens_, messages_);
     tokens_.take(";");
     expect_end(tokens_, messages_);
-    statements_.definitions.push_back({kind, defined.text, defined.place, std::move(formula), std::move(arguments)});
+    statements_.definitions.push_back(
+        {kind, defined.text, defined.place, std::move(formula), std::move(arguments)});
   }
 
   /// Passes over the `(t)` of x'(t) and dx(t)/dt.
   void skip_time_argument() {
-    if (tokens_.peek().is("(") && fold_case(tokens_.peek(1).text) == "t" && tokens_.peek(2).is(")")) tokens_.skip(3);
+    if (tokens_.peek().is("(") && fold_case(tokens_.peek(1).text) == "t" && tokens_.peek(2).is(")"))
+      tokens_.skip(3);
   }
 
   void primed_equation() {
     const Token& state = name();
     tokens_.take();
     if (tokens_.peek().is("'")) {
-      messages_.fail(state.place, fmt::format("a second derivative ({0}'') is not supported; write {0}' = v and v' = ...",
-                                              state.text));
+      messages_.fail(state.place,
+                     fmt::format("a second derivative ({0}'') is not supported; write {0}' = v and v' = ...",
+                                 state.text));
     }
     skip_time_argument();
     define(Kind::equation, state);
@@ -104,8 +110,8 @@ class StatementParser {
     Token state = name();
     skip_time_argument();
     expect("/");
-    const bool well_formed = state.text.size() > 1 && fold_case(state.text)[0] == 'd' &&
-                             fold_case(tokens_.take().text) == "dt";
+    const bool well_formed =
+        state.text.size() > 1 && fold_case(state.text)[0] == 'd' && fold_case(tokens_.take().text) == "dt";
     if (!well_formed) messages_.fail(state.place, "write an equation as dx/dt = ... or x' = ...");
     state.text.erase(0, 1);
     define(Kind::equation, state);
@@ -113,7 +119,8 @@ class StatementParser {
 
   void with_arguments() {
     const Token& argument = tokens_.peek(2);
-    if (fold_case(argument.text) == "t" && tokens_.peek(3).is("+")) messages_.fail(tokens_.peek().place, map_refusal);
+    if (fold_case(argument.text) == "t" && tokens_.peek(3).is("+"))
+      messages_.fail(tokens_.peek().place, map_refusal);
     if (tokens_.peek(3).is(")") && tokens_.peek(4).is("/")) {
       quotient_equation();
       return;
@@ -133,7 +140,8 @@ class StatementParser {
       if (std::find(arguments.begin(), arguments.end(), next.text) != arguments.end()) {
         messages_.fail(next.place, fmt::format("the argument '{}' is named twice", next.text));
       }
-      if (arguments.size() == most_arguments) messages_.fail(next.place, "a function has a limit of 100 arguments");
+      if (arguments.size() == most_arguments)
+        messages_.fail(next.place, "a function has a limit of 100 arguments");
       arguments.push_back(next.text);
     } while (tokens_.take(","));
     expect(")");
@@ -150,10 +158,11 @@ class StatementParser {
     if (abbreviates("auxiliary")) return aux();
     if (word == "set" || word == "only" || word == "b" || is_boundary_condition(word)) return;
     for (const auto& [full, meaning] : refused_keywords) {
-      if (abbreviates(full)) messages_.fail(token.place, fmt::format("'{}' ({}) is not supported", full, meaning));
+      if (abbreviates(full))
+        messages_.fail(token.place, fmt::format("'{}' ({}) is not supported", full, meaning));
     }
     const std::vector<std::string> known = {"par", "init", "number", "aux", "done"};
-    messages_.fail(token.place, fmt::format("expected an equation, a definition or a keyword, found '{}'{}", token.text,
+    messages_.fail(token.place, fmt::format("the statement '{}' is unknown or not supported{}", token.text,
                                             suggestion(word, known)));
   }
 
@@ -167,7 +176,8 @@ class StatementParser {
   void list(Kind kind) {
     do {
       const Token& defined = name();
-      if (kind == Kind::start && tokens_.peek().is("(") && tokens_.peek(1).text == "0" && tokens_.peek(2).is(")")) {
+      if (kind == Kind::start && tokens_.peek().is("(") && tokens_.peek(1).text == "0" &&
+          tokens_.peek(2).is(")")) {
         tokens_.skip(3);
       }
       Formula value = {Term{.place = defined.place}};
@@ -185,7 +195,8 @@ class StatementParser {
     const bool separator = (next.is(",") && !tokens_.peek(1).is_number()) || next.is(";");
     // A bare name after a blank is more likely a unit or a factor than a parameter without a value.
     if (next.is_name() && next.after_blank && !tokens_.peek(1).is("=") && !tokens_.peek(1).is("(")) {
-      messages_.warn(next.place, fmt::format("'{}' is read as a name of its own, with the value 0", next.text));
+      messages_.warn(next.place,
+                     fmt::format("'{}' is read as a name of its own, with the value 0", next.text));
     }
     if (!separator && !(next.is_name() && next.after_blank)) expect_end(tokens_, messages_);
   }
@@ -199,7 +210,7 @@ class StatementParser {
       if (word.starts_with("meth") && value.starts_with('d')) {
         messages_.fail(key.place, fmt::format("meth=discrete: {}", map_refusal));
       }
-      if (word == "total" || word == "dt" || word == "parmin" || word == "parmax") {
+      if (word == "total" || word == "t0" || word == "dt" || word == "parmin" || word == "parmax") {
         statements_.settings[word] = setting_value(key);
       }
     }
@@ -210,8 +221,9 @@ class StatementParser {
     tokens_.take("+");
     const Token& number = tokens_.take();
     double value = 0;
-    const bool read = number.is_number() &&
-                      std::from_chars(number.text.data(), number.text.data() + number.text.size(), value).ec == std::errc{};
+    const bool read =
+        number.is_number() &&
+        std::from_chars(number.text.data(), number.text.data() + number.text.size(), value).ec == std::errc{};
     if (!read) messages_.fail(number.place, fmt::format("'{}' needs a number", key.text));
     const Token& next = tokens_.peek();
     if (next.is(",") ? tokens_.peek(1).is_number() : !next.after_blank) expect_end(tokens_, messages_);
@@ -234,7 +246,8 @@ Statements parse_statements(const DecodedText& text, Messages& messages) {
         return character.code >= 0xC0 && character.code <= 0xFF && character.code != U'×';
       });
       guess_reported = letter != line.end();
-      if (guess_reported) messages.warn(letter->place, "the file is not UTF-8, so this letter was read as Windows-1252");
+      if (guess_reported)
+        messages.warn(letter->place, "the file is not UTF-8, so this letter was read as Windows-1252");
     }
     StatementParser(line, statements, messages).parse();
   });

@@ -23,7 +23,8 @@ Symbols::Symbols(const Statements& statements, const Messages& messages) : messa
     }
     std::vector<Symbol>& spellings = by_folded_name_[fold_case(definition.name)];
     if (spellings.size() == most_spellings) {
-      messages.fail(definition.place, fmt::format("past the limit of {} names that differ only in case", most_spellings));
+      messages.fail(definition.place,
+                    fmt::format("past the limit of {} names that differ only in case", most_spellings));
     }
     spellings.push_back({&definition, static_cast<int>(siblings.size()) - 1});
   }

@@ -55,7 +55,8 @@ class Compiler {
   }
 
   [[nodiscard]] std::size_t varied_position(NodeId leaf) const {
-    return std::find(tape_.varied.begin(), tape_.varied.end(), graph_[leaf].operands[0]) - tape_.varied.begin();
+    return std::find(tape_.varied.begin(), tape_.varied.end(), graph_[leaf].operands[0]) -
+           tape_.varied.begin();
   }
 
   [[nodiscard]] std::vector<bool> varying_nodes() const {
@@ -64,7 +65,8 @@ class Compiler {
       const GraphNode& node = graph_[id];
       varies[id] = node.operation == Operation::state ||
                    (node.operation == Operation::parameter && varied_position(id) < tape_.varied.size());
-      for (int k = 0; k < operand_count(node.operation); ++k) varies[id] = varies[id] || varies[node.operands[k]];
+      for (int k = 0; k < operand_count(node.operation); ++k)
+        varies[id] = varies[id] || varies[node.operands[k]];
     }
     return varies;
   }
@@ -85,7 +87,8 @@ class Compiler {
         tape_.jacobian.push_back(derivative);
       }
       if (graph_.visits() > budget) {
-        tape_.model->messages.fail({}, fmt::format("the Jacobian is past the limit of {} operations", limits::derivative_steps));
+        tape_.model->messages.fail(
+            {}, fmt::format("the Jacobian is past the limit of {} operations", limits::derivative_steps));
       }
     }
     tape_.delay_sensitivities.assign(tape_.varied.size(), std::vector<int>(tape_.delays.size(), Graph::zero));
@@ -129,7 +132,8 @@ class Compiler {
     const std::vector<NodeId> all = below(roots);
 
     registers_.assign(graph_.size(), unassigned);
-    tape_.initial_registers.assign(tape_.parameter_register(static_cast<int>(tape_.model->parameters.size())), 0);
+    tape_.initial_registers.assign(tape_.parameter_register(static_cast<int>(tape_.model->parameters.size())),
+                                   0);
     for (const NodeId id : all) assign_leaf(id);
     tape_.parameter_stage_end = emit(all, true);
     tape_.output_stage_end = emit(below(tape_.outputs), false);
@@ -140,7 +144,8 @@ class Compiler {
     }
     for (int index = tape_.parameter_stage_end; index < tape_.output_stage_end; ++index) {
       const Operation operation = tape_.instructions[index].operation;
-      if (operation == Operation::abs || (is_step(operation) && operation != Operation::equal)) tape_.kinks.push_back(index);
+      if (operation == Operation::abs || (is_step(operation) && operation != Operation::equal))
+        tape_.kinks.push_back(index);
     }
   }
 

@@ -4,8 +4,6 @@
 #include <array>
 #include <utility>
 
-#include <fmt/core.h>
-
 #include "hopfline/model/names.hpp"
 
 namespace hopfline::detail {
@@ -61,12 +59,7 @@ std::pair<Token::Kind, std::size_t> classify(std::u32string_view text) {
 
 }  // namespace
 
-std::string Token::quoted() const {
-  if (is_end()) return "the end of the line";
-  const char32_t first = from_utf8(text)[0];
-  if (kind == Kind::sign && (first < ' ' || first == 0x7F)) return fmt::format("U+{:04X}", std::uint32_t{first});
-  return "'" + text + "'";
-}
+std::string Token::quoted() const { return is_end() ? "the end of the line" : "'" + text + "'"; }
 
 Tokens::Tokens(const Line& line) {
   std::u32string codes;
@@ -78,7 +71,8 @@ Tokens::Tokens(const Line& line) {
     }
     const std::u32string_view rest = std::u32string_view(codes).substr(index);
     const auto [kind, length] = classify(rest);
-    Token token{kind, to_utf8(rest.substr(0, length)), line[index].place, index > 0 && codes[index - 1] == ' '};
+    Token token{kind, to_utf8(rest.substr(0, length)), line[index].place,
+                index > 0 && codes[index - 1] == ' '};
     if (token.is("**")) token.text = "^";
     if (token.is("≤")) token.text = "<=";
     if (token.is("≥")) token.text = ">=";
@@ -89,7 +83,9 @@ Tokens::Tokens(const Line& line) {
   tokens_.push_back({Token::Kind::end, "", {last.line, last.column + 1}, false});
 }
 
-const Token& Tokens::peek(std::size_t ahead) const { return tokens_[std::min(next_ + ahead, tokens_.size() - 1)]; }
+const Token& Tokens::peek(std::size_t ahead) const {
+  return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
+}
 
 const Token& Tokens::take() {
   const Token& token = peek();

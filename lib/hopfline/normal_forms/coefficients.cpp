@@ -16,8 +16,8 @@ void derive(HopfCoefficients& hopf, double omega) {
 }
 
 /// Solves Δ(0) x = r, or its transpose, for a real r in the range, by bordering with the null vectors.
-ComplexVector solve_in_range(const CharacteristicMatrix& matrix, const Mode& null, const ComplexVector& right_side,
-                             bool transposed) {
+ComplexVector solve_in_range(const CharacteristicMatrix& matrix, const Mode& null,
+                             const ComplexVector& right_side, bool transposed) {
   const Index n = matrix.size();
   std::vector<Position> positions = matrix.layout().pattern.positions;
   for (Position& position : positions) {
@@ -57,7 +57,8 @@ std::vector<Mode> NormalForms::modes(std::initializer_list<double> frequencies) 
   return modes;
 }
 
-Reduction NormalForms::reduced(const std::vector<Exponents>& targets, std::initializer_list<double> frequencies) {
+Reduction NormalForms::reduced(const std::vector<Exponents>& targets,
+                               std::initializer_list<double> frequencies) {
   Reduction reduction(base_.tape(), targets);
   reduction.compute(base_, matrix_, modes(frequencies));
   return reduction;
@@ -80,8 +81,8 @@ HopfCoefficients NormalForms::hassard(double omega, Complex dlambda) {
   hopf.g11 = bilinear(p, reduction.forcing({1, 1}));
   hopf.g02 = 2.0 * bilinear(p, reduction.forcing({0, 2}));
   // Hassard's formula for c1, solved for g21.
-  hopf.g21 = 2.0 * hopf.c1 -
-             Complex(0, 1 / omega) * (hopf.g20 * hopf.g11 - 2 * std::norm(hopf.g11) - std::norm(hopf.g02) / 3);
+  hopf.g21 = 2.0 * hopf.c1 - Complex(0, 1 / omega) *
+                                 (hopf.g20 * hopf.g11 - 2 * std::norm(hopf.g11) - std::norm(hopf.g02) / 3);
   derive(hopf, omega);
   hopf.period_slope = hopf.t2;
   return hopf;
@@ -134,8 +135,12 @@ std::vector<Coefficient> NormalForms::hopf_hopf(double omega1, double omega2) {
   const std::vector<Exponents> targets = {{2, 1, 0, 0}, {1, 0, 1, 1}, {1, 1, 1, 0}, {0, 0, 2, 1}};
   const Reduction reduction = reduced(targets, {omega1, omega2});
   const auto g = [&](std::size_t index) { return reduction.coefficient(targets[index]); };
-  return {complex("g2100", g(0)), complex("g1011", g(1)), complex("g1110", g(2)), complex("g0021", g(3)),
-          real("theta", g(1).real() / g(3).real()), real("delta", g(2).real() / g(0).real())};
+  return {complex("g2100", g(0)),
+          complex("g1011", g(1)),
+          complex("g1110", g(2)),
+          complex("g0021", g(3)),
+          real("theta", g(1).real() / g(3).real()),
+          real("delta", g(2).real() / g(0).real())};
 }
 
 // With the Jordan chain φ0 = q0, φ1 = q1 + θ q0 and its dual p1, p0:
@@ -153,7 +158,8 @@ std::vector<Coefficient> NormalForms::bogdanov_takens() {
   matrix_.multiply_slope_transposed(p1, image);
   const ComplexVector p0 = solve_in_range(matrix_, null, -image, true);
   const Complex pairing = matrix_.form(1, p1, q1) + matrix_.form(2, p1, q0) / 2.0;
-  const Complex overlap = matrix_.form(1, p0, q1) + (matrix_.form(2, p0, q0) + matrix_.form(2, p1, q1)) / 2.0 +
+  const Complex overlap = matrix_.form(1, p0, q1) +
+                          (matrix_.form(2, p0, q0) + matrix_.form(2, p1, q1)) / 2.0 +
                           matrix_.form(3, p1, q0) / 6.0;
   q1 -= overlap / pairing * q0;
 

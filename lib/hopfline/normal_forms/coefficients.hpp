@@ -20,7 +20,8 @@ struct FirstLyapunov {
 /// They belong to the equilibrium at which `base` last ran, whose linearization `matrix` holds.
 class NormalForms {
  public:
-  NormalForms(const Evaluator& base, CharacteristicMatrix& matrix) : base_(base), matrix_(matrix), refiner_(matrix) {}
+  NormalForms(const Evaluator& base, CharacteristicMatrix& matrix)
+      : base_(base), matrix_(matrix), refiner_(matrix) {}
 
   FirstLyapunov first_lyapunov(double omega);
   /// In the default convention, given the root's derivative along the branch.

@@ -10,7 +10,8 @@ int resonance(const Exponents& powers, std::span<const Mode> modes) {
     Exponents rest = powers;
     --rest[candidate];
     bool balanced = true;
-    for (int k = 0; k < count; ++k) balanced = balanced && (modes[k].lambda.imag() <= 0 || rest[k] == rest[k + 1]);
+    for (int k = 0; k < count; ++k)
+      balanced = balanced && (modes[k].lambda.imag() <= 0 || rest[k] == rest[k + 1]);
     if (balanced) return candidate;
   }
   return -1;
@@ -20,7 +21,8 @@ int resonance(const Exponents& powers, std::span<const Mode> modes) {
 ComplexVector solve_at_root(CharacteristicMatrix& matrix, const Mode& mode, const ComplexVector& right_side) {
   // Iterative refinement with factors from beside the root, where they are regular.
   constexpr int passes = 4;
-  const double scale = std::max(modulus(mode.lambda), std::min(1e-2 * matrix.rate(), 1 / matrix.longest_delay()));
+  const double scale =
+      std::max(modulus(mode.lambda), std::min(1e-2 * matrix.rate(), 1 / matrix.longest_delay()));
   matrix.factor(mode.lambda + 1e-6 * (scale > 0 ? scale : 1));
   matrix.move_to(mode.lambda);
   ComplexVector solution = ComplexVector::Zero(matrix.size());
@@ -59,7 +61,8 @@ void Reduction::add_lower_orders(int index) {
     const std::vector<ComplexVector>& lower = terms_[*source].polynomial;
     polynomial.resize(std::max(polynomial.size(), lower.size() + 1), ComplexVector::Zero(tape_->states));
     for (std::size_t k = 0; k < lower.size(); ++k) {
-      polynomial[k + 1] += terms_[inner].coefficient * (outer[variable] / (static_cast<double>(k) + 1)) * lower[k];
+      polynomial[k + 1] +=
+          terms_[inner].coefficient * (outer[variable] / (static_cast<double>(k) + 1)) * lower[k];
     }
   }
 }
@@ -90,7 +93,8 @@ void Reduction::solve_term(int index, CharacteristicMatrix& matrix, std::span<co
   term.coefficient = bilinear(mode.p, right_side_);
   term.scale = mode.p.cwiseAbs2().cwiseProduct(right_side_.cwiseAbs2()).cwiseSqrt().sum();
   if (!is_needed) return;
-  term.polynomial.resize(std::max<std::size_t>(term.polynomial.size(), 2), ComplexVector::Zero(tape_->states));
+  term.polynomial.resize(std::max<std::size_t>(term.polynomial.size(), 2),
+                         ComplexVector::Zero(tape_->states));
   term.polynomial[1] += term.coefficient * mode.q;
   matrix.multiply(1, mode.q, product_);
   term.polynomial[0] = solve_at_root(matrix, mode, right_side_ - term.coefficient * product_);
@@ -101,7 +105,8 @@ void Reduction::load_slots(int index, const std::vector<double>& delays) {
   for (int slot = 0; slot < static_cast<int>(tape_->slots.size()); ++slot) {
     const auto [state, lag] = tape_->slots[slot];
     Complex value = 0;
-    for (std::size_t k = term.polynomial.size(); k-- > 0;) value = term.polynomial[k][state] - delays[lag] * value;
+    for (std::size_t k = term.polynomial.size(); k-- > 0;)
+      value = term.polynomial[k][state] - delays[lag] * value;
     jets_[slot][index] = lag == 0 ? value : value * std::exp(-term.exponent * delays[lag]);
   }
 }
@@ -113,7 +118,8 @@ void Reduction::compute(const Evaluator& base, CharacteristicMatrix& matrix, std
     const Exponents& powers = monomials[index];
     Term& term = terms_[index];
     term.exponent = 0;
-    for (std::size_t k = 0; k < modes.size(); ++k) term.exponent += static_cast<double>(powers[k]) * modes[k].lambda;
+    for (std::size_t k = 0; k < modes.size(); ++k)
+      term.exponent += static_cast<double>(powers[k]) * modes[k].lambda;
     if (degree_of(powers) == 1) {
       term.polynomial.resize(1);
       term.polynomial[0] = modes[std::find(powers.begin(), powers.end(), 1) - powers.begin()].q;

@@ -15,8 +15,8 @@ namespace hopfline::detail {
 ///
 ///     Δ(μ) P_0 = N_α − Σ_{k ≥ 1} Δ^(k)(μ) P_k,
 ///
-/// where N_α is the coefficient of z^α in the right-hand side, evaluated on the lower orders. If μ is the root
-/// λ_i, then g_iα is what makes this solvable.
+/// where N_α is the coefficient of z^α in the right-hand side, evaluated on the lower orders. If μ is the
+/// root λ_i, then g_iα is what makes this solvable.
 class Reduction {
  public:
   /// Only the divisors of `targets` are computed.

@@ -96,7 +96,8 @@ void Lu<Scalar>::eliminate() {
       if constexpr (with_slopes) std::swap(da[shape.at(k, j)], da[shape.at(pivot, j)]);
     }
     Scalar& diagonal = a[shape.at(k, k)];
-    const Scalar inverse = diagonal = reciprocal(magnitude(diagonal) < tiny_pivot ? Scalar{tiny_pivot} : diagonal);
+    const Scalar inverse = diagonal =
+        reciprocal(magnitude(diagonal) < tiny_pivot ? Scalar{tiny_pivot} : diagonal);
     for (int i = k + 1; i < shape.row_end(k); ++i) {
       const Scalar factor = a[shape.at(i, k)] *= inverse;
       if constexpr (with_slopes) {
@@ -175,7 +176,8 @@ void Lu<Scalar>::solve_transposed(Scalar* vector) {
 }
 
 template <class Scalar>
-LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::span<const Scalar> slopes, double step) {
+LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::span<const Scalar> slopes,
+                                           double step) {
   slopes_.resize(factors_.size());
   scatter(values, factors_);
   scatter(slopes, slopes_);

@@ -26,7 +26,7 @@ struct Newton::Kinsol {
     problem.solve(vector);
     const double step = vector.cwiseProduct(view(unknown_scales)).cwiseAbs().maxCoeff();
     // Steps that grow will not converge, and a shorter continuation step is cheaper than waiting.
-    diverging = step > 1 || (step > 2 * last_step && step > 100 * step_tolerance);
+    diverging = step > 1 || (step > contraction * last_step && step > 100 * step_tolerance);
     last_step = step;
     current = current && step <= 4 * step_tolerance;
   }
@@ -41,8 +41,8 @@ struct Newton::Kinsol {
     return !self.diverging && self.problem.residual(view(unknowns), result) ? 0 : -1;
   }
 
-  static int factor(N_Vector unknowns, N_Vector /*residual*/, SUNMatrix /*matrix*/, void* data, N_Vector /*work*/,
-                    N_Vector /*more_work*/) {
+  static int factor(N_Vector unknowns, N_Vector /*residual*/, SUNMatrix /*matrix*/, void* data,
+                    N_Vector /*work*/, N_Vector /*more_work*/) {
     Kinsol& self = *static_cast<Kinsol*>(data);
     self.current = true;
     return self.problem.factor(view(unknowns)) ? 0 : -1;
@@ -55,14 +55,17 @@ struct Newton::Kinsol {
   N_Vector residual_scales;
   void* memory;
   double last_step = infinity;
+  double contraction = 0;  ///< The largest ratio of successive steps that is worth going on with.
   bool diverging = false;
   bool current = false;  ///< Whether the factors belong to the present iterate, within the tolerance.
 };
 
-Newton::Newton(NewtonProblem& problem, Index size, int reuse) : kinsol_(std::make_unique<Kinsol>(problem, size)) {
+Newton::Newton(NewtonProblem& problem, Index size, int reuse)
+    : kinsol_(std::make_unique<Kinsol>(problem, size)), keeps_factors_(reuse > 1) {
   void* const memory = kinsol_->memory;
-  const bool ready = memory != nullptr && KINInit(memory, Kinsol::evaluate, kinsol_->unknowns) == KIN_SUCCESS &&
-                     KINSetLinearSolver(memory, kinsol_->bridge.solver(), kinsol_->bridge.matrix()) == KIN_SUCCESS;
+  const bool ready =
+      memory != nullptr && KINInit(memory, Kinsol::evaluate, kinsol_->unknowns) == KIN_SUCCESS &&
+      KINSetLinearSolver(memory, kinsol_->bridge.solver(), kinsol_->bridge.matrix()) == KIN_SUCCESS;
   if (!ready) throw NumericalFailure("KINSOL could not be set up");
   SundialsBridge::silence_kinsol(memory);
   KINSetUserData(memory, kinsol_.get());
@@ -79,14 +82,22 @@ Newton::~Newton() { KINFree(&kinsol_->memory); }
 
 Index Newton::size() const { return view(kinsol_->unknowns).size(); }
 
-bool Newton::solve(Vector& unknowns, const Vector& sizes) {
+bool Newton::attempt(const Vector& guess, bool with_old_factors) {
   Kinsol& kinsol = *kinsol_;
-  view(kinsol.unknowns) = unknowns;
-  view(kinsol.unknown_scales) = sizes.cwiseMax(unknowns.cwiseAbs()).cwiseInverse();
+  view(kinsol.unknowns) = guess;
   kinsol.last_step = infinity;
   kinsol.diverging = kinsol.current = false;
-  const int outcome = KINSol(kinsol.memory, kinsol.unknowns, KIN_NONE, kinsol.unknown_scales, kinsol.residual_scales);
-  if (outcome < 0) return false;
+  kinsol.contraction = with_old_factors ? 0.3 : 2;
+  KINSetNoInitSetup(kinsol.memory, static_cast<int>(with_old_factors));
+  return KINSol(kinsol.memory, kinsol.unknowns, KIN_NONE, kinsol.unknown_scales, kinsol.residual_scales) >= 0;
+}
+
+bool Newton::solve(Vector& unknowns, const Vector& sizes) {
+  Kinsol& kinsol = *kinsol_;
+  view(kinsol.unknown_scales) = sizes.cwiseMax(unknowns.cwiseAbs()).cwiseInverse();
+  const bool converged = (has_factors_ && attempt(unknowns, true)) || attempt(unknowns, false);
+  has_factors_ = converged && keeps_factors_;
+  if (!converged) return false;
   unknowns = view(kinsol.unknowns);
   return kinsol.current || kinsol.problem.factor(unknowns);
 }

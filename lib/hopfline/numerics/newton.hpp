@@ -21,18 +21,25 @@ class NewtonProblem {
 /// the problem is left factored within that step of the solution.
 class Newton {
  public:
-  /// One factorisation serves up to `reuse` iterations.
+  /// One factorisation serves up to `reuse` iterations; if more than one, it also starts the next solve.
   Newton(NewtonProblem& problem, Index size, int reuse);
   Newton(const Newton&) = delete;
   Newton& operator=(const Newton&) = delete;
   ~Newton();
 
   bool solve(Vector& unknowns, const Vector& sizes);
+  /// The problem has changed, so that its last factors are no use.
+  void forget_factors() { has_factors_ = false; }
   [[nodiscard]] Index size() const;
 
  private:
   struct Kinsol;
+
+  bool attempt(const Vector& guess, bool with_old_factors);
+
   std::unique_ptr<Kinsol> kinsol_;
+  bool keeps_factors_;
+  bool has_factors_ = false;
 };
 
 }  // namespace hopfline::detail

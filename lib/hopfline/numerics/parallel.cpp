@@ -9,7 +9,8 @@
 namespace hopfline::detail {
 
 void run_in_order(std::size_t count, int threads, const std::function<bool(std::size_t)>& wanted,
-                  const std::function<void(std::size_t)>& work, const std::function<void(std::size_t)>& commit) {
+                  const std::function<void(std::size_t)>& work,
+                  const std::function<void(std::size_t)>& commit) {
   std::mutex mutex;
   std::size_t started = 0;
   std::size_t committed = 0;
@@ -44,7 +45,8 @@ void run_in_order(std::size_t count, int threads, const std::function<bool(std::
     }
   };
 
-  const std::size_t workers = threads > 0 ? static_cast<std::size_t>(threads) : std::thread::hardware_concurrency();
+  const std::size_t workers =
+      threads > 0 ? static_cast<std::size_t>(threads) : std::thread::hardware_concurrency();
   std::vector<std::jthread> helpers;
   for (std::size_t helper = 1; helper < std::min(workers, count); ++helper) helpers.emplace_back(worker);
   worker();

@@ -10,7 +10,8 @@ namespace hopfline::detail {
 /// A task is skipped, or its work thrown away, if `wanted(i)` is false when its turn to commit comes. That
 /// may depend on earlier commits but, once false, must stay false. The outcome is then that of one thread.
 void run_in_order(std::size_t count, int threads, const std::function<bool(std::size_t)>& wanted,
-                  const std::function<void(std::size_t)>& work, const std::function<void(std::size_t)>& commit);
+                  const std::function<void(std::size_t)>& work,
+                  const std::function<void(std::size_t)>& commit);
 
 void run_each(std::size_t count, int threads, const std::function<void(std::size_t)>& work);
 

@@ -14,7 +14,8 @@ constexpr double dense_fill = 0.1;
 using Adjacency = std::vector<std::vector<int>>;
 
 /// Appends the component of `start` in breadth-first order.
-void append_component(const Adjacency& neighbours, int start, std::vector<bool>& seen, std::vector<int>& order) {
+void append_component(const Adjacency& neighbours, int start, std::vector<bool>& seen,
+                      std::vector<int>& order) {
   seen[start] = true;
   order.push_back(start);
   for (std::size_t next = order.size() - 1; next < order.size(); ++next) {
@@ -47,14 +48,16 @@ std::vector<int> band_order(int size, const std::vector<Position>& positions) {
 
 }  // namespace
 
-Pattern::Pattern(int size, std::vector<Position> positions) : size(size), positions(std::move(positions)), order(size) {
+Pattern::Pattern(int size, std::vector<Position> positions)
+    : size(size), positions(std::move(positions)), order(size) {
   std::iota(order.begin(), order.end(), 0);
   std::vector<int> rank = order;
   if (size > always_dense) {
     order = band_order(size, this->positions);
     for (int index = 0; index < size; ++index) rank[order[index]] = index;
   }
-  for (const auto& [row, column] : this->positions) bandwidth = std::max(bandwidth, std::abs(rank[row] - rank[column]));
+  for (const auto& [row, column] : this->positions)
+    bandwidth = std::max(bandwidth, std::abs(rank[row] - rank[column]));
 
   const bool full = static_cast<double>(this->positions.size()) > dense_fill * size * size;
   if (bandwidth > widest_band && !full) {
@@ -71,7 +74,8 @@ Pattern::Pattern(int size, std::vector<Position> positions) : size(size), positi
     bandwidth = size - 1;
     stride = size;
   }
-  for (const auto& [row, column] : this->positions) offsets.push_back(rank[row] * stride + rank[column] + shift);
+  for (const auto& [row, column] : this->positions)
+    offsets.push_back(rank[row] * stride + rank[column] + shift);
 }
 
 }  // namespace hopfline::detail

@@ -23,8 +23,8 @@ double crossing(const Cubic<double>& cubic, double level) {
   return find_zero(height, {0, height(0)}, {1, height(1)}, 1e-14).value_or(0.5);
 }
 
-std::optional<double> find_zero(const std::function<std::optional<double>(double)>& function, Sample low, Sample high,
-                                double tolerance, std::optional<double> guess) {
+std::optional<double> find_zero(const std::function<std::optional<double>(double)>& function, Sample low,
+                                Sample high, double tolerance, std::optional<double> guess) {
   const bool low_is_nearer = std::abs(low.value) <= std::abs(high.value);
   Sample previous = low_is_nearer ? low : high;
   if (previous.value == 0 || (low.value > 0) == (high.value > 0)) return previous.x;

@@ -44,7 +44,7 @@ struct Sample {
 
 /// A zero between two samples, by secants kept inside the bracket. Unless it is one of the samples, it is the
 /// last point at which `function` was called. Gives up where `function` does.
-std::optional<double> find_zero(const std::function<std::optional<double>(double)>& function, Sample low, Sample high,
-                                double tolerance, std::optional<double> guess = std::nullopt);
+std::optional<double> find_zero(const std::function<std::optional<double>(double)>& function, Sample low,
+                                Sample high, double tolerance, std::optional<double> guess = std::nullopt);
 
 }  // namespace hopfline::detail

@@ -17,7 +17,9 @@ Pointer allocated(Pointer pointer) {
 
 /// Debian builds SUNDIALS without optimisation, so its own loops would cost more than our mathematics.
 void use_eigen_kernels(N_Vector_Ops ops) {
-  ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) { view(z) = a * view(x) + b * view(y); };
+  ops->nvlinearsum = [](double a, N_Vector x, double b, N_Vector y, N_Vector z) {
+    view(z) = a * view(x) + b * view(y);
+  };
   ops->nvconst = [](double c, N_Vector z) { view(z).setConstant(c); };
   ops->nvprod = [](N_Vector x, N_Vector y, N_Vector z) { view(z) = view(x).cwiseProduct(view(y)); };
   ops->nvdiv = [](N_Vector x, N_Vector y, N_Vector z) { view(z) = view(x).cwiseQuotient(view(y)); };
@@ -43,7 +45,8 @@ void use_eigen_kernels(N_Vector_Ops ops) {
 }
 
 #if SUNDIALS_VERSION_MAJOR < 7
-void ignore_error(int /*code*/, const char* /*module*/, const char* /*function*/, char* /*text*/, void* /*data*/) {}
+void ignore_error(int /*code*/, const char* /*module*/, const char* /*function*/, char* /*text*/,
+                  void* /*data*/) {}
 #endif
 
 }  // namespace
@@ -53,7 +56,8 @@ Eigen::Map<Vector> view(N_Vector vector) {
   return {content->data, static_cast<Index>(content->length)};
 }
 
-SundialsBridge::SundialsBridge(Index size, std::function<void(VectorView)> solve) : size_(size), solve_(std::move(solve)) {
+SundialsBridge::SundialsBridge(Index size, std::function<void(VectorView)> solve)
+    : size_(size), solve_(std::move(solve)) {
 #if SUNDIALS_VERSION_MAJOR < 7
   SUNContext_Create(nullptr, &context_);
 #else

@@ -24,9 +24,11 @@ void Collocation::place_stencils(double period) {
       const double periods = std::max(0.0, std::floor(1 + shift - mesh_.time(node)));
       const double t = mesh_.time(node) - shift + periods;
       interval = shift <= 0 ? node / mesh_.degree() : mesh_.interval_of(t, interval);
-      const int first = interval * mesh_.degree() - 1 - (shift <= 0 ? 0 : static_cast<int>(periods) * mesh_.nodes());
+      const int first =
+          interval * mesh_.degree() - 1 - (shift <= 0 ? 0 : static_cast<int>(periods) * mesh_.nodes());
       stencils_[position(node, lag)] = {first, interval};
-      mesh_.basis().basis((t - mesh_.start(interval)) / mesh_.width(interval), weights_.col(position(node, lag)).data());
+      mesh_.basis().basis((t - mesh_.start(interval)) / mesh_.width(interval),
+                          weights_.col(position(node, lag)).data());
     }
   }
 }
@@ -45,7 +47,8 @@ void Collocation::load_slots(const Eigen::Map<const Matrix>& x, int first_node) 
       const int interval = stencil(node, lag).interval;
       const double* const w = weights(node, lag);
       double value = w[0] * x(state, mesh_.node(interval, 0));
-      for (int local = 1; local <= degree; ++local) value += w[local] * x(state, interval * degree + local - 1);
+      for (int local = 1; local <= degree; ++local)
+        value += w[local] * x(state, interval * degree + local - 1);
       lanes[lane] = value;
     }
   }
@@ -76,12 +79,14 @@ void Collocation::store_derivatives(int node, int lane, double period) {
 
 Vector Collocation::flow() const {
   Matrix flow(slopes_.rows(), mesh_.nodes());
-  for (int node = 0; node < mesh_.nodes(); ++node) flow.col(node) = slopes_.col(node + node / mesh_.degree() + 1);
+  for (int node = 0; node < mesh_.nodes(); ++node)
+    flow.col(node) = slopes_.col(node + node / mesh_.degree() + 1);
   return flow.reshaped();
 }
 
 void Collocation::explain_failure(int lane) {
-  for (int slot = 0; slot < static_cast<int>(tape().slots.size()); ++slot) scalar_.slot(slot) = batch_[slot][lane];
+  for (int slot = 0; slot < static_cast<int>(tape().slots.size()); ++slot)
+    scalar_.slot(slot) = batch_[slot][lane];
   if (!scalar_.run_with_derivatives()) last_failure_ = scalar_.describe_failure();
 }
 
@@ -110,7 +115,8 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
       const int interval = node / mesh_.degree();
       double sum = 0;
       for (int row = 0; row < code.states; ++row) {
-        sum += residual(row, node) = mesh_.width(interval) * (slopes_(row, node + interval + 1) - period * batch_[code.outputs[row]][lane]);
+        sum += residual(row, node) = mesh_.width(interval) * (slopes_(row, node + interval + 1) -
+                                                              period * batch_[code.outputs[row]][lane]);
       }
       if (with_derivatives) store_derivatives(node, lane, period);
       if (std::isfinite(sum)) continue;

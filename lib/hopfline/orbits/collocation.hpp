@@ -8,8 +8,8 @@
 
 namespace hopfline::detail {
 
-/// The equations h (x′ − T f(x(t), x(t − τ/T))) = 0 at the nodes of a mesh, where h is the interval's width, in
-/// u = (profile, T, p). After `evaluate` it holds their derivatives as well.
+/// The equations h (x′ − T f(x(t), x(t − τ/T))) = 0 at the nodes of a mesh, where h is the interval's width,
+/// in u = (profile, T, p). After `evaluate` it holds their derivatives as well.
 class Collocation {
  public:
   Collocation(const Problem& problem, Mesh mesh);
@@ -21,16 +21,21 @@ class Collocation {
 
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }
-  [[nodiscard]] Eigen::Map<const Matrix> profile(const double* u) const { return {u, tape().states, mesh_.nodes()}; }
+  [[nodiscard]] Eigen::Map<const Matrix> profile(const double* u) const {
+    return {u, tape().states, mesh_.nodes()};
+  }
   [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
 
-  /// The value at a lag is a combination of degree + 1 nodes, from `first`, which is negative in earlier periods.
+  /// The value at a lag is a combination of degree + 1 nodes, from `first`, which is negative in earlier
+  /// periods.
   struct Stencil {
     int first;
     int interval;
   };
   [[nodiscard]] Stencil stencil(int node, int lag) const { return stencils_[position(node, lag)]; }
-  [[nodiscard]] const double* weights(int node, int lag) const { return weights_.col(position(node, lag)).data(); }
+  [[nodiscard]] const double* weights(int node, int lag) const {
+    return weights_.col(position(node, lag)).data();
+  }
 
   /// The time derivative of the profile, node by node.
   [[nodiscard]] Vector flow() const;
@@ -42,7 +47,9 @@ class Collocation {
   Matrix by_parameter;
 
  private:
-  [[nodiscard]] Index position(int node, int lag) const { return static_cast<Index>(lag - 1) * mesh_.nodes() + node; }
+  [[nodiscard]] Index position(int node, int lag) const {
+    return static_cast<Index>(lag - 1) * mesh_.nodes() + node;
+  }
   void place_stencils(double period);
   void load_slots(const Eigen::Map<const Matrix>& x, int first_node);
   void store_derivatives(int node, int lane, double period);

@@ -3,21 +3,13 @@
 #include <algorithm>
 
 #include "hopfline/numerics/dense.hpp"
+#include "hopfline/numerics/krylov.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-Matrix monodromy(const Propagator& propagator) {
-  const Index size = propagator.history_size();
-  Matrix matrix = Matrix::Zero(size, size);
-  for (Index entry = 0; entry < size; ++entry) {
-    if (const Index source = propagator.younger(entry); source >= 0) {
-      matrix(entry, source) = 1;
-    } else {
-      matrix.row(entry) = propagator.response().row(propagator.unknown_of(entry)).head(size);
-    }
-  }
-  return matrix;
+LinearMap monodromy(const Propagator& propagator) {
+  return [&](ConstVectorView history, VectorView later) { propagator.advance(history, later); };
 }
 
 Vector scattered_vector(Index size) {
@@ -26,41 +18,20 @@ Vector scattered_vector(Index size) {
   return vector.normalized();
 }
 
-/// Arnoldi without restarts, since the multipliers decay so fast that a few vectors hold all that matter.
-/// Spectra is no use here: it reports wrong values when the operator is numerically of low rank.
-///
-/// The product of the subdiagonal is |χ(M) v| for the characteristic polynomial χ of the Ritz values. Once it is
-/// below `smallness`, no multiplier of any size can be missing from them.
-Matrix projected(const std::function<void(ConstVectorView, VectorView)>& advance, Index size, double smallness) {
-  Index capacity = std::min<Index>(size, 32);
-  Matrix basis(size, capacity + 1);
-  Matrix hessenberg = Matrix::Zero(capacity + 1, capacity);
-  basis.col(0) = scattered_vector(size);
-  Vector overlaps;
-  double product = 1;
-  Index steps = 0;
-  for (; steps < size && (product > smallness || steps < 4) && product > 0; ++steps) {
-    if (steps == capacity) {
-      capacity = std::min(size, 2 * capacity);
-      basis.conservativeResize(size, capacity + 1);
-      hessenberg.conservativeResizeLike(Matrix::Zero(capacity + 1, capacity));
-    }
-    auto next = basis.col(steps + 1);
-    advance(basis.col(steps), next);
-    for (int pass = 0; pass < 2; ++pass) {
-      overlaps.noalias() = basis.leftCols(steps + 1).transpose() * next;
-      next.noalias() -= basis.leftCols(steps + 1) * overlaps;
-      hessenberg.col(steps).head(steps + 1) += overlaps;
-    }
-    product *= hessenberg(steps + 1, steps) = next.norm();
-    next /= hessenberg(steps + 1, steps);
-  }
-  return hessenberg.topLeftCorner(steps, steps);
+/// The product of Arnoldi's subdiagonal is |χ(M) v| for the characteristic polynomial χ of the Ritz values.
+/// Once it is below `smallness`, no multiplier of any size can be missing from them.
+Krylov dominant_space(LinearMap map, Index size, double smallness) {
+  Krylov krylov(std::move(map), scattered_vector(size));
+  for (double product = 1; !krylov.is_exhausted() && (product > smallness || krylov.dimension() < 4);)
+    product *= krylov.extend();
+  return krylov;
 }
 
 std::vector<Complex> by_falling_modulus(const ComplexVector& values) {
   std::vector<Complex> sorted(values.begin(), values.end());
-  std::sort(sorted.begin(), sorted.end(), [](Complex a, Complex b) { return std::pair(std::norm(a), a.imag()) > std::pair(std::norm(b), b.imag()); });
+  std::sort(sorted.begin(), sorted.end(), [](Complex a, Complex b) {
+    return std::pair(std::norm(a), a.imag()) > std::pair(std::norm(b), b.imag());
+  });
   return sorted;
 }
 
@@ -77,16 +48,21 @@ bool has_repeats(const std::vector<Complex>& sorted) {
 void trim(std::vector<Complex>& sorted) {
   constexpr std::size_t usual = 6;
   std::size_t kept = 0;
-  while (kept < sorted.size() && (modulus(sorted[kept]) > 0.5 || (kept < usual && (kept < 2 || modulus(sorted[kept]) > 1e-3)))) ++kept;
+  while (kept < sorted.size() &&
+         (modulus(sorted[kept]) > 0.5 || (kept < usual && (kept < 2 || modulus(sorted[kept]) > 1e-3))))
+    ++kept;
   if (kept > 0 && kept < sorted.size() && sorted[kept - 1].imag() > 0) ++kept;
   sorted.resize(kept);
 }
 
 /// For orbits that linger near a saddle or along a repelling slow manifold, whose trivial multiplier is lost.
 Floquet across_the_flow(const Propagator& propagator, double error) {
-  const Vector flow = propagator.collocation().flow().cwiseQuotient(propagator.sizes().head(propagator.response().rows()));
-  const auto advance = [&](ConstVectorView history, VectorView later) { propagator.advance_across(flow, history, later); };
-  const Matrix hessenberg = projected(advance, propagator.history_size(), 1e-36);
+  const Vector flow =
+      propagator.collocation().flow().cwiseQuotient(propagator.sizes().head(propagator.drive().rows()));
+  const auto advance = [&](ConstVectorView history, VectorView later) {
+    propagator.advance_across(flow, history, later);
+  };
+  const Matrix hessenberg = dominant_space(advance, propagator.history_size(), 1e-36).projection();
   std::vector<Complex> others = by_falling_modulus(eigenvalues(hessenberg));
   if (others.empty()) return {{}, {}, error, false};
   others.pop_back();  // The flow's, now zero.
@@ -103,51 +79,60 @@ Floquet across_the_flow(const Propagator& propagator, double error) {
 }  // namespace
 
 int Floquet::unstable() const {
-  return static_cast<int>(std::count_if(others.begin(), others.end(), [&](Complex mu) { return modulus(mu) > 1 + noise(); }));
+  return static_cast<int>(
+      std::count_if(others.begin(), others.end(), [&](Complex mu) { return modulus(mu) > 1 + noise(); }));
 }
 
 Floquet floquet(const Propagator& propagator) {
   const bool may_be_symmetric = propagator.collocation().tape().states > 1;
-  const auto advance = [&](ConstVectorView history, VectorView later) { propagator.advance(history, later); };
+  const Index size = propagator.history_size();
   // One start vector meets a double multiplier once; its twin grows out of rounding, sixteen digits later.
-  std::vector<Complex> values = by_falling_modulus(eigenvalues(projected(advance, propagator.history_size(), may_be_symmetric ? 1e-36 : 1e-25)));
-  if (may_be_symmetric && has_repeats(values)) values = by_falling_modulus(eigenvalues(monodromy(propagator)));
+  std::vector<Complex> values = by_falling_modulus(eigenvalues(
+      dominant_space(monodromy(propagator), size, may_be_symmetric ? 1e-36 : 1e-25).projection()));
+  if (may_be_symmetric && has_repeats(values)) {
+    values =
+        by_falling_modulus(eigenvalues(dominant_space(monodromy(propagator), size, 1e-200).projection()));
+  }
   trim(values);
   Floquet result{values, values};
   if (values.empty()) return across_the_flow(propagator, infinity);
 
   std::vector<Complex>& others = result.others;
   const auto nearest_to_one = [&] {
-    return std::min_element(others.begin(), others.end(), [](Complex a, Complex b) { return std::norm(a - 1.0) < std::norm(b - 1.0); });
+    return std::min_element(others.begin(), others.end(),
+                            [](Complex a, Complex b) { return std::norm(a - 1.0) < std::norm(b - 1.0); });
   };
   const Complex trivial = *nearest_to_one();
   others.erase(nearest_to_one());
   result.error = modulus(trivial - 1.0);
-  // Near a fold the trivial multiplier and another form a Jordan block. Each is then ill-conditioned, but their
-  // sum and product are not.
+  // Near a fold the trivial multiplier and another form a Jordan block. Each is then ill-conditioned, but
+  // their sum and product are not.
   constexpr double near = 0.05;
   const auto second = nearest_to_one();
   if (second != others.end() && modulus(*second - 1.0) < near && (*second + trivial).imag() == 0) {
     const double other = modulus(*second - 1.0);
     result.error = other < 1e-8 ? other : result.error * other / near;
     *second += trivial - 1.0;
-    std::stable_sort(others.begin(), others.end(), [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
+    std::stable_sort(others.begin(), others.end(),
+                     [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
   }
   // On a mesh that is merely coarse, the plain multipliers are the more accurate.
-  const bool is_ill_conditioned = propagator.response().rightCols(2).cwiseAbs().maxCoeff() > 1e3;
-  return result.error > (is_ill_conditioned ? 1e-6 : 1e-2) ? across_the_flow(propagator, result.error) : result;
+  const bool is_ill_conditioned = propagator.drive().cwiseAbs().maxCoeff() > 1e3;
+  return result.error > (is_ill_conditioned ? 1e-6 : 1e-2) ? across_the_flow(propagator, result.error)
+                                                           : result;
 }
 
 Vector doubling_mode(const Propagator& propagator) {
-  const Index size = propagator.history_size();
+  const Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(), 1e-25);
   DenseLu lu;
-  lu.factor(monodromy(propagator) + (1 + 1e-9) * Matrix::Identity(size, size));
-  Vector history = scattered_vector(size);
+  lu.factor(krylov.projection() + (1 + 1e-9) * Matrix::Identity(krylov.dimension(), krylov.dimension()));
+  Vector coordinates = scattered_vector(krylov.dimension());
   for (int iteration = 0; iteration < 3; ++iteration) {
-    lu.solve(history);
-    history.normalize();
+    lu.solve(coordinates);
+    coordinates.normalize();
   }
-  const Vector mode = propagator.response().leftCols(size) * history;
+  Vector mode = Vector::Zero(propagator.drive().rows());
+  propagator.sweep(krylov.expand(coordinates), mode);
   return mode.cwiseProduct(propagator.sizes().head(mode.size()));
 }
 

@@ -16,7 +16,9 @@ struct Floquet {
   [[nodiscard]] double noise() const { return 1e-11 + 3 * std::min(error, 1e-4); }
   [[nodiscard]] int unstable() const;
   /// Zero past the end of the list.
-  [[nodiscard]] Complex operator[](int index) const { return index < static_cast<int>(others.size()) ? others[index] : 0; }
+  [[nodiscard]] Complex operator[](int index) const {
+    return index < static_cast<int>(others.size()) ? others[index] : 0;
+  }
 };
 
 Floquet floquet(const Propagator& propagator);

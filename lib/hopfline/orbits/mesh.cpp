@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
+#include "hopfline/model/operation.hpp"
 #include "hopfline/numerics/scalar.hpp"
 
 namespace hopfline::detail {
 
-Mesh::Mesh(int intervals, int degree) : basis_(std::make_shared<Interpolation>(Interpolation::radau(degree))) {
+Mesh::Mesh(int intervals, int degree)
+    : basis_(std::make_shared<Interpolation>(Interpolation::radau(degree))) {
   for (int k = 0; k <= intervals; ++k) breaks_.push_back(static_cast<double>(k) / intervals);
   place_nodes();
 }
@@ -68,7 +70,8 @@ Matrix Mesh::resample(const Profile& profile, const Mesh& target, double shift) 
     interval = interval_of(t, interval);
     basis_->basis((t - start(interval)) / width(interval), weights.data());
     for (Index state = 0; state < profile.rows(); ++state) {
-      for (int local = 0; local <= degree(); ++local) result(state, k) += weights[local] * profile(state, node(interval, local));
+      for (int local = 0; local <= degree(); ++local)
+        result(state, k) += weights[local] * profile(state, node(interval, local));
     }
   }
   return result;
@@ -94,9 +97,11 @@ void Mesh::extrema(const Profile& profile, std::vector<double>& minima, std::vec
       for (Index k = 1; k < points; ++k) {
         if (slope[k - 1] * slope[k] >= 0) continue;
         const Sample left{abscissae[k - 1], slope[k - 1]};
-        basis_->basis(find_zero(slope_at, left, {abscissae[k], slope[k]}, 1e-8).value_or(left.x), weights.data());
+        basis_->basis(find_zero(slope_at, left, {abscissae[k], slope[k]}, 1e-8).value_or(left.x),
+                      weights.data());
         double value = 0;
-        for (int local = 0; local < points; ++local) value += weights[local] * profile(state, node(interval, local));
+        for (int local = 0; local < points; ++local)
+          value += weights[local] * profile(state, node(interval, local));
         low = std::min(low, value);
         high = std::max(high, value);
       }
@@ -112,7 +117,7 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
   const int m = degree();
   Vector errors = Vector::Zero(count);
   Vector powers(count);
-  for (int interval = 0; interval < count; ++interval) powers[interval] = std::pow(width(interval), m);
+  for (int interval = 0; interval < count; ++interval) powers[interval] = raised(width(interval), m);
   Vector highest(count);
   for (Index state = 0; state < profile.rows(); ++state) {
     const auto values = profile.row(state);
@@ -122,7 +127,8 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
     for (int interval = 0; interval < count; ++interval) {
       double sum = 0;
       for (int local = 1; local <= m; ++local) {
-        sum += basis_->barycentric_weights()[local] * (values[node(interval, local)] - values[node(interval, 0)]);
+        sum += basis_->barycentric_weights()[local] *
+               (values[node(interval, local)] - values[node(interval, 0)]);
       }
       highest[interval] = sum / powers[interval];
     }

@@ -9,8 +9,8 @@ namespace hopfline::detail {
 
 /// Continuous periodic piecewise polynomials on [0, 1], stored as their values at Radau points.
 ///
-/// A profile has a column for each node. The last node of an interval is the first of the next, so the node at
-/// 0 is the last of all, or node −1.
+/// A profile has a column for each node. The last node of an interval is the first of the next, so the node
+/// at 0 is the last of all, or node −1.
 class Mesh {
  public:
   using Profile = Eigen::Ref<const Matrix>;
@@ -29,7 +29,9 @@ class Mesh {
   [[nodiscard]] double time(int node) const { return times_[node]; }
   [[nodiscard]] const Interpolation& basis() const { return *basis_; }
   /// The column of the point `local`, from 0 to the degree, of an interval.
-  [[nodiscard]] int node(int interval, int local) const { return interval + local == 0 ? nodes() - 1 : interval * degree() + local - 1; }
+  [[nodiscard]] int node(int interval, int local) const {
+    return interval + local == 0 ? nodes() - 1 : interval * degree() + local - 1;
+  }
   /// The interval with start < t ≤ end, for t in (0, 1], searched for from `hint`.
   [[nodiscard]] int interval_of(double t, int hint) const;
 

@@ -37,9 +37,10 @@ bool OrbitSystem::factor(ConstVectorView u, const Vector& last_row, const Scalin
 
 const Propagator& OrbitSystem::propagator_at(const Vector& u) {
   const Vector sizes = sizes_at(u);
-  if (factored_at_.size() != u.size() || (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > 1e-10) {
+  if (factored_at_.size() != u.size() ||
+      (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > 1e-9) {
     if (!collocation_.evaluate(u, true)) throw NumericalFailure("a derivative is not finite on an orbit");
-    solver_.propagator().factor(sizes);
+    solver_.refactor(sizes);
     factored_at_ = u;
   }
   return solver_.propagator();
@@ -47,7 +48,8 @@ const Propagator& OrbitSystem::propagator_at(const Vector& u) {
 
 Vector OrbitSystem::sizes_at(const Vector& u) const {
   const Vector states = profile(u).cwiseAbs().rowwise().maxCoeff().cwiseMax(state_sizes_);
-  return (Vector(u.size()) << states.replicate(mesh().nodes(), 1), u[u.size() - 2], problem_.width(0)).finished();
+  return (Vector(u.size()) << states.replicate(mesh().nodes(), 1), u[u.size() - 2], problem_.width(0))
+      .finished();
 }
 
 void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
@@ -67,7 +69,8 @@ Vector OrbitSystem::phase_direction(const Vector& u, const Vector& sizes) const 
   Vector direction = Vector::Zero(u.size());
   for (int node = 0; node < mesh().nodes(); ++node) {
     const int interval = node / mesh().degree();
-    direction.segment(node * problem_.states(), problem_.states()) = mesh().width(interval) * slopes.col(node + interval + 1);
+    direction.segment(node * problem_.states(), problem_.states()) =
+        mesh().width(interval) * slopes.col(node + interval + 1);
   }
   return direction.cwiseQuotient(sizes).normalized();
 }
@@ -78,7 +81,9 @@ void OrbitSystem::fix_phase(const Vector& u, const Vector& reference) {
   phase_ = phase_row_.dot(u);
 }
 
-double OrbitSystem::mesh_error(const Vector& u) const { return mesh().errors(profile(u), state_sizes_).maxCoeff(); }
+double OrbitSystem::mesh_error(const Vector& u) const {
+  return mesh().errors(profile(u), state_sizes_).maxCoeff();
+}
 
 void OrbitSystem::report_multiplier_error(double error) {
   may_adapt_ = true;
@@ -89,7 +94,8 @@ void OrbitSystem::report_multiplier_error(double error) {
 std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
   const Mesh& present = mesh();
   // How many intervals each present one should become.
-  Vector demand = (present.errors(profile(u), state_sizes_) / tolerance_).array().pow(1.0 / (present.degree() + 1));
+  Vector demand =
+      (present.errors(profile(u), state_sizes_) / tolerance_).array().pow(1.0 / (present.degree() + 1));
   const bool is_fixed = problem_.options.mesh.has_value();
   const double resolution = std::min(highest_frequency_ * u[u.size() - 2] / 2, most_intervals / 3.0);
   const double least_density = is_fixed ? 0.3 * demand.sum() : std::max<double>(fewest_intervals, resolution);
@@ -104,7 +110,10 @@ std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
       share = std::max(share, collocation_.coefficients(static_cast<Index>(k), node) / 2);
     }
   }
-  if (is_fixed) return demand.maxCoeff() > 1.5 * demand.mean() ? std::optional(present.equidistributed(demand, present.intervals())) : std::nullopt;
+  if (is_fixed)
+    return demand.maxCoeff() > 1.5 * demand.mean()
+               ? std::optional(present.equidistributed(demand, present.intervals()))
+               : std::nullopt;
   const int wanted = static_cast<int>(std::min(std::ceil(1.1 * demand.sum()), 1.0 * most_intervals));
   const double overload = demand.maxCoeff() / std::max(1.0, demand.sum() / most_intervals);
   if (overload <= 1.15 && 1.4 * wanted >= present.intervals()) return std::nullopt;
@@ -115,8 +124,10 @@ bool OrbitSystem::adapt(Node& node) {
   if (!may_adapt_) return false;
   std::optional<Mesh> better = better_mesh(node.u);
   const Vector sizes = sizes_at(node.u);
-  // The phase condition is renewed rarely, since each renewal breaks the smoothness that the predictor relies on.
-  if (!better && phase_direction(node.u, sizes).dot(phase_row_.cwiseProduct(sizes).normalized()) > 0.9) return false;
+  // The phase condition is renewed rarely, since each renewal breaks the smoothness that the predictor relies
+  // on.
+  if (!better && phase_direction(node.u, sizes).dot(phase_row_.cwiseProduct(sizes).normalized()) > 0.9)
+    return false;
   if (better) {
     for (Vector* vector : {&node.u, &node.tangent}) {
       const Matrix moved = mesh().resample(profile(*vector), *better);

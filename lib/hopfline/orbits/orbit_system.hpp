@@ -6,7 +6,8 @@
 
 namespace hopfline::detail {
 
-/// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh that adapts.
+/// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh that
+/// adapts.
 class OrbitSystem : public DefiningSystem {
  public:
   /// Perturbations up to `highest_frequency` are resolved as well, since they decide stability.
@@ -30,7 +31,9 @@ class OrbitSystem : public DefiningSystem {
   void report_multiplier_error(double error);
 
   [[nodiscard]] const Mesh& mesh() const { return collocation_.mesh(); }
-  [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const { return collocation_.profile(u.data()); }
+  [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const {
+    return collocation_.profile(u.data());
+  }
   [[nodiscard]] Vector sizes_at(const Vector& u) const;
 
  private:

@@ -28,6 +28,7 @@ struct OrbitBranch {
 };
 
 /// Follows the orbits from `births[index]`, with their multipliers and bifurcations.
-OrbitBranch trace_orbits(const Problem& problem, std::span<const Birth> births, std::size_t index, double longest_change);
+OrbitBranch trace_orbits(const Problem& problem, std::span<const Birth> births, std::size_t index,
+                         double longest_change);
 
 }  // namespace hopfline::detail

@@ -26,8 +26,11 @@ void check_mesh(const Problem& problem) {
     throw InputError(fmt::format("`orbits` has a limit of {} states; `simulate` has none", most_states));
   }
   const MeshSize mesh = problem.options.mesh.value_or(MeshSize{3, 2});
-  if (mesh.intervals >= 3 && mesh.intervals <= most_intervals && mesh.degree >= 2 && mesh.degree <= highest_degree) return;
-  throw InputError(fmt::format("--mesh has limits of 3 to {} intervals and a degree of 2 to {}", most_intervals, highest_degree));
+  if (mesh.intervals >= 3 && mesh.intervals <= most_intervals && mesh.degree >= 2 &&
+      mesh.degree <= highest_degree)
+    return;
+  throw InputError(fmt::format("--mesh has limits of 3 to {} intervals and a degree of 2 to {}",
+                               most_intervals, highest_degree));
 }
 
 /// The equilibrium as an orbit, with Re(q exp(iωt)) as its tangent.
@@ -37,7 +40,8 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
   const double omega = hopf.frequencies[0];
   double highest_frequency = omega;
   for (const RefinedRoot& root : hopf.hints.value_or(RootHints{}).roots) {
-    if (root.value.real() * full_turn / omega > -0.5) highest_frequency = std::max(highest_frequency, root.value.imag());
+    if (root.value.real() * full_turn / omega > -0.5)
+      highest_frequency = std::max(highest_frequency, root.value.imag());
   }
   const int intervals = static_cast<int>(std::clamp(full_turn * highest_frequency / omega / 2, 12.0, 200.0));
   const MeshSize size = problem.options.mesh.value_or(MeshSize{intervals, usual_degree});
@@ -49,14 +53,17 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
   const Index n = problem.states();
   Node node{Vector(n * mesh.nodes() + 2), Vector::Zero(n * mesh.nodes() + 2)};
   node.u << u.head(n).replicate(mesh.nodes(), 1), full_turn / omega, u[n];
-  for (int k = 0; k < mesh.nodes(); ++k) node.tangent.segment(k * n, n) = (q * std::polar(1.0, full_turn * mesh.time(k))).real();
+  for (int k = 0; k < mesh.nodes(); ++k)
+    node.tangent.segment(k * n, n) = (q * std::polar(1.0, full_turn * mesh.time(k))).real();
   Birth birth{End::hopf, mesh, node, scale.state_sizes(u), highest_frequency};
-  if (hopf.special.criticality != Criticality::degenerate) birth.is_subcritical = hopf.special.criticality == Criticality::subcritical;
+  if (hopf.special.criticality != Criticality::degenerate)
+    birth.is_subcritical = hopf.special.criticality == Criticality::subcritical;
   return birth;
 }
 
 /// Traces from each birth but those that an earlier branch has shrunk into, and returns the new doublings.
-std::vector<Birth> trace_generation(const Problem& problem, const std::vector<Birth>& births, double longest_change, std::vector<Curve>& curves) {
+std::vector<Birth> trace_generation(const Problem& problem, const std::vector<Birth>& births,
+                                    double longest_change, std::vector<Curve>& curves) {
   std::vector<OrbitBranch> traced(births.size());
   std::vector<bool> absorbed(births.size());
   std::vector<Birth> doublings;
@@ -75,7 +82,9 @@ std::vector<Curve> trace_all(const Problem& problem, std::vector<Birth> births, 
   std::vector<Curve> curves;
   for (int doublings = 0; !births.empty(); ++doublings) {
     if (doublings > most_doublings) {
-      curves.back().notes.warn(fmt::format("--switch follows a cascade through {} period doublings; later ones are listed but not followed", most_doublings));
+      curves.back().notes.warn(fmt::format(
+          "--switch follows a cascade through {} period doublings; later ones are listed but not followed",
+          most_doublings));
       break;
     }
     births = trace_generation(problem, births, longest_change, curves);
@@ -94,13 +103,18 @@ void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
   for (const Curve& curve : branches) {
     for (const Finding& finding : curve.findings) {
       const SpecialPoint& special = finding.special;
-      const auto is_same = [&](const SpecialPoint* known) { return coincide(problem, start.scale.states, *known, special); };
+      const auto is_same = [&](const SpecialPoint* known) {
+        return coincide(problem, start.scale.states, *known, special);
+      };
       if (special.type != SpecialType::hopf || std::any_of(used.begin(), used.end(), is_same)) continue;
       used.push_back(&special);
       const double value = special.point.parameters[0];
-      const double room = special.hopf ? std::abs((special.hopf->mu2 > 0 ? range.high : range.low) - value) / problem.width(0) : 1;
+      const double room =
+          special.hopf ? std::abs((special.hopf->mu2 > 0 ? range.high : range.low) - value) / problem.width(0)
+                       : 1;
       if (special.multiplicity > 1) {
-        notes.fail(fmt::format("the orbits of the multiple root at {} are not followed", problem.describe(&value)));
+        notes.fail(
+            fmt::format("the orbits of the multiple root at {} are not followed", problem.describe(&value)));
       } else if (room > 1e-10) {
         births.push_back(hopf_birth(problem, start.scale, finding));
         span += room;
@@ -111,10 +125,11 @@ void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
 
   std::vector<Curve> curves;
   const int wanted = problem.options.min_points;
-  with_enough_points(problem, wanted > 0 ? std::min(usual_change, span / wanted) : usual_change, [&](double longest_change) {
-    curves = trace_all(problem, births, longest_change);
-    return count_points(curves);
-  });
+  with_enough_points(problem, wanted > 0 ? std::min(usual_change, span / wanted) : usual_change,
+                     [&](double longest_change) {
+                       curves = trace_all(problem, births, longest_change);
+                       return count_points(curves);
+                     });
   add_curves(problem, start.scale.states, std::move(curves), diagram);
   find_stable_intervals(diagram);
 }

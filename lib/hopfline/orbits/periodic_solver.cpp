@@ -1,41 +1,53 @@
 #include "hopfline/orbits/periodic_solver.hpp"
 
+#include "hopfline/numerics/krylov.hpp"
+#include "hopfline/numerics/row_kernels.hpp"
+
 namespace hopfline::detail {
 
 void PeriodicSolver::factor(const Vector& sizes, const Vector& phase_row, const Vector& last_row) {
-  constexpr double most_growth = 1e7;
   borders_.resize(sizes.size(), 2);
   borders_ << phase_row.cwiseProduct(sizes), last_row.cwiseProduct(sizes);
+  refactor(sizes);
+}
+
+void PeriodicSolver::refactor(const Vector& sizes) {
+  constexpr double most_growth = 1e7;
   propagator_.factor(sizes);
+  if (borders_.rows() != sizes.size()) return;
   whole_lu_.reset();
-  if (propagator_.response().rightCols(2).cwiseAbs().maxCoeff() <= most_growth) {
-    condense();
-  } else {
-    factor_whole();
-  }
+  if (!(propagator_.drive().cwiseAbs().maxCoeff() <= most_growth)) return factor_whole();
+  if (propagator_.response().size() > 0) condense();
 }
 
 void PeriodicSolver::condense() {
   const Propagator::RowMatrix& response = propagator_.response();
   const Index periodic = propagator_.periodic_size();
-  folded_.resize(response.cols());
-  for (Index entry = 0; entry < propagator_.history_size(); ++entry) {
-    folded_[entry] = entry < periodic ? entry : folded_[propagator_.younger(entry)];
-  }
-  folded_[response.cols() - 2] = periodic;
-  folded_[response.cols() - 1] = periodic + 1;
-
-  condensed_.setIdentity(periodic + 2, periodic + 2);
-  condensed_.bottomRightCorner<2, 2>() = borders_.bottomRows<2>().transpose();
+  condensed_.setZero(periodic + 2, response.cols());
   for (Index row = 0; row < periodic; ++row) {
-    const auto source = response.row(propagator_.unknown_of(row));
-    for (Index column = 0; column < response.cols(); ++column) condensed_(row, folded_[column]) -= source[column];
+    condensed_.row(row) = -response.row(propagator_.unknown_of(row));
+    condensed_(row, row) += 1;
   }
   for (const Index border : {0, 1}) {
-    unfolded_.noalias() = response.transpose() * borders_.col(border).head(response.rows());
-    for (Index column = 0; column < response.cols(); ++column) condensed_(periodic + border, folded_[column]) += unfolded_[column];
+    add_rows(&condensed_(periodic + border, 0), borders_.col(border).data(), response.rows(), response.data(),
+             response.cols(), response.cols());
   }
-  condensed_lu_.factor(condensed_);
+  condensed_.block<2, 2>(periodic, periodic) += borders_.bottomRows<2>().transpose();
+  exchanges_.resize(condensed_.rows());
+  invert_in_place(condensed_.data(), condensed_.rows(), exchanges_.data());
+}
+
+Vector PeriodicSolver::expand(ConstVectorView condensed) const {
+  if (propagator_.response().size() > 0) return propagator_.response().leftCols(condensed.size()) * condensed;
+  Vector profile = Vector::Zero(propagator_.drive().rows());
+  propagator_.sweep(condensed.head(condensed.size() - 2), profile);
+  return profile + propagator_.drive().lazyProduct(condensed.tail<2>());
+}
+
+void PeriodicSolver::restrict(ConstVectorView profile, VectorView condensed) const {
+  for (Index entry = 0; entry < condensed.size() - 2; ++entry)
+    condensed[entry] = -profile[propagator_.unknown_of(entry)];
+  condensed.tail<2>() = borders_.topRows(profile.size()).transpose().lazyProduct(profile);
 }
 
 void PeriodicSolver::factor_whole() {
@@ -51,7 +63,8 @@ void PeriodicSolver::factor_whole() {
   for (Index k = 0; k < unknowns; ++k) add(k, k, 0);
   whole_pattern_ = std::make_unique<Pattern>(static_cast<int>(unknowns), std::move(positions));
   whole_lu_ = std::make_unique<BorderedSolver>(*whole_pattern_, 2);
-  whole_lu_->columns() << sizes[unknowns] * collocation_.by_period.reshaped().cwiseQuotient(sizes.head(unknowns)),
+  whole_lu_->columns() << sizes[unknowns] *
+                              collocation_.by_period.reshaped().cwiseQuotient(sizes.head(unknowns)),
       sizes[unknowns + 1] * collocation_.by_parameter.reshaped().cwiseQuotient(sizes.head(unknowns));
   whole_lu_->rows() = borders_.transpose();
   whole_lu_->factor(values, Vector::Ones(sizes.size()));
@@ -65,13 +78,23 @@ void PeriodicSolver::solve(VectorView vector) {
   if (whole_lu_) {
     whole_lu_->solve(vector);
   } else {
-    propagator_.solve_from_rest(vector.data());
-    small_.resize(condensed_.rows());
-    for (Index entry = 0; entry < small_.size() - 2; ++entry) small_[entry] = profile[propagator_.unknown_of(entry)];
-    small_.tail<2>() = vector.tail<2>() - borders_.topRows(unknowns).transpose().lazyProduct(profile);
-    condensed_lu_.solve(small_);
-    for (Index column = 0; column < unfolded_.size(); ++column) unfolded_[column] = small_[folded_[column]];
-    profile.noalias() += propagator_.response() * unfolded_;
+    propagator_.sweep(Vector(), profile);
+    small_.resize(propagator_.periodic_size() + 2);
+    restrict(profile, small_);
+    small_ = -small_;
+    small_.tail<2>() += vector.tail<2>();
+    if (propagator_.response().size() > 0) {
+      small_ = condensed_.leftCols(small_.size()) * small_;
+    } else {
+      small_ = Krylov::solve(
+          [&](ConstVectorView condensed, VectorView image) {
+            restrict(expand(condensed), image);
+            image.head(image.size() - 2) += condensed.head(image.size() - 2);
+            image.tail<2>() += borders_.bottomRows<2>().transpose() * condensed.tail<2>();
+          },
+          small_);
+    }
+    profile += expand(small_);
     vector.tail<2>() = small_.tail<2>();
   }
   vector.array() *= sizes.array();

@@ -9,31 +9,37 @@ namespace hopfline::detail {
 
 /// Solves Newton's system for a periodic orbit: the collocation equations and two bordering rows.
 ///
-/// It is condensed to the history, T and p. Like any shooting, that loses as many digits as perturbations grow
-/// within a period, so where they grow too much the whole system goes to a sparse LU instead.
+/// It is condensed to the history, T and p, and solved directly or, if the history is long, by GMRES. Like
+/// any shooting, that loses as many digits as perturbations grow within a period, so where they grow too much
+/// the whole system goes to a sparse LU instead.
 class PeriodicSolver {
  public:
-  explicit PeriodicSolver(const Collocation& collocation) : collocation_(collocation), propagator_(collocation) {}
+  explicit PeriodicSolver(const Collocation& collocation)
+      : collocation_(collocation), propagator_(collocation) {}
 
   void factor(const Vector& sizes, const Vector& phase_row, const Vector& last_row);
+  /// With the bordering rows of the last time, if there was one on this mesh.
+  void refactor(const Vector& sizes);
   void solve(VectorView vector);
 
-  [[nodiscard]] Propagator& propagator() { return propagator_; }
+  [[nodiscard]] const Propagator& propagator() const { return propagator_; }
 
  private:
   void condense();
   void factor_whole();
+  /// The profile from a value of the condensed unknowns.
+  [[nodiscard]] Vector expand(ConstVectorView condensed) const;
+  /// What the condensed equations take from a profile.
+  void restrict(ConstVectorView profile, VectorView condensed) const;
 
   const Collocation& collocation_;
   Propagator propagator_;
   Eigen::Matrix<double, Eigen::Dynamic, 2> borders_;
-  std::vector<Index> folded_;  // For each column of the response, its unknown in the condensed system.
-  Matrix condensed_;
-  DenseLu condensed_lu_;
+  Propagator::RowMatrix condensed_;  // Inverted.
+  std::vector<int> exchanges_;
   std::unique_ptr<Pattern> whole_pattern_;
   std::unique_ptr<BorderedSolver> whole_lu_;
   Vector small_;
-  Vector unfolded_;
 };
 
 }  // namespace hopfline::detail

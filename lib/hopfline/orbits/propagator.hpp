@@ -7,66 +7,71 @@
 
 namespace hopfline::detail {
 
-/// The linearized collocation equations as an initial-value problem over one period.
+/// The linearized collocation equations as an initial-value problem over one period, in units of the states'
+/// sizes.
 ///
-/// Given the history, they are block lower triangular, with a block for each interval. Forward substitution gives
-/// every node in terms of the history, T and p. That one matrix both condenses Newton's system to the size of the
-/// history and is the monodromy operator. All is in units of the states' sizes.
+/// Given the history they are block lower triangular, with a block for each interval, so one sweep solves
+/// them at a cost linear in the mesh. That condenses Newton's system to the size of the history, and is the
+/// monodromy operator too.
 ///
-/// The history holds every state at t = 0 and then, node by node into the past, only the states that are delayed.
+/// A history holds every state at t = 0 and then, node by node into the past, only the states that are
+/// delayed. In a periodic one, the entries older than a period are left out, being copies.
 class Propagator {
  public:
   using RowMatrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
   explicit Propagator(const Collocation& collocation);
 
-  /// `sizes` are those of u. Throws TooLarge.
+  /// `sizes` are those of u.
   void factor(const Vector& sizes);
-  /// Overwrites a right-hand side with the solution for a zero history.
-  void solve_from_rest(double* vector) const;
-
-  /// A row for each unknown of the profile; a column for each of the history, then T, then p.
-  [[nodiscard]] const RowMatrix& response() const { return response_; }
-  [[nodiscard]] const Collocation& collocation() const { return *collocation_; }
-  [[nodiscard]] const Vector& sizes() const { return sizes_; }
-  [[nodiscard]] Index history_size() const { return response_.cols() - 2; }
-  /// The entries of the history up to one period old, of which the older ones are copies in a periodic solution.
-  [[nodiscard]] Index periodic_size() const { return std::min(history_size(), column_of_period_start()); }
-  /// The unknown of the profile that an entry of the history equals in a periodic solution.
-  [[nodiscard]] Index unknown_of(Index entry) const;
-  /// The entry one period younger, if the history has one; else −1.
-  [[nodiscard]] Index younger(Index entry) const;
+  /// Overwrites the right-hand side in `profile` with the solution from a history, which may be periodic or
+  /// empty.
+  void sweep(ConstVectorView history, VectorView profile) const;
   /// The history one period later.
   void advance(ConstVectorView history, VectorView later) const;
-
-  /// As `advance`, but modulo `flow`, the orbit's own time derivative in the same units, which is removed after
-  /// every interval. It then cannot grow from the error of the mesh and swamp the other multipliers.
+  /// As `advance`, but modulo `flow`, the orbit's own time derivative, which is removed after every interval.
+  /// It then cannot grow from the error of the mesh and swamp the other multipliers.
   void advance_across(const Vector& flow, ConstVectorView history, VectorView later) const;
+
+  /// The sweeps from all periodic unit histories at once, then from T and p: a row for each unknown of the
+  /// profile. It is left empty where the history is so long that sweeping as needed is cheaper.
+  [[nodiscard]] const RowMatrix& response() const { return response_; }
+  /// The profiles that a unit change in T and in p gives from a zero history.
+  [[nodiscard]] const Eigen::MatrixX2d& drive() const { return drive_; }
+
+  [[nodiscard]] const Collocation& collocation() const { return *collocation_; }
+  [[nodiscard]] const Vector& sizes() const { return sizes_; }
+  [[nodiscard]] Index history_size() const { return static_cast<Index>(history_.size()); }
+  [[nodiscard]] Index periodic_size() const { return periodic_size_; }
+  /// The unknown of the profile that an entry of a periodic history equals.
+  [[nodiscard]] Index unknown_of(Index entry) const { return history_[entry] + drive_.rows(); }
 
   /// Calls add(row, column, value) for the derivatives with respect to a periodic profile.
   void for_each_entry(const std::function<void(Index, Index, double)>& add) const;
 
  private:
-  [[nodiscard]] Index history_column(int node, int state) const;
-  [[nodiscard]] Index column_of_period_start() const;
-  [[nodiscard]] std::pair<int, int> node_and_state(Index entry) const;
-  void factor_block(int interval);
-  /// What the nodes before 0 hold.
-  enum class Past { zero, stored, unit_vectors };
-  /// Adds to an interval's rows what earlier nodes contribute, and solves its block.
-  template <Past past>
-  void advance_interval(int interval, double* rows, Index width) const;
+  void lay_out_history();
+  void invert_block(int interval);
+  void respond();
+  /// Puts a history before the profile in `values_`, and returns where the profile starts.
+  double* load(ConstVectorView history) const;
+  void sweep_interval(int interval, double* profile) const;
 
   const Collocation* collocation_;
   int n_;
   std::vector<int> delayed_states_;
-  std::vector<int> delayed_rank_;
   std::vector<Index> delayed_entries_;
+  std::vector<Index> history_;  // The position of each entry, counted from the start of the profile.
+  Index periodic_size_ = 0;
+  Index lead_ = 0;  // How many values come before the profile.
   Vector sizes_;
   Matrix coefficients_;
-  RowMatrix blocks_;  // The LU factors of each interval's block, one below the other.
-  std::vector<int> pivots_;
+  RowMatrix inverses_;  // Of each interval's block, transposed, one below the other.
   RowMatrix response_;
+  Eigen::MatrixX2d drive_;
+  std::vector<int> exchanges_;
+  mutable Vector values_;
+  mutable Vector block_values_;
 };
 
 }  // namespace hopfline::detail

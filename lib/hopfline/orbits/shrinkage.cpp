@@ -28,18 +28,22 @@ Vector Shrinkage::deviation(const Vector& u) const {
   Vector mean = Vector::Zero(profile.rows());
   for (int node = 0; node < mesh.nodes(); ++node) {
     const double before = node == 0 ? 0 : mesh.time(node - 1);
-    mean += (mesh.time(node) - before) / 2 * (profile.col(node) + profile.col(node == 0 ? mesh.nodes() - 1 : node - 1));
+    mean += (mesh.time(node) - before) / 2 *
+            (profile.col(node) + profile.col(node == 0 ? mesh.nodes() - 1 : node - 1));
   }
   difference = profile.colwise() - mean;
   return result;
 }
 
-bool Shrinkage::has_passed(const Vector& earlier) const { return scaling_.dot(deviation_, deviation(earlier)) < 0; }
+bool Shrinkage::has_passed(const Vector& earlier) const {
+  return scaling_.dot(deviation_, deviation(earlier)) < 0;
+}
 
 Node Shrinkage::limit() const {
   const Vector direction = deviation(node_.tangent);
   // All else is quadratic in the amplitude.
-  return {node_.u - deviation_ + distance_ / (2 * scaling_.norm(node_.tangent)) * (node_.tangent - direction), direction};
+  return {node_.u - deviation_ + distance_ / (2 * scaling_.norm(node_.tangent)) * (node_.tangent - direction),
+          direction};
 }
 
 }  // namespace hopfline::detail

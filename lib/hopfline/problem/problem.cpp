@@ -12,9 +12,12 @@ namespace {
 
 std::size_t parameter_index(const ModelData& model, const std::string& name) {
   const std::vector<std::string> names = model.parameter_names();
-  const auto has = [&](const std::vector<std::string>& list) { return std::find(list.begin(), list.end(), name) != list.end(); };
+  const auto has = [&](const std::vector<std::string>& list) {
+    return std::find(list.begin(), list.end(), name) != list.end();
+  };
   if (has(model.states) && !has(names)) {
-    throw InputError(fmt::format("'{}' is a state, not a parameter; its start value is changed with --init", name));
+    throw InputError(
+        fmt::format("'{}' is a state, not a parameter; its start value is changed with --init", name));
   }
   return find_name(name, names, "parameter");
 }
@@ -30,14 +33,16 @@ std::vector<int> resolve(const ModelData& model, std::vector<Range>& ranges) {
     const auto index = static_cast<int>(parameter_index(model, range.name));
     range.name = model.parameters[index].name;
     if (std::find(indices.begin(), indices.end(), index) != indices.end()) {
-      throw InputError(fmt::format("--vary is repeated for '{}'; a chart needs two different parameters", range.name));
+      throw InputError(
+          fmt::format("--vary is repeated for '{}'; a chart needs two different parameters", range.name));
     }
     if (range.low > range.high) std::swap(range.low, range.high);
     if (!std::isfinite(range.high - range.low)) {
       throw InputError(fmt::format("the range of '{}' is infinite; give finite ends", range.name));
     }
     if (range.high - range.low <= 1e-12 * std::abs(range.low) + 1e-100) {
-      throw InputError(fmt::format("the range of '{}' is empty: {} to {}", range.name, range.low, range.high));
+      throw InputError(
+          fmt::format("the range of '{}' is empty: {} to {}", range.name, range.low, range.high));
     }
     indices.push_back(index);
   }
@@ -58,7 +63,8 @@ void check_counts(const Options& options) {
 }  // namespace
 
 void Notes::warn(std::string text) {
-  if (std::find(warnings.begin(), warnings.end(), text) == warnings.end()) warnings.push_back(std::move(text));
+  if (std::find(warnings.begin(), warnings.end(), text) == warnings.end())
+    warnings.push_back(std::move(text));
 }
 
 void Notes::fail(std::string text) {
@@ -99,7 +105,8 @@ void Problem::apply_settings() {
   for (const auto& [name, value] : options.set) {
     const std::size_t index = parameter_index(model, name);
     require_finite(value, name);
-    if (is_set[index] && parameters[index] != value) notes.warn(fmt::format("'{}' is set twice; the last value holds", name));
+    if (is_set[index] && parameters[index] != value)
+      notes.warn(fmt::format("'{}' is set twice; the last value holds", name));
     parameters[index] = value;
     is_set[index] = true;
   }
@@ -139,7 +146,8 @@ void Problem::clip_to_valid_delays(Index k) {
     return std::nullopt;
   };
   double inside = start;
-  if (!is_valid(inside)) inside = first_with(true, start, 1).value_or(first_with(true, start, -1).value_or(start));
+  if (!is_valid(inside))
+    inside = first_with(true, start, 1).value_or(first_with(true, start, -1).value_or(start));
   if (!is_valid(inside)) return;
   for (const double direction : {-1.0, 1.0}) {
     std::optional<double> invalid = first_with(false, inside, direction);
@@ -151,9 +159,11 @@ void Problem::clip_to_valid_delays(Index k) {
     }
     if (std::abs(valid) < 1e-20 * spacing && is_valid(0)) valid = 0;
     (direction < 0 ? range.low : range.high) = valid;
-    notes.warn(fmt::format("the range of '{}' ends at {:.10g}, past which a delay is negative", range.name, valid));
+    notes.warn(
+        fmt::format("the range of '{}' ends at {:.10g}, past which a delay is negative", range.name, valid));
   }
-  if (range.low >= range.high) throw InputError(fmt::format("a delay is negative throughout the range of '{}'", range.name));
+  if (range.low >= range.high)
+    throw InputError(fmt::format("a delay is negative throughout the range of '{}'", range.name));
   start = std::clamp(start, range.low, range.high);
 }
 
@@ -173,7 +183,8 @@ void Problem::read_box() {
   for (const bool named : {false, true}) {
     for (const Range& range : options.box) {
       if (range.name.empty() == named) continue;
-      if (!(range.low < range.high)) throw InputError(fmt::format("the box is empty: {} to {}", range.low, range.high));
+      if (!(range.low < range.high))
+        throw InputError(fmt::format("the box is empty: {} to {}", range.low, range.high));
       const Index first = named ? static_cast<Index>(find_name(range.name, model.states, "state")) : 0;
       box_low.segment(first, named ? 1 : states()).setConstant(range.low);
       box_high.segment(first, named ? 1 : states()).setConstant(range.high);
@@ -185,7 +196,8 @@ void Problem::read_marks() {
   marks.resize(varied.size());
   for (const auto& [name, values] : options.at) {
     const auto found = std::find(tape.varied.begin(), tape.varied.end(), parameter_index(model, name));
-    if (found == tape.varied.end()) throw InputError(fmt::format("--at needs a varied parameter, and '{}' is not varied", name));
+    if (found == tape.varied.end())
+      throw InputError(fmt::format("--at needs a varied parameter, and '{}' is not varied", name));
     const auto k = static_cast<std::size_t>(found - tape.varied.begin());
     for (const double value : values) {
       require_finite(value, name);
@@ -200,23 +212,27 @@ void Problem::read_marks() {
 
 void Problem::require_autonomous() const {
   if (!tape.explicit_time) return;
-  model.messages.fail(*tape.explicit_time, "this command needs an autonomous model, but the equations contain t; "
-                                           "`simulate` accepts that");
+  model.messages.fail(*tape.explicit_time,
+                      "this command needs an autonomous model, but the equations contain t; "
+                      "`simulate` accepts that");
 }
 
 Vector Problem::start_values(std::span<const double> values) const {
   const std::vector<double> starts = evaluate(model.graph, model.starts, values);
   Vector state = Eigen::Map<const Vector>(starts.data(), states());
-  for (const auto& [name, value] : options.init) state[static_cast<Index>(find_name(name, model.states, "state"))] = value;
+  for (const auto& [name, value] : options.init)
+    state[static_cast<Index>(find_name(name, model.states, "state"))] = value;
   for (Index i = 0; i < states(); ++i) {
-    if (!std::isfinite(state[i])) model.messages.fail({}, fmt::format("the start value of '{}' is not finite", model.states[i]));
+    if (!std::isfinite(state[i]))
+      model.messages.fail({}, fmt::format("the start value of '{}' is not finite", model.states[i]));
   }
   return state;
 }
 
 Summary Problem::summary() const {
   Summary summary{model.states, model.parameters, notes.warnings, true};
-  for (std::size_t index = 0; index < parameters.size(); ++index) summary.parameters[index].value = parameters[index];
+  for (std::size_t index = 0; index < parameters.size(); ++index)
+    summary.parameters[index].value = parameters[index];
   return summary;
 }
 
@@ -238,14 +254,16 @@ double Problem::distance_to_edge(const double* values) const {
 
 std::string Problem::describe(const double* values) const {
   std::vector<std::string> parts;
-  for (std::size_t k = 0; k < varied.size(); ++k) parts.push_back(fmt::format("{} = {:.10g}", varied[k].name, values[k]));
+  for (std::size_t k = 0; k < varied.size(); ++k)
+    parts.push_back(fmt::format("{} = {:.10g}", varied[k].name, values[k]));
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
 std::string Problem::describe_state(const Vector& state) const {
   constexpr Index most_shown = 6;
   std::vector<std::string> parts;
-  for (Index i = 0; i < std::min(states(), most_shown); ++i) parts.push_back(fmt::format("{} = {:.6g}", model.states[i], state[i]));
+  for (Index i = 0; i < std::min(states(), most_shown); ++i)
+    parts.push_back(fmt::format("{} = {:.6g}", model.states[i], state[i]));
   return fmt::format("({}{})", fmt::join(parts, ", "), states() > most_shown ? ", ..." : "");
 }
 

@@ -19,7 +19,8 @@ class Csv {
     separate();
     // A spreadsheet would run a cell that starts like a formula.
     const bool is_plain_number = text.find_first_not_of("+-.0123456789eE") == std::string_view::npos;
-    const bool is_formula = !is_plain_number && std::string_view("=+-@\t\r").find(text[0]) != std::string_view::npos;
+    const bool is_formula =
+        !is_plain_number && std::string_view("=+-@\t\r").find(text[0]) != std::string_view::npos;
     const bool quoted = text.find_first_of(",;\"\r\n") != std::string_view::npos;
     if (quoted) file_.content += '"';
     if (is_formula) file_.content += '\'';
@@ -48,7 +49,9 @@ class Csv {
     return *this << std::span<const Item>(items);
   }
 
-  Csv& headers(std::initializer_list<std::string_view> names) { return *this << std::span<const std::string_view>(names); }
+  Csv& headers(std::initializer_list<std::string_view> names) {
+    return *this << std::span<const std::string_view>(names);
+  }
 
   Csv& blanks(std::size_t count) { return *this << std::vector<std::string_view>(count); }
 
@@ -80,7 +83,8 @@ void add_point_headers(const Diagram& diagram, Csv& csv) {
 }
 
 void add_point(const Diagram& diagram, const Point& point, std::optional<double> l1, Csv& csv) {
-  (csv << point.parameters << point.state).blanks(diagram.states.size() - point.state.size()) << point.unstable << point.omega << l1;
+  (csv << point.parameters << point.state).blanks(diagram.states.size() - point.state.size())
+      << point.unstable << point.omega << l1;
   if (diagram.command != "orbits") return;
   if (!point.orbit) {
     csv.blanks(2 + 2 * diagram.states.size());
@@ -116,7 +120,8 @@ Files files_of(const Diagram& diagram) {
     const std::vector<Point>& points = diagram.branches[branch].points;
     for (std::size_t index = 0; index < points.size(); ++index) {
       const Point& point = points[index];
-      add_point(diagram, point, point.l1, branches << branch << index << key_of(diagram.branches[branch].kind));
+      add_point(diagram, point, point.l1,
+                branches << branch << index << key_of(diagram.branches[branch].kind));
       branches.end_row();
       for (std::size_t node = 0; point.orbit && node < point.orbit->times.size(); ++node) {
         profiles << branch << index << point.parameters[0] << point.orbit->times[node];
@@ -132,14 +137,16 @@ Files files_of(const Diagram& diagram) {
 Files files_of(const RootsResult& result) {
   Csv csv("roots.csv");
   csv.headers({"re", "im", "multiplicity"}).end_row();
-  for (const Root& root : result.roots) (csv << root.value.real() << root.value.imag() << root.multiplicity).end_row();
+  for (const Root& root : result.roots)
+    (csv << root.value.real() << root.value.imag() << root.multiplicity).end_row();
   return {csv.take()};
 }
 
 Files files_of(const EquilibriaResult& result) {
   Csv csv("equilibria.csv");
   (csv << result.states << "unstable").end_row();
-  for (const Equilibrium& equilibrium : result.equilibria) (csv << equilibrium.state << equilibrium.unstable).end_row();
+  for (const Equilibrium& equilibrium : result.equilibria)
+    (csv << equilibrium.state << equilibrium.unstable).end_row();
   return {csv.take()};
 }
 
@@ -161,8 +168,10 @@ Files files_of(const SweepResult& result) {
   for (const SweepPoint& point : result.points) {
     (exponents << point.parameter << point.lyapunov << point.duration).end_row();
     for (std::size_t i = 0; i < result.states.size(); ++i) {
-      for (const double value : point.maxima[i]) (extrema << point.parameter << result.states[i] << "max" << value).end_row();
-      for (const double value : point.minima[i]) (extrema << point.parameter << result.states[i] << "min" << value).end_row();
+      for (const double value : point.maxima[i])
+        (extrema << point.parameter << result.states[i] << "max" << value).end_row();
+      for (const double value : point.minima[i])
+        (extrema << point.parameter << result.states[i] << "min" << value).end_row();
     }
   }
   return {extrema.take(), exponents.take()};
@@ -170,7 +179,8 @@ Files files_of(const SweepResult& result) {
 
 Files files_of(const Validation& validation) {
   Csv csv("claims.csv");
-  csv.headers({"citation", "source", "quantity", "printed", "computed", "gap", "verdict", "explanation"}).end_row();
+  csv.headers({"citation", "source", "quantity", "printed", "computed", "gap", "verdict", "explanation"})
+      .end_row();
   for (const Paper& paper : validation.papers) {
     for (const Claim& claim : paper.claims) {
       csv << paper.citation << claim.source << claim.quantity << claim.printed << claim.computed << claim.gap;

@@ -12,7 +12,9 @@ namespace {
 
 constexpr std::size_t most_state_columns = 6;
 
-std::string stability(int unstable) { return unstable == 0 ? "stable" : "unstable, with " + counted(unstable, "root") + " right of the axis"; }
+std::string stability(int unstable) {
+  return unstable == 0 ? "stable" : "unstable, with " + counted(unstable, "root") + " right of the axis";
+}
 
 std::string polynomial(std::span<const CharacteristicTerm> terms) {
   constexpr std::array<std::string_view, 7> powers = {"", "λ", "λ²", "λ³", "λ⁴", "λ⁵", "λ⁶"};
@@ -30,13 +32,15 @@ std::string characteristic_equation(const RootsResult& result) {
   std::vector<std::string> groups;
   const std::vector<CharacteristicTerm>& terms = result.characteristic;
   for (auto first = terms.begin(); first != terms.end();) {
-    const auto last = std::find_if(first, terms.end(), [&](auto& term) { return term.delay_counts != first->delay_counts; });
+    const auto last = std::find_if(first, terms.end(),
+                                   [&](auto& term) { return term.delay_counts != first->delay_counts; });
     std::vector<std::string> lags;
     for (std::size_t lag = 0; lag < result.delays.size(); ++lag) {
       const int count = first->delay_counts[lag];
       const std::string& name = result.delays[lag].name;
       const bool compound = name.find_first_of("+-") != std::string::npos;
-      if (count > 0) lags.push_back((count > 1 ? std::to_string(count) + "·" : "") + (compound ? "(" + name + ")" : name));
+      if (count > 0)
+        lags.push_back((count > 1 ? std::to_string(count) + "·" : "") + (compound ? "(" + name + ")" : name));
     }
     const std::string factor = polynomial({first, last});
     const std::string delay = lags.size() == 1 ? "·" + lags[0] : fmt::format("·({})", fmt::join(lags, " + "));
@@ -55,21 +59,25 @@ void add_crossings(const std::vector<DelayCrossing>& crossings, Document& docume
   Table table{{"ω", "ω²", "τ₀", "τ₁", "τ₂", "Re (dλ/dτ)⁻¹", "direction"}};
   for (const auto& [omega, first, transversality] : crossings) {
     const double spacing = 2 * std::numbers::pi / omega;
-    table.rows.push_back({number(omega, 10), number(omega * omega), number(first, 10), number(first + spacing, 10),
-                          number(first + 2 * spacing, 10), number(transversality), transversality > 0 ? "to the right" : "to the left"});
+    table.rows.push_back({number(omega, 10), number(omega * omega), number(first, 10),
+                          number(first + spacing, 10), number(first + 2 * spacing, 10),
+                          number(transversality), transversality > 0 ? "to the right" : "to the left"});
   }
   document.emplace_back(std::move(table));
 }
 
 Document document_of(const RootsResult& result) {
   if (result.state.empty()) return {};
-  Document document = {Paragraph{fmt::format("The equilibrium {} is {}.", state_in_words(result.states, result.state), stability(result.unstable))}};
+  Document document = {Paragraph{fmt::format(
+      "The equilibrium {} is {}.", state_in_words(result.states, result.state), stability(result.unstable))}};
   Table table{{"Re λ", "Im λ", "multiplicity"}};
   for (const auto& [value, multiplicity] : result.roots) {
     if (value.imag() < 0) continue;
-    table.rows.push_back({number(value.real(), 10), (value.imag() > 0 ? "±" : "") + number(value.imag(), 10), std::to_string(multiplicity)});
+    table.rows.push_back({number(value.real(), 10), (value.imag() > 0 ? "±" : "") + number(value.imag(), 10),
+                          std::to_string(multiplicity)});
   }
-  document.emplace_back(Paragraph{fmt::format("{} with real part above {}{}", table.rows.empty() ? "There is no root" : "All roots",
+  document.emplace_back(Paragraph{fmt::format("{} with real part above {}{}",
+                                              table.rows.empty() ? "There is no root" : "All roots",
                                               number(result.right_of, 4), table.rows.empty() ? "." : ":")});
   document.emplace_back(std::move(table));
   if (!result.characteristic.empty()) document.emplace_back(Paragraph{characteristic_equation(result)});
@@ -93,8 +101,10 @@ Document document_of(const EquilibriaResult& result) {
     if (rightmost) root = rightmost->imag() == 0 ? number(rightmost->real()) : number(*rightmost);
     row.insert(row.end(), {unstable == 0 ? "stable" : "unstable", std::to_string(unstable), root});
   }
-  return {Paragraph{fmt::format("{} equilibri{} in the box {}{}.", table.rows.size(), table.rows.size() == 1 ? "um" : "a",
-                                fmt::join(sides, ", "), sides.size() < result.box.size() ? ", ..." : "")}, table};
+  return {Paragraph{fmt::format("{} equilibri{} in the box {}{}.", table.rows.size(),
+                                table.rows.size() == 1 ? "um" : "a", fmt::join(sides, ", "),
+                                sides.size() < result.box.size() ? ", ..." : "")},
+          table};
 }
 
 Document document_of(const Diagram& diagram) { return describe_diagram(diagram); }
@@ -110,10 +120,13 @@ Document document_of(const Trajectory& trajectory) {
       low = std::min(low, trajectory.values[row * width + i]);
       high = std::max(high, trajectory.values[row * width + i]);
     }
-    table.rows.push_back({trajectory.states[i], number(trajectory.final_state[i], 9), number(low, 5), number(high, 5)});
+    table.rows.push_back(
+        {trajectory.states[i], number(trajectory.final_state[i], 9), number(low, 5), number(high, 5)});
   }
-  return {Paragraph{fmt::format("Simulated to t = {} in {}. The extremes are those of the last quarter of the samples.",
-                                number(trajectory.final_time, 10), counted(trajectory.steps, "step"))}, table};
+  return {Paragraph{fmt::format(
+              "Simulated to t = {} in {}. The extremes are those of the last quarter of the samples.",
+              number(trajectory.final_time, 10), counted(trajectory.steps, "step"))},
+          table};
 }
 
 std::string behaviour(const SweepPoint& point) {
@@ -122,20 +135,26 @@ std::string behaviour(const SweepPoint& point) {
   if (maxima.size() == 1 && maxima == point.minima[0]) return "steady";
   if (!point.settled) return "not settled";
   // Over a finite time, even the exponent of a periodic orbit is of the order of 1/T.
-  if (maxima.size() > most_periodic) return point.lyapunov * point.duration > 4 ? "chaotic" : "quasi-periodic or a long cycle";
+  if (maxima.size() > most_periodic)
+    return point.lyapunov * point.duration > 4 ? "chaotic" : "quasi-periodic or a long cycle";
   return fmt::format("periodic, {} maxim{}", maxima.size(), maxima.size() == 1 ? "um" : "a");
 }
 
 Document document_of(const SweepResult& result) {
   Table table{{"from", "to", "behaviour", "largest exponent"}};
   for (auto first = result.points.begin(); first != result.points.end();) {
-    const auto last = std::find_if(first, result.points.end(), [&](auto& point) { return behaviour(point) != behaviour(*first); });
-    const double exponent = std::max_element(first, last, [](auto& a, auto& b) { return a.lyapunov < b.lyapunov; })->lyapunov;
-    table.rows.push_back({number(first->parameter, 5), number((last - 1)->parameter, 5), behaviour(*first), number(exponent, 3)});
+    const auto last = std::find_if(first, result.points.end(),
+                                   [&](auto& point) { return behaviour(point) != behaviour(*first); });
+    const double exponent =
+        std::max_element(first, last, [](auto& a, auto& b) { return a.lyapunov < b.lyapunov; })->lyapunov;
+    table.rows.push_back({number(first->parameter, 5), number((last - 1)->parameter, 5), behaviour(*first),
+                          number(exponent, 3)});
     first = last;
   }
-  return {Paragraph{fmt::format("Long-run behaviour of {} at {} of {}, and the largest Lyapunov exponent:", result.states[0],
-                                counted(result.points.size(), "value"), result.varied.name)}, table};
+  return {Paragraph{fmt::format(
+              "Long-run behaviour of {} at {} of {}, and the largest Lyapunov exponent:", result.states[0],
+              counted(result.points.size(), "value"), result.varied.name)},
+          table};
 }
 
 Document document_of(const Validation& validation) {
@@ -156,11 +175,14 @@ Document document_of(const Validation& validation) {
       // Below the printed digits, a gap is only their rounding.
       const bool has_gap = claim.gap && claim.verdict != Agreement::agrees;
       table.rows.push_back({claim.source, claim.quantity, claim.printed, claim.computed,
-                            has_gap ? number(100 * *claim.gap, *claim.gap < 1 ? 2 : 5) + "%" : "", verdict + (claim.holds ? "" : ", NOT AS RECORDED")});
+                            has_gap ? number(100 * *claim.gap, *claim.gap < 1 ? 2 : 5) + "%" : "",
+                            verdict + (claim.holds ? "" : ", NOT AS RECORDED")});
     }
-    document.emplace_back(Paragraph{fmt::format("Model {}. Agrees: {}. Close: {}. Differs: {}.", paper.model, tally[0], tally[1], tally[2])});
+    document.emplace_back(Paragraph{fmt::format("Model {}. Agrees: {}. Close: {}. Differs: {}.", paper.model,
+                                                tally[0], tally[1], tally[2])});
     document.emplace_back(std::move(table));
-    for (std::size_t k = 0; k < explanations.size(); ++k) document.emplace_back(Paragraph{fmt::format("({}) {}", k + 1, explanations[k])});
+    for (std::size_t k = 0; k < explanations.size(); ++k)
+      document.emplace_back(Paragraph{fmt::format("({}) {}", k + 1, explanations[k])});
   }
   return document;
 }
@@ -169,7 +191,8 @@ Document document_of(const Validation& validation) {
 
 std::string state_in_words(const std::vector<std::string>& names, const std::vector<double>& values) {
   std::vector<std::string> parts;
-  for (std::size_t i = 0; i < std::min(values.size(), most_state_columns); ++i) parts.push_back(names[i] + " = " + number(values[i], 10));
+  for (std::size_t i = 0; i < std::min(values.size(), most_state_columns); ++i)
+    parts.push_back(names[i] + " = " + number(values[i], 10));
   return fmt::format("{}{}", fmt::join(parts, ", "), values.size() > parts.size() ? ", ..." : "");
 }
 
@@ -186,8 +209,11 @@ void append_states(std::vector<std::string>& cells, const std::vector<double>& v
 
 Document describe(const Result& result) {
   Document document = std::visit([](const auto& value) { return document_of(value); }, result);
-  std::erase_if(document, [](const auto& block) { return std::holds_alternative<Table>(block) && std::get<Table>(block).rows.empty(); });
-  if (!summary_of(result).complete) document.emplace_back(Paragraph{"This result is INCOMPLETE; the warnings say why."});
+  std::erase_if(document, [](const auto& block) {
+    return std::holds_alternative<Table>(block) && std::get<Table>(block).rows.empty();
+  });
+  if (!summary_of(result).complete)
+    document.emplace_back(Paragraph{"This result is INCOMPLETE; the warnings say why."});
   return document;
 }
 

@@ -39,16 +39,19 @@ Style marker_of(const SpecialPoint& special) {
 Look look_of(BranchKind kind, const Point& a, const Point& b) {
   const bool stable = a.unstable == 0 && b.unstable == 0;
   if (kind == BranchKind::equilibria) {
-    return stable ? Look{"stable equilibria", {Shape::line, colour::black, 1.8}} : Look{"unstable equilibria", {Shape::line, colour::black, 1.2, "6 4"}};
+    return stable ? Look{"stable equilibria", {Shape::line, colour::black, 1.8}}
+                  : Look{"unstable equilibria", {Shape::line, colour::black, 1.2, "6 4"}};
   }
   if (kind == BranchKind::orbits) {
-    return stable ? Look{"stable orbits", {Shape::line, colour::blue, 3}} : Look{"unstable orbits", {Shape::line, colour::vermilion, 2, "2 3"}};
+    return stable ? Look{"stable orbits", {Shape::line, colour::blue, 3}}
+                  : Look{"unstable orbits", {Shape::line, colour::vermilion, 2, "2 3"}};
   }
   if (kind == BranchKind::fold) return {"fold", {Shape::line, colour::black, 1.2}};
   if (kind == BranchKind::branch_point) return {"branch point", {Shape::line, colour::green, 1.8, "9 3 2 3"}};
   const double l1 = a.l1.value_or(0) + b.l1.value_or(0);
   if (l1 == 0) return {"Hopf, degenerate", {Shape::line, colour::purple, 2, "2 3"}};
-  return l1 < 0 ? Look{"Hopf, supercritical", {Shape::line, colour::blue, 2.4}} : Look{"Hopf, subcritical", {Shape::line, colour::vermilion, 2.4, "7 4"}};
+  return l1 < 0 ? Look{"Hopf, supercritical", {Shape::line, colour::blue, 2.4}}
+                : Look{"Hopf, subcritical", {Shape::line, colour::vermilion, 2.4, "7 4"}};
 }
 
 void add_branches(const Diagram& diagram, const Projection& project, Figure& figure) {
@@ -87,17 +90,22 @@ void add_special_points(const Diagram& diagram, const Projection& project, Figur
 Axis axis_of(const Range& range) { return {range.name, {{range.low, range.high}}}; }
 
 Figure chart(const Diagram& diagram) {
-  Figure figure{"chart", "Bifurcation curves and the stable region", axis_of(diagram.varied[0]), axis_of(diagram.varied[1])};
+  Figure figure{"chart", "Bifurcation curves and the stable region", axis_of(diagram.varied[0]),
+                axis_of(diagram.varied[1])};
   for (const Region& region : diagram.regions) {
     if (!region.is_stable()) continue;
     std::vector<Path>& paths = figure.paths("stable", {Shape::area, "#dce9f2"});
     paths.insert(paths.end(), region.outline.begin(), region.outline.end());
   }
-  const Projection plane = [](const Point& point) { return PlanePoint{point.parameters[0], point.parameters[1]}; };
+  const Projection plane = [](const Point& point) {
+    return PlanePoint{point.parameters[0], point.parameters[1]};
+  };
   add_branches(diagram, plane, figure);
   add_special_points(diagram, plane, figure);
   for (const Region& region : diagram.regions) {
-    figure.labels.push_back({region.inside, region.unstable.empty() ? "none" : fmt::format("{}", fmt::join(region.unstable, ", ")), true});
+    figure.labels.push_back(
+        {region.inside,
+         region.unstable.empty() ? "none" : fmt::format("{}", fmt::join(region.unstable, ", ")), true});
   }
   figure.note = "Bold numbers count the unstable roots of each equilibrium.";
   return figure;
@@ -106,25 +114,35 @@ Figure chart(const Diagram& diagram) {
 Figure state_diagram(const Diagram& diagram, std::size_t state) {
   const std::string& name = diagram.states[state];
   Figure figure{"diagram_" + name, "Bifurcation diagram of " + name, axis_of(diagram.varied[0]), {name}};
-  const Projection upper = [&](const Point& point) { return PlanePoint{point.parameters[0], point.orbit ? point.orbit->max[state] : point.state[state]}; };
+  const Projection upper = [&](const Point& point) {
+    return PlanePoint{point.parameters[0], point.orbit ? point.orbit->max[state] : point.state[state]};
+  };
   add_branches(diagram, upper, figure);
-  add_branches(diagram, [&](const Point& point) {
-    return point.orbit ? std::optional(PlanePoint{point.parameters[0], point.orbit->min[state]}) : std::nullopt;
-  }, figure);
+  add_branches(
+      diagram,
+      [&](const Point& point) {
+        return point.orbit ? std::optional(PlanePoint{point.parameters[0], point.orbit->min[state]})
+                           : std::nullopt;
+      },
+      figure);
   add_special_points(diagram, upper, figure);
 
   // A branch that runs off to infinity must not flatten the rest.
-  const auto runs_off = [](const Branch& branch) { return std::count(branch.ends.begin(), branch.ends.end(), End::unbounded) > 0; };
+  const auto runs_off = [](const Branch& branch) {
+    return std::count(branch.ends.begin(), branch.ends.end(), End::unbounded) > 0;
+  };
   if (std::none_of(diagram.branches.begin(), diagram.branches.end(), runs_off)) return figure;
   std::vector<double> values;
   for (const Branch& branch : diagram.branches) {
     for (std::size_t k = 1; k < branch.points.size(); ++k) {
       const double progress = std::abs(branch.points[k].parameters[0] - branch.points[k - 1].parameters[0]);
-      if (progress > 2e-3 * (diagram.varied[0].high - diagram.varied[0].low)) values.push_back(upper(branch.points[k]).value_or(PlanePoint{})[1]);
+      if (progress > 2e-3 * (diagram.varied[0].high - diagram.varied[0].low))
+        values.push_back(upper(branch.points[k]).value_or(PlanePoint{})[1]);
     }
   }
   const auto [low, high] = std::minmax_element(values.begin(), values.end());
-  if (!values.empty() && *low < *high) figure.y.limits = {*low - 0.1 * (*high - *low), *high + 0.1 * (*high - *low)};
+  if (!values.empty() && *low < *high)
+    figure.y.limits = {*low - 0.1 * (*high - *low), *high + 0.1 * (*high - *low)};
   return figure;
 }
 
@@ -134,11 +152,14 @@ std::vector<const Point*> orbits_to_show(const Diagram& diagram, std::size_t sta
   std::vector<const Point*> shown;
   for (const bool marks : {true, false}) {
     for (const SpecialPoint& special : diagram.special) {
-      if (special.point.orbit && (special.type == SpecialType::mark) == marks && shown.size() < most) shown.push_back(&special.point);
+      if (special.point.orbit && (special.type == SpecialType::mark) == marks && shown.size() < most)
+        shown.push_back(&special.point);
     }
     if (!shown.empty()) return shown;
   }
-  const auto size = [&](const Point* point) { return point->orbit ? point->orbit->max[state] - point->orbit->min[state] : -1; };
+  const auto size = [&](const Point* point) {
+    return point->orbit ? point->orbit->max[state] - point->orbit->min[state] : -1;
+  };
   for (const Branch& branch : diagram.branches) {
     for (const Point& point : branch.points) {
       if (point.orbit && (shown.empty() || size(&point) > size(shown[0]))) shown = {&point};
@@ -159,23 +180,31 @@ void add_orbit_figures(const Diagram& diagram, const PlottedStates& plotted, std
 
   const std::string& first = diagram.states[plotted[0]];
   Figure profiles{"profiles", "One period of " + first, {"t"}, {first}};
-  Figure portrait{"phase_portrait", "Orbits in the phase plane", {first}, {diagram.states[plotted[plotted.size() > 1 ? 1 : 0]]}};
-  Figure multipliers{"multipliers", "Floquet multipliers and the unit circle", {"real part"}, {"imaginary part"}};
+  Figure portrait{"phase_portrait",
+                  "Orbits in the phase plane",
+                  {first},
+                  {diagram.states[plotted[plotted.size() > 1 ? 1 : 0]]}};
+  Figure multipliers{
+      "multipliers", "Floquet multipliers and the unit circle", {"real part"}, {"imaginary part"}};
   Path& circle = multipliers.paths("", {Shape::line, colour::grey, 1}).emplace_back();
-  for (int k = 0; k <= 120; ++k) circle.push_back({std::cos(k * std::numbers::pi / 60), std::sin(k * std::numbers::pi / 60)});
+  for (int k = 0; k <= 120; ++k)
+    circle.push_back({std::cos(k * std::numbers::pi / 60), std::sin(k * std::numbers::pi / 60)});
   double radius = 1;
   const std::size_t n = diagram.states.size();
   for (std::size_t index = 0; index < shown.size(); ++index) {
     if (!shown[index]->orbit) continue;
     const Orbit& orbit = *shown[index]->orbit;
-    const std::string name = fmt::format("{} = {}, period {}", diagram.varied[0].name, number(shown[index]->parameters[0], 5), number(orbit.period, 4));
+    const std::string name = fmt::format("{} = {}, period {}", diagram.varied[0].name,
+                                         number(shown[index]->parameters[0], 5), number(orbit.period, 4));
     Path& profile = profiles.paths(name, line_style(index)).emplace_back();
     Path& loop = portrait.paths(name, line_style(index)).emplace_back();
     for (std::size_t node = 0; node < orbit.times.size(); ++node) {
       profile.push_back({orbit.times[node], orbit.profile[node * n + plotted[0]]});
-      if (plotted.size() > 1) loop.push_back({orbit.profile[node * n + plotted[0]], orbit.profile[node * n + plotted[1]]});
+      if (plotted.size() > 1)
+        loop.push_back({orbit.profile[node * n + plotted[0]], orbit.profile[node * n + plotted[1]]});
     }
-    const Style marker{static_cast<Shape>(static_cast<std::size_t>(Shape::circle) + index), line_style(index).colour, 1, "", index == 0};
+    const Style marker{static_cast<Shape>(static_cast<std::size_t>(Shape::circle) + index),
+                       line_style(index).colour, 1, "", index == 0};
     for (const std::complex<double> mu : orbit.multipliers) {
       multipliers.paths(name, marker).push_back({{mu.real(), mu.imag()}});
       radius = std::max(radius, std::abs(mu));

@@ -69,22 +69,27 @@ Document parameter_tables(const std::vector<NamedValue>& parameters) {
 std::string report_page(const Summary& summary, const Document& findings, const std::vector<Figure>& figures,
                         const ReportOptions& options) {
   const std::string title = escape_markup(
-      options.model ? std::filesystem::path(options.model->data().messages.file()).filename().string() : "Hopfline report");
+      options.model ? std::filesystem::path(options.model->data().messages.file()).filename().string()
+                    : "Hopfline report");
   std::string body = fmt::format("<h1>{}</h1>\n", title);
   if (!summary.warnings.empty()) body += "<h2>Warnings</h2>\n";
   for (const std::string& warning : summary.warnings) body += render_html({Paragraph{warning}});
   body += "<h2>Findings</h2>\n" + render_html(findings);
   if (!figures.empty()) body += "<h2>Figures</h2>\n";
   for (const Figure& figure : figures) {
-    body += fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", render_svg(figure), escape_markup(figure.caption));
+    body += fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", render_svg(figure),
+                        escape_markup(figure.caption));
   }
   if (options.model) body += "<h2>Equations</h2>\n" + preformatted(options.model->data().text);
-  if (!summary.parameters.empty()) body += "<h2>Parameters in this run</h2>\n" + render_html(parameter_tables(summary.parameters));
+  if (!summary.parameters.empty())
+    body += "<h2>Parameters in this run</h2>\n" + render_html(parameter_tables(summary.parameters));
   if (!options.command.empty()) body += "<h2>To reproduce</h2>\n" + preformatted(options.command);
   return fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
-      "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n<title>{}</title>\n<style>{}</style>\n</head>\n"
-      "<body>\n{}<p>Computed by Hopfline {}.</p>\n<div id=\"readout\" hidden></div>\n<script>{}</script>\n</body>\n</html>\n",
+      "<meta name=\"viewport\" content=\"width=device-width, "
+      "initial-scale=1\">\n<title>{}</title>\n<style>{}</style>\n</head>\n"
+      "<body>\n{}<p>Computed by Hopfline {}.</p>\n<div id=\"readout\" "
+      "hidden></div>\n<script>{}</script>\n</body>\n</html>\n",
       title, style, body, version(), script);
 }
 

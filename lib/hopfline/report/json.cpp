@@ -37,7 +37,8 @@ Json named(const std::vector<NamedValue>& values) {
 
 Json ranges(const std::vector<Range>& ranges) {
   Json json = object(ranges.size());
-  for (const Range& range : ranges) json.get_ref<Json::object_t&>().emplace_back(range.name, std::array{range.low, range.high});
+  for (const Range& range : ranges)
+    json.get_ref<Json::object_t&>().emplace_back(range.name, std::array{range.low, range.high});
   return json;
 }
 
@@ -100,7 +101,8 @@ Json special_point(const Diagram& diagram, const SpecialPoint& special, const st
   if (special.criticality) json["criticality"] = key_of(*special.criticality);
   if (special.type == SpecialType::hopf) json["meaning"] = hopf_sentence(special, diagram.varied[0].name);
   if (!special.classification.empty()) json["classification"] = special.classification;
-  for (const auto& [name, value, is_real] : special.coefficients) json[name] = is_real ? Json(value.real()) : pair(value);
+  for (const auto& [name, value, is_real] : special.coefficients)
+    json[name] = is_real ? Json(value.real()) : pair(value);
   return json;
 }
 
@@ -130,8 +132,11 @@ Json document(const Diagram& diagram) {
     });
   } else {
     json["regions"] = list(diagram.regions, [&](const Region& region) {
-      return Json{{"unstable", region.unstable}, {"stable", region.is_stable()},
-                  {"inside", parameters(diagram, region.inside.data())}, {"area", region.area}, {"outline", region.outline}};
+      return Json{{"unstable", region.unstable},
+                  {"stable", region.is_stable()},
+                  {"inside", parameters(diagram, region.inside.data())},
+                  {"area", region.area},
+                  {"outline", region.outline}};
     });
   }
   return json;
@@ -139,20 +144,27 @@ Json document(const Diagram& diagram) {
 
 Json document(const RootsResult& result) {
   Json json = header(result, "roots");
-  json["roots"] = list(result.roots, [](const Root& root) { return Json{{"value", pair(root.value)}, {"multiplicity", root.multiplicity}}; });
+  json["roots"] = list(result.roots, [](const Root& root) {
+    return Json{{"value", pair(root.value)}, {"multiplicity", root.multiplicity}};
+  });
   if (result.state.empty()) return json;
   json["state"] = result.state;
   json["unstable"] = result.unstable;
   json["right_of"] = result.right_of;
-  json["delays"] = list(result.delays, [](const NamedValue& delay) { return Json{{"name", delay.name}, {"value", delay.value}}; });
+  json["delays"] = list(result.delays, [](const NamedValue& delay) {
+    return Json{{"name", delay.name}, {"value", delay.value}};
+  });
   if (!result.characteristic.empty()) {
     json["characteristic"] = list(result.characteristic, [](const CharacteristicTerm& term) {
-      return Json{{"coefficient", term.coefficient}, {"power", term.power}, {"delay_counts", term.delay_counts}};
+      return Json{
+          {"coefficient", term.coefficient}, {"power", term.power}, {"delay_counts", term.delay_counts}};
     });
   }
   if (result.crossings) {
     json["crossings"] = list(*result.crossings, [](const DelayCrossing& crossing) {
-      return Json{{"omega", crossing.omega}, {"first_delay", crossing.first_delay}, {"transversality", crossing.transversality}};
+      return Json{{"omega", crossing.omega},
+                  {"first_delay", crossing.first_delay},
+                  {"transversality", crossing.transversality}};
     });
   }
   return json;
@@ -178,7 +190,8 @@ Json document(const Trajectory& trajectory) {
   json["columns"] = trajectory.columns;
   json["times"] = trajectory.times;
   json["values"] = list(trajectory.times, [&](const double& time) {
-    const double* const row = &trajectory.values[(&time - trajectory.times.data()) * trajectory.columns.size()];
+    const double* const row =
+        &trajectory.values[(&time - trajectory.times.data()) * trajectory.columns.size()];
     return std::vector<double>(row, row + trajectory.columns.size());
   });
   return json;
@@ -188,26 +201,37 @@ Json document(const SweepResult& result) {
   Json json = header(result, "sweep");
   json["varied"] = ranges({result.varied});
   json["sweep"] = list(result.points, [&](const SweepPoint& point) {
-    return Json{{"parameters", named({{result.varied.name, point.parameter}})}, {"duration", point.duration},
-                {"maxima", point.maxima}, {"minima", point.minima}, {"lyapunov", point.lyapunov}, {"settled", point.settled}};
+    return Json{{"parameters", named({{result.varied.name, point.parameter}})},
+                {"duration", point.duration},
+                {"maxima", point.maxima},
+                {"minima", point.minima},
+                {"lyapunov", point.lyapunov},
+                {"settled", point.settled}};
   });
   return json;
 }
 
 Json computed_value(const Claim& claim) {
   if (claim.values.empty()) return claim.computed;
-  Json values = list(claim.values, [&](std::complex<double> z) { return claim.is_complex ? pair(z) : Json(z.real()); });
+  Json values =
+      list(claim.values, [&](std::complex<double> z) { return claim.is_complex ? pair(z) : Json(z.real()); });
   return claim.values.size() == 1 ? values[0] : values;
 }
 
 Json document(const Validation& validation) {
   Json json = header(validation, "validate");
-  json["papers"] = list(validation.papers, [](const Paper& paper) { return Json{{"citation", paper.citation}, {"model", paper.model}}; });
+  json["papers"] = list(validation.papers, [](const Paper& paper) {
+    return Json{{"citation", paper.citation}, {"model", paper.model}};
+  });
   json["claims"] = Json::array();
   json["unprinted"] = Json::array();
   for (std::size_t paper = 0; paper < validation.papers.size(); ++paper) {
     for (const Claim& claim : validation.papers[paper].claims) {
-      Json item = {{"paper", paper}, {"source", claim.source}, {"quantity", claim.quantity}, {"computed", computed_value(claim)}, {"holds", claim.holds}};
+      Json item = {{"paper", paper},
+                   {"source", claim.source},
+                   {"quantity", claim.quantity},
+                   {"computed", computed_value(claim)},
+                   {"holds", claim.holds}};
       if (claim.verdict) {
         item["printed"] = claim.printed;
         item["verdict"] = key_of(*claim.verdict);

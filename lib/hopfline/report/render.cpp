@@ -32,19 +32,40 @@ std::string escape_terminal(std::string_view text) {
 
 std::string escape_markdown(std::string_view text) {
   return map_characters(text, [](char32_t code) {
-    return std::u32string_view(U"\\|*`<[&").find(code) == std::u32string_view::npos ? "" : "\\" + to_utf8({&code, 1});
+    return std::u32string_view(U"\\|*`<[&").find(code) == std::u32string_view::npos
+               ? ""
+               : "\\" + to_utf8({&code, 1});
   });
 }
 
 std::string latex_for(char32_t code) {
-  constexpr std::array<std::pair<char32_t, std::string_view>, 22> symbols = {{
-      {'\\', "\\textbackslash{}"}, {'^', "\\textasciicircum{}"}, {'~', "\\textasciitilde{}"}, {'<', "$<$"}, {'>', "$>$"},
-      {'|', "$|$"}, {'[', "{[}"}, {'*', "{*}"}, {U'±', "$\\pm$"}, {U'−', "$-$"}, {U'·', "$\\cdot$"}, {U'≤', "$\\le$"}, {U'≥', "$\\ge$"},
-      {U'‖', "$\\|$"}, {U'′', "$'$"}, {U'ⱼ', "$_j$"}, {U'⁻', "$^-$"}, {U'¹', "$^1$"}, {U'²', "$^2$"}, {U'³', "$^3$"}, {U'ο', "o"}, {U'ς', "$\\varsigma$"}}};
+  constexpr std::array<std::pair<char32_t, std::string_view>, 22> symbols = {{{'\\', "\\textbackslash{}"},
+                                                                              {'^', "\\textasciicircum{}"},
+                                                                              {'~', "\\textasciitilde{}"},
+                                                                              {'<', "$<$"},
+                                                                              {'>', "$>$"},
+                                                                              {'|', "$|$"},
+                                                                              {'[', "{[}"},
+                                                                              {'*', "{*}"},
+                                                                              {U'±', "$\\pm$"},
+                                                                              {U'−', "$-$"},
+                                                                              {U'·', "$\\cdot$"},
+                                                                              {U'≤', "$\\le$"},
+                                                                              {U'≥', "$\\ge$"},
+                                                                              {U'‖', "$\\|$"},
+                                                                              {U'′', "$'$"},
+                                                                              {U'ⱼ', "$_j$"},
+                                                                              {U'⁻', "$^-$"},
+                                                                              {U'¹', "$^1$"},
+                                                                              {U'²', "$^2$"},
+                                                                              {U'³', "$^3$"},
+                                                                              {U'ο', "o"},
+                                                                              {U'ς', "$\\varsigma$"}}};
   for (const auto& [symbol, command] : symbols) {
     if (symbol == code) return std::string(command);
   }
-  if (std::u32string_view(U"&%$#_{}").find(code) != std::u32string_view::npos) return "\\" + to_utf8({&code, 1});
+  if (std::u32string_view(U"&%$#_{}").find(code) != std::u32string_view::npos)
+    return "\\" + to_utf8({&code, 1});
   if (code >= U'₀' && code <= U'₉') return fmt::format("$_{}$", static_cast<int>(code - U'₀'));
   if (code >= U'⁴' && code <= U'⁹') return fmt::format("$^{}$", static_cast<int>(code - U'⁴') + 4);
   if (code >= U'α' && code <= U'ω') return fmt::format("$\\{}$", greek_word(code));
@@ -76,7 +97,8 @@ Cells escaped(const Cells& cells, const Escape& escape) {
 Cells typeset_headers(const Table& table, const Escape& escape, std::string_view subscripted) {
   return escaped(table.headers, [&](std::string_view header) {
     const auto [base, subscript] = typeset(header);
-    return subscript.empty() ? escape(base) : fmt::format(fmt::runtime(subscripted), escape(base), escape(subscript));
+    return subscript.empty() ? escape(base)
+                             : fmt::format(fmt::runtime(subscripted), escape(base), escape(subscript));
   });
 }
 
@@ -89,7 +111,8 @@ std::string text_table(const Table& table) {
   }
   std::string text;
   for (const Cells& row : rows) {
-    for (std::size_t k = 0; k < row.size(); ++k) text += "  " + row[k] + std::string(widths[k] - from_utf8(row[k]).size(), ' ');
+    for (std::size_t k = 0; k < row.size(); ++k)
+      text += "  " + row[k] + std::string(widths[k] - from_utf8(row[k]).size(), ' ');
     text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }
@@ -105,16 +128,19 @@ std::string markdown_table(const Table& table) {
 
 std::string latex_table(const Table& table) {
   const auto line = [](const Cells& cells) { return fmt::format("{} \\\\\n", fmt::join(cells, " & ")); };
-  std::string text = fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n", std::string(table.headers.size(), 'l'),
-                                 line(typeset_headers(table, escape_latex, "{}\\textsubscript{{{}}}")));
+  std::string text =
+      fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n", std::string(table.headers.size(), 'l'),
+                  line(typeset_headers(table, escape_latex, "{}\\textsubscript{{{}}}")));
   for (const Cells& row : table.rows) text += line(escaped(row, escape_latex));
   return text + "\\hline\n\\end{tabular}\n";
 }
 
 std::string html_table(const Table& table) {
-  std::string text = fmt::format("<div class=\"wide\"><table>\n<tr><th>{}</th></tr>\n",
-                                 fmt::join(typeset_headers(table, escape_markup, "{}<sub>{}</sub>"), "</th><th>"));
-  for (const Cells& row : table.rows) text += fmt::format("<tr><td>{}</td></tr>\n", fmt::join(escaped(row, escape_markup), "</td><td>"));
+  std::string text =
+      fmt::format("<div class=\"wide\"><table>\n<tr><th>{}</th></tr>\n",
+                  fmt::join(typeset_headers(table, escape_markup, "{}<sub>{}</sub>"), "</th><th>"));
+  for (const Cells& row : table.rows)
+    text += fmt::format("<tr><td>{}</td></tr>\n", fmt::join(escaped(row, escape_markup), "</td><td>"));
   return text + "</table></div>\n";
 }
 
@@ -148,12 +174,20 @@ std::string escape_markup(std::string_view text) {
   });
 }
 
-std::string render_text(const Document& document) { return render(document, {escape_terminal, "{}\n", "{}\n", text_table}); }
+std::string render_text(const Document& document) {
+  return render(document, {escape_terminal, "{}\n", "{}\n", text_table});
+}
 
-std::string render_markdown(const Document& document) { return render(document, {escape_markdown, "## {}\n", "{}\n", markdown_table}); }
+std::string render_markdown(const Document& document) {
+  return render(document, {escape_markdown, "## {}\n", "{}\n", markdown_table});
+}
 
-std::string render_latex(const Document& document) { return render(document, {escape_latex, "\\subsection*{{{}}}\n", "{}\n", latex_table}); }
+std::string render_latex(const Document& document) {
+  return render(document, {escape_latex, "\\subsection*{{{}}}\n", "{}\n", latex_table});
+}
 
-std::string render_html(const Document& document) { return render(document, {escape_markup, "<h3>{}</h3>\n", "<p>{}</p>\n", html_table}); }
+std::string render_html(const Document& document) {
+  return render(document, {escape_markup, "<h3>{}</h3>\n", "<p>{}</p>\n", html_table});
+}
 
 }  // namespace hopfline::detail

@@ -1,9 +1,8 @@
 #include "hopfline/report.hpp"
 
-#include <unistd.h>
-
 #include <cerrno>
 #include <cstdio>
+#include <unistd.h>
 
 #include <fmt/core.h>
 
@@ -42,13 +41,16 @@ class StagedFiles {
   void add(const OutputFile& file) {
     names_.push_back(file.name);
     const fs::path target = directory_ / file.name;
-    if (std::error_code error; fs::is_directory(target, error)) fail(target, std::make_error_code(std::errc::is_a_directory));
+    if (std::error_code error; fs::is_directory(target, error))
+      fail(target, std::make_error_code(std::errc::is_a_directory));
     std::FILE* const stream = std::fopen(staging_path(names_.size() - 1).c_str(), "wb");
     if (stream == nullptr) fail(target, {errno, std::generic_category()});
-    const bool written = std::fwrite(file.content.data(), 1, file.content.size(), stream) == file.content.size() &&
-                         std::fflush(stream) == 0 && (fsync(fileno(stream)) == 0 || errno == EINVAL);
+    const bool written =
+        std::fwrite(file.content.data(), 1, file.content.size(), stream) == file.content.size() &&
+        std::fflush(stream) == 0 && (fsync(fileno(stream)) == 0 || errno == EINVAL);
     const int cause = errno;
-    if (std::fclose(stream) != 0 || !written) fail(target, {written ? errno : cause, std::generic_category()});
+    if (std::fclose(stream) != 0 || !written)
+      fail(target, {written ? errno : cause, std::generic_category()});
   }
 
   void commit() const {
@@ -60,7 +62,9 @@ class StagedFiles {
   }
 
  private:
-  [[nodiscard]] fs::path staging_path(std::size_t index) const { return directory_ / fmt::format(".hopfline-{}-{}.part", getpid(), index); }
+  [[nodiscard]] fs::path staging_path(std::size_t index) const {
+    return directory_ / fmt::format(".hopfline-{}-{}.part", getpid(), index);
+  }
 
   fs::path directory_;
   std::vector<std::string> names_;
@@ -101,13 +105,15 @@ void prepare_report(const std::filesystem::path& directory, const ReportOptions&
   detail::StagedFiles(directory).add({"result.json", std::string(usual_size, ' ')});
 }
 
-void write_report(const Result& result, const std::filesystem::path& directory, const ReportOptions& options) {
+void write_report(const Result& result, const std::filesystem::path& directory,
+                  const ReportOptions& options) {
   const detail::Document findings = detail::describe(result);
   const std::vector<detail::Figure> figures = detail::figures_of(result, options.plot);
   detail::StagedFiles files(directory);
   files.add({"result.json", to_json(result)});
   for (const detail::OutputFile& table : detail::csv_files(result)) files.add(table);
-  for (const detail::Figure& figure : figures) files.add({detail::file_name(figure), detail::render_svg(figure)});
+  for (const detail::Figure& figure : figures)
+    files.add({detail::file_name(figure), detail::render_svg(figure)});
   files.add({"tables.tex", detail::render_latex(findings)});
   files.add({"report.html", detail::report_page(summary_of(result), findings, figures, options)});
   files.commit();

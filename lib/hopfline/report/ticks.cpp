@@ -35,8 +35,11 @@ std::vector<Tick> round_ticks(double low, double high, int most) {
   const double first = std::ceil(low / step - 1e-9);
   for (int k = 0; k <= 2 * most && (first + k) * step <= high + 1e-9 * step; ++k) {
     const double value = first + k == 0 ? 0 : (first + k) * step;
-    const std::string digits = fmt::format("{:.{}f}", value / std::pow(10.0, exponent), std::max(0, exponent - decade));
-    ticks.push_back({value, value == 0 ? "0" : with_minus_sign(digits) + (exponent == 0 ? "" : "×10" + superscript(exponent))});
+    const std::string digits =
+        fmt::format("{:.{}f}", value / std::pow(10.0, exponent), std::max(0, exponent - decade));
+    ticks.push_back(
+        {value,
+         value == 0 ? "0" : with_minus_sign(digits) + (exponent == 0 ? "" : "×10" + superscript(exponent))});
   }
   return ticks;
 }
@@ -45,7 +48,8 @@ std::array<double, 2> padded_limits(double low, double high) {
   if (!(low <= high)) return {0, 1};
   const double size = std::max(std::abs(low), std::abs(high));
   // What is constant to within rounding is drawn as constant.
-  if (high - low <= 1e-8 * size || size < 1e-200) return {low - (size < 1e-200 ? 1 : size / 5), high + (size < 1e-200 ? 1 : size / 5)};
+  if (high - low <= 1e-8 * size || size < 1e-200)
+    return {low - (size < 1e-200 ? 1 : size / 5), high + (size < 1e-200 ? 1 : size / 5)};
   const double margin = 0.06 * (high - low);
   return {low > 0.2 * margin && low < 2 * margin ? 0 : low - margin, high + margin};
 }

@@ -45,18 +45,22 @@ std::string_view pick(Enum value, Words... words) {
 
 }  // namespace
 
-std::string_view key_of(BranchKind kind) { return pick(kind, "equilibria", "hopf", "fold", "branch_point", "orbits"); }
+std::string_view key_of(BranchKind kind) {
+  return pick(kind, "equilibria", "hopf", "fold", "branch_point", "orbits");
+}
 
 std::string_view title_of(BranchKind kind) {
   return pick(kind, "equilibria", "Hopf curve", "fold curve", "branch-point curve", "orbits");
 }
 
 std::string_view key_of(End end) {
-  return pick(end, "range", "box", "closed", "zero_delay", "unbounded", "hopf", "bogdanov_takens", "period_doubling",
-              "period_diverges", "step_limit", "failed", "interrupted");
+  return pick(end, "range", "box", "closed", "zero_delay", "unbounded", "hopf", "bogdanov_takens",
+              "period_doubling", "period_diverges", "step_limit", "failed", "interrupted");
 }
 
-std::string_view key_of(Criticality criticality) { return pick(criticality, "supercritical", "subcritical", "degenerate"); }
+std::string_view key_of(Criticality criticality) {
+  return pick(criticality, "supercritical", "subcritical", "degenerate");
+}
 
 std::string_view key_of(Agreement agreement) { return pick(agreement, "agrees", "close", "differs"); }
 
@@ -73,13 +77,18 @@ std::vector<std::string> labels_of(const Diagram& diagram) {
   return labels;
 }
 
-std::string number(double value, int digits) { return fmt::format("{:.{}g}", value == 0 ? 0 : value, digits); }
-
-std::string number(std::complex<double> value, int digits) {
-  return fmt::format("{} {} {}i", number(value.real(), digits), value.imag() < 0 ? '-' : '+', number(std::abs(value.imag()), digits));
+std::string number(double value, int digits) {
+  return fmt::format("{:.{}g}", value == 0 ? 0 : value, digits);
 }
 
-std::string counted(std::size_t count, std::string_view noun) { return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s"); }
+std::string number(std::complex<double> value, int digits) {
+  return fmt::format("{} {} {}i", number(value.real(), digits), value.imag() < 0 ? '-' : '+',
+                     number(std::abs(value.imag()), digits));
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
 
 Typeset typeset(std::string_view name) {
   std::size_t split = name.find('_');
@@ -88,7 +97,8 @@ Typeset typeset(std::string_view name) {
   if (split == 0 || name.find(' ') != std::string_view::npos) return {std::string(name), ""};
   const std::string_view base = name.substr(0, split);
   const std::string greek = greek_letter(base);
-  return {greek.empty() ? std::string(base) : greek, std::string(name.substr(underscored ? split + 1 : split))};
+  return {greek.empty() ? std::string(base) : greek,
+          std::string(name.substr(underscored ? split + 1 : split))};
 }
 
 std::string describe(const Convention& convention) {
@@ -97,14 +107,18 @@ std::string describe(const Convention& convention) {
 }
 
 std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter) {
-  if (hopf.multiplicity > 1) return fmt::format("degenerate; the root has multiplicity {} and gets no coefficients.", hopf.multiplicity);
+  if (hopf.multiplicity > 1)
+    return fmt::format("degenerate; the root has multiplicity {} and gets no coefficients.",
+                       hopf.multiplicity);
   const Criticality criticality = hopf.criticality.value_or(Criticality::degenerate);
-  if (criticality == Criticality::degenerate) return "degenerate; l₁ vanishes, so cubic terms do not decide the orbits.";
+  if (criticality == Criticality::degenerate)
+    return "degenerate; l₁ vanishes, so cubic terms do not decide the orbits.";
   if (!hopf.hopf) return fmt::format("{}.", key_of(criticality));
   std::string_view stability = criticality == Criticality::supercritical ? "stable" : "unstable";
-  if (criticality == Criticality::supercritical && hopf.point.unstable > 0) stability = "unstable through other roots";
-  return fmt::format("{}; the orbits lie at {} {}, are {}, and their period {} with their size.", key_of(criticality),
-                     hopf.hopf->mu2 > 0 ? "larger" : "smaller", parameter, stability,
+  if (criticality == Criticality::supercritical && hopf.point.unstable > 0)
+    stability = "unstable through other roots";
+  return fmt::format("{}; the orbits lie at {} {}, are {}, and their period {} with their size.",
+                     key_of(criticality), hopf.hopf->mu2 > 0 ? "larger" : "smaller", parameter, stability,
                      hopf.hopf->period_slope > 0 ? "grows" : "falls");
 }
 

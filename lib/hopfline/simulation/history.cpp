@@ -26,11 +26,13 @@ Segment& History::append(double oldest_needed) {
 }
 
 const Segment& History::at(double t) const {
-  return *std::partition_point(segments_.begin(), segments_.end() - 1, [&](const Segment& segment) { return segment.end < t; });
+  return *std::partition_point(segments_.begin(), segments_.end() - 1,
+                               [&](const Segment& segment) { return segment.end < t; });
 }
 
 void History::rescale(Index first, double factor) {
-  for (Segment& segment : segments_) segment.coefficients.bottomRows(segment.coefficients.rows() - first) *= factor;
+  for (Segment& segment : segments_)
+    segment.coefficients.bottomRows(segment.coefficients.rows() - first) *= factor;
 }
 
 }  // namespace hopfline::detail

@@ -19,7 +19,9 @@ std::vector<double> carried_discontinuities(const Evaluator& evaluator) {
   constexpr std::size_t most = 2000;
   std::set<double> times;
   std::set<double> level = {0};
-  for (int order = 0; order < highest_order && (order == 0 || level.size() * evaluator.tape().delays.size() < most); ++order) {
+  for (int order = 0;
+       order < highest_order && (order == 0 || level.size() * evaluator.tape().delays.size() < most);
+       ++order) {
     std::set<double> next;
     for (const double time : level) {
       for (std::size_t lag = 1; lag < evaluator.tape().delays.size(); ++lag) {
@@ -34,7 +36,8 @@ std::vector<double> carried_discontinuities(const Evaluator& evaluator) {
 
 }  // namespace
 
-Integrator::Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start, const IntegratorSettings& settings)
+Integrator::Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start,
+                       const IntegratorSettings& settings)
     : problem_(problem),
       settings_(settings),
       n_(problem.states()),
@@ -44,13 +47,15 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
       discontinuities_(carried_discontinuities(evaluator_)),
       lu_(problem.layout.pattern),
       iteration_matrix_(problem.layout.pattern.positions.size(), 1),
-      bridge_(start_.size(), [this](VectorView vector) {
-        for (Index first = 0; first < vector.size(); first += n_) lu_.solve(&vector[first]);
-      }),
+      bridge_(start_.size(),
+              [this](VectorView vector) {
+                for (Index first = 0; first < vector.size(); first += n_) lu_.solve(&vector[first]);
+              }),
       state_(bridge_.make_vector()),
       work_(bridge_.make_vector()) {
   const ModelData& model = problem.model;
-  for (Index i = 0; i < n_; ++i) has_own_history_[i] = (model.graph[model.histories[i]].dependence & on_time) != 0;
+  for (Index i = 0; i < n_; ++i)
+    has_own_history_[i] = (model.graph[model.histories[i]].dependence & on_time) != 0;
   if (std::find(has_own_history_.begin(), has_own_history_.end(), true) != has_own_history_.end()) {
     history_tape_ = std::make_unique<Tape>(model, model.histories, std::vector<int>{});
     history_evaluator_.emplace(*history_tape_, parameters);
@@ -70,7 +75,8 @@ void Integrator::set_up_cvode() {
   const CVRhsFn rates = [](double t, N_Vector y, N_Vector result, void* self) {
     return static_cast<Integrator*>(self)->rates(t, view(y).data(), view(result).data()) ? 0 : 1;
   };
-  const CVLsLinSysFn factor = [](double t, N_Vector y, N_Vector, SUNMatrix, int, int* is_current, double gamma, void* self, N_Vector, N_Vector, N_Vector) {
+  const CVLsLinSysFn factor = [](double t, N_Vector y, N_Vector, SUNMatrix, int, int* is_current,
+                                 double gamma, void* self, N_Vector, N_Vector, N_Vector) {
     static_cast<Integrator*>(self)->factor(t, view(y).data(), gamma);
     *is_current = SUNTRUE;
     return 0;
@@ -80,7 +86,8 @@ void Integrator::set_up_cvode() {
     return 0;
   };
   cvode_ = CVodeCreate(CV_BDF, bridge_.context());
-  const bool ready = cvode_ != nullptr && CVodeInit(cvode_, rates, 0, state_) == CV_SUCCESS && CVodeSetUserData(cvode_, this) == CV_SUCCESS &&
+  const bool ready = cvode_ != nullptr && CVodeInit(cvode_, rates, 0, state_) == CV_SUCCESS &&
+                     CVodeSetUserData(cvode_, this) == CV_SUCCESS &&
                      CVodeWFtolerances(cvode_, weights) == CV_SUCCESS &&
                      CVodeSetLinearSolver(cvode_, bridge_.solver(), bridge_.matrix()) == CV_SUCCESS;
   if (!ready) {
@@ -120,14 +127,16 @@ double Integrator::lagged(Index component, int lag, double t, const double* y) c
   const double delay = evaluator_.delay(lag);
   if (delay == 0) return y[component];
   // The history may jump at 0, and a step that ends on the jump must see its left side.
-  if (restarted_at_ < delay * (1 - rounding) && t - delay <= rounding * delay) return initial(component, std::min(t - delay, 0.0));
+  if (restarted_at_ < delay * (1 - rounding) && t - delay <= rounding * delay)
+    return initial(component, std::min(t - delay, 0.0));
   const double value = past(component, std::max(t - delay, 0.0));
   return t - delay <= time_ ? value : value + overlap(lag, t) * (y[component] - past(component, t));
 }
 
 bool Integrator::load(double t, const double* y, bool with_derivatives) {
   const std::vector<Slot>& slots = problem_.tape.slots;
-  for (std::size_t slot = 0; slot < slots.size(); ++slot) evaluator_.slot(slot) = lagged(slots[slot].state, slots[slot].lag, t, y);
+  for (std::size_t slot = 0; slot < slots.size(); ++slot)
+    evaluator_.slot(slot) = lagged(slots[slot].state, slots[slot].lag, t, y);
   evaluator_.set_time(t);
   if (with_derivatives && evaluator_.run_with_derivatives()) return true;
   if (evaluator_.run_outputs()) return true;
@@ -158,9 +167,11 @@ void Integrator::factor(double t, const double* y, double gamma) {
 }
 
 void Integrator::error_weights(const double* y, double* weights) const {
-  for (Index i = 0; i < n_; ++i) weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + floors_[i] * peaks_[i]));
+  for (Index i = 0; i < n_; ++i)
+    weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + floors_[i] * peaks_[i]));
   // The caller keeps the perturbation near the size of the states.
-  for (Index i = n_; i < start_.size(); ++i) weights[i] = 1 / (10 * settings_.tolerance * (std::abs(y[i]) + 0.1 * peaks_[i - n_]));
+  for (Index i = n_; i < start_.size(); ++i)
+    weights[i] = 1 / (10 * settings_.tolerance * (std::abs(y[i]) + 0.1 * peaks_[i - n_]));
 }
 
 void Integrator::rescale_perturbation(double factor) {
@@ -178,8 +189,8 @@ Segment& Integrator::begin_segment(double start) {
   return segment;
 }
 
-/// No step that holds a jump of the right-hand side passes the error test, so the steps vanish before it. An Euler
-/// step at the level of rounding gets across.
+/// No step that holds a jump of the right-hand side passes the error test, so the steps vanish before it. An
+/// Euler step at the level of rounding gets across.
 bool Integrator::hop(double stop) {
   constexpr int most_close_hops = 50;
   const double length = std::min(rounding * std::max(time_, 1e-3 * stop), stop - time_);
@@ -188,7 +199,8 @@ bool Integrator::hop(double stop) {
   Eigen::Map<Vector> y = view(state_);
   for (Index i = 0; i < y.size(); ++i) y[i] = past(i, time_);
   if (problem_.tape.kinks.empty() || !rates(time_, y.data(), view(work_).data())) return false;
-  if (close_hops_ > most_close_hops) fail("the solution slides along a discontinuity, which is not supported");
+  if (close_hops_ > most_close_hops)
+    fail("the solution slides along a discontinuity, which is not supported");
   y += length * view(work_);
   const double start = std::exchange(time_, time_ + length);
   Segment& segment = begin_segment(start);
@@ -216,16 +228,24 @@ void Integrator::store_step(double start) {
 
 void Integrator::fail(const std::string& otherwise) const {
   Index worst = 0;
-  const Vector sizes = start_.head(n_).cwiseAbs().cwiseMax(1e-3 * start_.head(n_).cwiseAbs().maxCoeff()).cwiseMax(1e-100);
-  const double growth = view(state_).head(n_).cwiseAbs().cwiseQuotient(start_.head(n_).isZero(0) ? Vector::Ones(n_) : sizes).maxCoeff(&worst);
+  const Vector sizes =
+      start_.head(n_).cwiseAbs().cwiseMax(1e-3 * start_.head(n_).cwiseAbs().maxCoeff()).cwiseMax(1e-100);
+  const double growth = view(state_)
+                            .head(n_)
+                            .cwiseAbs()
+                            .cwiseQuotient(start_.head(n_).isZero(0) ? Vector::Ones(n_) : sizes)
+                            .maxCoeff(&worst);
   if (growth > 1e6) {
-    throw NumericalFailure(fmt::format("the solution blows up at t = {:.8g}: {} = {:.3g}", time_, problem_.model.states[worst], view(state_)[worst]));
+    throw NumericalFailure(fmt::format("the solution blows up at t = {:.8g}: {} = {:.3g}", time_,
+                                       problem_.model.states[worst], view(state_)[worst]));
   }
-  throw NumericalFailure(fmt::format("the simulation stops at t = {:.8g}: {}", time_, last_failure_.empty() ? otherwise : last_failure_));
+  throw NumericalFailure(fmt::format("the simulation stops at t = {:.8g}: {}", time_,
+                                     last_failure_.empty() ? otherwise : last_failure_));
 }
 
 const Segment& Integrator::step(double until) {
-  while (!discontinuities_.empty() && discontinuities_.back() <= time_ + rounding * until) discontinuities_.pop_back();
+  while (!discontinuities_.empty() && discontinuities_.back() <= time_ + rounding * until)
+    discontinuities_.pop_back();
   const bool jump_ahead = !discontinuities_.empty() && discontinuities_.back() < until * (1 - rounding);
   const double stop = jump_ahead ? discontinuities_.back() : until;
   const double start = time_;
@@ -240,7 +260,8 @@ const Segment& Integrator::step(double until) {
   store_step(start);
   if (peaks_.maxCoeff() > overflow) fail("a state overflows");
   if (constexpr std::size_t stretch = 50'000; ++steps_ % stretch == 0) {
-    if (time_ - checkpoint_ < 1e-5 * until) fail("the steps stay tiny; the solution may be sliding along a discontinuity");
+    if (time_ - checkpoint_ < 1e-6 * time_)
+      fail("the steps stay tiny; the solution may be sliding along a discontinuity");
     checkpoint_ = time_;
   }
   if (time_ - start > 1e-9 * time_) last_failure_.clear();

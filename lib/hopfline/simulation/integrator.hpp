@@ -21,12 +21,13 @@ struct IntegratorSettings {
 
 /// The method of steps on CVODE's BDF formulas, which serve stiff and non-stiff models alike.
 ///
-/// Each step's polynomial is kept as the history. The integrator stops and starts afresh at the discontinuities
-/// that the delays carry forward. Where a delay is shorter than the step, the delayed value moves with the
-/// unknown new state, so a tiny or zero delay needs no tiny steps.
+/// Each step's polynomial is kept as the history. The integrator stops and starts afresh at the
+/// discontinuities that the delays carry forward. Where a delay is shorter than the step, the delayed value
+/// moves with the unknown new state, so a tiny or zero delay needs no tiny steps.
 class Integrator {
  public:
-  Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start, const IntegratorSettings& settings);
+  Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start,
+             const IntegratorSettings& settings);
   Integrator(const Integrator&) = delete;
   Integrator& operator=(const Integrator&) = delete;
   ~Integrator();

@@ -24,7 +24,8 @@ std::optional<std::size_t> cycle_length(const std::vector<double>& values, doubl
     bool repeats = true;
     // Against the last cycle, and not the next one, so that a slow drift does not pass for repetition.
     for (std::size_t back = length; repeats && back < values.size(); ++back) {
-      repeats = std::abs(values[values.size() - 1 - back] - values[values.size() - 1 - back % length]) <= tolerance;
+      repeats =
+          std::abs(values[values.size() - 1 - back] - values[values.size() - 1 - back % length]) <= tolerance;
     }
     if (repeats) return length;
   }
@@ -33,7 +34,8 @@ std::optional<std::size_t> cycle_length(const std::vector<double>& values, doubl
 
 /// What a solution does in one window of time.
 struct Window {
-  explicit Window(Index n) : maxima(n), minima(n), low(Vector::Constant(n, infinity)), high(-low), slopes(Vector::Zero(n)) {}
+  explicit Window(Index n)
+      : maxima(n), minima(n), low(Vector::Constant(n, infinity)), high(-low), slopes(Vector::Zero(n)) {}
 
   void add(const Segment& segment) {
     for (Index i = 0; i < low.size(); ++i) {
@@ -43,8 +45,8 @@ struct Window {
       std::vector<double>& extrema = slopes[i] > 0 ? maxima[i] : minima[i];
       if (slope * slopes[i] < 0 && extrema.size() < most_extrema) {
         const auto slope_at = [&](double t) { return segment.slope(i, t); };
-        const std::optional<double> t = find_zero(slope_at, {segment.start, slope_at(segment.start)}, {segment.end, slope},
-                                                  1e-6 * (segment.end - segment.start));
+        const std::optional<double> t = find_zero(slope_at, {segment.start, slope_at(segment.start)},
+                                                  {segment.end, slope}, 1e-6 * (segment.end - segment.start));
         extrema.push_back(segment.value(i, t.value_or(segment.end)));
       }
       if (slope != 0) slopes[i] = slope;
@@ -52,13 +54,16 @@ struct Window {
   }
 
   [[nodiscard]] bool is_steady(Index i, const Vector& peaks) const {
-    return high[i] - low[i] <= steady_swing * std::max({std::abs(low[i]), std::abs(high[i]), 1e-2 * peaks[i]});
+    return high[i] - low[i] <=
+           steady_swing * std::max({std::abs(low[i]), std::abs(high[i]), 1e-2 * peaks[i]});
   }
 
-  /// Extrema closer than this are the same. The integrator's noise is relative to the state, not to its swing.
+  /// Extrema closer than this are the same. The integrator's noise is relative to the state, not to its
+  /// swing.
   [[nodiscard]] double resolution(Index i) const {
     const double swing = high[i] - low[i];
-    return std::clamp(3e-4 * std::max(std::abs(low[i]), std::abs(high[i])), same_extremum * swing, 10 * same_extremum * swing);
+    return std::clamp(3e-4 * std::max(std::abs(low[i]), std::abs(high[i])), same_extremum * swing,
+                      10 * same_extremum * swing);
   }
 
   [[nodiscard]] bool has_settled(Index i, const Vector& peaks) const {
@@ -68,18 +73,25 @@ struct Window {
     if (cycle_length(values, resolution(i))) return true;
     // Two apart, so that the alternation after a period doubling does not hide a trend.
     double scatter = 0;
-    for (std::size_t k = 2; k < values.size(); ++k) scatter = std::max(scatter, std::abs(values[k] - values[k - 2]));
-    return values.size() >= enough_maxima && std::abs(values.back() - values[(values.size() - 1) % 2]) <= 2 * scatter;
+    for (std::size_t k = 2; k < values.size(); ++k)
+      scatter = std::max(scatter, std::abs(values[k] - values[k - 2]));
+    return values.size() >= enough_maxima &&
+           std::abs(values.back() - values[(values.size() - 1) % 2]) <= 2 * scatter;
   }
 
-  [[nodiscard]] std::vector<double> distinct(std::vector<double> values, Index i, bool steady, double last) const {
+  [[nodiscard]] std::vector<double> distinct(std::vector<double> values, Index i, bool steady,
+                                             double last) const {
     if (steady || values.empty()) return {last};
     const double tolerance = resolution(i);
     const std::optional<std::size_t> cycle = cycle_length(values, tolerance);
-    values.erase(values.begin(), values.end() - static_cast<std::ptrdiff_t>(cycle.value_or(std::min(values.size(), 2 * enough_maxima))));
+    values.erase(values.begin(), values.end() - static_cast<std::ptrdiff_t>(cycle.value_or(
+                                                    std::min(values.size(), 2 * enough_maxima))));
     std::sort(values.begin(), values.end());
     // Noise can make a short cycle repeat only after several rounds.
-    if (cycle) values.erase(std::unique(values.begin(), values.end(), [&](double a, double b) { return b - a <= 3 * tolerance; }), values.end());
+    if (cycle)
+      values.erase(std::unique(values.begin(), values.end(),
+                               [&](double a, double b) { return b - a <= 3 * tolerance; }),
+                   values.end());
     return values;
   }
 
@@ -95,7 +107,10 @@ class GrowthMeter {
  public:
   explicit GrowthMeter(Integrator& integrator) : integrator_(integrator), units_(integrator.peaks()) {}
 
-  void start_window() { sums_ = {}; origin_ = last_time_ = integrator_.time(); }
+  void start_window() {
+    sums_ = {};
+    origin_ = last_time_ = integrator_.time();
+  }
 
   void sample() {
     constexpr int points = 6;
@@ -104,7 +119,8 @@ class GrowthMeter {
     double relative_square = 0;
     for (int k = 0; k < points; ++k) {
       for (Index i = 0; i < n; ++i) {
-        const double value = integrator_.past(n + i, integrator_.time() - k * integrator_.longest_delay() / points);
+        const double value =
+            integrator_.past(n + i, integrator_.time() - k * integrator_.longest_delay() / points);
         square += std::pow(value / units_[i], 2) / points;
         relative_square += std::pow(value / integrator_.peaks()[i], 2) / points;
       }
@@ -112,7 +128,8 @@ class GrowthMeter {
     const double t = integrator_.time() - origin_;
     const double y = log_scale_ + std::log(square) / 2;
     const double weight = integrator_.time() - std::exchange(last_time_, integrator_.time());
-    sums_ = {sums_[0] + weight, sums_[1] + weight * t, sums_[2] + weight * t * t, sums_[3] + weight * y, sums_[4] + weight * t * y};
+    sums_ = {sums_[0] + weight, sums_[1] + weight * t, sums_[2] + weight * t * t, sums_[3] + weight * y,
+             sums_[4] + weight * t * y};
     if (relative_square > 0 && (relative_square < 1e-4 || relative_square > 1e8)) {
       const double factor = (relative_square < 1 ? 100 : 1) / std::sqrt(relative_square);
       integrator_.rescale_perturbation(factor);
@@ -147,20 +164,23 @@ double time_unit(const Problem& problem, const std::vector<double>& parameters, 
 double checked_tolerance(const Options& options, double usual) {
   const double tolerance = options.tolerance.value_or(usual);
   if (!(tolerance >= 1e-12 && tolerance <= 1e-2)) throw InputError("--tolerance must be from 1e-12 to 1e-2");
-  if (options.until && !(*options.until > 0 && *options.until < infinity)) throw InputError("--until must be positive and finite");
+  if (options.until && !(*options.until > 0 && *options.until < infinity))
+    throw InputError("--until must be positive and finite");
   return tolerance;
 }
 
 bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
   const ModelData& model = problem.model;
   const auto varies = [&](NodeId history) { return (model.graph[history].dependence & on_time) != 0; };
-  if (problem.tape.explicit_time || std::any_of(model.histories.begin(), model.histories.end(), varies)) return false;
+  if (problem.tape.explicit_time || std::any_of(model.histories.begin(), model.histories.end(), varies))
+    return false;
   Evaluator evaluator(problem.tape, parameters);
   evaluator.set_constant_history(start.data());
   if (!evaluator.run_with_derivatives()) return false;
   Vector terms = Vector::Zero(start.size());
   for (std::size_t k = 0; k < problem.tape.entries.size(); ++k) {
-    terms[problem.tape.entries[k].row] += std::abs(evaluator.jacobian(k) * start[problem.tape.entries[k].column]);
+    terms[problem.tape.entries[k].row] +=
+        std::abs(evaluator.jacobian(k) * start[problem.tape.entries[k].column]);
   }
   for (Index row = 0; row < start.size(); ++row) {
     if (std::abs(evaluator.output(row)) > 1e-9 * terms[row]) return false;
@@ -176,7 +196,9 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
     const Vector nudges = start.isZero(0) ? Vector::Ones(n) : start;
     for (Index i = 0; i < n; ++i) start[i] += 0.01 * (0.5 + scattered(i)) * nudges[i];
   }
-  Integrator integrator(problem, parameters, start, {.tolerance = checked_tolerance(problem.options, 1e-4) / 100, .with_perturbation = true});
+  Integrator integrator(
+      problem, parameters, start,
+      {.tolerance = checked_tolerance(problem.options, 1e-4) / 100, .with_perturbation = true});
   GrowthMeter meter(integrator);
   Window window(n);
   const auto run_to = [&](double until) {
@@ -196,7 +218,9 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
     return true;
   };
   constexpr int most_doublings = 40;
-  if (!run_to(problem.options.until ? *problem.options.until / 2 : 40 * time_unit(problem, parameters, start))) return std::nullopt;
+  if (!run_to(problem.options.until ? *problem.options.until / 2
+                                    : 40 * time_unit(problem, parameters, start)))
+    return std::nullopt;
   for (int doubling = 0; doubling < most_doublings; ++doubling) {
     if (!run_to(2 * integrator.time())) return std::nullopt;
     if (problem.options.until || integrator.steps() > most_steps || has_settled()) break;
@@ -205,8 +229,10 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
   SweepPoint point{0, integrator.time(), {}, {}, meter.rate(), has_settled()};
   for (Index i = 0; i < n; ++i) {
     const bool steady = window.is_steady(i, integrator.peaks());
-    point.maxima.push_back(window.distinct(window.maxima[i], i, steady, integrator.past(i, integrator.time())));
-    point.minima.push_back(window.distinct(window.minima[i], i, steady, integrator.past(i, integrator.time())));
+    point.maxima.push_back(
+        window.distinct(window.maxima[i], i, steady, integrator.past(i, integrator.time())));
+    point.minima.push_back(
+        window.distinct(window.minima[i], i, steady, integrator.past(i, integrator.time())));
   }
   return point;
 }

@@ -9,7 +9,8 @@ namespace hopfline::detail {
 /// Simulates past the transient, and returns the extrema and the largest Lyapunov exponent of what remains.
 ///
 /// The time doubles, and the second half is kept, until the solution is steady, repeats, or has shown enough
-/// maxima with no trend. `options.until` fixes the time instead. Nothing if interrupted. Throws NumericalFailure.
+/// maxima with no trend. `options.until` fixes the time instead. Nothing if interrupted. Throws
+/// NumericalFailure.
 std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters);
 
 /// The relative error that the options ask for, or `usual`. Throws InputError, also for a bad final time.

@@ -25,7 +25,8 @@ double sample_interval(const Problem& problem, double until, std::size_t columns
   const double most_rows = std::max(1e7 / static_cast<double>(columns), 10.0);
   if (const std::optional<double> interval = problem.options.interval) {
     if (!(*interval > 0 && until / *interval <= most_rows)) {
-      throw InputError(fmt::format("--dt must be positive, and give no more than the limit of {:.0f} samples", most_rows));
+      throw InputError(
+          fmt::format("--dt must be positive, and give no more than the limit of {:.0f} samples", most_rows));
     }
     return *interval;
   }
@@ -37,7 +38,9 @@ double sample_interval(const Problem& problem, double until, std::size_t columns
 class Sampler {
  public:
   Sampler(const Problem& problem, Trajectory& trajectory)
-      : trajectory_(trajectory), tape_(problem.model, aux_nodes(problem), {}), aux_(tape_, problem.parameters) {
+      : trajectory_(trajectory),
+        tape_(problem.model, aux_nodes(problem), {}),
+        aux_(tape_, problem.parameters) {
     trajectory.columns = problem.model.states;
     for (const NamedNode& column : problem.model.aux) trajectory.columns.push_back(column.name);
     if (aux_.shortest_delay() < 0) throw InputError("a delay in an aux quantity is negative");
@@ -53,7 +56,8 @@ class Sampler {
     }
     aux_.set_time(t);
     aux_.run_outputs();
-    for (std::size_t row = 0; row < tape_.outputs.size(); ++row) trajectory_.values.push_back(aux_.output(row));
+    for (std::size_t row = 0; row < tape_.outputs.size(); ++row)
+      trajectory_.values.push_back(aux_.output(row));
   }
 
  private:
@@ -72,15 +76,22 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   Sampler sampler(problem, trajectory);
   const double interval = sample_interval(problem, until, trajectory.columns.size());
   const Vector start = problem.start_values(problem.parameters);
-  if (is_at_rest(problem, problem.parameters, start)) notes.warn("the start values are an equilibrium, so nothing moves; change one with --init");
-  // Local errors add up, so each step is held to a fraction of the tolerance. A pulse in t must not be stepped over.
+  if (is_at_rest(problem, problem.parameters, start))
+    notes.warn("the start values are an equilibrium, so nothing moves; change one with --init");
+  if (problem.tape.explicit_time && setting(problem, "t0").value_or(0) != 0)
+    notes.warn("`@ t0` is passed over: time starts at 0");
+  // Local errors add up, so each step is held to a fraction of the tolerance. A pulse in t must not be
+  // stepped over.
   const double tolerance = std::max(checked_tolerance(problem.options, 1e-8) / 300, 2e-14);
-  Integrator integrator(problem, problem.parameters, start, {tolerance, problem.tape.explicit_time ? interval : infinity, sampler.longest_delay()});
+  Integrator integrator(
+      problem, problem.parameters, start,
+      {tolerance, problem.tape.explicit_time ? interval : infinity, sampler.longest_delay()});
   trajectory.longest_delay = integrator.longest_delay();
   sampler.add(integrator, 0);
   try {
     while (integrator.time() < until) {
-      if (integrator.steps() % 64 == 0 && !problem.proceed("simulating")) throw NumericalFailure(std::string(interrupted_note));
+      if (integrator.steps() % 64 == 0 && !problem.proceed("simulating"))
+        throw NumericalFailure(std::string(interrupted_note));
       integrator.step(until);
       trajectory.most_steps_stored = std::max(trajectory.most_steps_stored, integrator.steps_stored());
       const auto next = [&] { return interval * static_cast<double>(trajectory.times.size()); };
@@ -92,7 +103,8 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   if (integrator.time() > trajectory.times.back()) sampler.add(integrator, integrator.time());
   trajectory.final_time = integrator.time();
   trajectory.steps = integrator.steps();
-  for (Index i = 0; i < problem.states(); ++i) trajectory.final_state.push_back(integrator.past(i, integrator.time()));
+  for (Index i = 0; i < problem.states(); ++i)
+    trajectory.final_state.push_back(integrator.past(i, integrator.time()));
 }
 
 }  // namespace
@@ -101,7 +113,8 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
 Trajectory simulate(const Model& model, const Options& options) {
   const detail::Problem problem(model, {}, options);
   const double until = options.until.value_or(detail::setting(problem, "total").value_or(0));
-  if (!options.until && !(until > 0)) throw InputError("`simulate` needs --until T, or a positive `@ total=T` in the model");
+  if (!options.until && !(until > 0))
+    throw InputError("`simulate` needs --until T, or a positive `@ total=T` in the model");
   detail::checked_tolerance(options, 1e-8);
   Trajectory trajectory;
   static_cast<Summary&>(trajectory) = problem.summary();
@@ -115,8 +128,11 @@ SweepResult sweep(const Model& model, const Range& varied, const Options& option
   const detail::Problem problem(model, {varied}, options);
   problem.require_autonomous();
   const Range& range = problem.varied[0];
-  const auto count = static_cast<std::size_t>(options.min_points > 0 ? std::max(options.min_points, 2) : detail::usual_sweep_points + 1);
-  const auto value = [&](std::size_t k) { return std::lerp(range.low, range.high, static_cast<double>(k) / static_cast<double>(count - 1)); };
+  const auto count = static_cast<std::size_t>(options.min_points > 0 ? std::max(options.min_points, 2)
+                                                                     : detail::usual_sweep_points + 1);
+  const auto value = [&](std::size_t k) {
+    return std::lerp(range.low, range.high, static_cast<double>(k) / static_cast<double>(count - 1));
+  };
   std::vector<std::optional<SweepPoint>> points(count);
   std::vector<std::string> failures(count, std::string(detail::interrupted_note));
   detail::run_each(count, options.threads, [&](std::size_t k) {
@@ -138,7 +154,8 @@ SweepResult sweep(const Model& model, const Range& varied, const Options& option
       notes.fail(failures[k]);
     }
   }
-  if (!notes.complete) notes.warn(fmt::format("{} of the {} values have no result", count - result.points.size(), count));
+  if (!notes.complete)
+    notes.warn(fmt::format("{} of the {} values have no result", count - result.points.size(), count));
   notes.add_to(result);
   return result;
 }

@@ -32,7 +32,8 @@ class Resolvent {
     integral_ = span * inverse(grid.derivative().bottomRightCorner(degree, degree)).transpose();
     const std::vector<double>& delays = matrix.linearization().delays;
     at_lags_.setZero(degree, static_cast<Index>(delays.size()));
-    for (Index lag = 1; lag < at_lags_.cols() && span > 0; ++lag) at_lags_.col(lag) = grid.basis(-delays[lag] / span).tail(degree);
+    for (Index lag = 1; lag < at_lags_.cols() && span > 0; ++lag)
+      at_lags_.col(lag) = grid.basis(-delays[lag] / span).tail(degree);
   }
 
   [[nodiscard]] Index rows() const { return (complex_ ? 2 : 1) * part_size(); }
@@ -42,7 +43,9 @@ class Resolvent {
     const Index n = matrix_->size();
     const auto histories = static_cast<Index>(delayed_states_.size());
     const Vector& balance = matrix_->balance();
-    const auto history_of = [&](double* part) { return Eigen::Map<Matrix>(part + n, histories, integral_.cols()); };
+    const auto history_of = [&](double* part) {
+      return Eigen::Map<Matrix>(part + n, histories, integral_.cols());
+    };
     ComplexVector present = ComplexVector::Zero(n);
     for (int part = 0; part < (complex_ ? 2 : 1); ++part) {
       const Complex unit = part == 0 ? Complex(1, 0) : Complex(0, 1);
@@ -53,15 +56,19 @@ class Resolvent {
       for (Index i = 0; i < n; ++i) present[i] -= unit * source[i];
       for (std::size_t k = 0; k < matrix_->layout().entries.size() && histories > 0; ++k) {
         const auto [row, slot, column, lag] = matrix_->layout().entries[k];
-        if (lag > 0) present[row] += unit * matrix_->exponentials()[lag] * (matrix_->balanced(k) * delayed(history_row_[column], lag));
+        if (lag > 0)
+          present[row] += unit * matrix_->exponentials()[lag] *
+                          (matrix_->balanced(k) * delayed(history_row_[column], lag));
       }
     }
     for (Index i = 0; i < n; ++i) present[i] *= balance[i];
     matrix_->solve(present);
     for (int part = 0; part < (complex_ ? 2 : 1); ++part) {
       double* const target = output + part * part_size();
-      for (Index i = 0; i < n; ++i) target[i] = (part == 0 ? present[i].real() : present[i].imag()) / balance[i];
-      for (Index row = 0; row < histories; ++row) history_of(target).row(row).array() += target[delayed_states_[row]];
+      for (Index i = 0; i < n; ++i)
+        target[i] = (part == 0 ? present[i].real() : present[i].imag()) / balance[i];
+      for (Index row = 0; row < histories; ++row)
+        history_of(target).row(row).array() += target[delayed_states_[row]];
     }
   }
 
@@ -110,12 +117,14 @@ void arnoldi_roots(CharacteristicMatrix& matrix, double right_of, int expected, 
   const double width = std::max(bounds.right - right_of, 1e-9 * matrix.rate());
   const double reach = std::min(std::hypot(bounds.height, width) * span, longest_reach);
   const Index wanted = std::clamp(expected + 2, 4, 16) * (1 + effort);
-  const int rows = bounds.height > 0 ? static_cast<int>(std::max(32.0 * (1 + effort), bounds.height * span / 4)) : 0;
+  const int rows =
+      bounds.height > 0 ? static_cast<int>(std::max(32.0 * (1 + effort), bounds.height * span / 4)) : 0;
 
   std::vector<Disc> covered;
   for (int column = 0; column <= columns; ++column) {
     // Spaced geometrically from the line, near which most roots lie, and off round numbers, where some do.
-    const double x = right_of + 1.0137 * std::min(width * std::pow(4.0, column - columns) + std::abs(right_of), width);
+    const double x =
+        right_of + 1.0137 * std::min(width * std::pow(4.0, column - columns) + std::abs(right_of), width);
     for (int row = 0; row <= rows; ++row) {
       const Complex shift(x, row == 0 ? 0 : bounds.height * row / rows);
       const auto covers = [&](const Disc& disc) { return modulus(shift - disc.centre) <= disc.radius; };
@@ -125,7 +134,8 @@ void arnoldi_roots(CharacteristicMatrix& matrix, double right_of, int expected, 
       for (const Complex offset : nearest_offsets(matrix, shift, degree_for(reach, effort), wanted)) {
         radius = std::max(radius, modulus(offset));
         const Complex lambda = shift + offset;
-        if (lambda.imag() >= 0 && lambda.real() > right_of - 0.2 * std::abs(right_of) - 1e-4 * modulus(offset)) {
+        if (lambda.imag() >= 0 &&
+            lambda.real() > right_of - 0.2 * std::abs(right_of) - 1e-4 * modulus(offset)) {
           roots.push_back(lambda);
         }
       }

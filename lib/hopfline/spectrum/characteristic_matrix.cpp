@@ -56,7 +56,8 @@ void CharacteristicMatrix::move_to(Complex lambda) {
   lambda_ = lambda;
   for (std::size_t lag = 1; lag < exponentials_.size(); ++lag) {
     const double delay = linearization_.delays[lag];
-    exponentials_[lag] = delay == 0 ? 1 : std::polar(std::exp(-lambda.real() * delay), -lambda.imag() * delay);
+    exponentials_[lag] =
+        delay == 0 ? 1 : std::polar(std::exp(-lambda.real() * delay), -lambda.imag() * delay);
   }
 }
 
@@ -103,7 +104,8 @@ void CharacteristicMatrix::multiply(int order, const ComplexVector& vector, Comp
   }
 }
 
-void CharacteristicMatrix::multiply_slope_transposed(const ComplexVector& vector, ComplexVector& result) const {
+void CharacteristicMatrix::multiply_slope_transposed(const ComplexVector& vector,
+                                                     ComplexVector& result) const {
   result = vector;
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
@@ -118,7 +120,8 @@ Complex CharacteristicMatrix::form(int order, const ComplexVector& left, const C
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
     if (order > 0 && entry.lag == 0) continue;
-    sum += linearization_.coefficients[k] * lag_factor(order, entry.lag) * left[entry.row] * right[entry.column];
+    sum +=
+        linearization_.coefficients[k] * lag_factor(order, entry.lag) * left[entry.row] * right[entry.column];
   }
   return sum;
 }
@@ -128,7 +131,8 @@ Complex CharacteristicMatrix::drift_form(const Linearization& drift, const Compl
   Complex sum = 0;
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
-    const Complex change = drift.coefficients[k] - lambda_ * (drift.delays[entry.lag] * linearization_.coefficients[k]);
+    const Complex change =
+        drift.coefficients[k] - lambda_ * (drift.delays[entry.lag] * linearization_.coefficients[k]);
     sum -= change * exponentials_[entry.lag] * left[entry.row] * right[entry.column];
   }
   return sum;
@@ -138,8 +142,8 @@ double CharacteristicMatrix::absolute_form(const ComplexVector& left, const Comp
   double sum = 0;
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
-    sum += std::abs(linearization_.coefficients[k]) * magnitude(exponentials_[entry.lag]) * magnitude(left[entry.row]) *
-           magnitude(right[entry.column]);
+    sum += std::abs(linearization_.coefficients[k]) * magnitude(exponentials_[entry.lag]) *
+           magnitude(left[entry.row]) * magnitude(right[entry.column]);
   }
   return sum;
 }
@@ -177,7 +181,8 @@ RootBounds CharacteristicMatrix::bounds(double right_of) const {
   }
   const auto gaps = (right_of - centres.array()).max(0);
   const double disc_height = std::sqrt(std::max(0.0, (radii.array().square() - gaps.square()).maxCoeff()));
-  return {std::min((centres + radii).maxCoeff(), (centres + symmetric).maxCoeff()), std::min(disc_height, skew.maxCoeff())};
+  return {std::min((centres + radii).maxCoeff(), (centres + symmetric).maxCoeff()),
+          std::min(disc_height, skew.maxCoeff())};
 }
 
 }  // namespace hopfline::detail

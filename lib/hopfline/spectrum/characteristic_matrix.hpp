@@ -34,7 +34,8 @@ class CharacteristicMatrix {
   void multiply_slope_transposed(const ComplexVector& vector, ComplexVector& result) const;
   /// left Δ^(order)(λ) right
   [[nodiscard]] Complex form(int order, const ComplexVector& left, const ComplexVector& right) const;
-  /// left (dΔ/ds) right, where `drift` holds the derivatives of the coefficients and delays with respect to s.
+  /// left (dΔ/ds) right, where `drift` holds the derivatives of the coefficients and delays with respect to
+  /// s.
   [[nodiscard]] Complex drift_form(const Linearization& drift, const ComplexVector& left,
                                    const ComplexVector& right) const;
   /// The sum of the magnitudes of the terms of left Δ(λ) right, which bounds its rounding error.

@@ -16,8 +16,10 @@ constexpr std::size_t most_visits = 4'000'000;
 void check_root_limit(double height, double longest_delay) {
   constexpr double limit = 1e5;
   if (height * longest_delay <= limit) return;
-  throw TooLarge(fmt::format("too many characteristic roots: their frequency bound {:.3g} times the delay {:.3g} is "
-                             "past the limit of {:g}", height, longest_delay, limit));
+  throw TooLarge(
+      fmt::format("too many characteristic roots: their frequency bound {:.3g} times the delay {:.3g} is "
+                  "past the limit of {:g}",
+                  height, longest_delay, limit));
 }
 
 std::optional<double> RootCounter::walk(Complex target, double longest_step, double& step) {
@@ -76,10 +78,12 @@ std::optional<int> RootCounter::count(double right_of) {
 
 std::vector<Complex> RootCounter::hints() const {
   std::vector<Complex> hints;
-  for (std::size_t k = 0; k + 1 < visits_.size() && visits_[k + 1].lambda.real() == visits_[0].lambda.real(); ++k) {
+  for (std::size_t k = 0; k + 1 < visits_.size() && visits_[k + 1].lambda.real() == visits_[0].lambda.real();
+       ++k) {
     // A root just inside the line shows as a minimum of the real part of the slope.
     const double here = visits_[k].log_det.slope.real();
-    const bool dips = here <= visits_[k + 1].log_det.slope.real() && (k == 0 || here <= visits_[k - 1].log_det.slope.real());
+    const bool dips = here <= visits_[k + 1].log_det.slope.real() &&
+                      (k == 0 || here <= visits_[k - 1].log_det.slope.real());
     if (dips) hints.push_back(visits_[k].lambda);
   }
   return hints;

@@ -15,9 +15,11 @@ std::optional<std::size_t> partner_of(const RefinedRoot& root, StepEnd from, Ste
   const Cubic<Complex> path{root.value, candidate.value, slope, to.speed * candidate.velocity};
   const double defect = modulus(path.defect()) - root.error - candidate.error;
   const double clearance = std::min(std::abs(path.start.real()), std::abs(path.end.real()));
-  if (defect > 0.2 * (modulus(path.start_slope) + modulus(path.end_slope)) + 0.1 * clearance) return std::nullopt;
+  if (defect > 0.2 * (modulus(path.start_slope) + modulus(path.end_slope)) + 0.1 * clearance)
+    return std::nullopt;
   const std::optional<std::size_t> neighbour = to.spectrum.nearest(candidate.value, index);
-  if (neighbour && defect > 0.2 * modulus(to.spectrum.roots[*neighbour].value - candidate.value)) return std::nullopt;
+  if (neighbour && defect > 0.2 * modulus(to.spectrum.roots[*neighbour].value - candidate.value))
+    return std::nullopt;
   return index;
 }
 
@@ -47,16 +49,19 @@ bool crosses_once(const Cubic<double>& real, double noise) {
 
 void follow(const RefinedRoot& start, const RefinedRoot& end, const Cubic<Complex>& path, bool allow_touch,
             Passage& passage) {
-  const Crossing crossing{path, start.multiplicity, (int{end.is_unstable()} - int{start.is_unstable()}) * end.count()};
+  const Crossing crossing{path, start.multiplicity,
+                          (int{end.is_unstable()} - int{start.is_unstable()}) * end.count()};
   const Cubic<double> real = crossing.real_part();
   const double noise = std::max(start.error, end.error);
   if (start.is_unstable() != end.is_unstable()) {
     passage.crossings.push_back(crossing);
     passage.certain = passage.certain && crosses_once(real, noise);
-  } else if (start.is_on_axis() != end.is_on_axis() && std::abs(real.end - real.start) > 1e4 * noise && crosses_once(real, noise)) {
+  } else if (start.is_on_axis() != end.is_on_axis() && std::abs(real.end - real.start) > 1e4 * noise &&
+             crosses_once(real, noise)) {
     passage.crossings.push_back(crossing);  // At an end of the step, which may be the end of the range.
   } else if (start.is_on_axis() && end.is_on_axis() &&
-             std::abs(real.start_slope) + std::abs(real.end_slope) <= 1e-7 * modulus(path.start) + 100 * noise) {
+             std::abs(real.start_slope) + std::abs(real.end_slope) <=
+                 1e-7 * modulus(path.start) + 100 * noise) {
     passage.neutral = true;
   } else if (!keeps_its_side(real, start.is_unstable() ? 1 : -1, noise)) {
     const bool touches = allow_touch && start.is_real() && !passage.touch;
@@ -78,8 +83,10 @@ Passage compare(StepEnd from, StepEnd to, bool allow_touch) {
     if (index && !paired[*index]) {
       paired[*index] = true;
       const RefinedRoot& partner = to.spectrum.roots[*index];
-      follow(root, partner, {root.value, partner.value, slope, to.speed * partner.velocity}, allow_touch, passage);
-    } else if (root.value.real() > from.spectrum.edge && !cannot_reach_axis(root, slope, from.spectrum.edge)) {
+      follow(root, partner, {root.value, partner.value, slope, to.speed * partner.velocity}, allow_touch,
+             passage);
+    } else if (root.value.real() > from.spectrum.edge &&
+               !cannot_reach_axis(root, slope, from.spectrum.edge)) {
       passage.certain = false;
     }
   }

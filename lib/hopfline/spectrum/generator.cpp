@@ -35,14 +35,16 @@ ReducedSystem reduce(const CharacteristicMatrix& matrix) {
   if (stacked.isZero(0)) return system;
   system.combinations = row_space(stacked, 1e-12);
   for (std::size_t lag = 1; lag < delays.size(); ++lag) {
-    system.delayed.emplace_back(stacked.middleRows(static_cast<Index>(lag) * n, n).lazyProduct(system.combinations.transpose()));
+    system.delayed.emplace_back(
+        stacked.middleRows(static_cast<Index>(lag) * n, n).lazyProduct(system.combinations.transpose()));
     system.delays.push_back(delays[lag]);
   }
   return system;
 }
 
 /// The generator minus `centre`, acting on x and on exp(−centre θ) y(θ) at the nodes θ < 0.
-ComplexMatrix shifted_generator(const ReducedSystem& system, const Interpolation& grid, double span, Complex centre) {
+ComplexMatrix shifted_generator(const ReducedSystem& system, const Interpolation& grid, double span,
+                                Complex centre) {
   const Index n = system.present.rows();
   const Index rank = system.combinations.rows();
   const Index degree = grid.size() - 1;
@@ -55,7 +57,8 @@ ComplexMatrix shifted_generator(const ReducedSystem& system, const Interpolation
     const Complex decay = std::exp(-centre * system.delays[lag]);
     const Matrix through_present = system.delayed[lag].lazyProduct(system.combinations);
     generator.topLeftCorner(n, n) += decay * weights[0] * through_present;
-    for (Index k = 1; k <= degree; ++k) generator.block(0, node(k), n, rank) += decay * weights[k] * system.delayed[lag];
+    for (Index k = 1; k <= degree; ++k)
+      generator.block(0, node(k), n, rank) += decay * weights[k] * system.delayed[lag];
   }
   for (Index i = 1; i <= degree; ++i) {
     generator.block(node(i), 0, rank, n).real() = grid.derivative()(i, 0) / span * system.combinations;
@@ -70,7 +73,8 @@ ComplexMatrix shifted_generator(const ReducedSystem& system, const Interpolation
 
 int degree_for(double reach, int effort) { return static_cast<int>((0.6 * reach + 7) * (1 + 0.6 * effort)); }
 
-std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix& matrix, double right_of, int effort) {
+std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix& matrix, double right_of,
+                                                     int effort) {
   if (matrix.size() > largest_dense) return std::nullopt;
   const ReducedSystem system = reduce(matrix);
   const Index rank = system.combinations.rows();
@@ -89,14 +93,16 @@ std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix&
   check_root_limit(height, span);
   const double first_reach = height * span <= single_window_reach ? height * span : window_reach;
   const double left = std::min(right_of, 0.0);
-  const Interpolation grid = Interpolation::chebyshev(degree_for(std::max(first_reach, std::min(-left * span, 20.0)), effort));
+  const Interpolation grid =
+      Interpolation::chebyshev(degree_for(std::max(first_reach, std::min(-left * span, 20.0)), effort));
   if (matrix.size() + rank * (grid.size() - 1) > largest_dense * (1 + effort)) return std::nullopt;
 
   const int windows = 1 + static_cast<int>(std::ceil((height * span - first_reach) / (2 * window_reach)));
   for (int window = 0; window < windows; ++window) {
     const Complex centre(left, 2 * window * window_reach / span);
     const ComplexMatrix generator = shifted_generator(system, grid, span, centre);
-    const ComplexVector offsets = window == 0 ? eigenvalues(Matrix(generator.real())) : eigenvalues(generator);
+    const ComplexVector offsets =
+        window == 0 ? eigenvalues(Matrix(generator.real())) : eigenvalues(generator);
     for (const Complex offset : offsets) {
       const Complex lambda = centre + offset;
       const bool resolved = std::abs(offset.imag()) * span <= 1.1 * first_reach + 0.5;

@@ -16,6 +16,7 @@ int degree_for(double reach, int effort);
 ///
 /// Only the combinations of states that enter with a delay get a history. A tall region is cut into windows,
 /// each with the generator shifted to its centre, so the cost is linear in the delay.
-std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix& matrix, double right_of, int effort);
+std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix& matrix, double right_of,
+                                                     int effort);
 
 }  // namespace hopfline::detail

@@ -15,7 +15,10 @@ std::vector<Position> positions_of(const Tape& tape) {
 }  // namespace
 
 Layout::Layout(const Tape& tape)
-    : states(tape.states), entries(tape.entries), pattern(states, positions_of(tape)), mirror(entries.size(), -1) {
+    : states(tape.states),
+      entries(tape.entries),
+      pattern(states, positions_of(tape)),
+      mirror(entries.size(), -1) {
   std::map<std::pair<int, int>, int> seen;
   for (int index = 0; index < static_cast<int>(entries.size()); ++index) {
     const JacobianEntry& entry = entries[index];

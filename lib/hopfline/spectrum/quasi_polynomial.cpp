@@ -22,7 +22,8 @@ struct Sum {
 /// Keyed by the powers of λ and of each exp(−λτ_j).
 using Polynomial = std::map<std::vector<int>, Sum>;
 
-void add_product(Polynomial& result, const Polynomial& factor, double coefficient, std::optional<int> variable) {
+void add_product(Polynomial& result, const Polynomial& factor, double coefficient,
+                 std::optional<int> variable) {
   for (const auto& [powers, sum] : factor) {
     std::vector<int> raised = powers;
     if (variable) ++raised[*variable];
@@ -39,11 +40,13 @@ class Bivariate {
     int depth = 0;
     for (const CharacteristicTerm& term : terms) {
       depth = std::max(depth, term.delay_counts[0]);
-      if (term.power < order) unit_ = std::max(unit_, std::pow(std::abs(term.coefficient), 1.0 / (order - term.power)));
+      if (term.power < order)
+        unit_ = std::max(unit_, std::pow(std::abs(term.coefficient), 1.0 / (order - term.power)));
     }
     coefficients_.setZero(order + 1, depth + 1);
     for (const CharacteristicTerm& term : terms) {
-      coefficients_(term.power, term.delay_counts[0]) = term.coefficient / std::pow(unit_, order - term.power);
+      coefficients_(term.power, term.delay_counts[0]) =
+          term.coefficient / std::pow(unit_, order - term.power);
     }
   }
 
@@ -68,8 +71,8 @@ class Bivariate {
   double unit_ = 0;
 };
 
-/// On the axis h(λ, z) and z^depth h(−λ, 1/z) share a root z. Their Sylvester matrix is a polynomial in λ whose
-/// leading coefficient is invertible, so its companion matrix has every crossing among its eigenvalues.
+/// On the axis h(λ, z) and z^depth h(−λ, 1/z) share a root z. Their Sylvester matrix is a polynomial in λ
+/// whose leading coefficient is invertible, so its companion matrix has every crossing among its eigenvalues.
 ComplexVector candidate_roots(const Matrix& h) {
   const Index order = h.rows() - 1;
   const Index depth = h.cols() - 1;
@@ -78,7 +81,8 @@ ComplexVector candidate_roots(const Matrix& h) {
     Matrix matrix = Matrix::Zero(size, size);
     for (Index shift = 0; shift < depth; ++shift) {
       matrix.row(shift).segment(shift, depth + 1) = h.row(power);
-      matrix.row(depth + shift).segment(shift, depth + 1) = (power % 2 == 0 ? 1.0 : -1.0) * h.row(power).reverse();
+      matrix.row(depth + shift).segment(shift, depth + 1) =
+          (power % 2 == 0 ? 1.0 : -1.0) * h.row(power).reverse();
     }
     return matrix;
   };
@@ -107,7 +111,8 @@ std::optional<DelayCrossing> polish(const Bivariate& h, double omega, double the
     const double frequency = omega * h.unit();
     const double angle = theta - full_turn * std::floor(theta / full_turn + 1e-12);
     // (dλ/dτ)⁻¹ = h_λ / (λ z h_z) − τ/λ, and the last term is imaginary.
-    return DelayCrossing{frequency, std::max(angle, 0.0) / frequency, -(by_lambda / by_z).real() / (frequency * frequency)};
+    return DelayCrossing{frequency, std::max(angle, 0.0) / frequency,
+                         -(by_lambda / by_z).real() / (frequency * frequency)};
   }
   return std::nullopt;
 }
@@ -136,7 +141,8 @@ std::vector<CharacteristicTerm> expand_determinant(const CharacteristicMatrix& m
   }
   std::vector<CharacteristicTerm> terms;
   for (const auto& [powers, sum] : minors.back()) {
-    if (std::abs(sum.value) > 1e-13 * sum.parts) terms.push_back({sum.value, powers[0], {powers.begin() + 1, powers.end()}});
+    if (std::abs(sum.value) > 1e-13 * sum.parts)
+      terms.push_back({sum.value, powers[0], {powers.begin() + 1, powers.end()}});
   }
   std::sort(terms.begin(), terms.end(), [](const CharacteristicTerm& a, const CharacteristicTerm& b) {
     return std::tie(a.delay_counts, b.power) < std::tie(b.delay_counts, a.power);
@@ -152,14 +158,18 @@ std::vector<DelayCrossing> delay_crossings(const std::vector<CharacteristicTerm>
   for (const Complex lambda : candidate_roots(h.coefficients())) {
     if (lambda.imag() <= 0 || std::abs(lambda.real()) > 0.05 * lambda.imag()) continue;
     for (int angle = 0; angle < angles; ++angle) {
-      const std::optional<DelayCrossing> found = polish(h, lambda.imag(), 2 * std::numbers::pi * angle / angles);
+      const std::optional<DelayCrossing> found =
+          polish(h, lambda.imag(), 2 * std::numbers::pi * angle / angles);
       const auto same = [&](const DelayCrossing& known) {
-        return std::abs(known.omega / found->omega - 1) + known.omega * std::abs(known.first_delay - found->first_delay) < 1e-6;
+        return std::abs(known.omega / found->omega - 1) +
+                   known.omega * std::abs(known.first_delay - found->first_delay) <
+               1e-6;
       };
       if (found && std::none_of(crossings.begin(), crossings.end(), same)) crossings.push_back(*found);
     }
   }
-  std::sort(crossings.begin(), crossings.end(), [](auto& a, auto& b) { return a.first_delay < b.first_delay; });
+  std::sort(crossings.begin(), crossings.end(),
+            [](auto& a, auto& b) { return a.first_delay < b.first_delay; });
   return crossings;
 }
 

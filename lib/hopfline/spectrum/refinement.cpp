@@ -10,7 +10,11 @@ constexpr int most_iterations = 60;
 }  // namespace
 
 RootRefiner::RootRefiner(CharacteristicMatrix& matrix)
-    : matrix_(&matrix), probe_(matrix.size()), right_(matrix.size()), left_(matrix.size()), image_(matrix.size()) {
+    : matrix_(&matrix),
+      probe_(matrix.size()),
+      right_(matrix.size()),
+      left_(matrix.size()),
+      image_(matrix.size()) {
   for (Index i = 0; i < probe_.size(); ++i) probe_[i] = scattered(i) - 0.3;
 }
 
@@ -70,9 +74,11 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
         if (!quadratic) root.error = std::max(root.error, size);
         if (drift != nullptr) root.velocity = -matrix_->drift_form(*drift, left_, right_) / slope_;
         // A defective root has no derivative.
-        if (!std::isfinite(magnitude(root.velocity)) || !(rounding < 1e-10 * (rate + scale))) root.velocity = 0;
+        if (!std::isfinite(magnitude(root.velocity)) || !(rounding < 1e-10 * (rate + scale)))
+          root.velocity = 0;
         if (root.value.imag() < 0) root = {std::conj(root.value), std::conj(root.velocity), root.error};
-        if (2 * root.value.imag() <= root.radius()) root = {root.value.real(), root.velocity.real(), root.error};
+        if (2 * root.value.imag() <= root.radius())
+          root = {root.value.real(), root.velocity.real(), root.error};
         return root;
       }
     }

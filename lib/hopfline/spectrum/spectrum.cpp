@@ -69,7 +69,8 @@ std::optional<int> SpectrumSolver::count_at_a_clear_edge(double leftmost, double
   for (std::size_t k = 0; k < fractions.size(); ++k) {
     const double edge = leftmost + fractions[k] * (rightmost - leftmost);
     double clearance = infinity;
-    for (const RefinedRoot& root : spectrum_.roots) clearance = std::min(clearance, std::abs(root.value.real() - edge));
+    for (const RefinedRoot& root : spectrum_.roots)
+      clearance = std::min(clearance, std::abs(root.value.real() - edge));
     candidates[k] = {-clearance, edge};
   }
   std::sort(candidates.begin(), candidates.end());
@@ -88,7 +89,8 @@ bool SpectrumSolver::reaches(int count) {
 }
 
 void SpectrumSolver::use_generator(int count, int effort) {
-  if (const std::optional<std::vector<Complex>> guesses = collocated_roots(*matrix_, spectrum_.edge, effort)) {
+  if (const std::optional<std::vector<Complex>> guesses =
+          collocated_roots(*matrix_, spectrum_.edge, effort)) {
     add(*guesses);
     return;
   }
@@ -98,7 +100,8 @@ void SpectrumSolver::use_generator(int count, int effort) {
   });
 }
 
-Spectrum SpectrumSolver::solve(double leftmost, double rightmost, std::optional<std::span<const RefinedRoot>> guesses,
+Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
+                               std::optional<std::span<const RefinedRoot>> guesses,
                                const Linearization* drift) {
   spectrum_ = {};
   drift_ = drift;
@@ -115,8 +118,9 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost, std::optional<
   if (spectrum_.count_right_of(spectrum_.edge) < *count) {
     for (const Complex hint : counter_.hints()) {
       const std::optional<std::size_t> known = spectrum_.nearest(hint);
-      const bool explained = known && guesses && spectrum_.roots.size() > crowd &&
-                             std::abs(spectrum_.roots[*known].value.imag() - hint.imag()) * matrix_->longest_delay() < 1;
+      const bool explained =
+          known && guesses && spectrum_.roots.size() > crowd &&
+          std::abs(spectrum_.roots[*known].value.imag() - hint.imag()) * matrix_->longest_delay() < 1;
       if (!explained) add(hint);
     }
   }
@@ -137,7 +141,9 @@ double SpectrumSolver::uncrowded_depth(double depth) {
   if (matrix_->size() <= small_model) return depth;
   const double shallowest = 1e-9 * depth;
   const int near_axis = counter_.count(-shallowest).value_or(0);
-  while (depth > 100 * shallowest && counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd) depth /= 2.7;
+  while (depth > 100 * shallowest &&
+         counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd)
+    depth /= 2.7;
   return depth;
 }
 

@@ -20,7 +20,8 @@ struct Spectrum {
   [[nodiscard]] int unstable() const;
   [[nodiscard]] int count_right_of(double line) const;
   /// The index of the root nearest to z, but for `other_than` and the critical one.
-  [[nodiscard]] std::optional<std::size_t> nearest(Complex z, std::optional<std::size_t> other_than = {}) const;
+  [[nodiscard]] std::optional<std::size_t> nearest(Complex z,
+                                                   std::optional<std::size_t> other_than = {}) const;
 };
 
 /// Finds every root right of a line, and confirms their number.
@@ -29,7 +30,8 @@ struct Spectrum {
 /// point, places where the counting contour passed a root, and the collocated generator at rising degrees.
 class SpectrumSolver {
  public:
-  explicit SpectrumSolver(CharacteristicMatrix& matrix) : matrix_(&matrix), refiner_(matrix), counter_(matrix) {}
+  explicit SpectrumSolver(CharacteristicMatrix& matrix)
+      : matrix_(&matrix), refiner_(matrix), counter_(matrix) {}
 
   /// The edge is put between `leftmost` and `rightmost`, away from the roots. Without guesses, the generator
   /// comes first.

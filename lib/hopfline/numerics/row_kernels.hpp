@@ -1,0 +1,22 @@
+#pragma once
+
+#include "hopfline/numerics/types.hpp"
+
+// The inner loops for orbits, on matrices too small for Eigen's blocked kernels to pay. On x86-64 each is
+// also compiled for AVX2 and chosen at run time; the sums are taken in the same order, so the results are the
+// same.
+namespace hopfline::detail {
+
+/// Rows are stored in whole multiples of this.
+inline constexpr Index row_granule = 4;
+
+constexpr Index padded(Index width) { return (width + row_granule - 1) / row_granule * row_granule; }
+
+/// target += Σ factors[k] · (the row at source + k · stride)
+void add_rows(double* target, const double* factors, Index count, const double* source, Index stride,
+              Index width);
+
+/// Inverts a row-major matrix with rows of padded(size), by Gauss-Jordan elimination with row exchanges.
+void invert_in_place(double* matrix, Index size, int* exchanges);
+
+}  // namespace hopfline::detail
