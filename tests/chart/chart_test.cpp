@@ -1,0 +1,98 @@
+#include "support.hpp"
+
+namespace {
+
+double stable_area(const Diagram& chart) {
+  double area = 0;
+  for (const Region& region : chart.regions) area += region.is_stable() ? region.area : 0;
+  return area;
+}
+
+}  // namespace
+
+TEST_CASE("The refuge model's chart has two arcs, and each region the count found there directly") {
+  const Model model = shipped("intraguild_refuge");
+  const Diagram chart = complete(curves(model, {"k", 0, 1}, {"tau", 0, 8}));
+  CHECK(chart.branches.size() == 2);
+  REQUIRE(chart.regions.size() >= 3);
+  for (const Region& region : chart.regions) {
+    CHECK(region.unstable ==
+          std::vector{roots(model, {.set = {{"k", region.inside[0]}, {"tau", region.inside[1]}}}).unstable});
+  }
+}
+
+TEST_CASE("An island of 2% of the window is found wherever it lies, and closes") {
+  Random random(GENERATE(range(1U, 13U)));
+  const double a = random.uniform(0.03, 0.97);
+  const double b = random.uniform(0.03, 0.97);
+  // A Gaussian has no tail to give it away.
+  const Model model = Model::parse(
+      fmt::format("par a=0, b=0\nx'=-pi/4*(1+2*2^(-((a-{})^2+(b-{})^2)/0.0001))*delay(x,1)*(1+x)", a, b));
+  const Diagram chart = complete(curves(model, {"a", 0, 1}, {"b", 0, 1}));
+  REQUIRE(chart.branches.size() == 1);
+  CHECK(chart.branches[0].ends[0] == End::closed);
+  for (const Point& point : chart.branches[0].points)
+    CHECK(std::hypot(point.parameters[0] - a, point.parameters[1] - b) == near(0.01, 1e-9));
+}
+
+TEST_CASE("Hayes' chart has its closed form") {
+  const Diagram chart =
+      complete(curves(Model::parse("par a=-1, b=-0.5\nx'=a*x+b*delay(x,1)-x^2"), {"a", -2, 2}, {"b", -3, 1}));
+  REQUIRE(chart.branches.size() == 2);
+  for (const Branch& curve : chart.branches) {
+    for (const Point& point : curve.points) {
+      const double omega = point.omega.value_or(0);
+      if (curve.kind == BranchKind::branch_point)
+        CHECK(point.parameters[0] + point.parameters[1] == near(0, 1e-10));
+      if (omega > 0) CHECK(point.parameters[1] == near(-omega / std::sin(omega), 1e-9));
+    }
+  }
+  CHECK(only_point(chart, SpecialType::bogdanov_takens).point.parameters[0] == near(1, 1e-9));
+}
+
+TEST_CASE("Two delays can be the parameters") {
+  const Diagram chart = complete(
+      curves(Model::parse("par s=1, u=2\nx'=-0.5*x-delay(x,s)-0.5*delay(x,u)"), {"s", 0, 10}, {"u", 0, 10}));
+  REQUIRE(chart.branches.size() >= 3);
+  for (const Branch& curve : chart.branches) {
+    for (const Point& point : curve.points) {
+      const std::complex<double> root(0, point.omega.value_or(0));
+      CHECK(std::abs(root + 0.5 + std::exp(-root * point.parameters[0]) +
+                     0.5 * std::exp(-root * point.parameters[1])) < 1e-10);
+    }
+  }
+}
+
+TEST_CASE("Curves end where a delay that depends on both parameters vanishes") {
+  const Diagram chart = complete(curves(
+      Model::parse("par s=2, u=0.5\nx'=u*y-x*delay(x,s-u)-x+0.7*u*x\ny'=-x"), {"s", 0, 3}, {"u", 0.2, 3}));
+  const Branch& curve = chart.branches.at(0);
+  const Point& end = curve.ends[0] == End::zero_delay ? curve.points.front() : curve.points.back();
+  CHECK(end.parameters[0] == near(1 / 0.7, 1e-10));
+  CHECK(end.parameters[1] == near(1 / 0.7, 1e-10));
+}
+
+TEST_CASE("The stable region lies between the extinction boundary and the Hopf curve") {
+  // Rosenzweig and MacArthur's model, stable for d/(1−d) < K < (1+d)/(1−d).
+  const Model model =
+      Model::parse("par K=1, d=0.3\ninit x=0.4, y=0.8\nx'=x*(1-x/K)-x*y/(1+x)\ny'=x*y/(1+x)-d*y");
+  const Diagram chart = complete(curves(model, {"K", 0.05, 4}, {"d", 0.1, 0.5}, {.box = {{"", 0, 100}}}));
+  CHECK(chart.branches.size() == 2);
+  CHECK(stable_area(chart) == near(std::log(0.9 / 0.5) / (3.95 * 0.4), 0.01));
+  // At d = 0 the model is degenerate, which must not spoil the rest.
+  CHECK(curves(model, {"K", 0, 5}, {"d", 0, 1}).complete);
+}
+
+TEST_CASE("A Bogdanov-Takens point is found at round values and on an edge") {
+  const double top = GENERATE(0.64, 0.7, 0.88);
+  const Diagram chart = complete(curves(shipped("holling_tanner"), {"beta", 0.4, 0.6}, {"delta", 0.4, top}));
+  CHECK(only_point(chart, SpecialType::bogdanov_takens).point.parameters[1] == near(0.64, 1e-9));
+}
+
+TEST_CASE("A chart does not stray onto another family") {
+  const Diagram chart = complete(curves(Model::load("tests/program/models/maturation.ode"), {"b", 1, 400},
+                                        {"tau", 0, 15}, {.box = {{"", 0, 10}}}));
+  REQUIRE(chart.branches.size() == 3);
+  for (const Branch& curve : chart.branches)
+    CHECK((curve.kind == BranchKind::hopf) == (curve.points[0].state[0] > 0));
+}

@@ -1,0 +1,141 @@
+#include "support.hpp"
+
+TEST_CASE("A branch ends exactly on its edges and lists its stable intervals") {
+  const Diagram diagram = complete(branch(shipped("intraguild_refuge"), {"tau", 0, 8}, {.min_points = 150}));
+  const Branch& line = diagram.branches.at(0);
+  CHECK(line.points.front().parameters[0] == 0);
+  CHECK(line.points.back().parameters[0] == 8);
+  CHECK(line.points.size() >= 150);
+  REQUIRE(diagram.stable.size() == 2);
+  CHECK(diagram.stable[0].high == near(0.1910978519524, 1e-10));
+  CHECK(diagram.stable[1].low == near(7.476077880373, 1e-10));
+}
+
+TEST_CASE("Rescaling, reordering and reversing change nothing") {
+  Random random(GENERATE(range(1U, 13U)));
+  const auto magnitude = [&](double low, double high) { return std::pow(10, random.uniform(low, high)); };
+  const double time = magnitude(-4, 4);
+  const std::array<double, 3> units = {magnitude(-7, 8), magnitude(-7, 8), magnitude(-7, 8)};
+  std::array<std::string, 3> equations = {
+      "a'=ua*rate*(1.01*x/(1+k*y)*(1-x/(0.765*z))-0.58*0.86*x*y/(0.86*1.71*x+y))",
+      "b'=ub*rate*(0.0031*y*(1-y/(0.351*z))+0.568*0.86*delay(x*y/(0.86*1.71*x+y),0.1/rate))",
+      "c'=uc*rate*z*(2.41-2.01*x-2.51*y)"};
+  const auto diagram_for = [&](double rate, std::array<double, 3> u, const Range& range) {
+    const std::string text = fmt::format(
+        "par k=0.5, rate={}, ua={}, ub={}, uc={}\ninit a=0.06*ua, b=0.9*ub, "
+        "c=0.24*uc\nx=a/ua\ny=b/ub\nz=c/uc\n{}",
+        rate, u[0], u[1], u[2], fmt::join(equations, "\n"));
+    return complete(branch(Model::parse(text), range, {.box = {{"", 0, 1e10}}}));
+  };
+  const Diagram plain = diagram_for(1, {1, 1, 1}, {"k", 0.2, 1.2});
+  std::swap(equations[0], equations[random.below(3)]);
+  std::swap(equations[1], equations[1 + random.below(2)]);
+  const Diagram changed = diagram_for(time, units, {"k", 1.2, 0.2});
+  REQUIRE(plain.special.size() == 4);
+  REQUIRE(changed.special.size() == 4);
+  for (std::size_t k = 0; k < 4; ++k) {
+    CHECK(changed.special[k].type == plain.special[k].type);
+    CHECK(changed.special[k].criticality == plain.special[k].criticality);
+    CHECK(changed.special[k].point.parameters[0] == near(plain.special[k].point.parameters[0], 1e-10));
+    CHECK(changed.special[k].point.omega.value_or(0) ==
+          near(time * plain.special[k].point.omega.value_or(0), 1e-9));
+  }
+}
+
+TEST_CASE("Two Hopf points are found however close they are") {
+  const double half_gap = GENERATE(1e-2, 1e-4, 1e-5, 1e-6);
+  const double centre = GENERATE(0.31, 0.5, 0.777);
+  const Model model = Model::parse(
+      fmt::format("par p=0\nx'=-pi/2*(1+sin({}^2-(p-{})^2))*delay(x,1)*(1+x)", half_gap, centre));
+  const std::vector<SpecialPoint> points = points_of(complete(branch(model, {"p", 0, 1})), SpecialType::hopf);
+  REQUIRE(points.size() == 2);
+  CHECK(points[1].point.parameters[0] - centre == near(half_gap, 1e-3));
+}
+
+TEST_CASE("Branch points are located and classified, and each branch is followed once") {
+  const auto [text, kind, value] = GENERATE(table<std::string, std::string, double>(
+      {{"par p=0.5\nx'=x*(p-1.3-delay(x,0.1))", "transcritical", 1.3},
+       {"par p=0.5\ninit x=0.5\nx'=(x-p)*(sin(p-1.3)-3*(x-p))", "transcritical", 1.3},
+       {"par p=0.5\nx'=-x+p/1.3*tanh(delay(x,1))", "pitchfork", 1.3},
+       {"par p=2\ninit x=1\nx'=-x+p/1.3*tanh(delay(x,1))", "pitchfork", 1.3},
+       {"par p=2\ninit x=1.6, y=1.6, z=1\nx'=10*(y-x)\ny'=p*x-y-x*z\nz'=x*y-8/3*z", "pitchfork", 1},
+       {"par p=1.3\nx'=x*(p-1.3-x^2)", "pitchfork", 1.3},
+       {"par p=2\ninit x=1\nx'=p*delay(x,0.1)/(1+delay(x,0.1)^10)-x", "pitchfork", 1}}));
+  INFO(text);
+  const Diagram diagram = complete(branch(Model::parse(text), {"p", 0.5, 2}, {.switch_branches = true}));
+  REQUIRE(diagram.special.size() == 1);
+  CHECK(diagram.branches.size() == 2);
+  CHECK(only_point(diagram, SpecialType::branch_point).point.parameters[0] == near(value, 1e-10));
+  CHECK(diagram.special[0].classification == kind);
+}
+
+TEST_CASE("An imperfect bifurcation is not taken for a branch point") {
+  const Diagram diagram = complete(branch(Model::parse("par p=-1\nx'=p*x-x^2+1e-7"), {"p", -1, 1}));
+  CHECK(diagram.special.empty());
+  CHECK(diagram.branches[0].points.back().state[0] == near(1, 1e-6));
+}
+
+TEST_CASE("An isola closes, with both folds and each mark") {
+  const Diagram diagram = complete(
+      branch(Model::parse("par p=0\ninit x=1\nx'=1-x^2-p^2"), {"p", -2, 2}, {.at = {{"p", {0, 0.999999}}}}));
+  CHECK(diagram.branches[0].ends == std::array{End::closed, End::closed});
+  const std::vector<SpecialPoint> folds = points_of(diagram, SpecialType::fold);
+  REQUIRE(folds.size() == 2);
+  CHECK(folds[1].point.parameters[0] == near(1, 1e-12));
+  CHECK(coefficient(folds[1], "a").real() == near(-1, 1e-10));
+  CHECK(points_of(diagram, SpecialType::mark).size() == 4);
+  CHECK(diagram.stable.size() == 1);
+}
+
+TEST_CASE("Special points on an edge of the range are found") {
+  CHECK(only_point(complete(branch(shipped("wright"), {"a", 0.5, pi / 2})), SpecialType::hopf)
+            .point.parameters[0] == near(pi / 2, 1e-12));
+  CHECK(only_point(complete(branch(shipped("wright"), {"a", pi / 2, 2})), SpecialType::hopf)
+            .point.parameters[0] == near(pi / 2, 1e-12));
+  CHECK(only_point(complete(branch(shipped("wright"), {"a", 0, 1})), SpecialType::branch_point)
+            .point.parameters[0] == near(0, 1e-10));
+}
+
+TEST_CASE("Delays may pass each other") {
+  // With equal delays this is Wright's equation at its Hopf point.
+  const Model model = Model::parse("par s=0.2\nx'=-pi/4*(delay(x,s)+delay(x,1))*(1+x)");
+  CHECK(points_of(complete(branch(model, {"s", 0, 1.5})), SpecialType::hopf).at(0).point.parameters[0] ==
+        near(1, 1e-11));
+}
+
+TEST_CASE("The file's equilibrium is carried to other parameters") {
+  // At p = 3 the start value lies on another equilibrium.
+  const Model model = Model::parse("par p=0\ninit x=0\nx'=(p-x)*(x-p+3)");
+  CHECK(complete(roots(model, {.set = {{"p", 3}}})).state[0] == near(3, 1e-12));
+  CHECK(complete(roots(model, {.set = {{"p", 3}}, .init = {{"x", 0.1}}})).state[0] == near(0, 1e-12));
+  CHECK(complete(branch(model, {"p", 3, 4})).branches[0].points[0].state[0] == near(3, 1e-12));
+}
+
+TEST_CASE("A range ends where a delay would turn negative") {
+  const Diagram diagram = complete(branch(Model::parse("par p=1\nx'=-delay(x,p-0.25)"), {"p", -1, 2}));
+  CHECK(diagram.branches[0].points[0].parameters[0] == near(0.25, 1e-14));
+  CHECK_THAT(warnings_of(diagram), says("negative"));
+}
+
+TEST_CASE("A failure is reported with its cause and the part already computed") {
+  const Diagram outside = branch(Model::parse("par p=1\ninit x=1\nx'=sqrt(p)-x"), {"p", -1, 2});
+  CHECK(!outside.complete);
+  CHECK_THAT(warnings_of(outside), says("model:3:4") && says("square root"));
+  CHECK(outside.branches[0].points.back().parameters[0] == 2);
+
+  const Diagram jump = branch(Model::parse("par a=0\nx'=-x+a-3*max(delay(x,1)-0.5,0)"), {"a", 0, 2});
+  CHECK(!jump.complete);
+  CHECK_THAT(warnings_of(jump), says("between a = 0.") && says("do not account for the root count"));
+  CHECK_THAT(warnings_of(roots(Model::parse("x'=-x+abs(x)/2"))),
+             says("model:1:7: the equilibrium lies on this kink"));
+}
+
+TEST_CASE("A callback can stop the work") {
+  int calls = 0;
+  const Diagram diagram =
+      branch(shipped("wright"), {"a", 1, 20}, {.progress = [&](std::string_view) { return ++calls < 10; }});
+  CHECK(!diagram.complete);
+  CHECK(calls == 10);
+  CHECK(diagram.branches.at(0).ends[1] == End::interrupted);
+  CHECK(points_of(diagram, SpecialType::hopf).size() == 1);
+}

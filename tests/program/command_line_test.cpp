@@ -1,0 +1,110 @@
+#include "support.hpp"
+
+TEST_CASE("Bad options are refused with their cause") {
+  const auto [arguments, message] =
+      GENERATE(table<std::string, std::string>({{"", "Usage"},
+                                                {"brnach M", "did you mean 'branch'?"},
+                                                {"branch M --vray tau=0:1", "did you mean '--vary'?"},
+                                                {"branch", "needs a file"},
+                                                {"branch M", "needs --vary"},
+                                                {"branch M --vary tau=1:1", "empty"},
+                                                {"branch M --vary tau=0:inf", "infinite"},
+                                                {"branch M --vary tau=0-1", "NAME=LO:HI"},
+                                                {"branch M --vary tau=0:1 --vary n=1:2", "repeated"},
+                                                {"curves M --vary tau=0:1 --vary TAU=0:2", "repeated"},
+                                                {"branch M --vary tau=-2:-1", "negative"},
+                                                {"branch M --vary x=0:1", "is a state"},
+                                                {"branch M --vary tau=0:1 --at n=1", "not varied"},
+                                                {"roots M --set tau=0,5", "decimal point"},
+                                                {"roots M --set tau=nan", "a number"},
+                                                {"roots M --set tau=1 n=2", "unexpected argument"},
+                                                {"roots M --init y=1", "unknown state 'y'"},
+                                                {"roots M --box 1:0", "empty"},
+                                                {"roots M --mesh 4x4", "does not apply"},
+                                                {"roots M --threads 0", "positive"},
+                                                {"roots M --json --latex", "one of"},
+                                                {"simulate M", "--until"},
+                                                {"simulate M --until -1", "positive"},
+                                                {"simulate M --until 1 --until 2", "more than once"},
+                                                {"roots models", "cannot read"},
+                                                {"roots M --out README.md/x", "cannot write"}}));
+  std::string command = "hopfline " + arguments;
+  if (const std::size_t model = command.find(" M"); model != std::string::npos)
+    command.replace(model + 1, 1, "models/mackey_glass.ode");
+  INFO(command);
+  const Run run = shell(command);
+  CHECK(run.status == 2);
+  CHECK_THAT(run.err, says(message));
+  CHECK(run.out.empty());
+}
+
+TEST_CASE("The examples in the help run") {
+  const ScratchFolder folder;
+  const Run run =
+      shell(fmt::format("cp -r models validation '{0}' && cd '{0}' && hopfline --help | grep '^  hopfline' | "
+                        "grep -v -e sweep -e validate | bash -e",
+                        folder.path.string()));
+  CHECK(run.status == 0);
+  CHECK(std::filesystem::exists(folder.path / "out/chart/chart.svg"));
+  CHECK_THAT(shell("hopfline orbits --help").out, says("--mesh") && !says("--until"));
+  CHECK(shell("hopfline --version").out == fmt::format("hopfline {}\n", version()));
+}
+
+TEST_CASE("XPPAUT's settings serve as defaults") {
+  const ScratchFolder folder;
+  const std::string model =
+      folder.write("m.ode", "par a=1\ninit x=1\nx'=-a*x\n@ total=2, dt=0.5, parmin=0.5, parmax=3").string();
+  CHECK_THAT(shell("hopfline simulate --json " + model).out, says(R"("times":[0.0,0.5,1.0,1.5,2.0])"));
+  CHECK_THAT(shell("hopfline branch --vary a --json " + model).out, says(R"("varied":{"a":[0.5,3.0]})"));
+}
+
+TEST_CASE("A verdict that no longer holds gives exit status 1") {
+  const ScratchFolder folder;
+  static_cast<void>(folder.write("m.ode", "x'=-x"));
+  const std::string claims = folder.write("c.toml",
+                                          "citation='c'\nmodel='m.ode'\n[[claim]]\nsource='s'\nquantity='"
+                                          "stability'\nprinted='unstable'\nverdict='agrees'");
+  CHECK(shell("hopfline validate " + claims).status == 1);
+}
+
+TEST_CASE("Results do not depend on the number of threads", "[threads]") {
+  const std::string arguments =
+      GENERATE(as<std::string>(), "curves models/subsidy_refuge.ode --vary k=0:0.3 --vary tau=0:45",
+               "orbits models/subsidy_refuge.ode --vary tau=0:40",
+               "sweep models/mackey_glass.ode --vary tau=1:2 --min-points 6",
+               "validate validation/leslie_gower_fear.toml");
+  const Run one = shell("hopfline " + arguments + " --json --threads 1");
+  const Run four = shell("hopfline " + arguments + " --json --threads 4");
+  INFO(four.err);
+  CHECK(one.status == 0);
+  CHECK(four.status == 0);
+  CHECK((one.out == four.out));
+}
+
+TEST_CASE("Ctrl-C writes what was computed, marked incomplete") {
+  const ScratchFolder folder;
+  // The folder appears just before the work begins, which would take hours.
+  const Run run = shell(fmt::format(
+      "set -m\nhopfline simulate models/wright.ode --set a=2 --init x=0.1 --until 1e8 --out '{0}/out' &\n"
+      "until [ -d '{0}/out' ]; do sleep 0.05; done\nsleep 0.5\nkill -INT $!\nwait $!",
+      folder.path.string()));
+  CHECK(run.status == 3);
+  CHECK_THAT(read_file(folder.path / "out/result.json"), says(R"("complete":false)") && says("interrupted"));
+}
+
+TEST_CASE("A full disk is an error, and leaves earlier results whole") {
+  const ScratchFolder folder;
+  const std::string command =
+      fmt::format("hopfline simulate models/wright.ode --init x=1 --until 9 --dt 0.0005 --out '{}'",
+                  folder.path.string());
+  static_cast<void>(folder.write("result.json", "earlier"));
+  const Run early = shell("ulimit -f 8\n" + command);
+  CHECK(early.status == 2);
+  const Run late = shell("ulimit -f 200\n" + command);
+  CHECK(late.status == 3);
+  CHECK_THAT(late.err, says("cannot write"));
+  CHECK_THAT(late.out, says("Simulated"));
+  CHECK(read_file(folder.path / "result.json") == "earlier");
+  CHECK(std::distance(std::filesystem::directory_iterator(folder.path), {}) == 1);
+  CHECK(shell("hopfline roots models/wright.ode >/dev/full").status == 3);
+}

@@ -1,0 +1,73 @@
+#include <nlohmann/json.hpp>
+
+#include "hopfline/report/ticks.hpp"
+#include "support.hpp"
+
+namespace fs = std::filesystem;
+
+TEST_CASE("JSON numbers round-trip exactly") {
+  const Diagram diagram = branch(shipped("intraguild_refuge"), {"tau", 0, 8});
+  const nlohmann::json json = nlohmann::json::parse(to_json(diagram));
+  CHECK(json["format"] == 1);
+  CHECK(json["special"][0]["mu2"] == hassard_of(diagram.special[0]).mu2);
+  CHECK(json["branches"][0]["points"][7]["state"] == diagram.branches[0].points[7].state);
+}
+
+TEST_CASE("The sentence gives the side, the stability and the period apart") {
+  CHECK_THAT(
+      to_text(branch(shipped("intraguild_refuge"), {"tau", 0, 8})),
+      says("H1: supercritical; the orbits lie at larger tau, are stable, and their period grows") &&
+          says("H2: supercritical; the orbits lie at smaller tau, are stable, and their period falls") &&
+          says("‖q‖ = 1, time not rescaled"));
+  CHECK_THAT(to_text(branch(shipped("leslie_gower_fear"), {"tau", 0, 1})),
+             says("subcritical; the orbits lie at smaller tau, are unstable"));
+  CHECK_THAT(to_text(branch(shipped("wright"), {"a", 1, 9})),
+             says("H2: supercritical; the orbits lie at larger a, are unstable through other roots"));
+}
+
+TEST_CASE("A report has its tables and figures, and needs nothing else") {
+  const ScratchFolder folder;
+  const Model model = shipped("leslie_gower_fear");
+  write_report(orbits(model, {"tau", 0.2, 0.6}), folder.path, {model, "hopfline orbits ...", {"v", "u"}});
+  for (const char* name : {"result.json", "branches.csv", "special.csv", "profiles.csv", "period.svg",
+                           "multipliers.svg", "tables.tex"}) {
+    CHECK(fs::file_size(folder.path / name) > 200);
+  }
+  CHECK_THAT(read_file(folder.path / "diagram_v.svg"),
+             says(">τ<") && says("stroke-dasharray") && says(">H1<") && says("unstable orbits"));
+  CHECK_THAT(read_file(folder.path / "phase_portrait.svg"), says(R"(data-x="v" data-y="u")"));
+  CHECK_THAT(read_file(folder.path / "report.html"),
+             says("beta*u*v/(u^2+a)") && says("hopfline orbits ...") && !says("src=") && !says("href="));
+  CHECK(std::none_of(fs::directory_iterator(folder.path), fs::directory_iterator(),
+                     [](auto& entry) { return entry.path().extension() == ".part"; }));
+}
+
+TEST_CASE("Text from a user's file stays text in every format") {
+  const ScratchFolder folder;
+  const fs::path model_file = folder.write("m.ode", "# </pre><script>\ninit x=1\nx'=-x\naux a<b>/../c=x");
+  const fs::path claims =
+      folder.write("c.toml",
+                   "citation = '<script>\\input{x} & 5%'\nmodel = 'm.ode'\n[[claim]]\nsource = '=1+\"2\",3'\n"
+                   "quantity = 'roots'\nprinted = '-1.0'\n");
+  write_report(validate({claims}), folder.path);
+  CHECK_THAT(read_file(folder.path / "report.html"), says("&#60;script&#62;\\input{x} &#38; 5%"));
+  CHECK_THAT(read_file(folder.path / "tables.tex"),
+             says("$<$script$>$\\textbackslash{}input\\{x\\} \\& 5\\%"));
+  CHECK_THAT(read_file(folder.path / "claims.csv"), says(R"("'=1+""2"",3")") && says(",-1.0,"));
+
+  const Model model = Model::load(model_file);
+  write_report(simulate(model, {.until = 1}), folder.path, {model, "", {"a<b>/../c"}});
+  CHECK_THAT(read_file(folder.path / "time_series_a_b_____c.svg"), says("a&#60;b&#62;") && !says("<b>"));
+  CHECK_THAT(read_file(folder.path / "report.html"), !says("</pre><script>"));
+}
+
+TEST_CASE("Ticks are round") {
+  const auto texts = [](double low, double high) {
+    std::string all;
+    for (const detail::Tick& tick : detail::round_ticks(low, high, 5)) all += tick.text + " ";
+    return all;
+  };
+  CHECK(texts(-0.23, 0.61) == "−0.2 0 0.2 0.4 0.6 ");
+  CHECK(texts(0.9991, 1.0009) == "0.9995 1.0000 1.0005 ");
+  CHECK(texts(0, 7e-7) == "0 2×10⁻⁷ 4×10⁻⁷ 6×10⁻⁷ ");
+}

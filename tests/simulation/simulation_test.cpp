@@ -1,0 +1,81 @@
+#include "support.hpp"
+
+namespace {
+
+double final_value(const std::string& text, double until) {
+  return complete(simulate(Model::parse(text), {.until = until})).final_state[0];
+}
+
+}  // namespace
+
+TEST_CASE("The method of steps gives its polynomial, with dense output") {
+  const Trajectory run = complete(simulate(Model::parse("init x=1\nx'=-delay(x,1)\naux past=delay(x,2)"),
+                                           {.until = 6, .interval = 0.25}));
+  const auto exact = [](double t) {
+    double sum = 1;
+    for (int k = 1; k <= t + 1; ++k) sum += std::pow(-(t - k + 1), k) / std::tgamma(k + 1);
+    return sum;
+  };
+  REQUIRE(run.times.size() == 25);
+  for (std::size_t row = 0; row < run.times.size(); ++row) {
+    CHECK(run.values[2 * row] == Approx(exact(run.times[row])).margin(1e-8));
+    CHECK(run.values[2 * row + 1] == Approx(exact(run.times[row] - 2)).margin(1e-8));
+  }
+}
+
+TEST_CASE("A history may be given, and may jump at the start") {
+  CHECK(final_value("x(0)=cos(t)\nx'=-delay(x,pi/2)", 10) == near(std::cos(10), 1e-7));
+  CHECK(final_value("x(0)=0*t\ninit x=1\nx'=delay(x,1)", 2.5) == near(2.625, 1e-8));
+}
+
+TEST_CASE("Tiny and zero delays take no tiny steps") {
+  const double delay = GENERATE(0.0, 1e-9, 1e-5, 1e-2);
+  double rate = -1;
+  for (int iteration = 0; iteration < 50; ++iteration) rate = -std::exp(-rate * delay);
+  const Trajectory run = complete(
+      simulate(Model::parse(fmt::format("x(0)=exp({}*t)\nx'=-delay(x,{})", rate, delay)), {.until = 5}));
+  CHECK(run.final_state[0] == near(std::exp(5 * rate), 1e-7));
+  CHECK(run.steps < 1000);
+}
+
+TEST_CASE("Stiff models, explicit time and jumps in the equations are handled") {
+  const Trajectory stiff = complete(
+      simulate(Model::parse("x(0)=cos(t)\nx'=-1e7*(x-cos(t))-sin(t)+delay(x,1)-cos(t-1)"), {.until = 10}));
+  CHECK(stiff.final_state[0] == near(std::cos(10), 1e-8));
+  CHECK(stiff.steps < 10'000);
+  CHECK(final_value("x'=heav(t-50)*heav(50.5-t)", 100) == near(0.5, 1e-8));
+  CHECK(final_value("init x=1\nx'=-sign(delay(x,1))", 5.5) == near(-0.5, 1e-7));
+}
+
+TEST_CASE("Blow-up is reported with its time") {
+  const Trajectory run = simulate(Model::parse("init x=0.5\nx'=x^2"), {.until = 5});
+  CHECK(!run.complete);
+  CHECK(run.final_time == near(2, 1e-7));
+  CHECK_THAT(warnings_of(run), says("blows up at t = "));
+  CHECK(run.times.size() > 100);
+}
+
+TEST_CASE("The stored history does not grow with the time") {
+  const auto stored = [](double until) {
+    return complete(simulate(shipped("wright"), {.set = {{"a", 2}}, .init = {{"x", 0.1}}, .until = until}))
+        .most_steps_stored;
+  };
+  CHECK(stored(400) < 2 * stored(40));
+}
+
+TEST_CASE("A sweep shows Mackey and Glass's route to chaos") {
+  const Model model = shipped("mackey_glass");
+  const SweepResult result = complete(sweep(model, {"tau", 0.3, 1.8}, {.min_points = 16}));
+  CHECK(result.points[0].lyapunov == near(roots(model, {.set = {{"tau", 0.3}}}).roots[0].value.real(), 2e-2));
+  CHECK(result.points[7].maxima[0].size() == 1);
+  CHECK(std::abs(result.points[7].lyapunov) < 2e-3);
+  CHECK(result.points[11].maxima[0].size() == 2);
+  CHECK(result.points[15].maxima[0].size() > 50);
+  CHECK(result.points[15].lyapunov > 0.03);
+}
+
+TEST_CASE("The Lorenz attractor has its known exponent") {
+  const Model lorenz = Model::parse("par r=28\ninit x=1, y=1, z=20\nx'=10*(y-x)\ny'=r*x-y-x*z\nz'=x*y-8/3*z");
+  CHECK(complete(sweep(lorenz, {"r", 28, 28.001}, {.min_points = 2, .until = 1500})).points[0].lyapunov ==
+        near(0.906, 0.05));
+}

@@ -1,0 +1,96 @@
+#include "hopfline/equilibria/steady_state.hpp"
+#include "hopfline/problem/problem.hpp"
+#include "hopfline/spectrum/arnoldi.hpp"
+#include "hopfline/spectrum/generator.hpp"
+#include "support.hpp"
+
+namespace {
+
+/// Hutchinson's equation on a graph, with its neighbours given as offsets round a ring.
+Model hutchinson_ring(int cells, const std::vector<int>& offsets, double coupling) {
+  std::string text = fmt::format("par a=1, c={}\n", coupling);
+  for (int i = 0; i < cells; ++i) {
+    text += fmt::format("u{0}'=-a*delay(u{0},1)*(1+u{0})", i);
+    for (const int offset : offsets)
+      text += fmt::format("+c*(u{}+u{}-2*u{})", (i + offset) % cells, (i + cells - offset) % cells, i);
+    text += '\n';
+  }
+  return Model::parse(text);
+}
+
+/// The a at which λ + damping + a exp(−λ) first has a root on the axis.
+double critical_gain(double damping) {
+  double omega = 2;
+  for (int iteration = 0; iteration < 200; ++iteration) omega = pi - std::atan2(omega, damping);
+  return std::hypot(omega, damping);
+}
+
+}  // namespace
+
+TEST_CASE("Arnoldi finds every root that the dense generator does") {
+  Random random(GENERATE(1U, 2U, 3U));
+  std::string text;
+  for (int i = 0; i < 12; ++i)
+    text += fmt::format("x{0}'=-x{0}+{1}*x{2}+{3}*delay(x{4},{5})\n", i, random.uniform(-2, 2), (i + 1) % 12,
+                        3 * std::sin(i + 1.0), (i + 5) % 12, 1 + i % 2);
+  const Model model = Model::parse(text);
+  const Options options;
+  const detail::Problem problem(model, {}, options);
+  detail::SteadyState state(problem.tape, problem.layout, {});
+  state.move_to(std::vector<double>(12).data());
+  std::vector<std::complex<double>> found;
+  detail::arnoldi_roots(state.matrix(), -0.2, 20, 0, [&](const auto& roots) {
+    found.insert(found.end(), roots.begin(), roots.end());
+    return false;
+  });
+  const auto dense =
+      detail::collocated_roots(state.matrix(), -0.2, 1).value_or(std::vector<std::complex<double>>{});
+  REQUIRE(dense.size() > 5);
+  for (const std::complex<double> root : dense) {
+    INFO(root);
+    CHECK((root.real() < -0.2 || std::any_of(found.begin(), found.end(),
+                                             [&](auto other) { return std::abs(other - root) < 1e-3; })));
+  }
+}
+
+TEST_CASE("Large networks have the Hopf points of their modes") {
+  // Banded, and so widely linked as to need the general sparse solver.
+  const auto [cells, offsets, coupling] = GENERATE(
+      table<int, std::vector<int>, double>({{10, {1}, 1.0}, {300, {1}, 400.0}, {211, {1, 9, 40}, 0.7}}));
+  const Diagram diagram = complete(branch(hutchinson_ring(cells, offsets, coupling), {"a", 1, 2}));
+  std::vector<double> expected;
+  for (int mode = 0; mode <= cells / 2; ++mode) {
+    double damping = 0;
+    for (const int offset : offsets) damping += 2 * coupling * (1 - std::cos(2 * pi * mode * offset / cells));
+    if (critical_gain(damping) < 2) expected.push_back(critical_gain(damping));
+  }
+  std::sort(expected.begin(), expected.end());
+  const std::vector<SpecialPoint> points = points_of(diagram, SpecialType::hopf);
+  REQUIRE(expected.size() > 1);
+  REQUIRE(points.size() == expected.size());
+  for (std::size_t k = 0; k < points.size(); ++k) {
+    CHECK(points[k].point.parameters[0] == near(expected[k], 1e-10));
+    CHECK(points[k].multiplicity == (k == 0 ? 1 : 2));
+  }
+  // The uniform mode is Wright's equation, with |q| = 1 spread over the cells.
+  CHECK(hassard_of(points[0]).mu2 == near((3 * pi - 2) / 10 / cells, 1e-8));
+}
+
+TEST_CASE("A large model's chart follows its modes") {
+  const Diagram chart =
+      complete(curves(shipped("hutchinson_200"), {"a", 1, 1.8}, {"d", 0.01, 0.03}, {.at = {{"d", {0.02}}}}));
+  const std::vector<SpecialPoint> marks = points_of(chart, SpecialType::mark);
+  REQUIRE(marks.size() == 2);
+  CHECK(marks[1].point.parameters[0] ==
+        near(critical_gain(0.02 * 200 * 200 * 2 * (1 - std::cos(pi / 200))), 1e-10));
+  CHECK(to_json(chart).size() < 100'000);
+}
+
+TEST_CASE("A large model passes a fold") {
+  // Bratu's problem, whose fold the second-order grid puts within 1e-4 of the exact 3.513830719.
+  const Model model =
+      Model::parse("par a=1\nnumber c=200^2\nu0=0\nu200=0\nu[1..199]'=c*(u[j-1]-2*u[j]+u[j+1])+a*exp(u[j])");
+  const Diagram diagram = complete(branch(model, {"a", 1, 4}));
+  CHECK(only_point(diagram, SpecialType::fold).point.parameters[0] == near(3.513830719, 1e-4));
+  CHECK(diagram.branches[0].points.back().unstable == 1);
+}
