@@ -152,7 +152,7 @@ struct SpecialPoint {
   int multiplicity = 1;
   std::optional<Criticality> criticality{};
   std::optional<HopfCoefficients> hopf{};
-  std::string classification{};             ///< Of a branch point: "transcritical" or "pitchfork".
+  std::string classification{};             ///< Of a branch point: transcritical, pitchfork or degenerate.
   std::vector<Coefficient> coefficients{};  ///< Further frequencies and normal-form coefficients.
 };
 

@@ -89,6 +89,35 @@ TEST_CASE("A Bogdanov-Takens point is found at round values and on an edge") {
   CHECK(only_point(chart, SpecialType::bogdanov_takens).point.parameters[1] == near(0.64, 1e-9));
 }
 
+TEST_CASE("Regions are not split by a degenerate edge or by a pole") {
+  CHECK(complete(
+            curves(Model::parse("par r=1, tau=1\ninit x=1\nx'=r*x*(1-x(t-tau))"), {"r", 0, 3}, {"tau", 0, 3}))
+            .regions.size() == 3);
+  const Model chemostat = Model::parse(
+      "par D=0.3, tau=1\ninit S=0.3, "
+      "x=7\nuptake=S*x/(0.5+S)\nS'=D*(10-S)-uptake\nx'=exp(-D*tau)*delay(uptake,tau)-D*x");
+  for (const Region& region : complete(curves(chemostat, {"D", 0.01, 1}, {"tau", 0, 5})).regions)
+    CHECK(region.unstable.size() <= 1);
+}
+
+TEST_CASE("With switching, a chart holds the family beyond a pitchfork") {
+  const Model toggle =
+      Model::parse("par n=3, tau=1\ninit u=2.9, v=0.1\nu'=3/(1+v(t-tau)^n)-u\nv'=3/(1+u(t-tau)^n)-v");
+  const Diagram from_side = complete(curves(toggle, {"n", 1, 5}, {"tau", 0, 5}, {.switch_branches = true}));
+  const Diagram symmetric =
+      complete(curves(toggle, {"n", 1, 5}, {"tau", 0, 5}, {.init = {{"u", 1.2}, {"v", 1.2}}}));
+  CHECK(symmetric.branches.size() > 2);
+  CHECK(from_side.branches.size() == symmetric.branches.size());
+}
+
+TEST_CASE("No real root is invented between a complex pair") {
+  const Model neuron = Model::parse(
+      "par I=0, tau=3\ninit v=-1.2, w=-0.6\nv'=v-v^3/3-w+I+0.5*(v(t-tau)-v)\nw'=0.08*(v+0.7-0.8*w)");
+  for (const Branch& curve : complete(curves(neuron, {"I", 0, 2}, {"tau", 0, 40})).branches) {
+    for (const Point& point : curve.points) REQUIRE(point.unstable % 2 == 0);
+  }
+}
+
 TEST_CASE("A chart does not stray onto another family") {
   const Diagram chart = complete(curves(Model::load("tests/program/models/maturation.ode"), {"b", 1, 400},
                                         {"tau", 0, 15}, {.box = {{"", 0, 10}}}));

@@ -26,6 +26,9 @@ TEST_CASE("A verdict follows the printed digits") {
                                                                           {"1.59", differs},
                                                                           {"about 1.6", agrees},
                                                                           {"15.7e-1", agrees},
+                                                                          {"15.7×10⁻¹", agrees},
+                                                                          {"[0.1570 × 10^1]", agrees},
+                                                                          {"none", differs},
                                                                           {"−1.57", differs},
                                                                           {"0", differs}}));
   INFO(printed);
@@ -34,16 +37,17 @@ TEST_CASE("A verdict follows the printed digits") {
 
 TEST_CASE("Each kind of quantity is computed") {
   const std::string at_hopf = "vary = 'a'\nrange = [1, 9]\n";
-  const std::string claim =
-      GENERATE_COPY(as<std::string>(), "quantity = 'equilibrium'\ninit = { x = -0.9 }\nprinted = '-1.000'",
-                    "quantity = 'roots'\nprinted = '−0.3181 ± 1.3372i, -2.0623+7.5886i'",
-                    "quantity = 'stability'\nset = { a = 2 }\nprinted = 'unstable'",
-                    "quantity = 'oscillation'\nset = { a = 2 }\nprinted = 'oscillating'",
-                    at_hopf + "quantity = 'omega'\nindex = 2\nprinted = '7.85398'",
-                    at_hopf + "quantity = 'omega_squared'\nprinted = '2.46740'",
-                    at_hopf + "quantity = 'transversality'\nprinted = '1.5708'",
-                    at_hopf + "quantity = 'mu2'\nprinted = '0.742478'",
-                    at_hopf + "quantity = 'criticality'\nprinted = 'supercritical'");
+  const std::string claim = GENERATE_COPY(
+      as<std::string>(), "quantity = 'equilibrium'\ninit = { x = -0.9 }\nprinted = '-1.000'",
+      "quantity = 'roots'\nprinted = '−0.3181 ± 1.3372i, -2.0623+7.5886i'",
+      "quantity = 'stability'\nset = { a = 2 }\nprinted = 'unstable'",
+      "quantity = 'oscillation'\nset = { a = 2 }\nprinted = 'oscillating'",
+      at_hopf + "quantity = 'omega'\nindex = 2\nprinted = '7.85398'",
+      at_hopf + "quantity = 'omega_squared'\nprinted = '2.46740'",
+      at_hopf + "quantity = 'transversality'\nprinted = '1.5708'",
+      at_hopf + "quantity = 'beta2'\nprinted = '< 0'", at_hopf + "quantity = 'g11'\nprinted = '0'",
+      at_hopf + "quantity = 'mu2'\nprinted = '0.742478'",
+      at_hopf + "quantity = 'criticality'\nprinted = 'supercritical'");
   INFO(claim);
   CHECK(complete(check(claim)).papers[0].claims[0].verdict == Agreement::agrees);
 }
@@ -70,6 +74,7 @@ TEST_CASE("A mistake in a claims file is named with its line") {
        {"quantity = 'omega'\nprinted = '1'", "c.toml:3:1: the key 'vary' is missing"},
        {"quantity = 'omega'\nprinted = '1'\nvary = 'a'\nrange = [1, 1]",
         "c.toml:3:1: the range of 'a' is empty"},
+       {std::string(5000, '.'), "limit"},
        {"quantity = ", "c.toml:5:"}}));
   CHECK_THROWS_WITH(check(claim), says(message));
 }

@@ -130,6 +130,46 @@ TEST_CASE("A failure is reported with its cause and the part already computed") 
              says("model:1:7: the equilibrium lies on this kink"));
 }
 
+TEST_CASE("Nothing is invented where a rate's range starts at zero") {
+  // Goodwin's oscillator is unstable for every small b, while its equilibrium goes to infinity.
+  const Model goodwin =
+      Model::parse("par b=0.6\ninit x=0.5, y=0.8, z=1.2\nx'=1/(1+z^9)-b*x\ny'=x-b*y\nz'=y-b*z");
+  const Diagram diagram = complete(branch(goodwin, {"b", 0, 1}));
+  CHECK(diagram.special.size() == 1);
+  CHECK(diagram.stable.size() == 1);
+  CHECK_THAT(warnings_of(diagram), says("stops just short"));
+  const Diagram logistic = complete(
+      branch(Model::parse("par r=1\ninit x=1\nx'=r*x*(1-x(t-1))"), {"r", 0, 1}, {.switch_branches = true}));
+  CHECK(only_point(logistic, SpecialType::branch_point).classification == "degenerate");
+  CHECK(logistic.branches.size() == 1);
+}
+
+TEST_CASE("A branch that runs into endless crossings stops, and says so") {
+  const Diagram diagram = complete(branch(Model::parse("par p=1\nx'=-x(t-1)/p"), {"p", 0, 1}));
+  CHECK(diagram.branches[0].ends[0] == End::unbounded);
+  CHECK(diagram.special.size() < 30);
+  CHECK_THAT(warnings_of(diagram), says("followed only to"));
+}
+
+TEST_CASE("A branch ends on the box where a fractional power has no value beyond it") {
+  const Model model = Model::parse("par b=0.2\ninit x=1\nx'=b*x(t-1)/(1+x(t-1)^9.65)-0.1*x");
+  const Diagram diagram = complete(branch(model, {"b", 0, 0.3}, {.box = {{"", 0, 10}}}));
+  CHECK(diagram.branches[0].ends[0] == End::box);
+  CHECK(diagram.branches[0].points[0].parameters[0] == near(0.1, 1e-10));
+}
+
+TEST_CASE("A Hopf point at a fold is degenerate") {
+  const Model rossler =
+      Model::parse("par c=2\ninit x=0.02, y=-0.1, z=0.1\nx'=-y-z\ny'=x+0.2*y\nz'=0.2+z*(x-c)");
+  const SpecialPoint point = only_point(complete(branch(rossler, {"c", 0, 6})), SpecialType::hopf);
+  CHECK(point.criticality == Criticality::degenerate);
+  CHECK(!point.hopf);
+}
+
+TEST_CASE("A parameter that no equation uses gets a warning") {
+  CHECK_THAT(warnings_of(branch(Model::parse("par tau=1\nx'=-x(t-1)"), {"tau", 0, 3})), says("'tau'"));
+}
+
 TEST_CASE("A callback can stop the work") {
   int calls = 0;
   const Diagram diagram =

@@ -59,6 +59,10 @@ TEST_CASE("A reading that differs from the usual one gets a warning") {
   CHECK_THAT(warnings_for("x'=x>1+2"), says("comparison"));
   CHECK_THAT(warnings_for("par a=1, b=2*a\nx'=b"), says("!b"));
   CHECK_THAT(warnings_for("par a=1 days\nx'=a"), says("'days'"));
+  CHECK_THAT(warnings_for("par E=1\nx'=e^x"), says("'e' is not declared, and is read as 'E'"));
+  CHECK_THAT(warnings_for("S'=-s*S"), says("'s' is not declared"));
+  CHECK_THAT(warnings_for("g(t)=x^2\nx'=-g(t-1)"), says("write x(t)"));
+  CHECK_THAT(warnings_for("N0=90\nN'=-N"), says("init N="));
   CHECK(warnings_for("x'=(2^3)^2+2*(x>1)+(x>0&x<1)+(x^2>1)").empty());
 }
 
@@ -89,6 +93,14 @@ TEST_CASE("All ways to write a delay give the same roots") {
   const RootsResult result =
       complete(roots(Model::parse(fmt::format("par a=0.5, b={}\n{}", pi / 4 - 0.5, equation))));
   CHECK(std::abs(result.roots[0].value - std::complex(0.0, 2.0)) < 1e-13);
+}
+
+TEST_CASE("A delay is named by its value in the parameters") {
+  const RootsResult result = roots(
+      Model::parse("par a=1, b=2\nf(u)=delay(x,u)\ng(t)=x(t-1)\nx'=-f(2*a)-x(t-a-b)-g(t-2)-f(a/(a+b))"));
+  std::vector<std::string> names;
+  for (const NamedValue& delay : result.delays) names.push_back(delay.name);
+  CHECK_THAT(names, Catch::Matchers::UnorderedEquals(std::vector<std::string>{"2*a", "a+b", "3", "a/(a+b)"}));
 }
 
 TEST_CASE("Mistakes and unsupported constructs are named with their place") {

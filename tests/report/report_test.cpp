@@ -61,6 +61,13 @@ TEST_CASE("Text from a user's file stays text in every format") {
   CHECK_THAT(read_file(folder.path / "report.html"), !says("</pre><script>"));
 }
 
+TEST_CASE("Column names are unique, and LaTeX joins its subscripts") {
+  const ScratchFolder folder;
+  write_report(branch(Model::parse("par omega=1\nx'=-omega*x(t-1)-x^3"), {"omega", 1, 2}), folder.path);
+  CHECK_THAT(read_file(folder.path / "branches.csv"), says("branch,point,kind,omega_,x,unstable,omega,l1\n"));
+  CHECK_THAT(read_file(folder.path / "tables.tex"), says("g$_{20}$"));
+}
+
 TEST_CASE("Ticks are round") {
   const auto texts = [](double low, double high) {
     std::string all;

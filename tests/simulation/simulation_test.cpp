@@ -47,6 +47,20 @@ TEST_CASE("Stiff models, explicit time and jumps in the equations are handled") 
   CHECK(final_value("init x=1\nx'=-sign(delay(x,1))", 5.5) == near(-0.5, 1e-7));
 }
 
+TEST_CASE("A population stays accurate however low it falls") {
+  const double logarithm = final_value("y'=4*(1-exp(y(t-1)))\ninit y=log(0.5)", 30);
+  CHECK(final_value("init x=0.5\nx'=4*x*(1-x(t-1))", 30) == near(std::exp(logarithm), 1e-5));
+  // Here a relative accuracy cannot be had, and must not be sought.
+  CHECK(complete(simulate(Model::parse("init x=1\nx'=1-exp(x)"), {.until = 1000})).steps < 5000);
+}
+
+TEST_CASE("A slow decay is not taken for an orbit") {
+  // The Hopf point is at 0.1911.
+  const SweepPoint point =
+      complete(sweep(shipped("intraguild_refuge"), {"tau", 0.1, 0.19}, {.min_points = 2})).points[1];
+  CHECK((!point.settled || point.maxima == point.minima));
+}
+
 TEST_CASE("Blow-up is reported with its time") {
   const Trajectory run = simulate(Model::parse("init x=0.5\nx'=x^2"), {.until = 5});
   CHECK(!run.complete);

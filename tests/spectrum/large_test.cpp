@@ -86,6 +86,13 @@ TEST_CASE("A large model's chart follows its modes") {
   CHECK(to_json(chart).size() < 100'000);
 }
 
+TEST_CASE("A chain of identical units has one multiple root") {
+  const Model cars = Model::parse("par tau=0.3\nv0=0\nv[1..40]'=0.6*(delay(v[j-1],tau)-delay(v[j],tau))");
+  CHECK(complete(roots(cars)).roots.at(0).multiplicity == 40);
+  CHECK(only_point(complete(branch(cars, {"tau", 0, 4})), SpecialType::hopf).point.parameters[0] ==
+        near(pi / 1.2, 1e-11));
+}
+
 TEST_CASE("A large model passes a fold") {
   // Bratu's problem, whose fold the second-order grid puts within 1e-4 of the exact 3.513830719.
   const Model model =

@@ -211,16 +211,11 @@ void make_chart(const Problem& problem, Diagram& diagram, Notes& notes) {
   const Start start = find_start(problem, notes);
   check_range_limit(problem, start);
   const std::vector<SurveyLine> lines = survey(problem, start);
-  constexpr std::size_t most_line_warnings = 4;
   Notes line_notes;
   for (const SurveyLine& line : lines) {
     for (const Curve& piece : line.pieces) line_notes.merge(piece.notes);
   }
-  if (const std::size_t count = line_notes.warnings.size(); count > most_line_warnings) {
-    line_notes.warnings.resize(most_line_warnings);
-    line_notes.warn(fmt::format("and {} more such warnings on other lines across the window",
-                                count - most_line_warnings));
-  }
+  line_notes.shorten();
   notes.merge(line_notes);
 
   const std::vector<Seed> seeds = seeds_on(problem, lines);
@@ -233,6 +228,7 @@ void make_chart(const Problem& problem, Diagram& diagram, Notes& notes) {
                        curves = CurveCollector(settings).collect(seeds, curve_notes);
                        return count_points(curves);
                      });
+  curve_notes.shorten();
   notes.merge(curve_notes);
   add_curves(problem, start.scale.states, std::move(curves), diagram);
   if (!problem.proceed("")) throw NumericalFailure(std::string(interrupted_note));

@@ -40,11 +40,14 @@ class RegionFinder {
     const Index fixed = 1 - line.moving;
     const int level = Raster::cell_of((line.level - problem_.varied[fixed].low) / problem_.width(fixed));
     if (line.moving == 0) rows_.push_back(level);
+    // An edge may be degenerate, and so hold nothing of a family that comes right up to it.
+    const bool is_conclusive = line.moving == 0 && level > 0 && level < Raster::side - 1;
     auto next = found.begin();
     Counts counts;
     for (int cell = 0; cell < Raster::side; ++cell) {
       for (counts.clear(); next != found.end() && next->first == cell; ++next) counts.push_back(next->second);
       const int index = line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
+      if (counts.empty() && !is_conclusive) continue;
       // Beside a curve, a cell's centre may be on the other side of it than the line is.
       if (raster_.cells[index] == Raster::unknown && !raster_.is_near_wall(index))
         raster_.cells[index] = label_of(counts);
@@ -66,8 +69,9 @@ class RegionFinder {
     }
   }
 
+  void spread() { raster_.spread_into(Raster::unknown); }
+
   std::vector<Region> regions() {
-    raster_.spread_into(Raster::unknown);
     const std::vector<int> labels = raster_.split_into_parts();
     const std::vector<int> depths = raster_.depths();
     raster_.spread_into(Raster::wall);
@@ -137,10 +141,14 @@ std::vector<Region> find_regions(const Problem& problem, const std::vector<Surve
                                  const std::vector<Branch>& curves, Notes& notes) {
   RegionFinder finder(problem);
   for (const Branch& curve : curves) finder.add_walls(curve);
-  for (const SurveyLine& line : lines) {
-    if (line.is_grid) finder.add_samples(line);
+  // The rows decide. The columns only serve regions so flat that no row meets them.
+  for (const Index moving : {0, 1}) {
+    for (const SurveyLine& line : lines) {
+      if (line.is_grid && line.moving == moving) finder.add_samples(line);
+    }
+    if (moving == 0) finder.check_rows(notes);
+    finder.spread();
   }
-  finder.check_rows(notes);
   return finder.regions();
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "hopfline/equilibria/line.hpp"
+#include "hopfline/equilibria/switching.hpp"
 #include "hopfline/numerics/parallel.hpp"
 
 namespace hopfline::detail {
@@ -87,20 +88,15 @@ class Survey {
     std::vector<std::vector<double>> marks(2);
     marks[line.moving] = levels_[line.moving];
     const TraceSettings settings{problem_, start_.scale, marks, longest_change, true};
-    std::vector<Entry> entries = std::exchange(entries_[index], {});
-    for (std::size_t next = 0; next < entries.size(); ++next) {
-      const Entry entry = entries[next];
+    for (const Entry& entry : std::exchange(entries_[index], {})) {
       if (covers(line, entry.node.u)) continue;
-      if (line.pieces.size() == most_pieces) {
+      if (line.pieces.size() >= most_pieces) {
         line.pieces.back().notes.fail("the family has too many sheets to survey; try a smaller --box");
         return;
       }
       line.pieces.push_back(trace_piece(settings, line, entry));
-      if (!problem_.options.switch_branches) continue;
-      for (const Finding& finding : line.pieces.back().findings) {
-        if (std::optional<Node> node = step_onto_other_branch(settings, finding, line.moving))
-          entries.push_back({*node, finding.hints});
-      }
+      if (problem_.options.switch_branches)
+        switch_branches(settings, line.pieces, line.pieces.size() - 1, line.moving);
     }
   }
 
@@ -151,6 +147,7 @@ class Survey {
     Vector u(n_ + 2);
     std::copy(nearest.state.begin(), nearest.state.end(), u.begin());
     u.tail<2>() << nearest.parameters[0], nearest.parameters[1];
+    if (is_singular_point(state_, start_.scale, u)) return;
     add_line({1, u[n_], false});
     entries_.back().push_back({{u, {}}, {}});
   }

@@ -60,9 +60,10 @@ class Fields {
   }
 
   /// The position of the key's text among `names`.
-  [[nodiscard]] std::size_t choice(std::string_view key, const Names& names) const {
+  [[nodiscard]] std::size_t choice(std::string_view key, const Names& names,
+                                   std::string_view what = "value") const {
     const std::string value = text(key);
-    return located(*table_.get(key), value, names, key);
+    return located(*table_.get(key), value, names, what);
   }
 
   [[nodiscard]] Range range(std::string_view key, std::string name) const {
@@ -108,8 +109,10 @@ class Fields {
 std::string value_text(const Fields& fields, std::string_view key, const ClaimRequest& claim,
                        std::size_t states) {
   if (!fields.has(key)) return "";
+  if (fields.text(key) == "none") return "none";
   if (const Names words = words_for(claim.quantity); !words.empty()) return words[fields.choice(key, words)];
   std::string text = fields.text(key);
+  if (read_sign(text) && claim.quantity >= Quantity::transversality) return text;
   const std::optional<std::vector<PrintedNumber>> numbers = read_numbers(text);
   if (!numbers)
     fields.fail(
@@ -125,7 +128,7 @@ std::string value_text(const Fields& fields, std::string_view key, const ClaimRe
 }
 
 void read_special_point(const Fields& fields, const Model& model, ClaimRequest& claim) {
-  if (claim.quantity < Quantity::c1 || claim.quantity > Quantity::t2) {
+  if (claim.quantity < Quantity::c1 || claim.quantity > Quantity::g21) {
     fields.forbid("first_component_one");
     fields.forbid("time_in_delays");
   }
@@ -136,7 +139,7 @@ void read_special_point(const Fields& fields, const Model& model, ClaimRequest& 
   fields.require("vary");
   fields.require("range");
   const Names parameters = model.data().parameter_names();
-  claim.varied = fields.range("range", parameters[fields.choice("vary", parameters)]);
+  claim.varied = fields.range("range", parameters[fields.choice("vary", parameters, "parameter")]);
   if (fields.has("point")) {
     constexpr std::array types = {SpecialType::hopf, SpecialType::fold, SpecialType::branch_point};
     claim.point = types.at(fields.choice("point", {"hopf", "fold", "branch_point"}));
@@ -161,10 +164,12 @@ ClaimRequest read_claim(const toml::table& table, const Model& model, const Mess
   ClaimRequest claim;
   claim.place = place_of(table.source());
   claim.source = fields.text("source");
-  claim.quantity = static_cast<Quantity>(fields.choice(
-      "quantity",
-      {"equilibrium", "roots", "stability", "oscillation", "critical_value", "critical_state", "omega",
-       "omega_squared", "transversality", "c1", "l1", "mu2", "beta2", "T2", "criticality"}));
+  claim.quantity = static_cast<Quantity>(
+      fields.choice("quantity",
+                    {"equilibrium", "roots", "stability", "oscillation", "critical_value", "critical_state",
+                     "omega", "omega_squared", "transversality", "c1", "l1", "mu2", "beta2", "T2", "g20",
+                     "g11", "g02", "g21", "criticality"},
+                    "quantity"));
   claim.options.set = fields.values("set", model.data().parameter_names(), "parameter");
   claim.options.init = fields.values("init", model.states(), "state");
   if (claim.quantity == Quantity::oscillation) fields.forbid("box");
@@ -176,6 +181,17 @@ ClaimRequest read_claim(const toml::table& table, const Model& model, const Mess
     claim.verdict = static_cast<Agreement>(fields.choice("verdict", {"agrees", "close", "differs"}));
   claim.explanation = fields.text("explanation");
   return claim;
+}
+
+/// The parser recurses on each part of a dotted key, and has no limit of its own for those.
+void check_line_lengths(std::u32string_view text, const Messages& messages) {
+  constexpr int longest = 4000;
+  Place place{1, 0};
+  for (const char32_t code : text) {
+    place = code == '\n' ? Place{place.line + 1, 0} : Place{place.line, place.column + 1};
+    if (place.column > longest)
+      messages.fail(place, fmt::format("this line is past the limit of {} characters", longest));
+  }
 }
 
 }  // namespace
@@ -191,6 +207,7 @@ ClaimsFile read_claims(const std::filesystem::path& path) {
   Messages messages(path.string());
   const DecodedText decoded = decode(read_bytes(path), messages);
   if (decoded.guessed_code_page) messages.warn({}, "the file is not UTF-8, and was read as Windows-1252");
+  check_line_lengths(decoded.characters, messages);
   toml::table document;
   try {
     document = toml::parse(to_utf8(decoded.characters));

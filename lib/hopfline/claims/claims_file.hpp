@@ -27,6 +27,10 @@ enum class Quantity {
   mu2,
   beta2,
   t2,
+  g20,
+  g11,
+  g02,
+  g21,
   criticality,
 };
 

@@ -33,11 +33,33 @@ bool read_part(Tokens& tokens, PrintedNumber& number) {
   return true;
 }
 
+/// Rewrites "1.9×10^-1" and "1.9×10⁻¹" as "1.9e-1", and square brackets as round ones.
+std::u32string in_plain_notation(std::u32string text) {
+  constexpr std::u32string_view from = U"⁰¹²³⁴⁵⁶⁷⁸⁹⁻[]·*";
+  constexpr std::u32string_view to = U"0123456789-()××";
+  bool in_exponent = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const std::size_t kind = from.find(text[at]);
+    in_exponent = in_exponent && kind <= 10;
+    if (kind == std::u32string_view::npos) continue;
+    const bool starts_exponent =
+        kind <= 10 && std::u32string_view(text).substr(0, at).ends_with(U"10") && !in_exponent;
+    in_exponent = kind <= 10;
+    text[at] = to[kind];
+    if (starts_exponent) text.insert(at++, 1, '^');
+  }
+  for (const std::u32string_view power : {U" × 10^", U"×10^"}) {
+    for (std::size_t at = 0; (at = text.find(power)) != std::u32string::npos;)
+      text.replace(at, power.size(), U"e");
+  }
+  return text;
+}
+
 }  // namespace
 
 std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text) {
   Line line = {{' ', {}}};
-  for (const char32_t code : from_utf8(text)) line.push_back({code, {}});
+  for (const char32_t code : in_plain_notation(from_utf8(text))) line.push_back({code, {}});
   Tokens tokens(line);
   if (tokens.peek().text == "about" || tokens.peek().is("≈") || tokens.peek().is("~")) tokens.take();
   const bool enclosed = tokens.take("(");
@@ -59,6 +81,13 @@ std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text) {
   for (auto& [value, unit] : numbers)
     unit = {unit.real() > 0 ? unit.real() : coarsest, unit.imag() > 0 ? unit.imag() : coarsest};
   return numbers;
+}
+
+std::optional<int> read_sign(std::string_view text) {
+  std::string plain(text);
+  std::erase(plain, ' ');
+  if (plain != ">0" && plain != "<0") return std::nullopt;
+  return plain[0] == '>' ? 1 : -1;
 }
 
 Comparison compare(std::span<const PrintedNumber> printed, std::span<const std::complex<double>> computed) {

@@ -20,6 +20,9 @@ struct PrintedNumber {
 /// is missing or a bare 0 takes the coarsest unit of the others. Nothing if the text is not of these forms.
 std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text);
 
+/// +1 for "> 0" and −1 for "< 0".
+std::optional<int> read_sign(std::string_view text);
+
 struct Comparison {
   Agreement agreement = Agreement::agrees;
   double gap = 0;

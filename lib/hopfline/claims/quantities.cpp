@@ -74,8 +74,16 @@ Computed at_special_point(const Model& model, const ClaimRequest& claim, const O
   }
   if (!special.hopf) return absent;
   const HopfCoefficients& hopf = *special.hopf;
-  const std::array<std::complex<double>, 6> coefficients = {
-      (1.0 / hopf.dlambda).real(), hopf.c1, hopf.l1, hopf.mu2, hopf.beta2, hopf.t2};
+  const std::array<std::complex<double>, 10> coefficients = {(1.0 / hopf.dlambda).real(),
+                                                             hopf.c1,
+                                                             hopf.l1,
+                                                             hopf.mu2,
+                                                             hopf.beta2,
+                                                             hopf.t2,
+                                                             hopf.g20,
+                                                             hopf.g11,
+                                                             hopf.g02,
+                                                             hopf.g21};
   return {{coefficients.at(static_cast<std::size_t>(claim.quantity) -
                            static_cast<std::size_t>(Quantity::transversality))}};
 }
@@ -89,10 +97,25 @@ Computed compute(const Model& model, const ClaimRequest& claim, const Options& o
 }
 
 std::string describe(const ClaimRequest& claim) {
-  constexpr std::array<std::string_view, 15> names = {
-      "equilibrium", "roots",  "stability",        "long-run behaviour", "",       "state at ",
-      "ω at ",       "ω² at ", "Re (dλ/dp)⁻¹ at ", "c₁(0) at ",          "l₁ at ", "μ₂ at ",
-      "β₂ at ",      "T₂ at ", "kind of "};
+  constexpr std::array<std::string_view, 19> names = {"equilibrium",
+                                                      "roots",
+                                                      "stability",
+                                                      "long-run behaviour",
+                                                      "",
+                                                      "state at ",
+                                                      "ω at ",
+                                                      "ω² at ",
+                                                      "Re (dλ/dp)⁻¹ at ",
+                                                      "c₁(0) at ",
+                                                      "l₁ at ",
+                                                      "μ₂ at ",
+                                                      "β₂ at ",
+                                                      "T₂ at ",
+                                                      "g₂₀ at ",
+                                                      "g₁₁ at ",
+                                                      "g₀₂ at ",
+                                                      "g₂₁ at ",
+                                                      "kind of "};
   std::string text(names.at(static_cast<std::size_t>(claim.quantity)));
   if (claim.quantity >= Quantity::critical_value) {
     const std::string_view steady = claim.point == SpecialType::fold ? "fold" : "branch point";

@@ -36,8 +36,11 @@ struct Judgement {
 
 Judgement judge(const ClaimRequest& request, const std::string& text, const Computed& computed) {
   const std::optional<std::vector<PrintedNumber>> printed = read_numbers(text);
-  if (!printed || computed.values.empty())
-    return {text == computed.word ? Agreement::agrees : Agreement::differs};
+  if (!printed || computed.values.empty()) {
+    const std::optional<int> sign = computed.values.empty() ? std::nullopt : read_sign(text);
+    const bool agrees = sign ? *sign * computed.values[0].real() > 0 : text == computed.word;
+    return {agrees ? Agreement::agrees : Agreement::differs, {}, computed.values};
+  }
   const Values values = matched(request, *printed, computed.values);
   if (values.size() != printed->size()) return {Agreement::differs, {}, values};
   const Comparison comparison = compare(*printed, values);
@@ -81,7 +84,8 @@ Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressC
   claim.printed = request.printed;
   claim.values = judgement.values;
   claim.computed = claim.values.empty() ? computed.word : spelled(claim.values, request.quantity);
-  claim.is_complex = request.quantity == Quantity::roots || request.quantity == Quantity::c1;
+  claim.is_complex = request.quantity == Quantity::roots || request.quantity == Quantity::c1 ||
+                     (request.quantity >= Quantity::g20 && request.quantity <= Quantity::g21);
   claim.recorded = request.verdict;
   claim.explanation = request.explanation;
   if (is_printed) {

@@ -27,16 +27,18 @@ class Engine {
     corrector_.rescale(here_.u);
     corrector_.system().adapt(here_);
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
-      if (is_leaving(0)) return End::range;
+      if (is_leaving()) return End::range;
       limit_length();
+      const bool is_at_edge = steps_ > 0 && is_closing_in();
       const bool last_resort = length_ <= shortest_length;
       Verdict verdict = try_step(last_resort);
       if (!verdict.accepted && landing_ && policy_.may_overshoot && !last_resort)
         verdict = try_overshooting(verdict);
       if (verdict.end) return *verdict.end;
+      // Where the model is singular on an edge, steps only close in on it, until rounding invents crossings.
+      if (is_at_edge && !(verdict.accepted && landing_)) return End::range;
       if (last_resort && (!verdict.accepted || ++last_resorts_ > most_last_resorts)) {
-        // A singular point on the edge can be approached but not solved for.
-        return is_leaving(1e-7) ? End::range : End::failed;
+        return End::failed;
       }
       if (verdict.accepted && !move_on()) return End::failed;
       length_ = std::max(shortest_length, tried_length_ * verdict.growth);
@@ -47,12 +49,22 @@ class Engine {
  private:
   [[nodiscard]] Index index_of(const Bound& bound) const { return here_.u.size() - 1 - bound.from_end; }
 
-  [[nodiscard]] bool is_leaving(double tolerance) const {
+  [[nodiscard]] bool is_leaving() const {
     return std::any_of(policy_.bounds.begin(), policy_.bounds.end(), [&](const Bound& bound) {
       const double slope = here_.tangent[index_of(bound)] * scaling_.weights[index_of(bound)];
       const double room =
           slope > 0 ? bound.high - here_.u[index_of(bound)] : here_.u[index_of(bound)] - bound.low;
-      return room <= tolerance * (bound.high - bound.low) && std::abs(slope) > 1e-7;
+      return room <= 0 && std::abs(slope) > 1e-7;
+    });
+  }
+
+  [[nodiscard]] bool is_closing_in() const {
+    return std::any_of(policy_.bounds.begin(), policy_.bounds.end(), [&](const Bound& bound) {
+      const Index index = index_of(bound);
+      const double slope = here_.tangent[index] / (bound.high - bound.low);
+      const double room =
+          (slope > 0 ? bound.high - here_.u[index] : here_.u[index] - bound.low) / (bound.high - bound.low);
+      return room < 1e-8 && room > 1e-14 && std::abs(slope) > 1e-2 * room;
     });
   }
 
@@ -214,7 +226,7 @@ class Engine {
     if (!previous_) previous_.emplace();
     std::swap(*previous_, here_);
     std::swap(here_, next_);
-    if (is_leaving(0)) return true;
+    if (is_leaving()) return true;
     const bool rediscretised = corrector_.system().adapt(here_);
     corrector_.rescale(here_.u);
     if (!rediscretised) return true;

@@ -6,6 +6,7 @@
 
 #include "hopfline/analyses.hpp"
 #include "hopfline/equilibria/line.hpp"
+#include "hopfline/equilibria/switching.hpp"
 #include "hopfline/error.hpp"
 
 namespace hopfline {
@@ -13,48 +14,6 @@ namespace detail {
 namespace {
 
 constexpr double usual_change = 0.02;
-constexpr std::size_t most_branches = 200;
-
-/// How many times the curves pass through a branch point.
-int visits(const TraceSettings& settings, const std::vector<Curve>& curves, const Finding& branch_point) {
-  std::vector<const Vector*> tangents;
-  for (const Curve& curve : curves) {
-    for (const Finding& finding : curve.findings) {
-      if (!coincide(settings.problem, settings.scale.states, finding.special, branch_point.special)) continue;
-      const Vector sizes =
-          (Vector(finding.node.u.size()) << settings.scale.states, settings.scale.parameters).finished();
-      const auto is_parallel = [&](const Vector* known) {
-        return std::abs(known->cwiseQuotient(sizes).normalized().dot(
-                   finding.node.tangent.cwiseQuotient(sizes).normalized())) > 1 - 1e-9;
-      };
-      if (std::none_of(tangents.begin(), tangents.end(), is_parallel))
-        tangents.push_back(&finding.node.tangent);
-    }
-  }
-  return static_cast<int>(tangents.size());
-}
-
-void switch_branches(const TraceSettings& settings, std::vector<Curve>& curves) {
-  for (std::size_t parent = 0; parent < curves.size(); ++parent) {
-    for (std::size_t index = 0; index < curves[parent].findings.size(); ++index) {
-      const Finding finding = curves[parent].findings[index];
-      if (finding.special.type != SpecialType::branch_point || visits(settings, curves, finding) > 1)
-        continue;
-      const std::string where = settings.problem.describe(finding.special.point.parameters.data());
-      if (curves.size() == most_branches) {
-        curves[parent].notes.fail(fmt::format("--switch stops at the limit of {} branches", most_branches));
-      } else if (finding.special.multiplicity > 1) {
-        curves[parent].notes.fail(
-            fmt::format("--switch cannot follow the branches of the multiple root at {}", where));
-      } else if (const std::optional<Node> node = step_onto_other_branch(settings, finding, 0)) {
-        curves.push_back(trace_line(settings, *node, 0, finding.hints));
-      } else {
-        curves[parent].notes.warn(
-            fmt::format("no other branch leaves {} within the box and the range", where));
-      }
-    }
-  }
-}
 
 }  // namespace
 
@@ -62,14 +21,14 @@ void check_range_limit(const Problem& problem, const Start& start) {
   constexpr double limit = 1e4;
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   state.move_to(start.u.data());
-  const double height = state.matrix().bounds(0).height;
+  const double height = state.root_matrix().bounds(0).height;
   for (Index k = 0; k < problem.varied_count(); ++k) {
     for (const double edge : {problem.varied[k].low, problem.varied[k].high}) {
       Vector u = start.u;
       u[problem.states() + k] = edge;
       if (!state.move_to(u.data())) continue;
       const double phase =
-          std::min(height, state.matrix().bounds(0).height) * state.evaluator().longest_delay();
+          std::min(height, state.root_matrix().bounds(0).height) * state.evaluator().longest_delay();
       if (phase <= limit) continue;
       throw InputError(
           fmt::format("too many roots to follow at {} = {:g}: their frequency bound times the delay is "
@@ -86,7 +45,7 @@ std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bo
     const TraceSettings settings{problem, start.scale, problem.marks, longest_change};
     curves.clear();
     curves.push_back(trace_line(settings, {start.u, {}}, 0));
-    if (problem.options.switch_branches) switch_branches(settings, curves);
+    if (problem.options.switch_branches) switch_branches(settings, curves, 0, 0);
     return count_points(curves);
   };
   if (honour_min_points) {

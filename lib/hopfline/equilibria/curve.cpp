@@ -114,6 +114,8 @@ Diagram make_diagram(const Problem& problem, std::string command,
     analyse(problem, diagram, notes);
   } catch (const NumericalFailure& failure) {
     notes.fail(failure.what());
+  } catch (const std::bad_alloc&) {
+    notes.fail("out of memory; try a smaller range or --box");
   }
   notes.add_to(diagram);
   return diagram;

@@ -96,6 +96,10 @@ class LineTracer : public Tracer {
 
   void describe_hopf(const Vector& u, const Vector& tangent, SpecialPoint& special) {
     const double omega = special.point.omega.value_or(0);
+    // A root at 0 or at 2iω is a pole of c₁.
+    for (const Complex resonance : {Complex(0, 0), Complex(0, 2 * omega)}) {
+      if (modulus(roots_.root_at(u, resonance).value_or(infinity) - resonance) < 1e-9 * omega) return;
+    }
     NormalForms& forms = forms_at(u);
     Linearization drift;
     state_.drift(tangent / tangent[index_], drift);
@@ -147,7 +151,8 @@ class LineTracer : public Tracer {
     };
     const double start = unfolding(0, step.from.u);
     const double end = unfolding(1, step.to.u);
-    if (!(start * end < 0)) return !step.turns(index_);
+    // Where the root is zero to within rounding, so is the parameter's slope, and a turn is noise.
+    if (!(start * end < 0)) return has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum());
     const std::optional<Located> at = step.locate_singular(unfolding, start / (start - end));
     const auto smallest_root = [&](const Vector& u) {
       return modulus(roots_.root_at(u, 0).value_or(std::nan("")));
@@ -166,7 +171,16 @@ class LineTracer : public Tracer {
     event.finding.other_tangent = other_tangent(at);
     const bool pitchfork = is_vertical(at.tangent) || is_vertical(event.finding.other_tangent);
     event.finding.special.classification = pitchfork ? "pitchfork" : "transcritical";
-    event.finding.special.coefficients = forms_at(at.u).steady(pitchfork);
+    const std::vector<Coefficient>& coefficients = event.finding.special.coefficients =
+        forms_at(at.u).steady(pitchfork);
+    // With no cubic term either, the other branch may be a whole line of equilibria.
+    const double size =
+        1 /
+        RootRefiner(state_.matrix()).null_vectors(0).q.real().cwiseQuotient(settings_.scale.states).norm();
+    if (pitchfork && !is_vertical(at.tangent) &&
+        std::abs(coefficients[1].value) * size * size < 1e-10 * settings_.scale.rate) {
+      event.finding.special.classification = "degenerate";
+    }
     return event;
   }
 

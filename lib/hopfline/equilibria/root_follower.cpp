@@ -4,17 +4,19 @@
 
 namespace hopfline::detail {
 
-RootFollower::RootFollower(SteadyState& state, double typical_rate)
-    : state_(&state), solver_(state.matrix()), greatest_rate_(typical_rate) {}
+RootFollower::RootFollower(SteadyState& state, double typical_rate, const Problem& problem)
+    : state_(&state), solver_(state.root_matrix(), problem.checkpoint()), greatest_rate_(typical_rate) {}
 
 void RootFollower::read(const Node& node, Reading& reading) {
   state_->move_to(node.u.data());
   state_->drift(node.tangent, reading.drift);
-  reading.values = state_->matrix().linearization();
+  for (const int entry : state_->layout().feedforward) reading.drift.coefficients[entry] = 0;
+  reading.values = state_->root_matrix().linearization();
 }
 
 double RootFollower::depth() const {
-  return std::min(solver_.natural_depth(std::max(greatest_rate_, state_->matrix().rate())), crowded_depth_);
+  return std::min(solver_.natural_depth(std::max(greatest_rate_, state_->root_matrix().rate())),
+                  crowded_depth_);
 }
 
 void RootFollower::collect_guesses(const std::vector<RefinedRoot>& roots, double speed) {
@@ -56,7 +58,7 @@ void RootFollower::start(const Node& node, std::optional<Complex> critical,
 
 double RootFollower::look_ahead(const Step& step) {
   read(step.to, next_);
-  const CharacteristicMatrix& matrix = state_->matrix();
+  const CharacteristicMatrix& matrix = state_->root_matrix();
   const Vector& balance = matrix.balance();
   const double scale = std::max({matrix.rate(), 1e-3 * greatest_rate_, 0.2 * depth()});
   const auto path = [&](std::vector<double> Linearization::*part, std::size_t k) {
@@ -93,7 +95,7 @@ Passage RootFollower::follow(const Step& step, std::optional<Complex> critical, 
 
 void RootFollower::accept() {
   std::swap(here_, next_);
-  greatest_rate_ = std::max(greatest_rate_, state_->matrix().rate());
+  greatest_rate_ = std::max(greatest_rate_, state_->root_matrix().rate());
   const Spectrum& spectrum = here_.spectrum;
   const auto in_strip = [&](const RefinedRoot& root) {
     return root.value.real() > spectrum.edge && root.value.real() < 0;
@@ -106,7 +108,7 @@ void RootFollower::accept() {
 
 std::optional<Complex> RootFollower::root_at(const Vector& u, Complex guess) {
   state_->move_to(u.data());
-  state_->matrix();
+  state_->root_matrix();
   const std::optional<RefinedRoot> root = solver_.refiner().refine(guess);
   if (!root || root->is_real() != (guess.imag() == 0)) return std::nullopt;
   return root->value;

@@ -10,7 +10,7 @@ namespace hopfline::detail {
 /// Keeps the roots near the axis, with their velocities, from one node of a curve to the next.
 class RootFollower {
  public:
-  RootFollower(SteadyState& state, double typical_rate);
+  RootFollower(SteadyState& state, double typical_rate, const Problem& problem);
 
   /// `critical` is the root that the curve holds on the axis.
   void start(const Node& node, std::optional<Complex> critical, const std::optional<RootHints>& hints);

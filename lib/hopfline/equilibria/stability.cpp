@@ -18,8 +18,8 @@ constexpr std::size_t stable_roots_shown = 6;
 constexpr int first_search_round = 1000;
 
 /// Looks further and further left until it has `wanted` stable roots, or more would cost too much.
-Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted) {
-  SpectrumSolver solver(matrix);
+Spectrum rightmost_roots(const Problem& problem, CharacteristicMatrix& matrix, int wanted) {
+  SpectrumSolver solver(matrix, problem.checkpoint());
   const double delay = matrix.longest_delay();
   double depth = solver.uncrowded_depth(solver.natural_depth(matrix.rate()));
   Spectrum spectrum = solver.solve(-depth, -0.8 * depth);
@@ -37,8 +37,8 @@ Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted) {
   return spectrum;
 }
 
-Spectrum roots_right_of(CharacteristicMatrix& matrix, double line) {
-  SpectrumSolver solver(matrix);
+Spectrum roots_right_of(const Problem& problem, CharacteristicMatrix& matrix, double line) {
+  SpectrumSolver solver(matrix, problem.checkpoint());
   const double left = std::min(line, 0.0);  // The unstable count needs all of the right half-plane.
   const double slack =
       0.2 * solver.uncrowded_depth(solver.natural_depth(matrix.rate())) + 1e-6 * std::abs(left);
@@ -98,13 +98,13 @@ bool has_one_free_delay(const Problem& problem) {
 
 void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   const Vector u = find_start(problem, notes).u;
-  result.state.assign(u.begin(), u.end());
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   state.move_to(u.data());
   const std::optional<double> line = problem.options.right_of;
-  const Spectrum spectrum =
-      line ? roots_right_of(state.matrix(), *line) : rightmost_roots(state.matrix(), stable_roots_shown);
+  const Spectrum spectrum = line ? roots_right_of(problem, state.root_matrix(), *line)
+                                 : rightmost_roots(problem, state.root_matrix(), stable_roots_shown);
   note_doubts(spectrum, "", notes);
+  result.state.assign(u.begin(), u.end());
   result.unstable = spectrum.unstable();
   result.right_of = line.value_or(spectrum.edge);
   result.roots = listed(spectrum, result.right_of);
@@ -112,7 +112,7 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   for (std::size_t lag = 1; lag < problem.tape.lags.size(); ++lag) {
     result.delays.push_back({problem.tape.lags[lag].name, state.evaluator().delay(lag)});
   }
-  result.characteristic = expand_determinant(state.matrix());
+  result.characteristic = expand_determinant(state.root_matrix());
   if (!result.characteristic.empty() && has_one_free_delay(problem))
     result.crossings = delay_crossings(result.characteristic);
 }
@@ -134,7 +134,7 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   notes.merge(found.notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());
-    const Spectrum spectrum = rightmost_roots(state.matrix(), 1);
+    const Spectrum spectrum = rightmost_roots(problem, state.root_matrix(), 1);
     note_doubts(spectrum, " at " + problem.describe_state(u), notes);
     if (const std::optional<Place> kink = state.evaluator().kink()) {
       notes.warn(problem.model.messages.at(

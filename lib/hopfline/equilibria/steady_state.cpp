@@ -21,7 +21,7 @@ bool SteadyState::move_to(const double* u) {
   evaluator_.set_constant_history(u);
   is_finite_ = evaluator_.run_with_derivatives() && std::isfinite(evaluator_.longest_delay());
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) jacobian_[k] = evaluator_.jacobian(k);
-  matrix_is_current_ = false;
+  matrix_is_current_ = decoupled_is_current_ = false;
   return is_finite_;
 }
 
@@ -34,6 +34,18 @@ CharacteristicMatrix& SteadyState::matrix() {
     matrix_is_current_ = true;
   }
   return matrix_;
+}
+
+CharacteristicMatrix& SteadyState::root_matrix() {
+  if (layout_->feedforward.empty()) return matrix();
+  if (!decoupled_) decoupled_.emplace(*layout_);
+  if (!decoupled_is_current_) {
+    Linearization blocks = matrix().linearization();
+    for (const int entry : layout_->feedforward) blocks.coefficients[entry] = 0;
+    decoupled_->assign(blocks);
+    decoupled_is_current_ = true;
+  }
+  return *decoupled_;
 }
 
 void SteadyState::run_along(const Vector& direction) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 
 #include "hopfline/model/jets.hpp"
@@ -25,6 +26,9 @@ class SteadyState {
   [[nodiscard]] const std::vector<double>& jacobian() const { return jacobian_; }
   /// The characteristic matrix here.
   CharacteristicMatrix& matrix();
+  /// The same without its feedforward entries: it has the same roots, but not the same vectors. A chain of
+  /// identical units then has a plain multiple root, and not a Jordan block that no arithmetic could resolve.
+  CharacteristicMatrix& root_matrix();
   /// The derivative of the linearization along a direction in u.
   void drift(const Vector& direction, Linearization& result);
   /// left · ∂f/∂p for a varied parameter.
@@ -46,9 +50,11 @@ class SteadyState {
   Evaluator evaluator_;
   JetEvaluator jets_;
   CharacteristicMatrix matrix_;
+  std::optional<CharacteristicMatrix> decoupled_;
   Vector point_;
   bool is_finite_ = false;
   bool matrix_is_current_ = false;
+  bool decoupled_is_current_ = false;
   std::vector<double> jacobian_;
   Linearization linearization_;
   ComplexVector gradient_;

@@ -29,6 +29,11 @@ SteadySystem::SteadySystem(SteadyState& state, const FamilyScale& scale, int fur
 
 bool SteadySystem::move_to(ConstVectorView u) {
   if (state_.move_to(u.data())) return true;
+  // On a plane of zeros, rounding must not take a fractional power below zero.
+  Vector cleared = u;
+  auto x = cleared.head(state_.states()).array();
+  x = (x < 0 && x > -1e-14 * scale_.states.array()).select(0, x);
+  if (cleared != u && state_.move_to(cleared.data())) return true;
   last_failure_ = state_.evaluator().describe_failure();
   return false;
 }

@@ -1,6 +1,7 @@
 #include "hopfline/equilibria/tracer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -18,7 +19,7 @@ Tracer::Tracer(const TraceSettings& settings, SteadyState& state, Corrector& cor
       problem_(settings.problem),
       state_(state),
       corrector_(corrector),
-      roots_(state, settings.scale.rate),
+      roots_(state, settings.scale.rate, settings.problem),
       n_(state.states()),
       kind_(kind),
       forms_(state.evaluator(), state.matrix()),
@@ -43,6 +44,7 @@ Curve Tracer::trace(const Node& start, const std::optional<RootHints>& hints) {
 
 Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) {
   curve_ = {.branch = {kind_, {}, {}}, .nodes = {start}, .findings = {}, .notes = {}};
+  runaway_crossings_ = 0;
   StepPolicy policy{.first_length = std::min(0.02, settings_.longest_change), .may_overshoot = true};
   // A curve in one parameter may hardly change it, and still needs its share of points.
   if (problem_.options.min_points > 0 && !settings_.is_survey)
@@ -68,9 +70,10 @@ Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) 
     cause = corrector_.system().last_failure();
   } catch (const NumericalFailure& failure) {
     cause = failure.what();
+    if (!problem_.proceed("")) end = End::interrupted;
   }
   flush_doubt();
-  if (end == End::failed && excuse_on_edge(curve_.nodes.back().u, curve_.nodes.back().u)) end = End::range;
+  end = qualified(end);
   curve_.branch.ends[1] = end;
   note_end(problem_, end, &curve_.nodes.back().u[n_], cause, curve_.notes);
   return std::move(curve_);
@@ -105,10 +108,54 @@ Verdict Tracer::review(const Step& step) {
     notes().warn("some roots stay on the imaginary axis, so the linearization does not decide stability");
   record(step, events, exit);
   if (exit) return Verdict::stop(exit->reason);
-  if ((step.to.u.head(n_).cwiseAbs().array() > unbounded_growth * settings_.scale.states.array()).any()) {
-    return Verdict::stop(End::unbounded);
-  }
+  if (meets_end_of_domain(step)) return Verdict::stop(End::box);
+  if (runs_away(step, passage.crossings.size())) return Verdict::stop(End::unbounded);
   return {true, std::max(0.85 * room, 0.5), arrive(step.to, &step)};
+}
+
+/// The equations may have no value beyond the box, as with x^2.5 at x = 0, so that no step can cross its
+/// edge.
+bool Tracer::meets_end_of_domain(const Step& step) {
+  if (corrector_.system().last_failure().empty()) return false;
+  const auto x = step.to.u.head(n_).array();
+  const auto gaps = (x - low_.head(n_).array()).min(high_.head(n_).array() - x);
+  if (!(gaps > 0 && gaps < 1e-4 * settings_.scale.states.array()).any()) return false;
+  notes().warn("the equations are not defined beyond the box, so a bifurcation on its edge is not listed");
+  return true;
+}
+
+/// A state that grows while the parameters have all but stopped goes to infinity, often through endless
+/// crossings.
+bool Tracer::runs_away(const Step& step, std::size_t crossings) {
+  constexpr std::size_t most_crossings = 6;
+  const auto growth_at = [&](const Node& node) {
+    return node.u.head(n_).cwiseAbs().cwiseQuotient(settings_.scale.states).maxCoeff();
+  };
+  const double growth = growth_at(step.to);
+  const double moved =
+      step.chord().segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
+  const bool is_growing = growth > 3 && growth > growth_at(step.from);
+  // Or the states stay finite while the rates have a pole on an edge of the range.
+  const double distance = problem_.distance_to_edge(&step.to.u[n_]);
+  const double rate = state_.matrix().rate();
+  const double earlier_rate = std::exchange(last_rate_, rate);
+  const double approach = problem_.distance_to_edge(&step.from.u[n_]) / distance;
+  const bool nears_pole = distance < 1e-2 && approach > 1 && rate > 10 * settings_.scale.rate &&
+                          rate > earlier_rate * std::pow(approach, 0.2);
+  const bool has_stalled = is_growing && moved < 1e-2 * step.length();
+  runaway_crossings_ = has_stalled || nears_pole ? runaway_crossings_ + crossings : 0;
+  if (runaway_crossings_ < most_crossings && !(is_growing && growth > unbounded_growth)) return false;
+  if (!settings_.is_survey && kind_ == BranchKind::equilibria) {
+    notes().warn(fmt::format(
+        "the branch runs off towards infinity, and is followed only to {}; --box sets bounds, such as "
+        "0:inf for populations",
+        problem_.describe(&step.to.u[n_])));
+  } else {
+    notes().warn(
+        "the equilibria run off towards infinity, and are followed only part of the way; --box sets bounds, "
+        "such as 0:inf for populations");
+  }
+  return true;
 }
 
 std::optional<Located> Tracer::locate_crossing(const Step& step, const Crossing& crossing,
@@ -184,6 +231,11 @@ void Tracer::add_finding(Finding finding, int unstable) {
   Point& point = finding.special.point;
   point.unstable = unstable;
   auto place = finding.node.u.head(low_.size());
+  // What interpolation or rounding leaves of a zero.
+  for (Index i = 0; i < place.size() && finding.special.type != SpecialType::mark; ++i) {
+    const bool was_interpolated = finding.node.tangent.size() > 0;
+    if (std::abs(place[i]) < (was_interpolated ? 1e-11 : 1e-15) * corrector_.scaling().sizes[i]) place[i] = 0;
+  }
   place = place.cwiseMax(low_).cwiseMin(high_);
   std::copy_n(place.begin(), n_, point.state.begin());
   std::copy(place.begin() + n_, place.end(), point.parameters.begin());
@@ -237,6 +289,22 @@ bool Tracer::excuse_on_edge(const Vector& from, const Vector& to) {
   const bool excused = settings_.is_survey && std::max(distance, extent) < 1e-6;
   if (excused) notes().warn(std::string(degenerate_edge_note));
   return excused;
+}
+
+/// Notes an end that falls just short of an edge.
+End Tracer::qualified(End end) {
+  const Vector& u = curve_.nodes.back().u;
+  if (end == End::failed && excuse_on_edge(u, u)) return End::range;
+  const bool in_chart = problem_.varied_count() == 2;
+  if (end == End::range && problem_.distance_to_edge(&u[n_]) > 1e-12) {
+    notes().warn(
+        in_chart
+            ? std::string(degenerate_edge_note)
+            : fmt::format(
+                  "the model is singular at an end of the range; the branch stops just short of it, at {}",
+                  problem_.describe(&u[n_])));
+  }
+  return end;
 }
 
 void Tracer::flush_doubt() {

@@ -76,6 +76,9 @@ class Tracer : private Monitor {
   void record(const Step& step, Events& events, const std::optional<Exit>& exit);
   void record_doubt(const Step& step);
   void flush_doubt();
+  bool meets_end_of_domain(const Step& step);
+  End qualified(End end);
+  bool runs_away(const Step& step, std::size_t crossings);
   bool excuse_on_edge(const Vector& from, const Vector& to);
   void add_finding(Finding finding, int unstable);
   Point make_point(const Vector& u, int unstable);
@@ -84,6 +87,8 @@ class Tracer : private Monitor {
   NormalForms forms_;
   Curve curve_;
   int unconfirmed_tries_ = 0;
+  std::size_t runaway_crossings_ = 0;
+  double last_rate_ = 0;
   std::optional<std::array<Vector, 2>> doubt_;
   Vector low_;  // Of the states and the parameters.
   Vector high_;

@@ -109,6 +109,32 @@ std::string Evaluator::describe_failure() const {
   return messages.at({}, "a state is not finite");
 }
 
+std::vector<double> Evaluator::rounding_errors() const {
+  constexpr double unit = std::numeric_limits<double>::epsilon();
+  std::vector<double> errors(tape_->first_result() + tape_->output_stage_end);
+  for (std::size_t slot = 0; slot < tape_->slots.size(); ++slot)
+    errors[slot] = unit * std::abs(registers_[slot]);
+  for (int index = tape_->parameter_stage_end; index < tape_->output_stage_end; ++index) {
+    const auto& [operation, a, b, c] = tape_->instructions[index];
+    const double value = registers_[tape_->first_result() + index];
+    // Amplified, so that the operands' errors show through the result's own rounding.
+    constexpr double probe = 1e4;
+    const auto response = [&, &next = tape_->instructions[index]](double da, double db, double dc) {
+      return std::abs(apply(next.operation, registers_[next.a] + probe * da, registers_[next.b] + probe * db,
+                            registers_[next.c] + probe * dc) -
+                      value) /
+             probe;
+    };
+    const double inherited =
+        is_step(operation) ? 0 : response(errors[a], 0, 0) + response(0, errors[b], errors[c]);
+    errors[tape_->first_result() + index] =
+        unit * std::abs(value) + (std::isfinite(inherited) ? inherited : 0);
+  }
+  std::vector<double> results;
+  for (const int output : tape_->outputs) results.push_back(errors[output]);
+  return results;
+}
+
 std::optional<Place> Evaluator::kink() const {
   constexpr double closeness = 1e-9;
   const auto size_of = [&](int index) {

@@ -40,6 +40,8 @@ class Evaluator {
 
   /// `FILE:LINE:COLUMN: cause` for the operation that made the last run not finite.
   [[nodiscard]] std::string describe_failure() const;
+  /// A first-order estimate of the rounding error in each output of the last run.
+  [[nodiscard]] std::vector<double> rounding_errors() const;
   /// The place of a function that is not smooth at the point of the last run.
   [[nodiscard]] std::optional<Place> kink() const;
 

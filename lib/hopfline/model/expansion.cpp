@@ -104,10 +104,17 @@ void Expansion::push_name(const Term& term) {
   }
   if (argument != arguments.end()) return values_.push_back(frame.arguments[argument - arguments.begin()]);
   if (!symbol && term.name != "t" && term.name != "pi") symbol = symbols_.find(term.name, term.place);
+  if (symbol || folded == "t") check_case(term, symbol ? symbol->definition->name : "t");
   if (symbol) return push_symbol(*symbol, term.place);
   if (folded == "t") return values_.push_back(graph_.time());
   if (folded == "pi" || folded == "π") return values_.push_back(graph_.constant(std::numbers::pi));
 
+  for (const Definition* column : symbols_.of_kind(Kind::aux)) {
+    if (++steps_; column->name != term.name) continue;
+    messages_.fail(
+        term.place,
+        fmt::format("'{0}' is only an output column; to use it in formulas, define {0} = ...", term.name));
+  }
   std::vector<std::string> known = symbols_.names();
   known.insert(known.end(), arguments.begin(), arguments.end());
   const std::string hint =
@@ -116,8 +123,30 @@ void Expansion::push_name(const Term& term) {
   messages_.fail(term.place, fmt::format("unknown name '{}'{}", term.name, hint));
 }
 
+/// XPPAUT's files mix cases freely, but in a paper two cases are two quantities, of which one was not
+/// declared.
+void Expansion::check_case(const Term& term, const std::string& meaning) {
+  if (term.name == meaning) return;
+  const Formula& formula = frames_.back().owner->formula;
+  steps_ += formula.size() / 16;
+  const bool has_both =
+      std::any_of(formula.begin(), formula.end(), [&](const Term& other) { return other.name == meaning; });
+  if (!has_both && term.name != "e" && meaning != "t") return;
+  messages_.warn(term.place, fmt::format("'{}' is not declared, and is read as '{}'{}", term.name, meaning,
+                                         term.name == "e" ? "; for Euler's number write exp(...)" : ""));
+}
+
 void Expansion::push_symbol(Symbol symbol, Place place) {
   const Definition& definition = *symbol.definition;
+  const Frame& frame = frames_.back();
+  if (definition.kind == Kind::equation && !frame.arguments.empty() && frame.owner->arguments[0] == "t" &&
+      graph_[frame.arguments[0]].operation != Operation::time) {
+    messages_.warn(
+        place,
+        fmt::format(
+            "'{0}' is the present state, whatever the function's t is; write {0}(t) for it to follow t",
+            definition.name));
+  }
   if (definition.kind == Kind::equation) return values_.push_back(graph_.state(symbol.rank));
   if (definition.kind == Kind::parameter) return values_.push_back(graph_.parameter(symbol.rank));
   if (definition.kind == Kind::function) {
@@ -143,7 +172,7 @@ void Expansion::call(const Term& term) {
   }
   if (fold_case(term.name) == "delay") {
     if (term.count != 2) messages_.fail(term.place, "write a delay as delay(x, lag)");
-    return values_.push_back(delayed(arguments[0], arguments[1], term, term.lag_text));
+    return values_.push_back(delayed(arguments[0], arguments[1], term));
   }
   if (const std::optional<NodeId> value = call_builtin(graph_, term, arguments, messages_)) {
     return values_.push_back(*value);
@@ -173,25 +202,19 @@ NodeId Expansion::state_at(Symbol state, NodeId moment, const Term& term) {
                    fmt::format("time-dependent lags are not supported; write {}(t - lag)", term.name));
   }
   const NodeId lag = graph_.negate(graph_.substitute(moment, on_time, [](NodeId) { return Graph::zero; }));
-  const std::string& typed = term.lag_text;
-  const bool simple = typed.starts_with("t-") && typed.find_first_of("+-", 2) == std::string::npos;
-  return delayed(graph_.state(state.rank), lag, term, simple ? typed.substr(2) : "t-(" + typed + ")");
+  return delayed(graph_.state(state.rank), lag, term);
 }
 
-NodeId Expansion::delayed(NodeId value, NodeId lag, const Term& term, std::string text) {
+NodeId Expansion::delayed(NodeId value, NodeId lag, const Term& term) {
   if ((graph_[lag].dependence & on_state) != 0)
     messages_.fail(term.place, "state-dependent lags are not supported");
   if ((graph_[lag].dependence & on_time) != 0)
     messages_.fail(term.place, "time-dependent lags are not supported");
-  if (text.empty()) text = fmt::format("lag{}", lags_.size() + 1);
   return graph_.substitute(value, on_state | on_time, [&](NodeId id) {
     const GraphNode leaf = graph_[id];
     if (leaf.operation == Operation::time) return graph_.subtract(id, lag);
-    const NodeId inner = leaf.operands[1];
-    const NodeId total = graph_.add(inner, lag);
-    if (total != Graph::zero && !lags_.contains(total)) {
-      lags_[total] = {inner == Graph::zero ? text : lags_.at(inner).text + "+" + text, term.place};
-    }
+    const NodeId total = graph_.add(leaf.operands[1], lag);
+    if (total != Graph::zero) lags_.emplace(total, term.place);
     if (lags_.size() > limits::delays) {
       messages_.fail(term.place, fmt::format("past the limit of {} different delays", limits::delays));
     }

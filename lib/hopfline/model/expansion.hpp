@@ -11,22 +11,18 @@
 
 namespace hopfline::detail {
 
-/// How a lag was first written.
-struct LagSpelling {
-  std::string text;
-  Place place;
-};
-
 /// Turns formulas into graph nodes, expanding fixed quantities, functions and sums where they are reached.
 /// It keeps its own stack, since a chain of definitions may be thousands long.
 class Expansion {
  public:
-  Expansion(Graph& graph, const Symbols& symbols, const Messages& messages)
+  Expansion(Graph& graph, const Symbols& symbols, Messages& messages)
       : graph_(graph), symbols_(symbols), messages_(messages) {}
 
   NodeId expand(const Definition& definition);
 
-  [[nodiscard]] const LagSpelling& spelling(NodeId lag) const { return lags_.at(lag); }
+  /// Each lag, with the place where it was first used.
+  [[nodiscard]] const std::map<NodeId, Place>& lags() const { return lags_; }
+  [[nodiscard]] bool has_reached(const Definition& definition) const { return open_.contains(&definition); }
   /// Whether a limit was passed, after which nothing more can be expanded.
   [[nodiscard]] bool exhausted() const;
 
@@ -45,22 +41,23 @@ class Expansion {
   void leave();
   void step(const Term& term);
   void push_name(const Term& term);
+  void check_case(const Term& term, const std::string& meaning);
   void push_symbol(Symbol symbol, Place place);
   void call(const Term& term);
   void shift(const Term& term);
   void begin_sum(const Term& term);
-  NodeId delayed(NodeId value, NodeId lag, const Term& term, std::string text);
+  NodeId delayed(NodeId value, NodeId lag, const Term& term);
   NodeId state_at(Symbol state, NodeId moment, const Term& term);
   double pop_whole_number(Place place);
 
   Graph& graph_;
   const Symbols& symbols_;
-  const Messages& messages_;
+  Messages& messages_;
   std::vector<Frame> frames_;
   std::vector<NodeId> values_;
   std::unordered_map<const Definition*, NodeId> known_;
   std::unordered_map<const Definition*, bool> open_;
-  std::map<NodeId, LagSpelling> lags_;
+  std::map<NodeId, Place> lags_;
   std::size_t steps_ = 0;
 };
 

@@ -15,8 +15,11 @@ namespace {
   const Token& token = tokens.peek();
   const Token& before = tokens.previous();
   if (token.is(",") && before.is_number() && tokens.peek(1).is_number()) {
-    messages.fail(token.place,
-                  fmt::format("a decimal comma is not read; write {}.{}", before.text, tokens.peek(1).text));
+    messages.fail(token.place, fmt::format("a decimal comma is not read; write {0}.{1}{2}", before.text,
+                                           tokens.peek(1).text,
+                                           tokens.peek(1).text.size() == 3
+                                               ? fmt::format(" or {}{}", before.text, tokens.peek(1).text)
+                                               : ""));
   }
   const bool after_value = before.is_number() || before.is_name() || before.is(")");
   if (after_value && token.is_number() && before.is_number()) {
@@ -24,8 +27,16 @@ namespace {
                   fmt::format("two numbers follow each other: '{}' and '{}'", before.text, token.text));
   }
   if (after_value && (token.is_name() || token.is_number() || token.is("("))) {
-    messages.fail(token.place, fmt::format("a product needs its sign; write {}*{}", before.text, token.text));
+    std::string_view other;
+    if (before.is_number() && token.is("(")) other = "; the power of a delayed state is x(t-tau)^2";
+    if (before.is_number() && (token.text == "x10" || fold_case(token.text) == "d"))
+      other = "; a power of ten is written as in 1.5e-3";
+    if (before.is_name() && token.after_blank) other = "; a function's argument goes in parentheses";
+    messages.fail(token.place,
+                  fmt::format("a product needs its sign; write {}*{}{}", before.text, token.text, other));
   }
+  if (token.is(",") && tokens.peek(2).is("="))
+    messages.fail(token.place, "a list of values needs `par` or `init` before it");
   if (token.is("²") || token.is("³")) messages.fail(token.place, "write a power with ^, as in x^2");
   if (token.is("'"))
     messages.fail(token.place, "a derivative on the right-hand side (a neutral equation) is not supported");
@@ -124,7 +135,9 @@ class Parser {
     } else if (token.is("(")) {
       parenthesised();
     } else {
-      messages_.fail(token.place, fmt::format("expected a number, a name or '(', found {}", token.quoted()));
+      messages_.fail(token.place,
+                     fmt::format("expected a number, a name or '(', found {}{}", token.quoted(),
+                                 token.is_end() ? "; end it with \\ to continue on the next" : ""));
     }
     --depth_;
   }
@@ -189,22 +202,16 @@ class Parser {
   void function_call(const Token& name) {
     expect("(");
     std::size_t count = 0;
-    std::size_t last_argument = 0;
     do {
-      last_argument = tokens_.position();
       sum();
       ++count;
     } while (tokens_.take(","));
-    constexpr std::size_t longest_lag = 16;
-    std::string lag_text =
-        tokens_.position() - last_argument <= longest_lag ? tokens_.text_since(last_argument) : "";
     expect(")");
     if (fold_case(name.text) == "sum" && count == 2 && fold_case(tokens_.peek().text) == "of") {
       sum_body(name);
       return;
     }
     call(name, name.text, count);
-    formula_.back().lag_text = std::move(lag_text);
   }
 
   void sum_body(const Token& name) {

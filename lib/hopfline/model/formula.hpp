@@ -24,7 +24,6 @@ struct Term {
   double number = 0;
   std::size_t count = 0;
   Place place{};
-  std::string lag_text{};  ///< For a call that may be a delay: the last argument as it was typed.
 };
 
 using Formula = std::vector<Term>;

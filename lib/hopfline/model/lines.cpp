@@ -67,7 +67,9 @@ class IndexExpression {
   }
 
   [[noreturn]] void fail() const {
-    messages_.fail(place_, "an array index holds whole numbers, j, +, - and *, as in [j-1] or [1..10]");
+    messages_.fail(place_,
+                   "an array index holds whole numbers, j, +, - and *, as in [j-1] or [1..10]; "
+                   "for grouping and for delays use round brackets");
   }
 
   [[nodiscard]] std::int64_t checked(std::int64_t value) const {

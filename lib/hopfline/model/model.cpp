@@ -8,6 +8,7 @@
 #include "hopfline/model/expansion.hpp"
 #include "hopfline/model/model_data.hpp"
 #include "hopfline/model/names.hpp"
+#include "hopfline/model/spelling.hpp"
 
 namespace hopfline {
 namespace detail {
@@ -30,10 +31,11 @@ class ModelBuilder {
     read_parameters();
     read_starts();
     read_aux();
-    for (NodeId id = 0; id < static_cast<NodeId>(graph_.size()); ++id) {
-      const NodeId lag = graph_[id].operands[1];
-      if (graph_[id].operation != Operation::state || lag == Graph::zero) continue;
-      model_.lags[lag] = {expansion_.spelling(lag).text, lag, expansion_.spelling(lag).place};
+    note_unused_quantities();
+    for (const auto& [lag, place] : expansion_.lags()) {
+      const std::string name =
+          spelled(graph_, lag, model_.parameters).value_or(fmt::format("lag{}", model_.lags.size() + 1));
+      model_.lags[lag] = {name, lag, place};
     }
     model_.settings = statements_.settings;
   }
@@ -100,6 +102,21 @@ class ModelBuilder {
       // A later `init` moves the value at time 0 and leaves a history in t as it is.
       NodeId& history = model_.histories[symbol->rank];
       if (definition.kind == Kind::history || (graph_[history].dependence & on_time) == 0) history = value;
+    }
+  }
+
+  void note_unused_quantities() {
+    for (const Kind kind : {Kind::fixed, Kind::derived, Kind::constant}) {
+      for (const Definition* quantity : symbols_.of_kind(kind)) {
+        const std::string& name = quantity->name;
+        model_.other_names.push_back(name);
+        if (expansion_.has_reached(*quantity) || !name.ends_with('0')) continue;
+        const std::optional<Symbol> stem = symbols_.exactly(name.substr(0, name.find_last_not_of("_0") + 1));
+        if (!stem || stem->definition->kind != Kind::equation) continue;
+        messages_.warn(quantity->place,
+                       fmt::format("'{}' is never used; a start value is written as init {}=...", name,
+                                   stem->definition->name));
+      }
     }
   }
 

@@ -23,6 +23,7 @@ struct ModelData {
   Graph graph;
   std::vector<std::string> states;
   std::vector<NamedValue> parameters;
+  std::vector<std::string> other_names;  ///< Of constants, derived parameters and fixed quantities.
   std::vector<NodeId> equations;
   std::vector<NodeId> starts;     ///< Of each state, in the parameters.
   std::vector<NodeId> histories;  ///< Of each state before time 0, in the parameters and t.

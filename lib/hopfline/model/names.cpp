@@ -63,6 +63,11 @@ std::string fold_case(std::string_view name) {
 char32_t canonical_letter(char32_t letter) {
   constexpr char32_t micro_sign = 0xB5;
   constexpr char32_t ohm_sign = 0x2126;
+  // Mathematical italics, as copied from a PDF.
+  if (letter >= U'𝐴' && letter <= U'𝑍') return letter - U'𝐴' + 'A';
+  if (letter >= U'𝑎' && letter <= U'𝑧') return letter - U'𝑎' + 'a';
+  if (letter >= U'𝛼' && letter <= U'𝜔') return letter - U'𝛼' + U'α';
+  if (letter == U'ℎ') return 'h';
   if (letter == micro_sign) return U'μ';
   if (letter == ohm_sign) return 0x3A9;
   return letter >= U'₀' && letter <= U'₉' ? letter - U'₀' + '0' : letter;

@@ -63,7 +63,8 @@ class StatementParser {
 
  private:
   [[nodiscard]] bool is_boundary_condition(std::string_view word) const {
-    return word == "bdry" || word == "bndry" || (word == "b" && tokens_.peek(1).after_blank);
+    return word == "bdry" || word == "bndry" ||
+           (word == "b" && tokens_.peek(1).after_blank && !tokens_.contains("="));
   }
 
   const Token& name() {
@@ -160,6 +161,9 @@ class StatementParser {
     for (const auto& [full, meaning] : refused_keywords) {
       if (abbreviates(full))
         messages_.fail(token.place, fmt::format("'{}' ({}) is not supported", full, meaning));
+    }
+    if (tokens_.contains("'") && tokens_.contains("=") && !tokens_.peek().is_name()) {
+      messages_.fail(token.place, "a derivative stands alone on the left, as in x' = (...)/eps");
     }
     const std::vector<std::string> known = {"par", "init", "number", "aux", "done"};
     messages_.fail(token.place, fmt::format("the statement '{}' is unknown or not supported{}", token.text,

@@ -87,6 +87,10 @@ const Token& Tokens::peek(std::size_t ahead) const {
   return tokens_[std::min(next_ + ahead, tokens_.size() - 1)];
 }
 
+bool Tokens::contains(std::string_view sign) const {
+  return std::any_of(tokens_.begin(), tokens_.end(), [&](const Token& token) { return token.is(sign); });
+}
+
 const Token& Tokens::take() {
   const Token& token = peek();
   if (!token.is_end()) ++next_;
@@ -97,12 +101,6 @@ bool Tokens::take(std::string_view sign) {
   if (!peek().is(sign)) return false;
   ++next_;
   return true;
-}
-
-std::string Tokens::text_since(std::size_t position) const {
-  std::string text;
-  for (std::size_t index = position; index < next_; ++index) text += tokens_[index].text;
-  return text;
 }
 
 }  // namespace hopfline::detail

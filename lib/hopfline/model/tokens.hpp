@@ -32,13 +32,10 @@ class Tokens {
 
   [[nodiscard]] const Token& peek(std::size_t ahead = 0) const;
   [[nodiscard]] const Token& previous() const { return tokens_[next_ - 1]; }
+  [[nodiscard]] bool contains(std::string_view sign) const;
   const Token& take();
   bool take(std::string_view sign);
   void skip(std::size_t count) { next_ += count; }
-
-  [[nodiscard]] std::size_t position() const { return next_; }
-  /// The tokens taken since `position`, without blanks.
-  [[nodiscard]] std::string text_since(std::size_t position) const;
 
  private:
   std::vector<Token> tokens_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <exception>
 #include <mutex>
+#include <system_error>
 #include <thread>
 #include <vector>
 
@@ -48,7 +49,11 @@ void run_in_order(std::size_t count, int threads, const std::function<bool(std::
   const std::size_t workers =
       threads > 0 ? static_cast<std::size_t>(threads) : std::thread::hardware_concurrency();
   std::vector<std::jthread> helpers;
-  for (std::size_t helper = 1; helper < std::min(workers, count); ++helper) helpers.emplace_back(worker);
+  try {
+    while (helpers.size() + 1 < std::min(workers, count)) helpers.emplace_back(worker);
+  } catch (const std::system_error&) {
+    // The system allows no more threads; those that started do all the work.
+  }
   worker();
   helpers.clear();
   if (first_error) std::rethrow_exception(first_error);

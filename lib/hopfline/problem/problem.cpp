@@ -19,6 +19,9 @@ std::size_t parameter_index(const ModelData& model, const std::string& name) {
     throw InputError(
         fmt::format("'{}' is a state, not a parameter; its start value is changed with --init", name));
   }
+  if (has(model.other_names))
+    throw InputError(
+        fmt::format("'{}' is fixed or derived in the model; declare it with `par` to change it", name));
   return find_name(name, names, "parameter");
 }
 
@@ -77,6 +80,14 @@ void Notes::merge(const Notes& other) {
   complete = complete && other.complete;
 }
 
+void Notes::shorten() {
+  constexpr std::size_t most = 4;
+  const std::size_t count = warnings.size();
+  if (count <= most + 1) return;
+  warnings.resize(most);
+  warn(fmt::format("and {} more such warnings", count - most));
+}
+
 void Notes::add_to(Summary& summary) const {
   Notes all{std::move(summary.warnings), summary.complete};
   all.merge(*this);
@@ -98,6 +109,7 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
   check_delays();
   read_box();
   read_marks();
+  note_idle_parameters();
 }
 
 void Problem::apply_settings() {
@@ -210,6 +222,22 @@ void Problem::read_marks() {
   }
 }
 
+void Problem::note_idle_parameters() {
+  const auto is_zero = [&](int index) {
+    return index >= tape.parameter_register(static_cast<int>(parameters.size())) &&
+           index < tape.first_result() && tape.initial_registers[index] == 0;
+  };
+  for (Index k = 0; k < varied_count(); ++k) {
+    const auto all_zero = [&](const std::vector<int>& registers) {
+      return std::all_of(registers.begin(), registers.end(), is_zero);
+    };
+    if (all_zero(tape.sensitivities[k]) && all_zero(tape.delay_sensitivities[k])) {
+      notes.warn(fmt::format("the equations do not depend smoothly on '{}', if at all; is it used in them?",
+                             varied[k].name));
+    }
+  }
+}
+
 void Problem::require_autonomous() const {
   if (!tape.explicit_time) return;
   model.messages.fail(*tape.explicit_time,
@@ -242,6 +270,12 @@ bool Problem::proceed(std::string_view activity) const {
     if (!stopped_ && !options.progress(activity)) stopped_ = true;
   }
   return !stopped_;
+}
+
+std::function<void()> Problem::checkpoint() const {
+  return [this] {
+    if (!proceed("finding roots")) throw NumericalFailure(std::string(interrupted_note));
+  };
 }
 
 double Problem::distance_to_edge(const double* values) const {

@@ -21,6 +21,8 @@ struct Notes {
   void warn(std::string text);
   void fail(std::string text);
   void merge(const Notes& other);
+  /// Keeps the first few of many alike.
+  void shorten();
   void add_to(Summary& summary) const;
 };
 
@@ -37,6 +39,9 @@ class Problem {
   [[nodiscard]] Summary summary() const;
   /// Reports progress. Once it has returned false, it always does.
   [[nodiscard]] bool proceed(std::string_view activity) const;
+
+  /// For long work on roots: it reports progress, and throws NumericalFailure once told to stop.
+  [[nodiscard]] std::function<void()> checkpoint() const;
 
   [[nodiscard]] Index states() const { return tape.states; }
   [[nodiscard]] Index varied_count() const { return static_cast<Index>(varied.size()); }
@@ -64,6 +69,7 @@ class Problem {
   void check_delays() const;
   void read_box();
   void read_marks();
+  void note_idle_parameters();
 
   mutable std::mutex progress_mutex_;
   mutable std::atomic<bool> stopped_ = false;

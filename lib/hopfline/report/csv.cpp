@@ -72,11 +72,24 @@ class Csv {
   bool in_row_ = false;
 };
 
+/// A user's names, with `_` added to any that a fixed column has.
+std::vector<std::string> own_columns(std::vector<std::string> names) {
+  constexpr std::array<std::string_view, 19> fixed = {
+      "branch",   "point", "kind",     "label",       "type",
+      "unstable", "omega", "l1",       "period",      "leading_multiplier",
+      "mu2",      "beta2", "T2",       "criticality", "t",
+      "state",    "value", "lyapunov", "duration"};
+  for (std::string& name : names) {
+    if (std::find(fixed.begin(), fixed.end(), name) != fixed.end()) name += '_';
+  }
+  return names;
+}
+
 using Files = std::vector<OutputFile>;
 
 void add_point_headers(const Diagram& diagram, Csv& csv) {
-  for (const Range& range : diagram.varied) csv << range.name;
-  (csv << diagram.states).headers({"unstable", "omega", "l1"});
+  for (const Range& range : diagram.varied) csv << own_columns({range.name});
+  (csv << own_columns(diagram.states)).headers({"unstable", "omega", "l1"});
   if (diagram.command != "orbits") return;
   csv.headers({"period", "leading_multiplier"});
   for (const std::string& state : diagram.states) csv << "min_" + state << "max_" + state;
@@ -114,7 +127,9 @@ Files files_of(const Diagram& diagram) {
   add_point_headers(diagram, branches.headers({"branch", "point", "kind"}));
   branches.end_row();
   Csv profiles("profiles.csv");
-  (profiles.headers({"branch", "point", diagram.varied[0].name, "t"}) << diagram.states).end_row();
+  (profiles.headers({"branch", "point"})
+   << own_columns({diagram.varied[0].name}) << "t" << own_columns(diagram.states))
+      .end_row();
   const std::size_t n = diagram.states.size();
   for (std::size_t branch = 0; branch < diagram.branches.size(); ++branch) {
     const std::vector<Point>& points = diagram.branches[branch].points;
@@ -144,7 +159,7 @@ Files files_of(const RootsResult& result) {
 
 Files files_of(const EquilibriaResult& result) {
   Csv csv("equilibria.csv");
-  (csv << result.states << "unstable").end_row();
+  (csv << own_columns(result.states) << "unstable").end_row();
   for (const Equilibrium& equilibrium : result.equilibria)
     (csv << equilibrium.state << equilibrium.unstable).end_row();
   return {csv.take()};
@@ -152,7 +167,7 @@ Files files_of(const EquilibriaResult& result) {
 
 Files files_of(const Trajectory& trajectory) {
   Csv csv("trajectory.csv");
-  (csv << "t" << trajectory.columns).end_row();
+  (csv << "t" << own_columns(trajectory.columns)).end_row();
   const std::size_t width = trajectory.columns.size();
   for (std::size_t row = 0; row < trajectory.times.size(); ++row) {
     (csv << trajectory.times[row] << std::span(trajectory.values).subspan(row * width, width)).end_row();
@@ -162,9 +177,9 @@ Files files_of(const Trajectory& trajectory) {
 
 Files files_of(const SweepResult& result) {
   Csv extrema("extrema.csv");
-  extrema.headers({result.varied.name, "state", "kind", "value"}).end_row();
+  (extrema << own_columns({result.varied.name})).headers({"state", "kind", "value"}).end_row();
   Csv exponents("lyapunov.csv");
-  exponents.headers({result.varied.name, "lyapunov", "duration"}).end_row();
+  (exponents << own_columns({result.varied.name})).headers({"lyapunov", "duration"}).end_row();
   for (const SweepPoint& point : result.points) {
     (exponents << point.parameter << point.lyapunov << point.duration).end_row();
     for (std::size_t i = 0; i < result.states.size(); ++i) {

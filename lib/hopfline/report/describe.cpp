@@ -172,10 +172,8 @@ Document document_of(const Validation& validation) {
         verdict += fmt::format(" ({})", known - explanations.begin() + 1);
         if (known == explanations.end()) explanations.push_back(claim.explanation);
       }
-      // Below the printed digits, a gap is only their rounding.
-      const bool has_gap = claim.gap && claim.verdict != Agreement::agrees;
       table.rows.push_back({claim.source, claim.quantity, claim.printed, claim.computed,
-                            has_gap ? number(100 * *claim.gap, *claim.gap < 1 ? 2 : 5) + "%" : "",
+                            claim.gap ? number(100 * *claim.gap, *claim.gap < 1 ? 2 : 5) + "%" : "",
                             verdict + (claim.holds ? "" : ", NOT AS RECORDED")});
     }
     document.emplace_back(Paragraph{fmt::format("Model {}. Agrees: {}. Close: {}. Differs: {}.", paper.model,

@@ -40,10 +40,10 @@ class DiagramWriter {
 
   [[nodiscard]] Cells leading_cells(std::size_t index) const {
     const SpecialPoint& special = diagram_.special[index];
-    Cells cells = {
-        labels_[index],
-        special.classification.empty() ? std::string(title_of(special.type)) : special.classification,
-        std::to_string(special.branch)};
+    Cells cells = {labels_[index],
+                   (special.classification.empty() ? "" : special.classification + " ") +
+                       std::string(title_of(special.type)),
+                   std::to_string(special.branch)};
     for (const double value : special.point.parameters) cells.push_back(number(value, 10));
     return cells;
   }
@@ -98,7 +98,7 @@ class DiagramWriter {
 
   void add_hopf_points() {
     const std::string& parameter = diagram_.varied[0].name;
-    Table hassard{{"point", "dλ/d" + parameter, "c₁(0)", "l₁", "μ₂", "β₂", "T₂"}};
+    Table hassard{{"point", "λ′", "c₁(0)", "l₁", "μ₂", "β₂", "T₂"}};
     Table expansion{{"point", "g₂₀", "g₁₁", "g₀₂", "g₂₁"}};
     std::vector<std::pair<std::string, Cells>> sentences;  // Each with the points of which it holds.
     for (std::size_t index = 0; index < labels_.size(); ++index) {
@@ -117,7 +117,8 @@ class DiagramWriter {
                                 number(hopf.g21, 5)});
     }
     if (!hassard.rows.empty())
-      add(fmt::format("Hassard's coefficients ({}):", describe(diagram_.convention)));
+      add(fmt::format("Hassard's coefficients ({1}), with λ′ = dλ/d{0}:", parameter,
+                      describe(diagram_.convention)));
     document_.emplace_back(std::move(hassard));
     document_.emplace_back(std::move(expansion));
     for (const auto& [sentence, points] : sentences)

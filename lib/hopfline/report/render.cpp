@@ -39,35 +39,21 @@ std::string escape_markdown(std::string_view text) {
 }
 
 std::string latex_for(char32_t code) {
-  constexpr std::array<std::pair<char32_t, std::string_view>, 22> symbols = {{{'\\', "\\textbackslash{}"},
-                                                                              {'^', "\\textasciicircum{}"},
-                                                                              {'~', "\\textasciitilde{}"},
-                                                                              {'<', "$<$"},
-                                                                              {'>', "$>$"},
-                                                                              {'|', "$|$"},
-                                                                              {'[', "{[}"},
-                                                                              {'*', "{*}"},
-                                                                              {U'±', "$\\pm$"},
-                                                                              {U'−', "$-$"},
-                                                                              {U'·', "$\\cdot$"},
-                                                                              {U'≤', "$\\le$"},
-                                                                              {U'≥', "$\\ge$"},
-                                                                              {U'‖', "$\\|$"},
-                                                                              {U'′', "$'$"},
-                                                                              {U'ⱼ', "$_j$"},
-                                                                              {U'⁻', "$^-$"},
-                                                                              {U'¹', "$^1$"},
-                                                                              {U'²', "$^2$"},
-                                                                              {U'³', "$^3$"},
-                                                                              {U'ο', "o"},
-                                                                              {U'ς', "$\\varsigma$"}}};
+  // clang-format off
+  constexpr std::array<std::pair<char32_t, std::string_view>, 26> symbols = {{
+      {'\\', "\\textbackslash{}"}, {'^', "\\textasciicircum{}"}, {'~', "\\textasciitilde{}"}, {'$', "\\textdollar{}"},
+      {'<', "$<$"}, {'>', "$>$"}, {'|', "$|$"}, {'[', "{[}"}, {'*', "{*}"}, {U'±', "$\\pm$"}, {U'−', "$-$"},
+      {U'·', "$\\cdot$"}, {U'×', "$\\times$"}, {U'≤', "$\\le$"}, {U'≥', "$\\ge$"}, {U'≈', "$\\approx$"},
+      {U'→', "$\\to$"}, {U'‖', "$\\|$"}, {U'′', "$'$"}, {U'ⱼ', "$_{j}$"}, {U'⁻', "$^{-}$"}, {U'¹', "$^{1}$"},
+      {U'²', "$^{2}$"}, {U'³', "$^{3}$"}, {U'ο', "o"}, {U'ς', "$\\varsigma$"}}};
+  // clang-format on
   for (const auto& [symbol, command] : symbols) {
     if (symbol == code) return std::string(command);
   }
-  if (std::u32string_view(U"&%$#_{}").find(code) != std::u32string_view::npos)
+  if (std::u32string_view(U"&%#_{}").find(code) != std::u32string_view::npos)
     return "\\" + to_utf8({&code, 1});
-  if (code >= U'₀' && code <= U'₉') return fmt::format("$_{}$", static_cast<int>(code - U'₀'));
-  if (code >= U'⁴' && code <= U'⁹') return fmt::format("$^{}$", static_cast<int>(code - U'⁴') + 4);
+  if (code >= U'₀' && code <= U'₉') return fmt::format("$_{{{}}}$", static_cast<int>(code - U'₀'));
+  if (code >= U'⁴' && code <= U'⁹') return fmt::format("$^{{{}}}$", static_cast<int>(code - U'⁴') + 4);
   if (code >= U'α' && code <= U'ω') return fmt::format("$\\{}$", greek_word(code));
   if (code < U'Α' || code > 0x3A9) return "";
   // LaTeX has no command for the capitals that look Latin.
@@ -83,6 +69,14 @@ std::string escape_latex(std::string_view text) {
   for (std::size_t at = 0; (at = result.find('-', at)) != std::string::npos; ++at) {
     const bool is_sign = (at == 0 || result[at - 1] == ' ' || result[at - 1] == '(');
     if (is_sign) result.replace(at++, 1, "$-$");
+  }
+  // A run of subscripts, or of superscripts, is one.
+  for (const std::string_view script : {"_", "^"}) {
+    const std::string opening = fmt::format("${}{{", script);
+    for (std::size_t at = 0; (at = result.find(opening, at)) != std::string::npos; ++at) {
+      for (std::size_t end = 0; result.compare(end = result.find('}', at), 5, "}$" + opening) == 0;)
+        result.erase(end, 5);
+    }
   }
   return result;
 }

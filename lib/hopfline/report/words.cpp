@@ -111,6 +111,8 @@ std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter
     return fmt::format("degenerate; the root has multiplicity {} and gets no coefficients.",
                        hopf.multiplicity);
   const Criticality criticality = hopf.criticality.value_or(Criticality::degenerate);
+  if (criticality == Criticality::degenerate && !hopf.hopf)
+    return "degenerate; a root at 0 or 2iω leaves the coefficients undefined.";
   if (criticality == Criticality::degenerate)
     return "degenerate; l₁ vanishes, so cubic terms do not decide the orbits.";
   if (!hopf.hopf) return fmt::format("{}.", key_of(criticality));

@@ -62,7 +62,9 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
   }
   const double largest = start.cwiseAbs().maxCoeff();
   peaks_ = (start.array() == 0).select(1e-3 * (largest > 0 ? largest : 1), start.cwiseAbs());
-  floors_ = (start.array() == 0).select(1e-2, Vector::Constant(n_, 1e-6));
+  for (const double value : start)
+    courses_.push_back(value == 0 ? Course::rising_from_zero : Course::one_signed);
+  noise_.setZero(n_);
   start_.head(n_) = start;
   for (Index i = n_; i < start_.size(); ++i) start_[i] = (0.5 + scattered(i)) * peaks_[i - n_];
   view(state_) = start_;
@@ -167,8 +169,12 @@ void Integrator::factor(double t, const double* y, double gamma) {
 }
 
 void Integrator::error_weights(const double* y, double* weights) const {
-  for (Index i = 0; i < n_; ++i)
-    weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + floors_[i] * peaks_[i]));
+  // A population must be accurate relative to itself however low it falls, since that decides when it
+  // returns.
+  for (Index i = 0; i < n_; ++i) {
+    const double floor = courses_[i] == Course::one_signed ? 1e-270 : 1e-2 * peaks_[i];
+    weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + floor) + 100 * noise_[i]);
+  }
   // The caller keeps the perturbation near the size of the states.
   for (Index i = n_; i < start_.size(); ++i)
     weights[i] = 1 / (10 * settings_.tolerance * (std::abs(y[i]) + 0.1 * peaks_[i - n_]));
@@ -220,9 +226,16 @@ void Integrator::store_step(double start) {
   }
   for (Index i = 0; i < n_; ++i) {
     const double value = segment.coefficients(i, 0);
+    if (courses_[i] == Course::rising_from_zero && std::abs(value) > 0.1 * peaks_[i])
+      courses_[i] = Course::one_signed;
+    if (courses_[i] == Course::one_signed && std::signbit(value) != std::signbit(segment.value(i, start)) &&
+        std::abs(value) > 1e-250)
+      courses_[i] = Course::crosses_zero;
     peaks_[i] = std::max(peaks_[i], std::abs(value));
-    // A state that passes through zero cannot be accurate relative to itself.
-    if (value * start_[i] < 0) floors_[i] = 1e-2;
+  }
+  if (steps_ % 8 == 0) {
+    const std::vector<double> errors = evaluator_.rounding_errors();
+    for (Index i = 0; i < n_; ++i) noise_[i] = std::min((time_ - start) * errors[i], 1e-14 * peaks_[i]);
   }
 }
 

@@ -71,7 +71,9 @@ class Integrator {
   mutable std::optional<Evaluator> history_evaluator_;
   Vector start_;
   Vector peaks_;
-  Vector floors_;
+  enum class Course { rising_from_zero, one_signed, crosses_zero };
+  std::vector<Course> courses_;
+  Vector noise_;  // What rounding in the equations adds to each state in a step.
   History history_;
   std::vector<double> discontinuities_;  // Falling, so that the next is at the back.
   Lu<double> lu_;

@@ -66,17 +66,19 @@ struct Window {
                       10 * same_extremum * swing);
   }
 
-  [[nodiscard]] bool has_settled(Index i, const Vector& peaks) const {
+  [[nodiscard]] bool has_settled(Index i, const Vector& peaks, bool is_long) const {
     const std::vector<double>& values = maxima[i];
     if (is_steady(i, peaks)) return true;
     if (values.size() < enough_maxima / 4) return false;
-    if (cycle_length(values, resolution(i))) return true;
     // Two apart, so that the alternation after a period doubling does not hide a trend.
     double scatter = 0;
     for (std::size_t k = 2; k < values.size(); ++k)
       scatter = std::max(scatter, std::abs(values[k] - values[k - 2]));
-    return values.size() >= enough_maxima &&
-           std::abs(values.back() - values[(values.size() - 1) % 2]) <= 2 * scatter;
+    const double drift = std::abs(values.back() - values[(values.size() - 1) % 2]);
+    // Near a Hopf point a decay can be too slow to show in anything but its steady direction.
+    if (cycle_length(values, resolution(i)))
+      return is_long || drift <= std::max(2 * scatter, 5e-5 * (high[i] - low[i]));
+    return values.size() >= enough_maxima && drift <= 2 * scatter;
   }
 
   [[nodiscard]] std::vector<double> distinct(std::vector<double> values, Index i, bool steady,
@@ -213,7 +215,7 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
   };
   const auto has_settled = [&] {
     for (Index i = 0; i < n; ++i) {
-      if (!window.has_settled(i, integrator.peaks())) return false;
+      if (!window.has_settled(i, integrator.peaks(), integrator.steps() > most_steps)) return false;
     }
     return true;
   };

@@ -12,6 +12,46 @@ std::vector<Position> positions_of(const Tape& tape) {
   return positions;
 }
 
+/// Appends the nodes not yet seen below `start`, each after all that it leads to.
+void finish_from(int start, const std::vector<std::vector<int>>& successors, std::vector<bool>& seen,
+                 std::vector<int>& finished) {
+  std::vector<std::pair<int, std::size_t>> path;
+  const auto enter = [&](int node) {
+    if (!seen[node]) path.emplace_back(node, 0);
+    seen[node] = true;
+  };
+  for (enter(start); !path.empty();) {
+    auto& [node, next] = path.back();
+    if (next < successors[node].size()) {
+      enter(successors[node][next++]);
+    } else {
+      finished.push_back(node);
+      path.pop_back();
+    }
+  }
+}
+
+/// The strongly connected block of each state, by Kosaraju's two searches.
+std::vector<int> blocks_of(const Tape& tape) {
+  std::vector<std::vector<int>> forward(tape.states);
+  std::vector<std::vector<int>> backward(tape.states);
+  for (const JacobianEntry& entry : tape.entries) {
+    forward[entry.row].push_back(entry.column);
+    backward[entry.column].push_back(entry.row);
+  }
+  std::vector<bool> seen(tape.states);
+  std::vector<int> order;
+  for (int state = 0; state < tape.states; ++state) finish_from(state, forward, seen, order);
+  seen.assign(tape.states, false);
+  std::vector<int> blocks(tape.states);
+  for (auto root = order.rbegin(); root != order.rend(); ++root) {
+    std::vector<int> members;
+    finish_from(*root, backward, seen, members);
+    for (const int member : members) blocks[member] = *root;
+  }
+  return blocks;
+}
+
 }  // namespace
 
 Layout::Layout(const Tape& tape)
@@ -19,9 +59,11 @@ Layout::Layout(const Tape& tape)
       entries(tape.entries),
       pattern(states, positions_of(tape)),
       mirror(entries.size(), -1) {
+  const std::vector<int> blocks = blocks_of(tape);
   std::map<std::pair<int, int>, int> seen;
   for (int index = 0; index < static_cast<int>(entries.size()); ++index) {
     const JacobianEntry& entry = entries[index];
+    if (blocks[entry.row] != blocks[entry.column]) feedforward.push_back(index);
     if (entry.lag != 0) continue;
     seen[{entry.row, entry.column}] = index;
     if (const auto transpose = seen.find({entry.column, entry.row}); transpose != seen.end()) {

@@ -16,6 +16,8 @@ struct Layout {
   std::span<const JacobianEntry> entries;
   Pattern pattern;          ///< The entries, and then the diagonal.
   std::vector<int> mirror;  ///< For an entry of A_0, the index of its transpose, or −1.
+  /// The entries that lie on no feedback loop. Δ is block triangular, and its roots do not depend on them.
+  std::vector<int> feedforward;
 };
 
 /// The A_j and τ_j at one point, or their derivatives along a curve.

@@ -58,7 +58,7 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
     if (iteration == 0 && matrix_->size() > 1) iterate();
     Complex step = iterate();
     // At a defective root to the last digit the step is 0/0, but the growth of the vector still tells.
-    if (growth_ * rate * epsilon > 1 && !(magnitude(step) < 1e-7 * rate)) step = 0;
+    if ((growth_ * rate * epsilon > 1 && !(magnitude(step) < 1e-7 * rate)) || growth_ > 1e50) step = 0;
     const double size = magnitude(step);
     if (!std::isfinite(size)) return std::nullopt;
     // A long step would land among other roots.
@@ -66,7 +66,11 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
 
     const double scale = magnitude(root.value);
     const bool quadratic = size <= 1e-7 * std::min(scale, spacing) && size <= 1e-3 * previous;
-    if (quadratic || size <= 1e-5 * std::max(scale, std::min(rate, spacing))) {
+    const double near = 1e-5 * std::max(scale, std::min(rate, spacing));
+    // Between a complex pair, a real iteration can make the step vanish with vectors that are no null
+    // vectors.
+    const bool is_singular = 1 / growth_ <= 100 * near + 100 * epsilon * rate || growth_ > 1e50;
+    if (is_singular && (quadratic || size <= near)) {
       const double rounding = epsilon * (matrix_->absolute_form(left_, right_) / magnitude(slope_) + scale);
       root.error = 8 * epsilon * rate + std::fmin(8 * rounding, 1e-7 * rate + 8 * epsilon * scale);
       const bool stalled = iteration > 3 && size >= 0.9 * previous;

@@ -59,6 +59,7 @@ void SpectrumSolver::add(Complex guess, bool check_multiplicity) {
 }
 
 void SpectrumSolver::add(const std::vector<Complex>& guesses) {
+  checkpoint_();
   for (const Complex guess : guesses) add(guess);
 }
 
@@ -142,8 +143,10 @@ double SpectrumSolver::uncrowded_depth(double depth) {
   const double shallowest = 1e-9 * depth;
   const int near_axis = counter_.count(-shallowest).value_or(0);
   while (depth > 100 * shallowest &&
-         counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd)
+         counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd) {
+    checkpoint_();
     depth /= 2.7;
+  }
   return depth;
 }
 

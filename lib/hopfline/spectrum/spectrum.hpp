@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -30,8 +31,9 @@ struct Spectrum {
 /// point, places where the counting contour passed a root, and the collocated generator at rising degrees.
 class SpectrumSolver {
  public:
-  explicit SpectrumSolver(CharacteristicMatrix& matrix)
-      : matrix_(&matrix), refiner_(matrix), counter_(matrix) {}
+  /// `checkpoint` is called between the costly steps, and may throw to end the work.
+  SpectrumSolver(CharacteristicMatrix& matrix, std::function<void()> checkpoint)
+      : matrix_(&matrix), refiner_(matrix), counter_(matrix), checkpoint_(std::move(checkpoint)) {}
 
   /// The edge is put between `leftmost` and `rightmost`, away from the roots. Without guesses, the generator
   /// comes first.
@@ -59,6 +61,7 @@ class SpectrumSolver {
   CharacteristicMatrix* matrix_;
   RootRefiner refiner_;
   RootCounter counter_;
+  std::function<void()> checkpoint_;
   Spectrum spectrum_;
   const Linearization* drift_ = nullptr;
 };

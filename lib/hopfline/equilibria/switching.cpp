@@ -1,0 +1,63 @@
+#include "hopfline/equilibria/switching.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "hopfline/equilibria/line.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t most_branches = 200;
+
+/// How many times the curves pass through a branch point.
+int visits(const TraceSettings& settings, const std::vector<Curve>& curves, const Finding& branch_point) {
+  std::vector<const Vector*> tangents;
+  for (const Curve& curve : curves) {
+    for (const Finding& finding : curve.findings) {
+      if (!coincide(settings.problem, settings.scale.states, finding.special, branch_point.special)) continue;
+      const Vector sizes =
+          (Vector(finding.node.u.size()) << settings.scale.states, settings.scale.parameters).finished();
+      const auto is_parallel = [&](const Vector* known) {
+        return std::abs(known->cwiseQuotient(sizes).normalized().dot(
+                   finding.node.tangent.cwiseQuotient(sizes).normalized())) > 1 - 1e-9;
+      };
+      if (std::none_of(tangents.begin(), tangents.end(), is_parallel))
+        tangents.push_back(&finding.node.tangent);
+    }
+  }
+  return static_cast<int>(tangents.size());
+}
+
+}  // namespace
+
+void switch_branches(const TraceSettings& settings, std::vector<Curve>& curves, std::size_t first,
+                     Index moving) {
+  for (std::size_t parent = first; parent < curves.size(); ++parent) {
+    for (std::size_t index = 0; index < curves[parent].findings.size(); ++index) {
+      const Finding finding = curves[parent].findings[index];
+      if (finding.special.type != SpecialType::branch_point || visits(settings, curves, finding) > 1)
+        continue;
+      // Along an edge where a rate vanishes lies a whole line of equilibria, which is no part of the diagram.
+      const double value = finding.special.point.parameters[moving];
+      const Range& range = settings.problem.varied[moving];
+      if (finding.special.classification == "degenerate" && (value == range.low || value == range.high))
+        continue;
+      const std::string where = settings.problem.describe(finding.special.point.parameters.data());
+      if (curves.size() == most_branches) {
+        curves[parent].notes.fail(fmt::format("--switch stops at the limit of {} branches", most_branches));
+      } else if (finding.special.multiplicity > 1) {
+        curves[parent].notes.fail(
+            fmt::format("--switch cannot follow the branches of the multiple root at {}", where));
+      } else if (const std::optional<Node> node = step_onto_other_branch(settings, finding, moving)) {
+        curves.push_back(trace_line(settings, *node, moving, finding.hints));
+      } else if (!settings.is_survey) {
+        curves[parent].notes.warn(
+            fmt::format("no other branch leaves {} within the box and the range", where));
+      }
+    }
+  }
+}
+
+}  // namespace hopfline::detail
