@@ -74,6 +74,7 @@ class RegionFinder {
   std::vector<Region> regions() {
     const std::vector<int> labels = raster_.split_into_parts();
     const std::vector<int> depths = raster_.depths();
+    const std::vector<bool> is_open = open_parts(labels.size());
     raster_.spread_into(Raster::wall);
     std::vector<Region> regions(labels.size());
     std::vector<int> deepest(labels.size());
@@ -90,6 +91,8 @@ class RegionFinder {
     for (std::size_t part = 0; part < labels.size(); ++part) {
       regions[part].unstable = labels_[labels[part]];
       regions[part].inside = in_window(Raster::centre(middles[part][middles[part].size() / 2]));
+      // A strip narrower than the rows' spacing, with no curve on one side, falls into crumbs.
+      if (is_open[part] && regions[part].area < 1e-3) continue;
       regions[part].outline = std::move(outlines[part]);
       for (std::vector<PlanePoint>& loop : regions[part].outline) {
         for (PlanePoint& corner : loop) corner = in_window(corner);
@@ -108,6 +111,19 @@ class RegionFinder {
   [[nodiscard]] PlanePoint in_window(PlanePoint fraction) const {
     return {std::lerp(problem_.varied[0].low, problem_.varied[0].high, fraction[0]),
             std::lerp(problem_.varied[1].low, problem_.varied[1].high, fraction[1])};
+  }
+
+  /// For each part, whether it meets another with no curve between.
+  [[nodiscard]] std::vector<bool> open_parts(std::size_t count) const {
+    std::vector<bool> is_open(count);
+    const std::vector<int>& cells = raster_.cells;
+    for (std::size_t cell = Raster::stride; cell < cells.size(); ++cell) {
+      for (const int other : {cells[cell - 1], cells[cell - Raster::stride]}) {
+        if (cells[cell] >= 0 && other >= 0 && other != cells[cell])
+          is_open[cells[cell]] = is_open[other] = true;
+      }
+    }
+    return is_open;
   }
 
   int label_of(const Counts& counts) {

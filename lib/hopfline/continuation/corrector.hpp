@@ -13,6 +13,11 @@ class Corrector : private NewtonProblem {
   explicit Corrector(DefiningSystem& system) : system_(system) {}
 
   void rescale(const Vector& u) { system_.measure(u, scaling_); }
+  /// As `rescale`, with no memory of where the last curve went.
+  void restart(const Vector& u) {
+    scaling_ = {};
+    rescale(u);
+  }
   /// After the system has changed its discretisation.
   void forget_factors() {
     if (newton_) newton_->forget_factors();

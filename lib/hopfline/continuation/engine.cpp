@@ -24,7 +24,7 @@ class Engine {
         length_(off_round * policy.first_length) {}
 
   End run() {
-    corrector_.rescale(here_.u);
+    corrector_.restart(here_.u);
     corrector_.system().adapt(here_);
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
       if (is_leaving()) return End::range;

@@ -47,7 +47,7 @@ void RootFollower::solve(Reading& reading, std::optional<Complex> critical, bool
 void RootFollower::start(const Node& node, std::optional<Complex> critical,
                          const std::optional<RootHints>& hints) {
   read(node, here_);
-  crowded_depth_ = hints ? hints->depth : infinity;
+  crowded_depth_ = hints ? hints->depth : RootHints{}.depth;
   if (hints) {
     collect_guesses(hints->roots, 0);
   } else if (state_->states() > SpectrumSolver::small_model) {

@@ -56,7 +56,7 @@ Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) 
   End end = End::failed;
   std::string cause;
   try {
-    corrector_.rescale(start.u);
+    corrector_.restart(start.u);
     roots_.start(start, critical_root(start.u), hints);
     hints = roots_.hints();
     if (!roots_.spectrum().confirmed) doubt_ = {start.u, start.u};
@@ -116,10 +116,15 @@ Verdict Tracer::review(const Step& step) {
 /// The equations may have no value beyond the box, as with x^2.5 at x = 0, so that no step can cross its
 /// edge.
 bool Tracer::meets_end_of_domain(const Step& step) {
-  if (corrector_.system().last_failure().empty()) return false;
-  const auto x = step.to.u.head(n_).array();
-  const auto gaps = (x - low_.head(n_).array()).min(high_.head(n_).array() - x);
-  if (!(gaps > 0 && gaps < 1e-4 * settings_.scale.states.array()).any()) return false;
+  if (problem_.options.box.empty()) return false;
+  Vector beyond = step.to.u;
+  for (Index i = 0; i < n_; ++i) {
+    const double edge = step.chord()[i] < 0 ? low_[i] : high_[i];
+    const double gap = std::abs(edge - beyond[i]);
+    if (gap < 1e-4 * settings_.scale.states[i] && gap < 10 * std::abs(step.chord()[i]))
+      beyond[i] = 2 * edge - beyond[i];
+  }
+  if (beyond == step.to.u || state_.move_to(beyond.data())) return false;
   notes().warn("the equations are not defined beyond the box, so a bifurcation on its edge is not listed");
   return true;
 }

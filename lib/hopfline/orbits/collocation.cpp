@@ -12,27 +12,6 @@ double Collocation::shortest_delay(const Vector& u) {
   return scalar_.shortest_delay();
 }
 
-void Collocation::place_stencils(double period) {
-  const int lags = static_cast<int>(tape().delays.size());
-  stencils_.resize(position(0, lags));
-  weights_.resize(mesh_.degree() + 1, position(0, lags));
-  for (int lag = 1; lag < lags; ++lag) {
-    const double shift = scalar_.delay(lag) / period;
-    int interval = 0;
-    for (int node = 0; node < mesh_.nodes(); ++node) {
-      // A delay just below zero, met only within Newton's method, extends the node's own interval.
-      const double periods = std::max(0.0, std::floor(1 + shift - mesh_.time(node)));
-      const double t = mesh_.time(node) - shift + periods;
-      interval = shift <= 0 ? node / mesh_.degree() : mesh_.interval_of(t, interval);
-      const int first =
-          interval * mesh_.degree() - 1 - (shift <= 0 ? 0 : static_cast<int>(periods) * mesh_.nodes());
-      stencils_[position(node, lag)] = {first, interval};
-      mesh_.basis().basis((t - mesh_.start(interval)) / mesh_.width(interval),
-                          weights_.col(position(node, lag)).data());
-    }
-  }
-}
-
 void Collocation::load_slots(const Eigen::Map<const Matrix>& x, int first_node) {
   const int degree = mesh_.degree();
   for (int slot = 0; slot < static_cast<int>(tape().slots.size()); ++slot) {
@@ -44,8 +23,8 @@ void Collocation::load_slots(const Eigen::Map<const Matrix>& x, int first_node) 
         lanes[lane] = x(state, node);
         continue;
       }
-      const int interval = stencil(node, lag).interval;
-      const double* const w = weights(node, lag);
+      const int interval = stencils_.interval(node, lag);
+      const double* const w = stencils_.weights(node, lag);
       double value = w[0] * x(state, mesh_.node(interval, 0));
       for (int local = 1; local <= degree; ++local)
         value += w[local] * x(state, interval * degree + local - 1);
@@ -67,8 +46,8 @@ void Collocation::store_derivatives(int node, int lane, double period) {
     const double coefficient = coefficients(k, node) = width * period * batch_[code.jacobian[k]][lane];
     if (lag == 0) continue;
     // The delayed time t − τ/T moves with both.
-    const double* const w = weights(node, lag);
-    const int first = stencil(node, lag).interval * points;
+    const double* const w = stencils_.weights(node, lag);
+    const int first = stencils_.interval(node, lag) * points;
     double slope = 0;
     for (int local = 0; local < points; ++local) slope += w[local] * slopes_(column, first + local);
     const double by_delay = coefficient * slope / period;
@@ -99,7 +78,7 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
   if (!(period > 0 && scalar_.longest_delay() < most_periods * period)) return false;
   last_failure_.clear();
   batch_.adopt_parameters(scalar_);
-  place_stencils(period);
+  stencils_.place(mesh_, scalar_, period);
   mesh_.differentiate(x, slopes_);
   residual.resize(code.states, mesh_.nodes());
   if (with_derivatives) {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "hopfline/orbits/mesh.hpp"
+#include "hopfline/orbits/stencils.hpp"
 #include "hopfline/problem/problem.hpp"
 
 namespace hopfline::detail {
@@ -26,17 +26,7 @@ class Collocation {
   }
   [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
 
-  /// The value at a lag is a combination of degree + 1 nodes, from `first`, which is negative in earlier
-  /// periods.
-  struct Stencil {
-    int first;
-    int interval;
-  };
-  [[nodiscard]] Stencil stencil(int node, int lag) const { return stencils_[position(node, lag)]; }
-  [[nodiscard]] const double* weights(int node, int lag) const {
-    return weights_.col(position(node, lag)).data();
-  }
-
+  [[nodiscard]] const Stencils& stencils() const { return stencils_; }
   /// The time derivative of the profile, node by node.
   [[nodiscard]] Vector flow() const;
 
@@ -47,10 +37,6 @@ class Collocation {
   Matrix by_parameter;
 
  private:
-  [[nodiscard]] Index position(int node, int lag) const {
-    return static_cast<Index>(lag - 1) * mesh_.nodes() + node;
-  }
-  void place_stencils(double period);
   void load_slots(const Eigen::Map<const Matrix>& x, int first_node);
   void store_derivatives(int node, int lane, double period);
   void explain_failure(int lane);
@@ -58,8 +44,7 @@ class Collocation {
   Mesh mesh_;
   Evaluator scalar_;
   BatchEvaluator batch_;
-  std::vector<Stencil> stencils_;
-  Matrix weights_;
+  Stencils stencils_;
   Matrix slopes_;
   std::string last_failure_;
 };

@@ -6,6 +6,9 @@
 
 namespace hopfline::detail {
 
+inline double period_of(const Vector& u) { return u[u.size() - 2]; }
+inline double parameter_of(const Vector& u) { return u[u.size() - 1]; }
+
 /// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh that
 /// adapts.
 class OrbitSystem : public DefiningSystem {
@@ -26,6 +29,7 @@ class OrbitSystem : public DefiningSystem {
   void fix_phase(const Vector& u, const Vector& reference);
   /// The linearization at u. It may replace the factors that `solve` uses.
   const Propagator& propagator_at(const Vector& u);
+  Floquet multipliers_at(const Vector& u) { return floquet(propagator_at(u)); }
   [[nodiscard]] double mesh_error(const Vector& u) const;
   /// Lets the mesh adapt from the next node on, and more finely if the multipliers there are not accurate.
   void report_multiplier_error(double error);

@@ -5,6 +5,8 @@
 #include <fmt/core.h>
 
 #include "hopfline/continuation/engine.hpp"
+#include "hopfline/orbits/bifurcations.hpp"
+#include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/shrinkage.hpp"
 
 namespace hopfline::detail {
@@ -14,34 +16,6 @@ constexpr double promised_error = 1e-7;
 constexpr double shortest_retry = 1e-4;
 constexpr std::size_t most_orbits = 5000;
 constexpr int most_short_steps = 150;
-
-struct Event {
-  Located at;
-  SpecialType type;
-};
-
-double period_of(const Vector& u) { return u[u.size() - 2]; }
-double parameter_of(const Vector& u) { return u[u.size() - 1]; }
-
-/// The numbers of unstable multipliers that are positive, negative and complex.
-std::array<int, 3> signature(const Floquet& multipliers) {
-  std::array<int, 3> counts{};
-  for (int k = 0; k < multipliers.unstable(); ++k)
-    ++counts[multipliers[k].imag() != 0 ? 2 : std::size_t{multipliers[k].real() < 0}];
-  return counts;
-}
-
-/// The longest next step, as a multiple of the last, in which no multiplier could cross the circle and
-/// return.
-double room_between(const Floquet& before, const Floquet& after) {
-  double room = infinity;
-  for (int k = 0; k < static_cast<int>(after.others.size()); ++k) {
-    const double start = std::log(std::max(modulus(before[k]), 0.2));
-    const double end = std::log(std::max(modulus(after[k]), 0.2));
-    room = std::min(room, (0.1 + 0.5 * std::abs(end)) / std::abs(end - start));
-  }
-  return room;
-}
 
 class OrbitTracer : private Monitor {
  public:
@@ -62,7 +36,7 @@ class OrbitTracer : private Monitor {
     std::string cause;
     try {
       system_.fix_phase(start.u, birth_.kind == End::hopf ? start.tangent : start.u);
-      points_.push_back(critical_point(start.u, 1));
+      points_.push_back(critical_orbit_point(system_, start.u, 1));
       const Range& range = problem_.varied[0];
       const StepPolicy policy{.bounds = {{0, range.low, range.high, longest_change * problem_.width(0)}},
                               .first_length = 0.01,
@@ -81,40 +55,6 @@ class OrbitTracer : private Monitor {
   }
 
  private:
-  Floquet multipliers_at(const Vector& u) { return floquet(system_.propagator_at(u)); }
-
-  Point make_point(const Vector& u, const Floquet& multipliers) {
-    const Mesh& mesh = system_.mesh();
-    const Eigen::Map<const Matrix> profile = system_.profile(u);
-    Orbit orbit;
-    orbit.period = period_of(u);
-    mesh.extrema(profile, orbit.min, orbit.max);
-    orbit.multipliers = multipliers.all;
-    orbit.leading_multiplier = modulus(multipliers[0]);
-    orbit.error =
-        std::max(multipliers.error / std::max(1.0, orbit.leading_multiplier), system_.mesh_error(u));
-    orbit.times = {0};
-    for (int node = 0; node < mesh.nodes(); ++node) orbit.times.push_back(orbit.period * mesh.time(node));
-    orbit.profile.assign(profile.data() + profile.size() - profile.rows(), profile.data() + profile.size());
-    orbit.profile.insert(orbit.profile.end(), profile.data(), profile.data() + profile.size());
-    return {.parameters = {parameter_of(u)},
-            .state = {},
-            .unstable = multipliers.unstable(),
-            .orbit = std::move(orbit)};
-  }
-
-  /// At a point with `critical` multipliers on the circle, which are not counted.
-  Point critical_point(const Vector& u, int critical) {
-    const Floquet multipliers = multipliers_at(u);
-    Point point = make_point(u, multipliers);
-    std::vector<Complex> rest = multipliers.others;
-    std::sort(rest.begin(), rest.end(),
-              [](Complex a, Complex b) { return std::abs(modulus(a) - 1) < std::abs(modulus(b) - 1); });
-    rest.erase(rest.begin(), rest.begin() + std::min<std::ptrdiff_t>(critical, std::ssize(rest)));
-    point.unstable = Floquet{{}, rest, multipliers.error}.unstable();
-    return point;
-  }
-
   /// Whether a small orbit is as stable as its birth's normal form says, so that no bifurcation lies between.
   static bool matches(const Birth& birth, int unstable_at_birth, const Floquet& multipliers) {
     const int gained = multipliers.unstable() - unstable_at_birth;
@@ -123,85 +63,7 @@ class OrbitTracer : private Monitor {
                                               : gained == 0 || gained == 1;
   }
 
-  /// Whether the parameter stands still, so that the sign of its slope is noise.
-  [[nodiscard]] bool is_vertical(const Step& step) const {
-    const Cubic<double> path = step.component(step.to.u.size() - 1);
-    return std::abs(path.start_slope) + std::abs(path.end_slope) < 1e-6 * step.length() * problem_.width(0);
-  }
-
-  std::optional<Event> locate_crossing(const Step& step, const Floquet& next, int index) {
-    const TestFunction excess = [&](double, const Vector& u) {
-      return modulus(multipliers_at(u)[index]) - 1;
-    };
-    const Sample start{0, modulus(here_[index]) - 1};
-    const Sample end{1, modulus(next[index]) - 1};
-    const Complex outer = start.value > end.value ? here_[index] : next[index];
-    if (outer.imag() == 0 && outer.real() > 0) {
-      // Through +1 with no turn in the parameter: a symmetry breaks, unless the branch is vertical, as in a
-      // canard.
-      const bool vertical = is_vertical(step);
-      const std::optional<Located> at =
-          vertical ? step.locate(excess, start, end, {}, 1e-7)
-                   : step.locate_singular(excess, start.value / (start.value - end.value));
-      if (!at) return std::nullopt;
-      return Event{*at, vertical ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
-    }
-    const std::optional<Located> at = step.locate(excess, start, end, {}, 1e-9);
-    if (!at) return std::nullopt;
-    const Complex critical = multipliers_at(at->u)[index];
-    if ((critical.imag() == 0) != (outer.imag() == 0) || (critical.imag() == 0 && critical.real() > 0))
-      return std::nullopt;
-    return Event{*at, critical.imag() == 0 ? SpecialType::period_doubling : SpecialType::torus};
-  }
-
-  std::optional<Event> locate_turn(const Step& step, bool stability_changes) {
-    const Index last = step.to.u.size() - 1;
-    const Cubic<double> path = step.component(last);
-    const TestFunction slope = [&](double, const Vector&) {
-      return step.length() * corrector_.tangent(step.chord())[last];
-    };
-    const std::optional<Located> at =
-        stability_changes
-            ? step.locate(slope, {0, path.start_slope}, {1, path.end_slope}, turning_points(path)[0], 1e-8)
-            : step.locate_turn(last);
-    if (!at) return std::nullopt;
-    return Event{*at, stability_changes ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
-  }
-
-  /// One bifurcation to a step, but for the copies that symmetry makes. Returning false asks for a shorter
-  /// one.
-  bool find_bifurcation(const Step& step, const Floquet& next, std::vector<Event>& events) {
-    const int before = here_.unstable();
-    const int change = next.unstable() - before;
-    const int index = std::min(before, before + change);
-    const auto is_on_circle = [&](const Floquet& multipliers) {
-      return std::abs(modulus(multipliers[index]) - 1) <= multipliers.noise();
-    };
-    std::optional<Event> event;
-    if (step.turns(step.to.u.size() - 1) && !is_vertical(step)) {
-      // A family of neutral orbits, as in a linear model, turns only by rounding.
-      if (is_on_circle(here_) && is_on_circle(next)) return true;
-      const bool undecided = is_on_circle(here_) || is_on_circle(next);
-      if (std::abs(change) > 1 || signature(here_)[1] != signature(next)[1]) return false;
-      event = locate_turn(step, change != 0 || undecided);
-    } else if (change == 0) {
-      // One multiplier may have left as another entered, or two may only have met outside the circle.
-      return signature(here_) == signature(next) || step.length() < 1e-2 * room_between(here_, next) ||
-             std::min(modulus(here_[before - 1]), modulus(next[before - 1])) > 1.1;
-    } else {
-      const Floquet& outside = change > 0 ? next : here_;
-      const Complex first = outside[index];
-      // A small orbit's own multiplier leaves 1 too slowly to be seen at once.
-      if (std::abs(change) == 1 && first.real() > 0 && (is_on_circle(here_) || is_on_circle(next)))
-        return true;
-      if (std::abs(modulus(outside[index + std::abs(change) - 1]) / modulus(first) - 1) > 1e-7) return false;
-      event = locate_crossing(step, next, index);
-    }
-    if (event) events.push_back(*event);
-    return event.has_value();
-  }
-
-  bool find_marks(const Step& step, std::vector<Event>& events) {
+  bool find_marks(const Step& step, std::vector<OrbitEvent>& events) {
     for (const double value : problem_.marks[0]) {
       const std::optional<std::vector<Located>> passages = step.passages(step.to.u.size() - 1, value);
       if (!passages) return false;
@@ -223,13 +85,14 @@ class OrbitTracer : private Monitor {
     return room + 1e-10;
   }
 
-  void record(std::vector<Event>& events, double up_to) {
-    std::sort(events.begin(), events.end(), [](const Event& a, const Event& b) { return a.at.s < b.at.s; });
+  void record(std::vector<OrbitEvent>& events, double up_to) {
+    std::sort(events.begin(), events.end(),
+              [](const OrbitEvent& a, const OrbitEvent& b) { return a.at.s < b.at.s; });
     for (const auto& [at, type] : events) {
       if (at.s > up_to) break;
       const Point point = type == SpecialType::mark
-                              ? make_point(at.u, multipliers_at(at.u))
-                              : critical_point(at.u, type == SpecialType::torus ? 2 : 1);
+                              ? orbit_point(system_, at.u, system_.multipliers_at(at.u))
+                              : critical_orbit_point(system_, at.u, type == SpecialType::torus ? 2 : 1);
       if (at.s < 1) points_.push_back(point);
       result_.curve.findings.push_back({{.type = type, .point = point}});
       if (type == SpecialType::period_doubling && problem_.options.switch_branches) add_doubling(at.u);
@@ -267,10 +130,10 @@ class OrbitTracer : private Monitor {
       end.u.head(end.u.size() - 2) = target->node.u.head(n).replicate(system_.mesh().nodes(), 1);
     if (parameter_of(end.u) < problem_.varied[0].low || parameter_of(end.u) > problem_.varied[0].high)
       return false;
-    const Point point = critical_point(end.u, 1);
+    const Point point = critical_orbit_point(system_, end.u, 1);
     if (is_known && !matches(*target, point.unstable, here_) && shrinkage.distance() > shortest_retry)
       return false;
-    std::vector<Event> marks;
+    std::vector<OrbitEvent> marks;
     if (!find_marks(Step(corrector_, last, end), marks)) return false;
     record(marks, 1);
     if (is_known) {
@@ -308,8 +171,8 @@ class OrbitTracer : private Monitor {
     const Shrinkage shrinkage(system_, corrector_.scaling(), step.to);
     if (!is_first && shrinkage.has_passed(step.from.u)) return Verdict::retry(0.3);
 
-    const Floquet next = multipliers_at(u);
-    Point point = make_point(u, next);
+    const Floquet next = system_.multipliers_at(u);
+    Point point = orbit_point(system_, u, next);
     const double error = point.orbit ? point.orbit->error : 0;
     const bool are_lost = !next.is_reliable || !here_.is_reliable;
     const double room = is_first || are_lost ? infinity : room_between(here_, next);
@@ -317,9 +180,9 @@ class OrbitTracer : private Monitor {
                                last_error_ < promised_error;
     if (may_retry && (room < 0.5 || (lost_accuracy && step.length() > 1e-2))) return Verdict::retry();
 
-    std::vector<Event> events;
+    std::vector<OrbitEvent> events;
     const bool explained = is_first ? matches(birth_, points_[0].unstable, next)
-                                    : !are_lost && find_bifurcation(step, next, events);
+                                    : !are_lost && find_bifurcation(system_, step, here_, next, events);
     if (!explained && period_diverges(true)) return Verdict::stop(End::period_diverges);
     if (!explained && !are_lost && may_retry) return Verdict::retry();
     const bool is_uncertain = !explained || (!events.empty() && std::min(here_.error, next.error) > 0.1);
@@ -332,7 +195,7 @@ class OrbitTracer : private Monitor {
                       {1, room_left}, {}, 1e-9);
       if (!exit) return may_retry ? Verdict::retry() : Verdict::stop(End::box);
       record(events, exit->s);
-      if (exit->s > 0) points_.push_back(make_point(exit->u, multipliers_at(exit->u)));
+      if (exit->s > 0) points_.push_back(orbit_point(system_, exit->u, system_.multipliers_at(exit->u)));
       return Verdict::stop(End::box);
     }
     record(events, 1);

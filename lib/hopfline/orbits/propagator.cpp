@@ -29,7 +29,7 @@ void Propagator::lay_out_history() {
   const Mesh& mesh = collocation_->mesh();
   int oldest = -1;
   for (const Index k : delayed_entries_)
-    oldest = std::min(oldest, collocation_->stencil(0, collocation_->tape().entries[k].lag).first);
+    oldest = std::min(oldest, stencils_.first(0, collocation_->tape().entries[k].lag));
   lead_ = static_cast<Index>(-oldest) * n_;
   const double stored = 1.0 * mesh.nodes() * n_ * mesh.degree() * n_ + 50.0 * static_cast<double>(lead_);
   if (stored > most_stored)
@@ -59,10 +59,9 @@ void Propagator::invert_block(int interval) {
     for (Index k = 0; k < coefficients_.rows(); ++k) {
       const auto [row, slot, column, lag] = entries[k];
       if (lag == 0) block(i * n_ + row, i * n_ + column) -= coefficients_(k, node);
-      if (lag == 0 || collocation_->stencil(node, lag).first != interval * m - 1) continue;
+      if (lag == 0 || stencils_.first(node, lag) != interval * m - 1) continue;
       for (int j = 0; j < m; ++j)
-        block(i * n_ + row, j * n_ + column) -=
-            coefficients_(k, node) * collocation_->weights(node, lag)[j + 1];
+        block(i * n_ + row, j * n_ + column) -= coefficients_(k, node) * stencils_.weights(node, lag)[j + 1];
     }
   }
   invert_in_place(block.data(), size, exchanges_.data());
@@ -80,8 +79,8 @@ void Propagator::sweep_interval(int interval, double* profile) const {
       own[i * n + state] -= mesh.basis().derivative()(i + 1, 0) * own[state - n];
     for (const Index k : delayed_entries_) {
       const auto [row, slot, column, lag] = collocation_->tape().entries[k];
-      const int first = collocation_->stencil(node, lag).first;
-      const double* const weights = collocation_->weights(node, lag);
+      const int first = stencils_.first(node, lag);
+      const double* const weights = stencils_.weights(node, lag);
       double delayed = 0;
       for (int j = 0; j < std::min(m + 1, interval * m - first); ++j)
         delayed += weights[j] * profile[(first + j) * n + column];
@@ -127,9 +126,8 @@ void Propagator::respond() {
         add_nodes(&sides(i * n + state, 0), interval * m - 1, 1, state);
       for (const Index k : delayed_entries_) {
         const auto [row, slot, column, lag] = collocation_->tape().entries[k];
-        const int first = collocation_->stencil(node, lag).first;
-        for (int j = 0; j <= m; ++j)
-          factors[j] = coefficients_(k, node) * collocation_->weights(node, lag)[j];
+        const int first = stencils_.first(node, lag);
+        for (int j = 0; j <= m; ++j) factors[j] = coefficients_(k, node) * stencils_.weights(node, lag)[j];
         add_nodes(&sides(i * n + row, 0), first, std::min(m + 1, interval * m - first), column);
       }
     }
@@ -145,6 +143,7 @@ void Propagator::factor(const Vector& sizes) {
   const Collocation& equations = *collocation_;
   const Index unknowns = sizes.size() - 2;
   const Index block = static_cast<Index>(equations.mesh().degree()) * n_;
+  stencils_ = equations.stencils();
   lay_out_history();
   sizes_ = sizes;
   Vector units(equations.coefficients.rows());
@@ -227,8 +226,8 @@ void Propagator::for_each_entry(const std::function<void(Index, Index, double)>&
       const auto [row, slot, column, lag] = collocation_->tape().entries[k];
       if (lag == 0) add(at(node, row), at(node, column), -coefficients_(k, node));
       for (int j = 0; j <= m && lag > 0; ++j) {
-        add(at(node, row), at(mesh.node(collocation_->stencil(node, lag).interval, j), column),
-            -coefficients_(k, node) * collocation_->weights(node, lag)[j]);
+        add(at(node, row), at(mesh.node(stencils_.interval(node, lag), j), column),
+            -coefficients_(k, node) * stencils_.weights(node, lag)[j]);
       }
     }
   }

@@ -65,6 +65,7 @@ class Propagator {
   Index periodic_size_ = 0;
   Index lead_ = 0;  // How many values come before the profile.
   Vector sizes_;
+  Stencils stencils_;  // A copy, since the collocation moves on while these factors are still in use.
   Matrix coefficients_;
   RowMatrix inverses_;  // Of each interval's block, transposed, one below the other.
   RowMatrix response_;

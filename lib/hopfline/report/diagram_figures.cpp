@@ -140,6 +140,8 @@ Figure state_diagram(const Diagram& diagram, std::size_t state) {
         values.push_back(upper(branch.points[k]).value_or(PlanePoint{})[1]);
     }
   }
+  for (const SpecialPoint& special : diagram.special)
+    values.push_back(upper(special.point).value_or(PlanePoint{})[1]);
   const auto [low, high] = std::minmax_element(values.begin(), values.end());
   if (!values.empty() && *low < *high)
     figure.y.limits = {*low - 0.1 * (*high - *low), *high + 0.1 * (*high - *low)};

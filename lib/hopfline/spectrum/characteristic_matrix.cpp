@@ -181,8 +181,44 @@ RootBounds CharacteristicMatrix::bounds(double right_of) const {
   }
   const auto gaps = (right_of - centres.array()).max(0);
   const double disc_height = std::sqrt(std::max(0.0, (radii.array().square() - gaps.square()).maxCoeff()));
-  return {std::min((centres + radii).maxCoeff(), (centres + symmetric).maxCoeff()),
-          std::min(disc_height, skew.maxCoeff())};
+  RootBounds bounds{std::min((centres + radii).maxCoeff(), (centres + symmetric).maxCoeff()),
+                    std::min(disc_height, skew.maxCoeff())};
+  // All later work is in proportion to the height times the delay, so where that is large a sharper bound
+  // pays.
+  for (double factor = 1.0 / 16; factor < 0.9; factor = std::sqrt(factor)) {
+    if (!(bounds.height * longest_delay_ > 20 && bounds.height < infinity)) break;
+    if (is_dominant(right_of, factor * bounds.height)) bounds.height *= factor;
+  }
+  return bounds;
+}
+
+// Power iteration seeks the scaling that is best for this height. Any in which Δ is diagonally dominant is a
+// proof.
+bool CharacteristicMatrix::is_dominant(double right_of, double height) const {
+  constexpr int most_iterations = 20;
+  std::vector<double> growth;
+  for (const double delay : linearization_.delays) growth.push_back(std::exp(-right_of * delay));
+  auto centres = sums_.col(0);
+  auto scaling = sums_.col(1);
+  auto radii = sums_.col(2);
+  scaling.setOnes();
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    centres.setZero();
+    radii.setZero();
+    for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
+      const auto [row, slot, column, lag] = layout_->entries[k];
+      if (lag == 0 && row == column) {
+        centres[row] += balanced(k);
+      } else {
+        radii[row] += std::abs(balanced(k)) * growth[lag] * scaling[column];
+      }
+    }
+    radii.array() /= ((right_of - centres.array()).max(0).square() + height * height).sqrt();
+    if ((radii.array() < scaling.array()).all()) return true;
+    if ((radii.array() >= scaling.array()).all()) return false;
+    scaling = (0.3 * scaling + radii).normalized();
+  }
+  return false;
 }
 
 }  // namespace hopfline::detail

@@ -59,6 +59,8 @@ class CharacteristicMatrix {
  private:
   void rebalance();
   void assemble();
+  /// Whether no root right of a line has an imaginary part of `height` or more.
+  [[nodiscard]] bool is_dominant(double right_of, double height) const;
   /// The derivative of −exp(−λτ) of this order.
   [[nodiscard]] Complex lag_factor(int order, int lag) const;
 

@@ -1,0 +1,119 @@
+#include "hopfline/orbits/bifurcations.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+namespace {
+
+/// The numbers of unstable multipliers that are positive, negative and complex.
+std::array<int, 3> signature(const Floquet& multipliers) {
+  std::array<int, 3> counts{};
+  for (int k = 0; k < multipliers.unstable(); ++k)
+    ++counts[multipliers[k].imag() != 0 ? 2 : std::size_t{multipliers[k].real() < 0}];
+  return counts;
+}
+
+class BifurcationFinder {
+ public:
+  BifurcationFinder(OrbitSystem& system, const Floquet& here) : system_(system), here_(here) {}
+
+  bool find(const Step& step, const Floquet& next, std::vector<OrbitEvent>& events) {
+    const int before = here_.unstable();
+    const int change = next.unstable() - before;
+    const int index = std::min(before, before + change);
+    const auto is_on_circle = [&](const Floquet& multipliers) {
+      return std::abs(modulus(multipliers[index]) - 1) <= multipliers.noise();
+    };
+    std::optional<OrbitEvent> event;
+    if (step.turns(step.to.u.size() - 1) && !is_vertical(step)) {
+      // A family of neutral orbits, as in a linear model, turns only by rounding.
+      if (is_on_circle(here_) && is_on_circle(next)) return true;
+      const bool undecided = is_on_circle(here_) || is_on_circle(next);
+      if (std::abs(change) > 1 || signature(here_)[1] != signature(next)[1]) return false;
+      event = locate_turn(step, change != 0 || undecided);
+    } else if (change == 0) {
+      // One multiplier may have left as another entered, or two may only have met outside the circle.
+      return signature(here_) == signature(next) || step.length() < 1e-2 * room_between(here_, next) ||
+             std::min(modulus(here_[before - 1]), modulus(next[before - 1])) > 1.1;
+    } else {
+      const Floquet& outside = change > 0 ? next : here_;
+      const Complex first = outside[index];
+      // A small orbit's own multiplier leaves 1 too slowly to be seen at once.
+      if (std::abs(change) == 1 && first.real() > 0 && (is_on_circle(here_) || is_on_circle(next)))
+        return true;
+      if (std::abs(modulus(outside[index + std::abs(change) - 1]) / modulus(first) - 1) > 1e-7) return false;
+      event = locate_crossing(step, next, index);
+    }
+    if (event) events.push_back(*event);
+    return event.has_value();
+  }
+
+ private:
+  /// Whether the parameter stands still, so that the sign of its slope is noise.
+  static bool is_vertical(const Step& step) {
+    const Cubic<double> path = step.component(step.to.u.size() - 1);
+    return std::abs(path.start_slope) + std::abs(path.end_slope) <
+           1e-6 * step.length() * step.corrector().scaling().sizes.tail(1)[0];
+  }
+
+  std::optional<OrbitEvent> locate_crossing(const Step& step, const Floquet& next, int index) {
+    const TestFunction excess = [&](double, const Vector& u) {
+      return modulus(system_.multipliers_at(u)[index]) - 1;
+    };
+    const Sample start{0, modulus(here_[index]) - 1};
+    const Sample end{1, modulus(next[index]) - 1};
+    const Complex outer = start.value > end.value ? here_[index] : next[index];
+    if (outer.imag() == 0 && outer.real() > 0) {
+      // Through +1 with no turn in the parameter: a symmetry breaks, unless the branch is vertical, as in a
+      // canard.
+      const bool vertical = is_vertical(step);
+      const std::optional<Located> at =
+          vertical ? step.locate(excess, start, end, {}, 1e-7)
+                   : step.locate_singular(excess, start.value / (start.value - end.value));
+      if (!at) return std::nullopt;
+      return OrbitEvent{*at, vertical ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
+    }
+    const std::optional<Located> at = step.locate(excess, start, end, {}, 1e-9);
+    if (!at) return std::nullopt;
+    const Complex critical = system_.multipliers_at(at->u)[index];
+    if ((critical.imag() == 0) != (outer.imag() == 0) || (critical.imag() == 0 && critical.real() > 0))
+      return std::nullopt;
+    return OrbitEvent{*at, critical.imag() == 0 ? SpecialType::period_doubling : SpecialType::torus};
+  }
+
+  static std::optional<OrbitEvent> locate_turn(const Step& step, bool stability_changes) {
+    const Index last = step.to.u.size() - 1;
+    const Cubic<double> path = step.component(last);
+    const TestFunction slope = [&](double, const Vector&) {
+      return step.length() * step.corrector().tangent(step.chord())[last];
+    };
+    const std::optional<Located> at =
+        stability_changes
+            ? step.locate(slope, {0, path.start_slope}, {1, path.end_slope}, turning_points(path)[0], 1e-8)
+            : step.locate_turn(last);
+    if (!at) return std::nullopt;
+    return OrbitEvent{*at, stability_changes ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
+  }
+
+  OrbitSystem& system_;
+  const Floquet& here_;
+};
+
+}  // namespace
+
+bool find_bifurcation(OrbitSystem& system, const Step& step, const Floquet& before, const Floquet& after,
+                      std::vector<OrbitEvent>& events) {
+  return BifurcationFinder(system, before).find(step, after, events);
+}
+
+double room_between(const Floquet& before, const Floquet& after) {
+  double room = infinity;
+  for (int k = 0; k < static_cast<int>(after.others.size()); ++k) {
+    const double start = std::log(std::max(modulus(before[k]), 0.2));
+    const double end = std::log(std::max(modulus(after[k]), 0.2));
+    room = std::min(room, (0.1 + 0.5 * std::abs(end)) / std::abs(end - start));
+  }
+  return room;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,37 @@
+#include "hopfline/orbits/orbit_point.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+
+Point orbit_point(const OrbitSystem& system, const Vector& u, const Floquet& multipliers) {
+  const Mesh& mesh = system.mesh();
+  const Eigen::Map<const Matrix> profile = system.profile(u);
+  Orbit orbit;
+  orbit.period = period_of(u);
+  mesh.extrema(profile, orbit.min, orbit.max);
+  orbit.multipliers = multipliers.all;
+  orbit.leading_multiplier = modulus(multipliers[0]);
+  orbit.error = std::max(multipliers.error / std::max(1.0, orbit.leading_multiplier), system.mesh_error(u));
+  orbit.times = {0};
+  for (int node = 0; node < mesh.nodes(); ++node) orbit.times.push_back(orbit.period * mesh.time(node));
+  orbit.profile.assign(profile.data() + profile.size() - profile.rows(), profile.data() + profile.size());
+  orbit.profile.insert(orbit.profile.end(), profile.data(), profile.data() + profile.size());
+  return {.parameters = {parameter_of(u)},
+          .state = {},
+          .unstable = multipliers.unstable(),
+          .orbit = std::move(orbit)};
+}
+
+Point critical_orbit_point(OrbitSystem& system, const Vector& u, int critical) {
+  const Floquet multipliers = system.multipliers_at(u);
+  Point point = orbit_point(system, u, multipliers);
+  std::vector<Complex> rest = multipliers.others;
+  std::sort(rest.begin(), rest.end(),
+            [](Complex a, Complex b) { return std::abs(modulus(a) - 1) < std::abs(modulus(b) - 1); });
+  rest.erase(rest.begin(), rest.begin() + std::min<std::ptrdiff_t>(critical, std::ssize(rest)));
+  point.unstable = Floquet{{}, rest, multipliers.error}.unstable();
+  return point;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "hopfline/model/evaluator.hpp"
+#include "hopfline/orbits/mesh.hpp"
+
+namespace hopfline::detail {
+
+/// The value at each node and lag, as a combination of the degree + 1 points of an interval.
+class Stencils {
+ public:
+  /// For the delays that `parameters` holds.
+  void place(const Mesh& mesh, const Evaluator& parameters, double period);
+
+  [[nodiscard]] int interval(int node, int lag) const { return places_[position(node, lag)].interval; }
+  /// The node of the interval's first point; negative in earlier periods.
+  [[nodiscard]] int first(int node, int lag) const { return places_[position(node, lag)].first; }
+  [[nodiscard]] const double* weights(int node, int lag) const {
+    return weights_.col(position(node, lag)).data();
+  }
+
+ private:
+  struct Placement {
+    int first;
+    int interval;
+  };
+
+  [[nodiscard]] Index position(int node, int lag) const { return (lag - 1) * nodes_ + node; }
+
+  Index nodes_ = 0;
+  std::vector<Placement> places_;
+  Matrix weights_;
+};
+
+}  // namespace hopfline::detail
