@@ -83,9 +83,9 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   // Local errors add up, so each step is held to a fraction of the tolerance. A pulse in t must not be
   // stepped over.
   const double tolerance = std::max(checked_tolerance(problem.options, 1e-8) / 300, 2e-14);
-  Integrator integrator(
-      problem, problem.parameters, start,
-      {tolerance, problem.tape.explicit_time ? interval : infinity, sampler.longest_delay()});
+  IntegratorSettings settings{.tolerance = tolerance, .memory = sampler.longest_delay()};
+  if (problem.tape.explicit_time) settings.longest_step = interval;
+  Integrator integrator(problem, problem.parameters, start, settings);
   trajectory.longest_delay = integrator.longest_delay();
   sampler.add(integrator, 0);
   try {
