@@ -23,6 +23,12 @@ TEST_CASE("A discretisation past its limit is refused") {
   CHECK_THROWS_WITH(simulate(model, {.until = 1e6, .interval = 1e-6}), says("limit"));
 }
 
+TEST_CASE("A long formula in another case is within the limits") {
+  std::string sum = "X'=-x";
+  for (int k = 0; k < 50'000; ++k) sum += "-x";
+  CHECK(Model::parse(sum).states() == std::vector<std::string>{"X"});
+}
+
 TEST_CASE("Long sums and long chains of definitions need no deep stack") {
   std::string sum = "x'=-x";
   for (int k = 0; k < 50'000; ++k) sum += "-x";

@@ -1,6 +1,6 @@
 # A project outside Hopfline's own build. With HOPFLINE_GIT_URL it fetches the library; otherwise it finds it.
 cmake_minimum_required(VERSION 3.21)
-project(example LANGUAGES C CXX)
+project(example LANGUAGES CXX)
 
 if(HOPFLINE_GIT_URL)
   include(FetchContent)

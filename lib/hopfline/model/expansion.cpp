@@ -15,8 +15,10 @@ namespace hopfline::detail {
 
 using Kind = Definition::Kind;
 
-bool Expansion::exhausted() const {
-  return steps_ + graph_.visits() > limits::expansion_steps || graph_.size() > limits::graph_nodes;
+void Expansion::check_limits(Place place) const {
+  if (steps_ + graph_.visits() <= limits::expansion_steps && graph_.size() <= limits::graph_nodes) return;
+  messages_.fail(place, fmt::format("functions and sums expand past the limit of {} steps or {} operations",
+                                    limits::expansion_steps, limits::graph_nodes));
 }
 
 NodeId Expansion::expand(const Definition& definition) {
@@ -34,11 +36,7 @@ NodeId Expansion::expand(const Definition& definition) {
     const Term& term = frame.terms[frame.next++];
     // Looking a name up costs in proportion to its length and to the arguments that could hide it.
     steps_ += 1 + (term.name.size() * (1 + frame.arguments.size())) / 32;
-    if (exhausted()) {
-      messages_.fail(term.place,
-                     fmt::format("functions and sums expand past the limit of {} steps or {} operations",
-                                 limits::expansion_steps, limits::graph_nodes));
-    }
+    check_limits(term.place);
     graph_.set_place(term.place);
     step(term);
   }
@@ -127,11 +125,12 @@ void Expansion::push_name(const Term& term) {
 /// declared.
 void Expansion::check_case(const Term& term, const std::string& meaning) {
   if (term.name == meaning) return;
-  const Formula& formula = frames_.back().owner->formula;
-  steps_ += formula.size() / 16;
-  const bool has_both =
-      std::any_of(formula.begin(), formula.end(), [&](const Term& other) { return other.name == meaning; });
-  if (!has_both && term.name != "e" && meaning != "t") return;
+  const Definition& owner = *frames_.back().owner;
+  std::unordered_set<std::string_view>& names = names_in_[&owner];
+  if (names.empty()) {
+    for (const Term& other : owner.formula) names.insert(other.name);
+  }
+  if (!names.contains(meaning) && term.name != "e" && meaning != "t") return;
   messages_.warn(term.place, fmt::format("'{}' is not declared, and is read as '{}'{}", term.name, meaning,
                                          term.name == "e" ? "; for Euler's number write exp(...)" : ""));
 }

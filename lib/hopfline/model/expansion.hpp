@@ -3,7 +3,9 @@
 #include <map>
 #include <span>
 #include <string>
+#include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 #include "hopfline/model/graph.hpp"
@@ -23,8 +25,8 @@ class Expansion {
   /// Each lag, with the place where it was first used.
   [[nodiscard]] const std::map<NodeId, Place>& lags() const { return lags_; }
   [[nodiscard]] bool has_reached(const Definition& definition) const { return open_.contains(&definition); }
-  /// Whether a limit was passed, after which nothing more can be expanded.
-  [[nodiscard]] bool exhausted() const;
+  /// Throws once a limit is passed, after which nothing more can be expanded.
+  void check_limits(Place place) const;
 
  private:
   struct Frame {
@@ -57,6 +59,7 @@ class Expansion {
   std::vector<NodeId> values_;
   std::unordered_map<const Definition*, NodeId> known_;
   std::unordered_map<const Definition*, bool> open_;
+  std::unordered_map<const Definition*, std::unordered_set<std::string_view>> names_in_;
   std::map<NodeId, Place> lags_;
   std::size_t steps_ = 0;
 };

@@ -125,7 +125,7 @@ class ModelBuilder {
       try {
         model_.aux.push_back({column->name, expansion_.expand(*column), column->place});
       } catch (const InputError& error) {
-        if (expansion_.exhausted()) throw;
+        expansion_.check_limits(column->place);
         messages_.warn(column->place,
                        fmt::format("the column '{}' is left out: {}", column->name, error.what()));
       }

@@ -26,15 +26,16 @@ std::string map_characters(std::string_view text, const std::function<std::strin
   return result;
 }
 
+std::string with_backslash(char32_t code) { return fmt::format("\\{}", to_utf8({&code, 1})); }
+
 std::string escape_terminal(std::string_view text) {
   return map_characters(text, [](char32_t) { return ""; });
 }
 
 std::string escape_markdown(std::string_view text) {
   return map_characters(text, [](char32_t code) {
-    return std::u32string_view(U"\\|*`<[&").find(code) == std::u32string_view::npos
-               ? ""
-               : "\\" + to_utf8({&code, 1});
+    return std::u32string_view(U"\\|*`<[&").find(code) == std::u32string_view::npos ? ""
+                                                                                    : with_backslash(code);
   });
 }
 
@@ -50,8 +51,7 @@ std::string latex_for(char32_t code) {
   for (const auto& [symbol, command] : symbols) {
     if (symbol == code) return std::string(command);
   }
-  if (std::u32string_view(U"&%#_{}").find(code) != std::u32string_view::npos)
-    return "\\" + to_utf8({&code, 1});
+  if (std::u32string_view(U"&%#_{}").find(code) != std::u32string_view::npos) return with_backslash(code);
   if (code >= U'₀' && code <= U'₉') return fmt::format("$_{{{}}}$", static_cast<int>(code - U'₀'));
   if (code >= U'⁴' && code <= U'⁹') return fmt::format("$^{{{}}}$", static_cast<int>(code - U'⁴') + 4);
   if (code >= U'α' && code <= U'ω') return fmt::format("$\\{}$", greek_word(code));
