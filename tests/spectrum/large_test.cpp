@@ -1,4 +1,5 @@
 #include "hopfline/equilibria/steady_state.hpp"
+#include "hopfline/numerics/dense.hpp"
 #include "hopfline/problem/problem.hpp"
 #include "hopfline/spectrum/arnoldi.hpp"
 #include "hopfline/spectrum/generator.hpp"
@@ -74,6 +75,40 @@ TEST_CASE("Large networks have the Hopf points of their modes") {
   }
   // The uniform mode is Wright's equation, with |q| = 1 spread over the cells.
   CHECK(hassard_of(points[0]).mu2 == near((3 * pi - 2) / 10 / cells, 1e-8));
+}
+
+TEST_CASE("A random network has the roots of its weights' eigenvalues") {
+  // x′ = −x + g W x(t − τ) splits into λ + 1 = g μ exp(−λτ), for each eigenvalue μ of W.
+  const auto [size, gain, delay] =
+      GENERATE(table<int, double, double>({{20, 1.5, 2.0}, {140, 0.2, 1.0}, {140, 0.6, 1.0}}));
+  Random random(size);
+  detail::Matrix weights = detail::Matrix::Zero(size, size);
+  std::string text;
+  for (int i = 0; i < size; ++i) {
+    text += fmt::format("\nx{0}'=-x{0}", i);
+    for (int link = 0; link < 4; ++link) {
+      const auto j = static_cast<int>(random.below(size));
+      const double weight = gain * random.signed_size(0.5, 1.5);
+      weights(i, j) += weight;
+      text += fmt::format("+{}*tanh(delay(x{},{}))", weight, j, delay);
+    }
+  }
+  const detail::ComplexVector modes = detail::eigenvalues(weights);
+  const RootsResult result = complete(roots(Model::parse(text)));
+  // Right of the line, with λ = line + z, a mode has a root for each turn of its phase that fits below ω.
+  const double decay = 1 + result.right_of;
+  int expected = 0;
+  for (const std::complex<double> mode : modes) {
+    const double modulus = std::abs(mode) * std::exp(-result.right_of * delay);
+    const double omega = std::sqrt(std::max(modulus * modulus - decay * decay, 0.0));
+    for (int turn = -9; turn <= 9; ++turn)
+      expected += static_cast<int>(std::abs(std::arg(mode) + 2 * pi * turn) <
+                                   omega * delay + std::atan2(omega, decay));
+  }
+  CHECK(expected > result.unstable);
+  CHECK(static_cast<int>(result.roots.size()) == expected);
+  for (const Root& root : result.roots)
+    CHECK((modes.array() - (root.value + 1.0) * std::exp(root.value * delay)).abs().minCoeff() < 1e-9);
 }
 
 TEST_CASE("A large model's chart follows its modes") {

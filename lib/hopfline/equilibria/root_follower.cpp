@@ -103,7 +103,7 @@ void RootFollower::accept() {
   if (state_->states() <= SpectrumSolver::small_model) return;
   const auto followed = std::count_if(spectrum.roots.begin(), spectrum.roots.end(), in_strip);
   if (followed > SpectrumSolver::crowd) crowded_depth_ = 0.8 * depth();
-  if (followed == 0) crowded_depth_ = 1.2 * depth();
+  if (followed == 0) crowded_depth_ = 1.1 * depth();
 }
 
 std::optional<Complex> RootFollower::root_at(const Vector& u, Complex guess) {

@@ -21,18 +21,20 @@ constexpr int first_search_round = 1000;
 Spectrum rightmost_roots(const Problem& problem, CharacteristicMatrix& matrix, int wanted) {
   SpectrumSolver solver(matrix, problem.checkpoint());
   const double delay = matrix.longest_delay();
+  const bool is_large = matrix.size() > SpectrumSolver::small_model;
   double depth = solver.uncrowded_depth(solver.natural_depth(matrix.rate()));
   Spectrum spectrum = solver.solve(-depth, -0.8 * depth);
   for (int round = 0; round < 60; ++round) {
     const int found = spectrum.count_right_of(spectrum.edge);
     const int stable = found - spectrum.unstable();
     const bool has_every_mode = found >= matrix.size() && depth > 2 * matrix.rate();
-    if (!spectrum.confirmed || stable >= wanted || has_every_mode ||
-        (stable > 0 && matrix.size() > SpectrumSolver::small_model))
-      break;
+    if (!spectrum.confirmed || stable >= wanted || has_every_mode || (stable > 0 && is_large)) break;
     depth += std::min(depth, 0.5 / delay);
     if (matrix.bounds(-depth).height * delay > (stable > 0 ? 50 : 1e4)) break;
-    spectrum = solver.solve(-depth, -depth + 0.1 * std::min(depth, 1 / delay));
+    if (is_large) depth = solver.depth_before_crowd(-spectrum.edge, found, depth);
+    const double leeway = 0.1 * std::min(depth, 1 / delay);
+    spectrum =
+        is_large ? solver.solve(-depth - 1e-3 * leeway, -depth) : solver.solve(-depth, -depth + leeway);
   }
   return spectrum;
 }

@@ -81,13 +81,13 @@ void Lu<Scalar>::scatter(std::span<const Scalar> values, std::vector<Scalar>& st
 
 template <class Scalar>
 template <int fixed_size, bool with_slopes>
-void Lu<Scalar>::eliminate() {
+void Lu<Scalar>::eliminate(bool may_exchange) {
   const Shape<fixed_size> shape(*pattern_);
   Scalar* __restrict const a = factors_.data();
   Scalar* __restrict const da = slopes_.data();
   for (int k = 0; k < shape.size; ++k) {
     int pivot = k;
-    for (int i = k + 1; i < shape.row_end(k); ++i) {
+    for (int i = k + 1; may_exchange && i < shape.row_end(k); ++i) {
       if (magnitude(a[shape.at(i, k)]) > magnitude(a[shape.at(pivot, k)])) pivot = i;
     }
     pivots_[k] = pivot;
@@ -204,6 +204,21 @@ LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::
     }
   }
   return {-Complex(log_scale + std::log(modulus(inverse)), std::arg(inverse)), slope};
+}
+
+template <class Scalar>
+double Lu<Scalar>::pivot_angles(std::span<const Scalar> values, Complex direction) {
+  scatter(values, factors_);
+  double sum = 0;
+  if (sparse_) {
+    sparse_->factor(factors_, false);
+    for (const Scalar pivot : sparse_->pivots()) sum += std::arg(pivot * std::conj(direction));
+    return sum;
+  }
+  with_fixed_size(pattern_->size, [this](auto size) { this->template eliminate<size(), false>(false); });
+  const Shape<0> shape(*pattern_);
+  for (int k = 0; k < shape.size; ++k) sum -= std::arg(factors_[shape.at(k, k)] * direction);
+  return sum;
 }
 
 template class Lu<double>;

@@ -33,11 +33,13 @@ class Lu {
   /// Of the scaled matrix; leaves no factors to solve with. The slope is exact but for sparse storage,
   /// where it is a difference quotient over `step`.
   LogDeterminant log_determinant(std::span<const Scalar> values, std::span<const Scalar> slopes, double step);
+  /// The sum of the angles from `direction` to the pivots, with no row exchanged. Leaves no factors either.
+  double pivot_angles(std::span<const Scalar> values, Complex direction);
 
  private:
   void scatter(std::span<const Scalar> values, std::vector<Scalar>& storage) const;
   template <int fixed_size, bool with_slopes>
-  void eliminate();
+  void eliminate(bool may_exchange = true);
   template <int fixed_size>
   void substitute();
   template <int fixed_size>

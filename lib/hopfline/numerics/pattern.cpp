@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <numeric>
 
+#include <Eigen/OrderingMethods>
+
 namespace hopfline::detail {
 namespace {
 
@@ -46,6 +48,20 @@ std::vector<int> band_order(int size, const std::vector<Position>& positions) {
   return order;
 }
 
+/// Approximate minimum degree on A + Aᵀ. Diagonal pivots then fill in far less than any column ordering
+/// allows.
+std::vector<int> sparse_order(int size, const std::vector<Position>& positions) {
+  std::vector<Eigen::Triplet<double>> entries;
+  entries.reserve(positions.size() + size);
+  for (const auto& [row, column] : positions) entries.emplace_back(row, column, 1);
+  for (int index = 0; index < size; ++index) entries.emplace_back(index, index, 1);
+  Eigen::SparseMatrix<double> matrix(size, size);
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  Eigen::AMDOrdering<int>::PermutationType permutation;
+  Eigen::AMDOrdering<int>()(matrix, permutation);
+  return {permutation.indices().begin(), permutation.indices().end()};
+}
+
 }  // namespace
 
 Pattern::Pattern(int size, std::vector<Position> positions)
@@ -62,7 +78,7 @@ Pattern::Pattern(int size, std::vector<Position> positions)
   const bool full = static_cast<double>(this->positions.size()) > dense_fill * size * size;
   if (bandwidth > widest_band && !full) {
     storage = Storage::sparse;
-    std::iota(order.begin(), order.end(), 0);
+    order = sparse_order(size, this->positions);
     return;
   }
   if (size > always_dense && 3 * bandwidth < size) {

@@ -19,8 +19,9 @@ struct Pattern {
   std::vector<Position> positions;
   Storage storage = Storage::dense;
 
-  // For dense and band storage. Element (i, j), after reordering, is at i · stride + j + shift.
   std::vector<int> order;  ///< The original index of each reordered row and column.
+
+  // For dense and band storage. Element (i, j), after reordering, is at i · stride + j + shift.
   int bandwidth = 0;
   int stride = 0;
   int shift = 0;

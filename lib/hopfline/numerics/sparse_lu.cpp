@@ -8,34 +8,34 @@ namespace hopfline::detail {
 
 // Derived, since the factors' diagonal is protected and Eigen's own determinant overflows.
 template <class Scalar>
-struct SparseLu<Scalar>::Implementation : Eigen::SparseLU<Eigen::SparseMatrix<Scalar>> {
+struct SparseLu<Scalar>::Implementation
+    : Eigen::SparseLU<Eigen::SparseMatrix<Scalar>, Eigen::NaturalOrdering<int>> {
   Eigen::SparseMatrix<Scalar> matrix;
   std::vector<Index> offsets;
 
-  [[nodiscard]] Complex log_determinant() const {
-    Complex sum(0, this->m_detPermR * this->m_detPermC > 0 ? 0 : std::numbers::pi);
-    for (Index column = 0; column < matrix.cols(); ++column) {
-      for (typename Implementation::SCMatrix::InnerIterator entry(this->m_Lstore, column); entry; ++entry) {
-        if (entry.row() != column) continue;
-        sum += Complex(std::log(modulus(entry.value())), std::arg(entry.value()));
-        break;
-      }
-    }
-    return sum;
+  [[nodiscard]] bool is_odd() const { return this->m_detPermR * this->m_detPermC < 0; }
+
+  [[nodiscard]] Scalar pivot(Index column) const {
+    typename Implementation::SCMatrix::InnerIterator entry(this->m_Lstore, column);
+    while (entry.row() != column) ++entry;
+    return entry.value();
   }
 };
 
 template <class Scalar>
 SparseLu<Scalar>::SparseLu(const Pattern& pattern) : implementation_(std::make_unique<Implementation>()) {
+  std::vector<int> rank(pattern.size);
+  for (int index = 0; index < pattern.size; ++index) rank[pattern.order[index]] = index;
   std::vector<Eigen::Triplet<Scalar>> entries;
-  for (const auto& [row, column] : pattern.positions) entries.emplace_back(row, column, 1);
+  for (const auto& [row, column] : pattern.positions) entries.emplace_back(rank[row], rank[column], 1);
   for (int index = 0; index < pattern.size; ++index) entries.emplace_back(index, index, 1);
   Eigen::SparseMatrix<Scalar>& matrix = implementation_->matrix;
   matrix.resize(pattern.size, pattern.size);
   matrix.setFromTriplets(entries.begin(), entries.end());
   for (const auto& [row, column] : pattern.positions) {
-    implementation_->offsets.push_back(&matrix.coeffRef(row, column) - matrix.valuePtr());
+    implementation_->offsets.push_back(&matrix.coeffRef(rank[row], rank[column]) - matrix.valuePtr());
   }
+  implementation_->isSymmetric(true);
   implementation_->analyzePattern(matrix);
 }
 
@@ -43,8 +43,10 @@ template <class Scalar>
 SparseLu<Scalar>::~SparseLu() = default;
 
 template <class Scalar>
-void SparseLu<Scalar>::factor(std::span<const Scalar> values) {
+void SparseLu<Scalar>::factor(std::span<const Scalar> values, bool may_exchange) {
   Implementation& lu = *implementation_;
+  // A diagonal pivot is kept unless it is ten times too small, since each exchange spoils the ordering.
+  lu.setPivotThreshold(may_exchange ? 0.1 : 0);
   lu.matrix.coeffs().setZero();
   for (std::size_t k = 0; k < values.size(); ++k) lu.matrix.valuePtr()[lu.offsets[k]] += values[k];
   lu.factorize(lu.matrix);
@@ -71,9 +73,18 @@ void SparseLu<Scalar>::solve(Scalar* vector, bool transposed) {
 }
 
 template <class Scalar>
+std::vector<Scalar> SparseLu<Scalar>::pivots() const {
+  const Implementation& lu = *implementation_;
+  std::vector<Scalar> pivots(lu.matrix.cols(), std::numeric_limits<double>::quiet_NaN());
+  for (Index k = 0; k < lu.matrix.cols() && lu.info() == Eigen::Success; ++k) pivots[k] = lu.pivot(k);
+  return pivots;
+}
+
+template <class Scalar>
 Complex SparseLu<Scalar>::log_determinant() const {
-  if (implementation_->info() != Eigen::Success) return std::numeric_limits<double>::quiet_NaN();
-  return implementation_->log_determinant();
+  Complex sum = 0;
+  for (const Scalar pivot : pivots()) sum += Complex(std::log(modulus(pivot)), std::arg(pivot));
+  return std::isfinite(sum.real()) && implementation_->is_odd() ? sum + Complex(0, std::numbers::pi) : sum;
 }
 
 template class SparseLu<double>;

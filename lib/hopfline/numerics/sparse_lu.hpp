@@ -8,7 +8,7 @@
 
 namespace hopfline::detail {
 
-/// Eigen's supernodal LU, behind an interface that keeps its templates in one file.
+/// Eigen's supernodal LU of the reordered matrix, behind an interface that keeps its templates in one file.
 template <class Scalar>
 class SparseLu {
  public:
@@ -17,8 +17,10 @@ class SparseLu {
   SparseLu& operator=(const SparseLu&) = delete;
   ~SparseLu();
 
-  void factor(std::span<const Scalar> values);
+  void factor(std::span<const Scalar> values, bool may_exchange = true);
   void solve(Scalar* vector, bool transposed);
+  /// The pivots of the last factorisation, or NaN if it failed.
+  [[nodiscard]] std::vector<Scalar> pivots() const;
   /// The imaginary part is determined up to a multiple of 2π.
   [[nodiscard]] Complex log_determinant() const;
 

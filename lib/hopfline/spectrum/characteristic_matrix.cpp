@@ -83,6 +83,15 @@ LogDeterminant CharacteristicMatrix::log_determinant(Complex lambda, double reso
   return lu_.log_determinant(values_, slopes_, resolution);
 }
 
+// Up there Δ is diagonally dominant, or its numerical range is above the real axis. Schur complements inherit
+// either property, so no pivot of an elimination without exchanges points straight down, and all end pointing
+// up.
+double CharacteristicMatrix::phase_to_infinity(Complex lambda) {
+  move_to(lambda);
+  assemble();
+  return -lu_.pivot_angles(values_, {0, 1});
+}
+
 Complex CharacteristicMatrix::lag_factor(int order, int lag) const {
   Complex factor = -exponentials_[lag];
   for (int k = 0; k < order; ++k) factor *= -linearization_.delays[lag];
@@ -182,7 +191,7 @@ RootBounds CharacteristicMatrix::bounds(double right_of) const {
   const auto gaps = (right_of - centres.array()).max(0);
   const double disc_height = std::sqrt(std::max(0.0, (radii.array().square() - gaps.square()).maxCoeff()));
   RootBounds bounds{std::min((centres + radii).maxCoeff(), (centres + symmetric).maxCoeff()),
-                    std::min(disc_height, skew.maxCoeff())};
+                    std::min(disc_height, skew.maxCoeff()), centres.mean()};
   // All later work is in proportion to the height times the delay, so where that is large a sharper bound
   // pays.
   for (double factor = 1.0 / 16; factor < 0.9; factor = std::sqrt(factor)) {

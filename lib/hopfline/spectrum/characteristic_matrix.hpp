@@ -9,6 +9,7 @@ namespace hopfline::detail {
 struct RootBounds {
   double right = 0;
   double height = 0;
+  double centre = 0;  ///< The mean of the undelayed diagonal, round which most roots of a network gather.
 };
 
 /// Δ(λ) = λI − Σ A_j exp(−λτ_j).
@@ -27,6 +28,9 @@ class CharacteristicMatrix {
   void solve_transposed(ComplexVector& vector) { lu_.solve_transposed(vector.data()); }
   /// Moves to λ and leaves no factors. `resolution` is a distance over which the slope hardly changes.
   LogDeterminant log_determinant(Complex lambda, double resolution);
+  /// The change in the phase of det Δ from λ straight up to infinity. λ must be above the bounds for its real
+  /// part.
+  double phase_to_infinity(Complex lambda);
 
   /// result = Δ^(order)(λ) vector
   void multiply(int order, const ComplexVector& vector, ComplexVector& result) const;

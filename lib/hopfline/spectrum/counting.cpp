@@ -9,6 +9,7 @@ namespace hopfline::detail {
 namespace {
 
 constexpr double pi = std::numbers::pi;
+constexpr Index fewest_for_trend = 12;
 constexpr std::size_t most_visits = 4'000'000;
 
 }  // namespace
@@ -22,22 +23,33 @@ void check_root_limit(double height, double longest_delay) {
                   height, longest_delay, limit));
 }
 
-std::optional<double> RootCounter::walk(Complex target, double longest_step, double& step) {
+LogDeterminant RootCounter::look(Complex lambda, double resolution) {
+  const LogDeterminant whole = matrix_->log_determinant(lambda, resolution);
+  if (!pole_) return whole;
+  const auto n = static_cast<double>(matrix_->size());
+  return {whole.value - n * std::log(lambda - *pole_), whole.slope - n / (lambda - *pole_)};
+}
+
+std::optional<double> RootCounter::climb(double top, double step) {
   // A root beside a step, at half its length or less, bends the slope by 2 or more.
   constexpr double largest_bend = 1.9;
   constexpr double largest_discrepancy = 0.5;
   double phase = 0;
-  while (visits_.back().lambda != target) {
+  const double longest_step = 1.5 / matrix_->longest_delay();
+  while (visits_.back().lambda.imag() < top) {
+    if (visits_.size() % 32 == 0) checkpoint_();
     const Visit from = visits_.back();
-    const double remaining = modulus(target - from.lambda);
+    const double remaining = top - from.lambda.imag();
     step = std::min(step, longest_step);
+    // From afar, the pole could cancel a root.
+    if (pole_) step = std::min(step, 0.5 * modulus(from.lambda - *pole_));
     const bool arrives = remaining <= 1.1 * step;
     const double length = arrives ? remaining : step;
     if (length <= 4 * epsilon * magnitude(from.lambda) || length < 1e-100 || visits_.size() > most_visits) {
       return std::nullopt;
     }
-    const Complex lambda = arrives ? target : from.lambda + (target - from.lambda) * (length / remaining);
-    const LogDeterminant next = matrix_->log_determinant(lambda, 1e-4 * length);
+    const Complex lambda(from.lambda.real(), arrives ? top : from.lambda.imag() + length);
+    const LogDeterminant next = look(lambda, 1e-4 * length);
     const Complex expected = (lambda - from.lambda) * (from.log_det.slope + next.slope) / 2.0;
     Complex discrepancy = next.value - from.log_det.value - expected;
     discrepancy.imag(discrepancy.imag() - 2 * pi * std::nearbyint(discrepancy.imag() / (2 * pi)));
@@ -46,12 +58,13 @@ std::optional<double> RootCounter::walk(Complex target, double longest_step, dou
     if (strain <= 1) {
       phase += expected.imag() + discrepancy.imag();
       visits_.push_back({lambda, next});
-      if (!arrives) step = length * std::min(3.0, 0.75 / std::sqrt(strain));
+      step = length * std::min(3.0, 0.75 / std::sqrt(strain));
     } else {
       step = length * std::clamp(std::fmax(0.6 / std::sqrt(strain), 0), 0.1, 0.5);
     }
   }
-  return phase;
+  return pole_ ? phase + static_cast<double>(matrix_->size()) * std::arg(visits_.back().lambda - *pole_)
+               : phase;
 }
 
 std::optional<int> RootCounter::count(double right_of) {
@@ -60,26 +73,26 @@ std::optional<int> RootCounter::count(double right_of) {
   if (bounds.right < right_of) return 0;
   const double delay = matrix_->longest_delay();
   check_root_limit(bounds.height, delay);
-  // The other sides keep their distance from the roots, and so need few steps.
-  const double extent = std::max({bounds.height, bounds.right - right_of, 1e-3 * std::abs(right_of), 1e-60});
-  const double clearance = std::min(0.5 * extent, 0.2 * bounds.height + 2 / delay);
-  const double top = bounds.height + clearance;
-  const double right = bounds.right + extent;
+  const double extent = std::max({bounds.height, bounds.right - right_of, 1e-3 * std::abs(right_of), 1e-50});
+  const double top = bounds.height + std::min(0.2 * extent, 0.1 * bounds.height + 0.5 / delay);
 
-  double step = std::min(clearance, std::max(std::abs(right_of), 1e-6 * clearance));
-  visits_.push_back({right_of, matrix_->log_determinant(right_of, 1e-4 * step)});
-  const std::optional<double> up = walk({right_of, top}, 1.5 / delay, step);
-  const std::optional<double> across = up ? walk({right, top}, infinity, step) : std::nullopt;
-  const std::optional<double> down = across ? walk(right, infinity, step) : std::nullopt;
-  if (!up || !across || !down) return std::nullopt;
-  // Half of a clockwise circuit; the lower half is its mirror image.
-  return static_cast<int>(std::lround(-(*up + *across + *down) / pi));
+  const bool has_trend = matrix_->size() > fewest_for_trend && bounds.centre < right_of - 0.01 * top;
+  pole_ = has_trend ? std::optional(bounds.centre) : std::nullopt;
+  const double step = std::clamp(std::abs(right_of), 1e-6 * top, top);
+  visits_.push_back({right_of, look(right_of, 1e-4 * std::min(step, 1 / delay))});
+  const std::optional<double> climbed = climb(top, step);
+  if (!climbed) return std::nullopt;
+  // Mikhailov's formula: far out det Δ is λⁿ, and the lower half of the line is the mirror image of the
+  // upper.
+  const double count = static_cast<double>(matrix_->size()) / 2 -
+                       (*climbed + matrix_->phase_to_infinity({right_of, top})) / pi;
+  if (!(std::abs(count - std::round(count)) < 0.1)) return std::nullopt;
+  return static_cast<int>(std::lround(count));
 }
 
 std::vector<Complex> RootCounter::hints() const {
   std::vector<Complex> hints;
-  for (std::size_t k = 0; k + 1 < visits_.size() && visits_[k + 1].lambda.real() == visits_[0].lambda.real();
-       ++k) {
+  for (std::size_t k = 0; k + 1 < visits_.size(); ++k) {
     // A root just inside the line shows as a minimum of the real part of the slope.
     const double here = visits_[k].log_det.slope.real();
     const bool dips = here <= visits_[k + 1].log_det.slope.real() &&

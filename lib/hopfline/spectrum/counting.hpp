@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -9,12 +10,15 @@ namespace hopfline::detail {
 
 /// Counts roots by the argument principle, with no knowledge of where they are.
 ///
-/// It follows log det Δ round a rectangle that holds every root right of a line. A step is accepted only if
-/// the change agrees with the trapezoidal rule on the exact slopes at its ends, and the slope itself changes
-/// little. A root near the step makes the slope jump, so none can slip between samples.
+/// It follows log det Δ up a vertical line, until it is above every root and the rest of the change is known
+/// in closed form. A step is accepted only if the change agrees with the trapezoidal rule on the exact slopes
+/// at its ends, and the slope itself changes little. A root near the step makes the slope jump, so none can
+/// slip between samples.
 class RootCounter {
  public:
-  explicit RootCounter(CharacteristicMatrix& matrix) : matrix_(&matrix) {}
+  /// `checkpoint` is called now and then, and may throw to end the work.
+  RootCounter(CharacteristicMatrix& matrix, std::function<void()> checkpoint)
+      : matrix_(&matrix), checkpoint_(std::move(checkpoint)) {}
 
   /// With conjugates and multiplicities; nothing if a root lies on the line. Throws TooLarge.
   std::optional<int> count(double right_of);
@@ -28,11 +32,17 @@ class RootCounter {
     LogDeterminant log_det;
   };
 
-  /// Walks from the last visit to `target`, and returns the change in phase.
-  std::optional<double> walk(Complex target, double longest_step, double& step);
+  /// log det Δ less the trend.
+  LogDeterminant look(Complex lambda, double resolution);
+  /// Walks from the last visit up to the height `top`, and returns the change in phase.
+  std::optional<double> climb(double top, double step);
 
   CharacteristicMatrix* matrix_;
+  std::function<void()> checkpoint_;
   std::vector<Visit> visits_;
+  // The trend n log(λ − pole) of a large determinant is known, and following it would take √n times the
+  // steps.
+  std::optional<double> pole_;
 };
 
 /// Throws TooLarge if the roots within `height` of the real axis are too many to find.

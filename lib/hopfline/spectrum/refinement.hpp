@@ -12,6 +12,7 @@ struct RefinedRoot {
   Complex velocity;  ///< Its derivative along a drift, if one was given.
   double error = 0;  ///< An estimate, from rounding and the last Newton step.
   int multiplicity = 1;
+  bool is_multiplicity_measured = false;
   bool critical = false;  ///< Held on the axis by the curve that is being traced.
 
   [[nodiscard]] bool is_real() const { return value.imag() == 0; }

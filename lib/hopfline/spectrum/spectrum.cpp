@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 #include "hopfline/spectrum/arnoldi.hpp"
 #include "hopfline/spectrum/generator.hpp"
@@ -47,6 +48,10 @@ std::optional<std::size_t> Spectrum::nearest(Complex z, std::optional<std::size_
   return best;
 }
 
+void SpectrumSolver::measure_multiplicity(RefinedRoot& root) {
+  if (!std::exchange(root.is_multiplicity_measured, true)) root.multiplicity = refiner_.multiplicity(root);
+}
+
 void SpectrumSolver::add(Complex guess, bool check_multiplicity) {
   std::optional<RefinedRoot> root = refiner_.refine(guess, drift_);
   if (!root) return;
@@ -54,27 +59,49 @@ void SpectrumSolver::add(Complex guess, bool check_multiplicity) {
   if (const std::optional<std::size_t> twin = spectrum_.nearest(root->value)) {
     if (modulus(roots[*twin].value - root->value) <= std::max(roots[*twin].radius(), root->radius())) return;
   }
-  if (check_multiplicity) root->multiplicity = refiner_.multiplicity(*root);
+  if (check_multiplicity) measure_multiplicity(*root);
   roots.insert(roots.begin() + static_cast<std::ptrdiff_t>(position_of(roots, root->value.imag())), *root);
 }
 
 void SpectrumSolver::add(const std::vector<Complex>& guesses) {
-  checkpoint_();
-  for (const Complex guess : guesses) add(guess);
+  for (const Complex guess : guesses) {
+    checkpoint_();
+    add(guess);
+  }
+}
+
+std::vector<Complex> SpectrumSolver::unknown_among(const std::vector<Complex>& guesses) const {
+  std::vector<Complex> unknown;
+  for (const Complex& guess : guesses) {
+    const std::optional<std::size_t> known = spectrum_.nearest(guess);
+    const double gap = known ? modulus(spectrum_.roots[*known].value - guess) : infinity;
+    const auto is_rival = [&](const Complex& other) {
+      return &other != &guess && modulus(other - guess) < 1e3 * gap;
+    };
+    if (gap > 1e-5 * modulus(guess) || std::any_of(guesses.begin(), guesses.end(), is_rival))
+      unknown.push_back(guess);
+  }
+  return unknown;
 }
 
 std::optional<int> SpectrumSolver::count_at_a_clear_edge(double leftmost, double rightmost) {
   // Irregular, since roots of simple models like round numbers.
   constexpr std::array fractions = {0.0113, 0.2371, 0.4867, 0.7529, 0.9883};
+  // In a large model a crowd of roots may lie just beyond those known, so an edge that is clear enough is
+  // best shallow.
+  const bool is_large = matrix_->size() > small_model;
   std::array<std::pair<double, double>, fractions.size()> candidates;
   for (std::size_t k = 0; k < fractions.size(); ++k) {
     const double edge = leftmost + fractions[k] * (rightmost - leftmost);
     double clearance = infinity;
+    if (is_large) clearance = 0.1 * (rightmost - leftmost);
     for (const RefinedRoot& root : spectrum_.roots)
       clearance = std::min(clearance, std::abs(root.value.real() - edge));
-    candidates[k] = {-clearance, edge};
+    candidates[k] = {clearance, edge};
   }
-  std::sort(candidates.begin(), candidates.end());
+  std::sort(candidates.begin(), candidates.end(), [&](const auto& a, const auto& b) {
+    return a.first != b.first ? a.first > b.first : is_large ? a.second > b.second : a.second < b.second;
+  });
   for (const auto& [clearance, edge] : candidates) {
     spectrum_.edge = edge;
     if (const std::optional<int> count = counter_.count(edge)) return count;
@@ -85,7 +112,9 @@ std::optional<int> SpectrumSolver::count_at_a_clear_edge(double leftmost, double
 /// Multiplicities cost as much as the roots, so they are measured only when roots seem to be missing.
 bool SpectrumSolver::reaches(int count) {
   if (spectrum_.count_right_of(spectrum_.edge) == count) return true;
-  for (RefinedRoot& root : spectrum_.roots) root.multiplicity = refiner_.multiplicity(root);
+  for (RefinedRoot& root : spectrum_.roots) {
+    if (root.value.real() > spectrum_.edge) measure_multiplicity(root);
+  }
   return spectrum_.count_right_of(spectrum_.edge) == count;
 }
 
@@ -96,7 +125,8 @@ void SpectrumSolver::use_generator(int count, int effort) {
     return;
   }
   arnoldi_roots(*matrix_, spectrum_.edge, count, effort, [&](const std::vector<Complex>& guesses) {
-    add(guesses);
+    // Neighbouring shifts find many roots again, and each would cost several factorisations.
+    add(unknown_among(guesses));
     return reaches(count);
   });
 }
@@ -146,6 +176,19 @@ double SpectrumSolver::uncrowded_depth(double depth) {
          counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd) {
     checkpoint_();
     depth /= 2.7;
+  }
+  return depth;
+}
+
+double SpectrumSolver::depth_before_crowd(double clear, int known, double depth) {
+  constexpr int most_halvings = 16;
+  const auto gained = [&](double at) { return counter_.count(-at).value_or(known + 2 * crowd) - known; };
+  if (gained(depth) <= crowd) return depth;
+  for (int halving = 0; halving < most_halvings; ++halving) {
+    const double middle = (clear + depth) / 2;
+    const int roots = gained(middle);
+    if (roots > 0 && roots <= crowd) return middle;
+    (roots > 0 ? depth : clear) = middle;
   }
   return depth;
 }

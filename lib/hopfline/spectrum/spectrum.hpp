@@ -33,7 +33,10 @@ class SpectrumSolver {
  public:
   /// `checkpoint` is called between the costly steps, and may throw to end the work.
   SpectrumSolver(CharacteristicMatrix& matrix, std::function<void()> checkpoint)
-      : matrix_(&matrix), refiner_(matrix), counter_(matrix), checkpoint_(std::move(checkpoint)) {}
+      : matrix_(&matrix),
+        refiner_(matrix),
+        counter_(matrix, checkpoint),
+        checkpoint_(std::move(checkpoint)) {}
 
   /// The edge is put between `leftmost` and `rightmost`, away from the roots. Without guesses, the generator
   /// comes first.
@@ -45,6 +48,10 @@ class SpectrumSolver {
   /// At most `depth`, and less if a large model has too many stable roots that near the axis.
   double uncrowded_depth(double depth);
 
+  /// A depth between `clear`, right of which lie `known` roots, and `depth`, that stops short of a crowd of
+  /// others.
+  double depth_before_crowd(double clear, int known, double depth);
+
   RootRefiner& refiner() { return refiner_; }
 
   /// Models with more states than this follow only a few stable roots.
@@ -54,6 +61,9 @@ class SpectrumSolver {
  private:
   void add(Complex guess, bool check_multiplicity = false);
   void add(const std::vector<Complex>& guesses);
+  void measure_multiplicity(RefinedRoot& root);
+  /// Drops the guesses that can only be a root already found.
+  [[nodiscard]] std::vector<Complex> unknown_among(const std::vector<Complex>& guesses) const;
   std::optional<int> count_at_a_clear_edge(double leftmost, double rightmost);
   bool reaches(int count);
   void use_generator(int count, int effort);
