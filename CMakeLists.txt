@@ -24,7 +24,6 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "
 endif()
 if(HOPFLINE_SANITIZERS)
   add_compile_options(-fsanitize=${HOPFLINE_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  add_compile_definitions(HOPFLINE_SANITIZED)
   add_link_options(-fsanitize=${HOPFLINE_SANITIZERS})
 endif()
 

@@ -1,59 +1,41 @@
 #include "hopfline/numerics/row_kernels.hpp"
 
 #include <algorithm>
-#include <cstring>
-
-// The choice is made while the program loads, before a sanitizer is ready.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(HOPFLINE_SANITIZED)
-#define HOPFLINE_ALSO_AVX2 [[gnu::target_clones("avx2", "default")]]
-#else
-#define HOPFLINE_ALSO_AVX2
-#endif
 
 namespace hopfline::detail {
 namespace {
 
-using Granule [[gnu::vector_size(row_granule * sizeof(double))]] = double;
-
-/// sum += factor · (the granule at `source`, which need not be aligned)
-[[gnu::always_inline]] inline void accumulate(Granule& sum, double factor, const double* source) {
-  Granule values;
-  std::memcpy(&values, source, sizeof values);
-  sum += factor * values;
-}
-
-/// Keeps `granules` sums in registers.
-template <int granules>
+/// Keeps the sums in registers, of `lanes` numbers each.
+template <int lanes, int granules>
 [[gnu::always_inline]] inline void add_strip(double* target, const double* factors, Index count,
                                              const double* source, Index stride) {
-  Granule sums[granules];  // NOLINT(modernize-avoid-c-arrays): std::array would drop the attribute.
-  for (Index g = 0; g < granules; ++g) std::memcpy(&sums[g], target + g * row_granule, sizeof(Granule));
+  // Read and written in place, at any alignment. GCC would copy one in halves, at a stall each.
+  using Pack [[gnu::vector_size(lanes * sizeof(double)), gnu::aligned(alignof(double)), gnu::may_alias]] =
+      double;
+  constexpr Index packs = granules * row_granule / lanes;
+  Pack sums[packs];  // NOLINT(modernize-avoid-c-arrays): std::array would drop the attributes.
+  for (Index p = 0; p < packs; ++p) sums[p] = reinterpret_cast<const Pack*>(target)[p];
   for (Index k = 0; k < count; ++k) {
-    for (Index g = 0; g < granules; ++g)
-      accumulate(sums[g], factors[k], source + k * stride + g * row_granule);
+    for (Index p = 0; p < packs; ++p)
+      sums[p] += factors[k] * reinterpret_cast<const Pack*>(source + k * stride)[p];
   }
-  for (Index g = 0; g < granules; ++g) std::memcpy(target + g * row_granule, &sums[g], sizeof(Granule));
+  for (Index p = 0; p < packs; ++p) reinterpret_cast<Pack*>(target)[p] = sums[p];
 }
 
+template <int lanes>
 [[gnu::always_inline]] inline void add_strips(double* target, const double* factors, Index count,
                                               const double* source, Index stride, Index width) {
   Index done = 0;
   for (; done + 4 * row_granule <= width; done += 4 * row_granule)
-    add_strip<4>(target + done, factors, count, source + done, stride);
+    add_strip<lanes, 4>(target + done, factors, count, source + done, stride);
   const Index left = (width - done) / row_granule;
-  if (left == 3) add_strip<3>(target + done, factors, count, source + done, stride);
-  if (left == 2) add_strip<2>(target + done, factors, count, source + done, stride);
-  if (left == 1) add_strip<1>(target + done, factors, count, source + done, stride);
+  if (left == 3) add_strip<lanes, 3>(target + done, factors, count, source + done, stride);
+  if (left == 2) add_strip<lanes, 2>(target + done, factors, count, source + done, stride);
+  if (left == 1) add_strip<lanes, 1>(target + done, factors, count, source + done, stride);
 }
 
-}  // namespace
-
-HOPFLINE_ALSO_AVX2 void add_rows(double* target, const double* factors, Index count, const double* source,
-                                 Index stride, Index width) {
-  add_strips(target, factors, count, source, stride, width);
-}
-
-HOPFLINE_ALSO_AVX2 void invert_in_place(double* matrix, Index size, int* exchanges) {
+template <int lanes>
+[[gnu::always_inline]] inline void invert(double* matrix, Index size, int* exchanges) {
   const Index width = padded(size);
   for (Index k = 0; k < size; ++k) {
     Index pivot = k;
@@ -67,7 +49,7 @@ HOPFLINE_ALSO_AVX2 void invert_in_place(double* matrix, Index size, int* exchang
     for (Index i = 0; i < size; ++i) {
       const double factor = -matrix[i * width + k];
       if (i == k || factor == 0) continue;
-      add_strips(matrix + i * width, &factor, 1, row, 0, width);
+      add_strips<lanes>(matrix + i * width, &factor, 1, row, 0, width);
       matrix[i * width + k] = factor * inverse;
     }
     row[k] = inverse;
@@ -76,6 +58,34 @@ HOPFLINE_ALSO_AVX2 void invert_in_place(double* matrix, Index size, int* exchang
     for (Index i = 0; i < size && exchanges[k] != k; ++i)
       std::swap(matrix[i * width + k], matrix[i * width + exchanges[k]]);
   }
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx2")]] void add_rows_avx2(double* target, const double* factors, Index count,
+                                           const double* source, Index stride, Index width) {
+  add_strips<4>(target, factors, count, source, stride, width);
+}
+
+[[gnu::target("avx2")]] void invert_avx2(double* matrix, Index size, int* exchanges) {
+  invert<4>(matrix, size, exchanges);
+}
+#endif
+
+}  // namespace
+
+void add_rows(double* target, const double* factors, Index count, const double* source, Index stride,
+              Index width) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2")) return add_rows_avx2(target, factors, count, source, stride, width);
+#endif
+  add_strips<2>(target, factors, count, source, stride, width);
+}
+
+void invert_in_place(double* matrix, Index size, int* exchanges) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2")) return invert_avx2(matrix, size, exchanges);
+#endif
+  invert<2>(matrix, size, exchanges);
 }
 
 }  // namespace hopfline::detail

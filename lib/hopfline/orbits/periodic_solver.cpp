@@ -33,8 +33,7 @@ void PeriodicSolver::condense() {
              response.cols(), response.cols());
   }
   condensed_.block<2, 2>(periodic, periodic) += borders_.bottomRows<2>().transpose();
-  exchanges_.resize(condensed_.rows());
-  invert_in_place(condensed_.data(), condensed_.rows(), exchanges_.data());
+  condensed_lu_.factor(condensed_.leftCols(periodic + 2));
 }
 
 Vector PeriodicSolver::expand(ConstVectorView condensed) const {
@@ -84,7 +83,7 @@ void PeriodicSolver::solve(VectorView vector) {
     small_ = -small_;
     small_.tail<2>() += vector.tail<2>();
     if (propagator_.response().size() > 0) {
-      small_ = condensed_.leftCols(small_.size()) * small_;
+      condensed_lu_.solve(small_);
     } else {
       small_ = Krylov::solve(
           [&](ConstVectorView condensed, VectorView image) {

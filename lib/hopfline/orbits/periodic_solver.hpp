@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "hopfline/numerics/bordered.hpp"
+#include "hopfline/numerics/dense.hpp"
 #include "hopfline/orbits/propagator.hpp"
 
 namespace hopfline::detail {
@@ -35,8 +36,8 @@ class PeriodicSolver {
   const Collocation& collocation_;
   Propagator propagator_;
   Eigen::Matrix<double, Eigen::Dynamic, 2> borders_;
-  Propagator::RowMatrix condensed_;  // Inverted.
-  std::vector<int> exchanges_;
+  Propagator::RowMatrix condensed_;
+  DenseLu condensed_lu_;
   std::unique_ptr<Pattern> whole_pattern_;
   std::unique_ptr<BorderedSolver> whole_lu_;
   Vector small_;
