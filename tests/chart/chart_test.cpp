@@ -94,8 +94,8 @@ TEST_CASE("Regions are not split by a degenerate edge or by a pole") {
             curves(Model::parse("par r=1, tau=1\ninit x=1\nx'=r*x*(1-x(t-tau))"), {"r", 0, 3}, {"tau", 0, 3}))
             .regions.size() == 3);
   const Model chemostat = Model::parse(
-      "par D=0.3, tau=1\ninit S=0.3, "
-      "x=7\nuptake=S*x/(0.5+S)\nS'=D*(10-S)-uptake\nx'=exp(-D*tau)*delay(uptake,tau)-D*x");
+      "par D=0.3, tau=1\ninit S=0.3, x=7\nuptake=S*x/(0.5+S)\n"
+      "S'=D*(10-S)-uptake\nx'=exp(-D*tau)*delay(uptake,tau)-D*x");
   for (const Region& region : complete(curves(chemostat, {"D", 0.01, 1}, {"tau", 0, 5})).regions)
     CHECK(region.unstable.size() <= 1);
 }

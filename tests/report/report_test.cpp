@@ -1,5 +1,6 @@
 #include <nlohmann/json.hpp>
 
+#include "hopfline/report/document.hpp"
 #include "hopfline/report/ticks.hpp"
 #include "support.hpp"
 
@@ -66,6 +67,17 @@ TEST_CASE("Column names are unique, and LaTeX joins its subscripts") {
   write_report(branch(Model::parse("par omega=1\nx'=-omega*x(t-1)-x^3"), {"omega", 1, 2}), folder.path);
   CHECK_THAT(read_file(folder.path / "branches.csv"), says("branch,point,kind,omega_,x,unstable,omega,l1\n"));
   CHECK_THAT(read_file(folder.path / "tables.tex"), says("g$_{20}$"));
+}
+
+TEST_CASE("LaTeX wraps long cells, and scales only wide tables") {
+  const auto latex = [](std::size_t columns, std::size_t length) {
+    const detail::Table table{std::vector<std::string>(columns, "h"),
+                              {std::vector(columns, std::string(length, 'x'))}};
+    return detail::render_latex({table});
+  };
+  CHECK_THAT(latex(3, 10), !says("\\parbox") && !says("\\resizebox"));
+  CHECK_THAT(latex(1, 90), says("\\parbox") && !says("\\resizebox"));
+  CHECK_THAT(latex(9, 10), !says("\\parbox") && says("\\resizebox"));
 }
 
 TEST_CASE("Ticks are round") {

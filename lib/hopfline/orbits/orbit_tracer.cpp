@@ -220,8 +220,7 @@ class OrbitTracer : private Monitor {
     if (!doubtful_.empty()) {
       notes_.fail(
           fmt::format("between {0} = {1:.10g} and {0} = {2:.10g} the multipliers of some orbits are too "
-                      "inaccurate, or change "
-                      "too abruptly, to be sure of every bifurcation",
+                      "inaccurate, or change too abruptly, to be sure of every bifurcation",
                       name, doubtful_.front()[0], doubtful_.back()[1]));
     }
     const auto error_of = [](const Point& point) { return point.orbit ? point.orbit->error : 0; };

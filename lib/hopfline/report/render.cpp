@@ -96,13 +96,19 @@ Cells typeset_headers(const Table& table, const Escape& escape, std::string_view
   });
 }
 
-std::string text_table(const Table& table) {
-  std::vector<Cells> rows = {escaped(table.headers, escape_terminal)};
-  for (const Cells& row : table.rows) rows.push_back(escaped(row, escape_terminal));
-  std::vector<std::size_t> widths(table.headers.size());
+/// In characters.
+std::vector<std::size_t> column_widths(const std::vector<Cells>& rows) {
+  std::vector<std::size_t> widths(rows.empty() ? 0 : rows.front().size());
   for (const Cells& row : rows) {
     for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], from_utf8(row[k]).size());
   }
+  return widths;
+}
+
+std::string text_table(const Table& table) {
+  std::vector<Cells> rows = {escaped(table.headers, escape_terminal)};
+  for (const Cells& row : table.rows) rows.push_back(escaped(row, escape_terminal));
+  const std::vector<std::size_t> widths = column_widths(rows);
   std::string text;
   for (const Cells& row : rows) {
     for (std::size_t k = 0; k < row.size(); ++k)
@@ -120,13 +126,28 @@ std::string markdown_table(const Table& table) {
   return text;
 }
 
+/// So that nothing runs off the page, long cells wrap, and a wide table is scaled down if graphicx is loaded.
 std::string latex_table(const Table& table) {
+  constexpr std::size_t longest_cell = 32;
+  constexpr std::size_t page_width = 70;
+  const auto wrapped = [](std::string_view cell) {
+    if (from_utf8(cell).size() <= longest_cell) return escape_latex(cell);
+    return fmt::format(R"(\parbox[t]{{15em}}{{\raggedright {}\strut}})", escape_latex(cell));
+  };
   const auto line = [](const Cells& cells) { return fmt::format("{} \\\\\n", fmt::join(cells, " & ")); };
   std::string text =
       fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{}\\hline\n", std::string(table.headers.size(), 'l'),
                   line(typeset_headers(table, escape_latex, "{}\\textsubscript{{{}}}")));
-  for (const Cells& row : table.rows) text += line(escaped(row, escape_latex));
-  return text + "\\hline\n\\end{tabular}\n";
+  for (const Cells& row : table.rows) text += line(escaped(row, wrapped));
+  text += "\\hline\n\\end{tabular}";
+
+  std::vector<Cells> rows = table.rows;
+  rows.insert(rows.begin(), table.headers);
+  std::size_t width = 0;
+  for (const std::size_t column : column_widths(rows)) width += std::min(column, longest_cell) + 2;
+  if (width <= page_width) return text + '\n';
+  return fmt::format(
+      "\\providecommand{{\\resizebox}}[3]{{#3}}\n\\noindent\\resizebox{{\\linewidth}}{{!}}{{%\n{}}}\n", text);
 }
 
 std::string html_table(const Table& table) {
