@@ -111,6 +111,22 @@ TEST_CASE("A random network has the roots of its weights' eigenvalues") {
     CHECK((modes.array() - (root.value + 1.0) * std::exp(root.value * delay)).abs().minCoeff() < 1e-9);
 }
 
+TEST_CASE("A crowd of roots that comes up to the axis is resolved into its crossings") {
+  // Round a one-way ring of n, the phase lags ω + atan ω add up to an odd multiple of π, at g² = 1 + ω².
+  const int n = 600;
+  const Model ring = Model::parse(
+      fmt::format("par g=0.8\nx1'=-x1-g*tanh(x{0}(t-1))\nx[2..{0}]'=-x[j]+g*tanh(delay(x[j-1],1))", n));
+  const std::vector<SpecialPoint> points =
+      points_of(complete(branch(ring, {"g", 0.8, 1.001})), SpecialType::hopf);
+  const auto half_turns = [&](double gain) {
+    const double omega = std::sqrt(gain * gain - 1);
+    return n * (omega + std::atan(omega)) / pi;
+  };
+  REQUIRE(points.size() == static_cast<std::size_t>((half_turns(1.001) + 1) / 2));
+  for (std::size_t k = 0; k < points.size(); ++k)
+    CHECK(half_turns(points[k].point.parameters[0]) == near(static_cast<double>(2 * k + 1), 1e-6));
+}
+
 TEST_CASE("A large model's chart follows its modes") {
   const Diagram chart =
       complete(curves(shipped("hutchinson_200"), {"a", 1, 1.8}, {"d", 0.01, 0.03}, {.at = {{"d", {0.02}}}}));
@@ -126,6 +142,16 @@ TEST_CASE("A chain of identical units has one multiple root") {
   CHECK(complete(roots(cars)).roots.at(0).multiplicity == 40);
   CHECK(only_point(complete(branch(cars, {"tau", 0, 4})), SpecialType::hopf).point.parameters[0] ==
         near(pi / 1.2, 1e-11));
+}
+
+TEST_CASE("A chain of nearly identical units has a Hopf point for each") {
+  const Model cars =
+      Model::parse("par tau=0.3\nv0=0\nv[1..40]'=0.6*(1+1e-4*[j])*(delay(v[j-1],tau)-delay(v[j],tau))");
+  const std::vector<SpecialPoint> points =
+      points_of(complete(branch(cars, {"tau", 0, 4})), SpecialType::hopf);
+  REQUIRE(points.size() == 40);
+  for (int k = 0; k < 40; ++k)
+    CHECK(points[k].point.parameters[0] == near(pi / (1.2 * (1 + 1e-4 * (40 - k))), 1e-10));
 }
 
 TEST_CASE("A large model passes a fold") {

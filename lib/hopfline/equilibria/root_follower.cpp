@@ -3,6 +3,11 @@
 #include <algorithm>
 
 namespace hopfline::detail {
+namespace {
+
+constexpr double shallowest_edge = 0.6;  // As a fraction of the depth.
+
+}  // namespace
 
 RootFollower::RootFollower(SteadyState& state, double typical_rate, const Problem& problem)
     : state_(&state), solver_(state.root_matrix(), problem.checkpoint()), greatest_rate_(typical_rate) {}
@@ -34,7 +39,7 @@ void RootFollower::solve(Reading& reading, std::optional<Complex> critical, bool
   if (critical)
     guesses_.push_back({.value = *critical, .velocity = 0, .multiplicity = critical_multiplicity()});
   const auto guesses = from_guesses ? std::optional<std::span<const RefinedRoot>>(guesses_) : std::nullopt;
-  reading.spectrum = solver_.solve(-depth(), -0.6 * depth(), guesses, &reading.drift);
+  reading.spectrum = solver_.solve(-depth(), -shallowest_edge * depth(), guesses, &reading.drift);
   std::vector<RefinedRoot>& roots = reading.spectrum.roots;
   // The coefficients carry rounding errors of the size that they have had along the curve.
   for (RefinedRoot& root : roots) root.error = std::max(root.error, 8 * epsilon * greatest_rate_);
@@ -102,6 +107,8 @@ void RootFollower::accept() {
   };
   if (state_->states() <= SpectrumSolver::small_model) return;
   const auto followed = std::count_if(spectrum.roots.begin(), spectrum.roots.end(), in_strip);
+  const bool has_retreated = spectrum.edge > -shallowest_edge * depth();
+  if (has_retreated) crowded_depth_ = -spectrum.edge / shallowest_edge;
   if (followed > SpectrumSolver::crowd) crowded_depth_ = 0.8 * depth();
   if (followed == 0) crowded_depth_ = 1.1 * depth();
 }

@@ -101,6 +101,24 @@ int RootRefiner::multiplicity(const RefinedRoot& root) {
   return count >= 1 && count < 1e6 ? static_cast<int>(count) : 1;
 }
 
+// Maehly's method: Newton's on det Δ, with the known roots divided out.
+std::optional<Complex> RootRefiner::neighbour(const RefinedRoot& root, std::span<const RefinedRoot> known) {
+  const double reach = 1e-2 * std::min(matrix_->rate(), 1 / matrix_->longest_delay());
+  const double offset = 10 * root.radius();
+  Complex lambda = root.value + std::polar(offset, 0.7);
+  for (int iteration = 0; iteration < most_iterations && modulus(lambda - root.value) < reach; ++iteration) {
+    Complex slope = matrix_->log_determinant(lambda, 1e-3 * offset).slope;
+    for (const RefinedRoot& other : known) {
+      slope -= static_cast<double>(other.multiplicity) / (lambda - other.value);
+      if (!other.is_real())
+        slope -= static_cast<double>(other.multiplicity) / (lambda - std::conj(other.value));
+    }
+    lambda -= 1.0 / slope;
+    if (modulus(slope) * root.radius() > 10) return lambda;
+  }
+  return std::nullopt;
+}
+
 Mode RootRefiner::null_vectors(Complex root) {
   restart();
   matrix_->factor(root);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include "hopfline/spectrum/characteristic_matrix.hpp"
 
@@ -42,6 +43,8 @@ class RootRefiner {
   std::optional<RefinedRoot> refine(Complex guess, const Linearization* drift = nullptr);
   /// The number of roots within the radius of `root`.
   int multiplicity(const RefinedRoot& root);
+  /// A guess for a root very near `root` that is not among the `known`, which include `root`.
+  std::optional<Complex> neighbour(const RefinedRoot& root, std::span<const RefinedRoot> known);
   /// At a simple root.
   Mode mode(Complex root);
   /// As `mode`, with p of any length: for a defective root.

@@ -11,6 +11,7 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int greatest_effort = 2;
+constexpr int most_retreats = 8;
 
 std::size_t position_of(const std::vector<RefinedRoot>& roots, double height) {
   const auto below = [&](const RefinedRoot& root) { return root.value.imag() < height; };
@@ -118,6 +119,31 @@ bool SpectrumSolver::reaches(int count) {
   return spectrum_.count_right_of(spectrum_.edge) == count;
 }
 
+/// Whether a large model has many more roots right of the edge than are known, and room to avoid them.
+bool SpectrumSolver::meets_crowd(int count) {
+  const auto is_crowded = [&] { return count - spectrum_.count_right_of(spectrum_.edge) > 2 * crowd; };
+  if (matrix_->size() <= small_model || !is_crowded() ||
+      -spectrum_.edge < 1e-5 * natural_depth(matrix_->rate()))
+    return false;
+  // It may be one multiple root, which is cheap to follow.
+  const std::vector<Complex> hints = counter_.hints();
+  for (std::size_t k = 0; k < hints.size() && hints.size() <= crowd; ++k) add(hints[k], true);
+  return is_crowded();
+}
+
+/// In a tight cluster, several guesses fall onto one root, and the eigensolvers cannot tell the rest apart.
+void SpectrumSolver::open_clusters(int count) {
+  for (std::size_t k = 0; k < spectrum_.roots.size() && !reaches(count);) {
+    checkpoint_();
+    const std::size_t known = spectrum_.roots.size();
+    const RefinedRoot root = spectrum_.roots[k];
+    if (const std::optional<Complex> guess =
+            root.value.real() > spectrum_.edge ? refiner_.neighbour(root, spectrum_.roots) : std::nullopt)
+      add(*guess);
+    if (spectrum_.roots.size() == known) ++k;
+  }
+}
+
 void SpectrumSolver::use_generator(int count, int effort) {
   if (const std::optional<std::vector<Complex>> guesses =
           collocated_roots(*matrix_, spectrum_.edge, effort)) {
@@ -140,7 +166,9 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
     spectrum_.roots.reserve(guesses->size() + 2);
     for (const RefinedRoot& guess : *guesses) add(guess.value, guess.multiplicity > 1);
   }
-  const std::optional<int> count = count_at_a_clear_edge(leftmost, rightmost);
+  std::optional<int> count = count_at_a_clear_edge(leftmost, rightmost);
+  for (int retreat = 0; guesses && count && retreat < most_retreats && meets_crowd(*count); ++retreat)
+    count = count_at_a_clear_edge(leftmost /= 2, rightmost /= 2);
   if (!count) {
     use_generator(0, 0);
     return std::move(spectrum_);
@@ -155,9 +183,11 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
       if (!explained) add(hint);
     }
   }
+  if (!guesses || spectrum_.roots.size() < guesses->size()) open_clusters(*count);
   spectrum_.confirmed = reaches(*count);
   for (int effort = guesses ? 0 : 1; !spectrum_.confirmed && effort <= greatest_effort; ++effort) {
     use_generator(*count, effort);
+    open_clusters(*count);
     spectrum_.confirmed = reaches(*count);
   }
   return std::move(spectrum_);

@@ -39,7 +39,7 @@ class SpectrumSolver {
         checkpoint_(std::move(checkpoint)) {}
 
   /// The edge is put between `leftmost` and `rightmost`, away from the roots. Without guesses, the generator
-  /// comes first.
+  /// comes first. With them, the edge of a large model retreats towards the axis from a crowd of new roots.
   Spectrum solve(double leftmost, double rightmost, std::optional<std::span<const RefinedRoot>> guesses = {},
                  const Linearization* drift = nullptr);
 
@@ -66,6 +66,8 @@ class SpectrumSolver {
   [[nodiscard]] std::vector<Complex> unknown_among(const std::vector<Complex>& guesses) const;
   std::optional<int> count_at_a_clear_edge(double leftmost, double rightmost);
   bool reaches(int count);
+  void open_clusters(int count);
+  bool meets_crowd(int count);
   void use_generator(int count, int effort);
 
   CharacteristicMatrix* matrix_;
