@@ -14,7 +14,8 @@ TEST_CASE("The refuge model's chart has two arcs, and each region the count foun
   const Model model = shipped("intraguild_refuge");
   const Diagram chart = complete(curves(model, {"k", 0, 1}, {"tau", 0, 8}));
   CHECK(chart.branches.size() == 2);
-  REQUIRE(chart.regions.size() >= 3);
+  // The second arc comes within a pixel of k = 1, but does not cut the stable region there in two.
+  REQUIRE(chart.regions.size() == 3);
   for (const Region& region : chart.regions) {
     CHECK(region.unstable ==
           std::vector{roots(model, {.set = {{"k", region.inside[0]}, {"tau", region.inside[1]}}}).unstable});

@@ -1,6 +1,7 @@
 #include "hopfline/chart/regions.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -21,9 +22,16 @@ class RegionFinder {
   }
 
   void add_samples(const SurveyLine& line) {
+    const Index fixed = 1 - line.moving;
+    const int level = Raster::cell_of((line.level - problem_.varied[fixed].low) / problem_.width(fixed));
+    const auto index_of = [&](int cell) {
+      return line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
+    };
     std::vector<std::pair<int, int>> found;  // A cell along the line, and the count of one sheet there.
     for (const Curve& piece : line.pieces) {
       const std::vector<Point>& points = piece.branch.points;
+      int last_clear = -1;  // The last cell away from the walls since the count changed.
+      int last_count = -1;
       for (std::size_t k = 1; k < points.size(); ++k) {
         const auto first_cell_from = [&](const Point& point) {
           return static_cast<int>(std::clamp(std::ceil(fractions(point)[line.moving] * Raster::side - 0.5),
@@ -31,14 +39,18 @@ class RegionFinder {
         };
         const int a = first_cell_from(points[k - 1]);
         const int b = first_cell_from(points[k]);
+        const int count = std::max(points[k - 1].unstable, points[k].unstable);
+        if (count != std::exchange(last_count, count)) last_clear = -1;
         for (int cell = std::min(a, b); cell < std::max(a, b); ++cell) {
-          found.emplace_back(cell, std::max(points[k - 1].unstable, points[k].unstable));
+          found.emplace_back(cell, count);
+          if (raster_.is_near_wall(index_of(cell))) continue;
+          if (last_clear >= 0 && std::abs(cell - last_clear) > 1)
+            necks_.push_back({index_of(last_clear), index_of(cell)});
+          last_clear = cell;
         }
       }
     }
     std::sort(found.begin(), found.end());
-    const Index fixed = 1 - line.moving;
-    const int level = Raster::cell_of((line.level - problem_.varied[fixed].low) / problem_.width(fixed));
     if (line.moving == 0) rows_.push_back(level);
     // An edge may be degenerate, and so hold nothing of a family that comes right up to it.
     const bool is_conclusive = line.moving == 0 && level > 0 && level < Raster::side - 1;
@@ -46,7 +58,7 @@ class RegionFinder {
     Counts counts;
     for (int cell = 0; cell < Raster::side; ++cell) {
       for (counts.clear(); next != found.end() && next->first == cell; ++next) counts.push_back(next->second);
-      const int index = line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
+      const int index = index_of(cell);
       if (counts.empty() && !is_conclusive) continue;
       // Beside a curve, a cell's centre may be on the other side of it than the line is.
       if (raster_.cells[index] == Raster::unknown && !raster_.is_near_wall(index))
@@ -73,6 +85,7 @@ class RegionFinder {
 
   std::vector<Region> regions() {
     const std::vector<int> labels = raster_.split_into_parts();
+    join_at_necks(labels);
     const std::vector<int> depths = raster_.depths();
     const std::vector<bool> is_open = open_parts(labels.size());
     raster_.spread_into(Raster::wall);
@@ -89,6 +102,7 @@ class RegionFinder {
     }
     auto outlines = raster_.outlines(labels.size());
     for (std::size_t part = 0; part < labels.size(); ++part) {
+      if (middles[part].empty()) continue;
       regions[part].unstable = labels_[labels[part]];
       regions[part].inside = in_window(Raster::centre(middles[part][middles[part].size() / 2]));
       // A strip narrower than the rows' spacing, with no curve on one side, falls into crumbs.
@@ -111,6 +125,16 @@ class RegionFinder {
   [[nodiscard]] PlanePoint in_window(PlanePoint fraction) const {
     return {std::lerp(problem_.varied[0].low, problem_.varied[0].high, fraction[0]),
             std::lerp(problem_.varied[1].low, problem_.varied[1].high, fraction[1])};
+  }
+
+  /// With several sheets, the line shows only that its own has no curve between the parts.
+  void join_at_necks(const std::vector<int>& labels) {
+    for (const auto& [from, to] : necks_) {
+      const int a = raster_.cells[from];
+      const int b = raster_.cells[to];
+      if (a != b && a >= 0 && b >= 0 && labels[a] == labels[b] && labels_[labels[a]].size() == 1)
+        std::replace(raster_.cells.begin(), raster_.cells.end(), std::max(a, b), std::min(a, b));
+    }
   }
 
   /// For each part, whether it meets another with no curve between.
@@ -149,6 +173,8 @@ class RegionFinder {
   Raster raster_;
   std::vector<Counts> labels_;
   std::vector<int> rows_;
+  std::vector<std::array<int, 2>>
+      necks_;  // Cells that a line joins, passing close by a curve but not over it.
 };
 
 }  // namespace
