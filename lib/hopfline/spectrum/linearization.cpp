@@ -44,10 +44,11 @@ std::vector<int> blocks_of(const Tape& tape) {
   for (int state = 0; state < tape.states; ++state) finish_from(state, forward, seen, order);
   seen.assign(tape.states, false);
   std::vector<int> blocks(tape.states);
-  for (auto root = order.rbegin(); root != order.rend(); ++root) {
+  std::reverse(order.begin(), order.end());
+  for (const int root : order) {
     std::vector<int> members;
-    finish_from(*root, backward, seen, members);
-    for (const int member : members) blocks[member] = *root;
+    finish_from(root, backward, seen, members);
+    for (const int member : members) blocks[member] = root;
   }
   return blocks;
 }
