@@ -38,6 +38,18 @@ TEST_CASE("Without a box, one is chosen that suits the model") {
   CHECK(complete(equilibria(shipped("two_neurons"), {.set = {{"a21", 3}}})).equilibria.size() == 3);
 }
 
+TEST_CASE("The chosen box grows to hold equilibria far from the start values") {
+  const EquilibriaResult flies =
+      complete(equilibria(Model::parse("init N=1\nN'=8*N(t-1)*exp(-N(t-1)/1e5)-N")));
+  REQUIRE(flies.equilibria.size() == 2);
+  CHECK(flies.equilibria[1].state[0] == near(1e5 * std::log(8), 1e-12));
+  CHECK(flies.box[0].high > flies.equilibria[1].state[0]);
+  const Model toggle = Model::parse("init u=20, v=0\nu'=20/(1+v^8)-u\nv'=20/(1+u^8)-v");
+  CHECK(complete(equilibria(toggle)).equilibria.size() == 3);
+  CHECK_THAT(warnings_of(complete(equilibria(Model::parse("x'=sin(x)")))),
+             says("many more equilibria outside"));
+}
+
 TEST_CASE("A poor start leads to the equilibrium with every species") {
   const double start = GENERATE(0.01, 1.0, 3.0);
   const RootsResult result =
@@ -51,6 +63,9 @@ TEST_CASE("Equilibria that are not isolated are named as such") {
   CHECK(!conserved.complete);
   CHECK_THAT(warnings_of(conserved),
              says("0.5*a + b is conserved") && says("`b = total - 0.5*a` and `par total=2.5`"));
+  const RootsResult immunity = roots(Model::parse("init s=1, i=1\ns'=i(t-9)-s*i\ni'=s*i-i"));
+  CHECK(!immunity.complete);
+  CHECK_THAT(warnings_of(immunity), says("s + i, together with what is in transit") && !says("Replace"));
   const EquilibriaResult line = equilibria(Model::parse("s'=-s*i\ni'=s*i-i"), {.box = {{"", 0, 2}}});
   CHECK(!line.complete);
   CHECK_THAT(warnings_of(line), says("not isolated"));

@@ -4,12 +4,13 @@
 
 #include <fmt/core.h>
 
-#include "hopfline/numerics/dense.hpp"
-
 namespace hopfline::detail {
 namespace {
 
 Vector magnitudes_or_one(const Vector& values) { return (values.array() == 0).select(1, values.cwiseAbs()); }
+
+/// A power of ten, at least half the size.
+double round_size(double size) { return std::pow(10.0, std::ceil(std::log10(size) - 0.3)); }
 
 /// Whether no state at zero is pushed below it, on some positive histories.
 bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
@@ -41,11 +42,12 @@ class Search {
         n_(state.states()),
         extent_(box.low.cwiseAbs().cwiseMax(box.high.cwiseAbs())) {}
 
-  SearchResult run(int first_round) {
+  SearchResult run(int first_round, const std::vector<Vector>& known_points = {}) {
     // About a second of work at most.
     const auto cost = static_cast<int>(problem_.tape.instructions.size() + n_ * std::min<Index>(n_, 30));
     const int most_starts = std::clamp(8'000'000 / (cost + 50), 16, 64 * first_round);
     try_from(guess_);
+    for (const Vector& u : known_points) try_from(u);
     int started = 0;
     for (int target = std::min(first_round, most_starts / 2);; target *= 2) {
       const std::size_t known = result_.equilibria.size();
@@ -132,6 +134,7 @@ class Search {
   }
 
   SearchResult finish() {
+    result_.regular = result_.equilibria;
     if (is_flooded()) {
       result_.notes.fail(
           fmt::format("the equilibria near {} are not isolated, and are not listed; the search stopped there",
@@ -157,19 +160,6 @@ class Search {
   std::vector<Vector> rough_;
 };
 
-/// "S + I + 2*R", or the same with signs turned and without the state `left_out`.
-std::string weighted_sum(const Problem& problem, const Vector& weights, std::optional<Index> left_out = {}) {
-  std::string text;
-  for (Index i = 0; i < weights.size(); ++i) {
-    if (weights[i] == 0 || i == left_out) continue;
-    const bool negative = (weights[i] < 0) != left_out.has_value();
-    const std::string factor = fmt::format("{:.8g}*", std::abs(weights[i]));
-    if (left_out || !text.empty() || negative) text += negative ? " - " : " + ";
-    text += (factor == "1*" ? "" : factor) + problem.model.states[i];
-  }
-  return text;
-}
-
 }  // namespace
 
 bool Box::contains(const Vector& u) const {
@@ -185,7 +175,7 @@ Box search_box(const Problem& problem, const SteadyState& state, const Vector& g
       guess.head(n).minCoeff() >= 0 && keeps_states_positive(state, magnitudes_or_one(sizes));
   Box box{problem.box_low, problem.box_high};
   for (Index i = 0; i < n; ++i) {
-    const double round = std::pow(10.0, std::ceil(std::log10(reach[i]) - 0.3));
+    const double round = round_size(reach[i]);
     if (std::isinf(box.high[i])) box.high[i] = std::max(box.low[i], 0.0) + round;
     if (std::isinf(box.low[i]))
       box.low[i] = positive && box.high[i] > 0 ? 0 : std::min(box.high[i], 0.0) - round;
@@ -198,36 +188,39 @@ SearchResult search(const Problem& problem, SteadyState& state, const Vector& gu
   return Search(problem, state, guess, box).run(first_round);
 }
 
-void refuse_conserved_total(const Problem& problem, SteadyState& state, const Vector& guess) {
-  constexpr Index most_states = 100;
+SearchResult search_and_widen(const Problem& problem, SteadyState& state, const Vector& guess, Box& box) {
+  constexpr int thorough = 1000;
+  constexpr int cursory = 200;
+  constexpr std::size_t most_outside = 12;
   const Index n = problem.states();
-  if (n > most_states) return;
-  const Vector sizes = magnitudes_or_one(guess.head(n));
-  Matrix rates(2 * n + 4, n);
-  Index filled = 0;
-  Vector u = guess;
-  for (std::uint64_t draw = 0;
-       filled < rates.rows() && draw < static_cast<std::uint64_t>(4 * rates.size());) {
-    for (Index i = 0; i < n; ++i) u[i] = guess[i] + (scattered(draw++) - 0.3) * sizes[i];
-    if (!state.move_to(u.data())) continue;
-    for (Index i = 0; i < n; ++i) rates(filled, i) = state.evaluator().output(i);
-    ++filled;
-  }
-  if (filled < rates.rows()) return;
-  const Vector scales = magnitudes_or_one(rates.cwiseAbs().colwise().maxCoeff()).cwiseInverse();
-  const Matrix totals = null_space(rates * scales.asDiagonal(), 1e-13);
-  if (totals.cols() == 0) return;
+  SearchResult inside = search(problem, state, guess, box, thorough);
+  const auto has_room_below = problem.box_low.array() == -infinity && box.low.array() < 0;
+  const auto has_room_above = problem.box_high.array() == infinity;
+  if (!inside.notes.complete || !(has_room_below || has_room_above).any()) return inside;
 
-  Vector weights = (totals.col(0).array().abs() < 1e-9).select(0, totals.col(0).cwiseProduct(scales));
-  Index last = n - 1;
-  while (weights[last] == 0) --last;
-  weights /= weights[last];
-  throw NumericalFailure(problem.model.messages.at(
-      {}, fmt::format(
-              "the total {0} is conserved, so no equilibrium is isolated. Replace the equation and the start "
-              "value of {1} by `{1} = total{2}` and `par total={3:.8g}`",
-              weighted_sum(problem, weights), problem.model.states[last],
-              weighted_sum(problem, weights, last), weights.dot(guess.head(n)))));
+  // A start value may be far too small, beside the others or beside all.
+  const double extent = std::max(box.high.maxCoeff(), -box.low.minCoeff());
+  std::vector<Vector> known = inside.regular;
+  Box hull = box;
+  for (const double reach : {extent, 1e4 * extent, 1e8 * extent}) {
+    const Box wider{has_room_below.select(-reach, box.low), has_room_above.select(reach, box.high)};
+    std::vector<Vector> outside = search(problem, state, guess, wider, cursory).regular;
+    std::erase_if(outside, [&](const Vector& u) { return hull.contains(u); });
+    if (outside.size() > most_outside) {
+      inside.notes.warn("there are many more equilibria outside this box; --box sets another");
+      return inside;
+    }
+    for (const Vector& u : outside) {
+      for (Index i = 0; i < n; ++i) {
+        if (u[i] > hull.high[i]) hull.high[i] = round_size(10 * u[i]);
+        if (u[i] < hull.low[i]) hull.low[i] = -round_size(-10 * u[i]);
+      }
+      known.push_back(u);
+    }
+  }
+  if (known.size() == inside.regular.size()) return inside;
+  box = hull;
+  return Search(problem, state, guess, box).run(thorough, known);
 }
 
 }  // namespace hopfline::detail

@@ -22,6 +22,7 @@ Box search_box(const Problem& problem, const SteadyState& state, const Vector& g
 struct SearchResult {
   std::vector<Vector> equilibria;  ///< In lexicographic order.
   Notes notes;
+  std::vector<Vector> regular{};  ///< Those at which the Jacobian is not singular.
 };
 
 /// Newton's method from points spread over the box, both evenly and over many decades, and over its planes of
@@ -29,7 +30,7 @@ struct SearchResult {
 SearchResult search(const Problem& problem, SteadyState& state, const Vector& guess, const Box& box,
                     int first_round);
 
-/// Throws NumericalFailure, with the total and its remedy, if a weighted sum of the states is conserved.
-void refuse_conserved_total(const Problem& problem, SteadyState& state, const Vector& guess);
+/// A thorough search. Where the problem's box is infinite, `box` grows to hold what wider searches find.
+SearchResult search_and_widen(const Problem& problem, SteadyState& state, const Vector& guess, Box& box);
 
 }  // namespace hopfline::detail

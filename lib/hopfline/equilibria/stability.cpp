@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "hopfline/analyses.hpp"
+#include "hopfline/equilibria/conservation.hpp"
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/start.hpp"
 #include "hopfline/error.hpp"
@@ -15,7 +16,6 @@ namespace detail {
 namespace {
 
 constexpr std::size_t stable_roots_shown = 6;
-constexpr int first_search_round = 1000;
 
 /// Looks further and further left until it has `wanted` stable roots, or more would cost too much.
 Spectrum rightmost_roots(const Problem& problem, CharacteristicMatrix& matrix, int wanted) {
@@ -129,10 +129,11 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
     guess = (solved.array().abs() > guess.array().abs() && solved.array() * guess.array() >= 0)
                 .select(solved, guess);
   }
-  const Box box = search_box(problem, state, guess);
+  Box box = search_box(problem, state, guess);
+  const SearchResult found = search_and_widen(problem, state, guess, box);
   for (Index i = 0; i < problem.states(); ++i)
     result.box.push_back({problem.model.states[i], box.low[i], box.high[i]});
-  const SearchResult found = search(problem, state, guess, box, first_search_round);
+
   notes.merge(found.notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());

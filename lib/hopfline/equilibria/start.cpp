@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "hopfline/continuation/engine.hpp"
+#include "hopfline/equilibria/conservation.hpp"
 #include "hopfline/equilibria/search.hpp"
 
 namespace hopfline::detail {

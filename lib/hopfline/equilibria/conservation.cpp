@@ -1,0 +1,96 @@
+#include "hopfline/equilibria/conservation.hpp"
+
+#include <fmt/core.h>
+
+#include "hopfline/numerics/dense.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// "S + I + 2*R", or the same with signs turned and without the state `left_out`.
+std::string weighted_sum(const Problem& problem, const Vector& weights, std::optional<Index> left_out = {}) {
+  std::string text;
+  for (Index i = 0; i < weights.size(); ++i) {
+    if (weights[i] == 0 || i == left_out) continue;
+    const bool negative = (weights[i] < 0) != left_out.has_value();
+    const std::string factor = fmt::format("{:.8g}*", std::abs(weights[i]));
+    if (left_out || !text.empty() || negative) text += negative ? " - " : " + ";
+    text += (factor == "1*" ? "" : factor) + problem.model.states[i];
+  }
+  return text;
+}
+
+Index last_used(const Vector& weights) {
+  Index last = weights.size() - 1;
+  while (weights[last] == 0) --last;
+  return last;
+}
+
+/// The right-hand side on histories scattered round `guess`, a row for each. Empty if too few are in its
+/// domain.
+Matrix sample_rates(Evaluator evaluator, const Vector& guess, bool are_constant) {
+  const std::vector<Slot>& slots = evaluator.tape().slots;
+  const Index n = evaluator.tape().states;
+  evaluator.set_varied(guess.data() + n);
+  Matrix rates(2 * n + 4, n);
+  Index filled = 0;
+  for (std::uint64_t trial = 0; filled < rates.rows(); ++trial) {
+    if (trial == static_cast<std::uint64_t>(4 * rates.rows())) return {};
+    for (std::size_t slot = 0; slot < slots.size(); ++slot) {
+      const int state = slots[slot].state;
+      const double draw = scattered(trial * slots.size() + (are_constant ? state : slot));
+      evaluator.slot(slot) = guess[state] + (draw - 0.3) * (guess[state] == 0 ? 1 : std::abs(guess[state]));
+    }
+    if (!evaluator.run_outputs()) continue;
+    for (Index i = 0; i < n; ++i) rates(filled, i) = evaluator.output(i);
+    ++filled;
+  }
+  return rates;
+}
+
+/// A column of weights for each independent sum of the rates that vanishes. The last nonzero weight is 1.
+Matrix vanishing_sums(const Matrix& rates) {
+  const Vector largest = rates.cwiseAbs().colwise().maxCoeff();
+  const Vector scales = (largest.array() == 0).select(1, largest.cwiseInverse());
+  Matrix sums = null_space(rates * scales.asDiagonal(), 1e-13);
+  for (auto weights : sums.colwise()) {
+    weights = (weights.array().abs() < 1e-9).select(0, weights.cwiseProduct(scales));
+    weights /= double{weights[last_used(weights)]};
+  }
+  return sums;
+}
+
+}  // namespace
+
+void refuse_conserved_total(const Problem& problem, const SteadyState& state, const Vector& guess) {
+  constexpr Index most_states = 100;
+  const Index n = problem.states();
+  if (n > most_states) return;
+  const Matrix at_rest = sample_rates(state.evaluator(), guess, true);
+  const Matrix totals = at_rest.size() > 0 ? vanishing_sums(at_rest) : Matrix();
+  if (totals.cols() == 0) return;
+
+  // What leaves a total now may come back after a delay. Removing a state would then change the model.
+  const Matrix in_motion = sample_rates(state.evaluator(), guess, false);
+  for (Index k = 0; k < totals.cols(); ++k) {
+    const Vector weights = totals.col(k);
+    if (in_motion.size() == 0 ||
+        (in_motion * weights).norm() <= 1e-9 * (in_motion.cwiseAbs() * weights.cwiseAbs()).norm())
+      continue;
+    throw NumericalFailure(problem.model.messages.at(
+        {}, fmt::format(
+                "the total {}, together with what is in transit during a delay, is conserved, so no "
+                "equilibrium is isolated. Add a small turnover, such as births and deaths, or use `simulate`",
+                weighted_sum(problem, weights))));
+  }
+  const Vector weights = totals.col(0);
+  const Index last = last_used(weights);
+  throw NumericalFailure(problem.model.messages.at(
+      {}, fmt::format(
+              "the total {0} is conserved, so no equilibrium is isolated. Replace the equation and the start "
+              "value of {1} by `{1} = total{2}` and `par total={3:.8g}`",
+              weighted_sum(problem, weights), problem.model.states[last],
+              weighted_sum(problem, weights, last), weights.dot(guess.head(n)))));
+}
+
+}  // namespace hopfline::detail
