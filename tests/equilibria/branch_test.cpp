@@ -179,3 +179,23 @@ TEST_CASE("A callback can stop the work") {
   CHECK(diagram.branches.at(0).ends[1] == End::interrupted);
   CHECK(points_of(diagram, SpecialType::hopf).size() == 1);
 }
+
+TEST_CASE("A state that rises from the tail of a Hill function is not running away") {
+  const double n = GENERATE(10.0, 12.5);
+  const Model toggle = Model::parse(
+      fmt::format("par a=20, n={}\ninit u=20, v=0\nu'=a/(1+v(t-1)^n)-u\nv'=20/(1+u(t-1)^n)-v", n));
+  const Diagram diagram = complete(branch(toggle, {"a", 0, 40}));
+  CHECK(diagram.branches[0].ends == std::array{End::range, End::range});
+  // At the fold the gain round the loop is 1.
+  const std::vector<double> fold = only_point(diagram, SpecialType::fold).point.state;
+  const auto elasticity = [&](double x) { return n / (1 + std::pow(x, -n)); };
+  CHECK(elasticity(fold[0]) * elasticity(fold[1]) == near(1, 1e-8));
+}
+
+TEST_CASE("Without a box, a branch ends at zero where a fractional power has no value below it") {
+  const Model goodwin =
+      Model::parse("par a=1\ninit x=0.1, y=0.1, z=1\nx'=a/(1+z(t-5)^2.5)-0.1*x\ny'=x-0.1*y\nz'=y-0.1*z");
+  const Diagram diagram = complete(branch(goodwin, {"a", 0, 10}));
+  CHECK(diagram.branches[0].points[0].parameters[0] == near(0, 1e-5));
+  CHECK_THAT(warnings_of(diagram), says("not defined"));
+}

@@ -145,3 +145,30 @@ TEST_CASE("A doubled branch that returns is traced once") {
   REQUIRE(diagram.branches.size() == 3);
   CHECK(diagram.branches[2].ends == std::array{End::period_doubling, End::period_doubling});
 }
+
+TEST_CASE("Orbits born in the tail of a sigmoid reach the Hopf point that mirrors their own") {
+  // u → 1 − u, v → 1 − v and p → 1.4 − p leave the model as it is.
+  const Model cortex = Model::parse(
+      "par p=1.2\ninit u=1, v=1e-13\nf(z)=1/(1+exp(-60*z))\n"
+      "u'=-u+f(p-u(t-0.5)-0.4*v(t-0.2))\nv'=-v+f(0.5-u(t-0.2))");
+  const Diagram diagram = complete(orbits(cortex, {"p", 0, 1.5}));
+  REQUIRE(diagram.branches.size() == 2);
+  const std::vector<Point>& points = diagram.branches[1].points;
+  CHECK(points.front().parameters[0] + points.back().parameters[0] == near(1.4, 1e-10));
+  CHECK(diagram.warnings.empty());
+}
+
+TEST_CASE("Orbits that grow through endless folds stop with a warning") {
+  const Diagram diagram =
+      complete(orbits(Model::parse("par p=1.5\nx'=v\nv'=sin(x)-p*x(t-0.5)-1.5*v(t-0.5)"), {"p", 1.2, 4}));
+  CHECK(diagram.branches.at(1).ends[1] == End::unbounded);
+  CHECK_THAT(warnings_of(diagram), says("grow without bound"));
+}
+
+TEST_CASE("A trough that is lost in rounding stops the orbits before it invents bifurcations") {
+  const Diagram diagram = orbits(Model::parse("par r=1\ninit x=1\nx'=r*x*(1-x(t-1))"), {"r", 1, 6});
+  CHECK(!diagram.complete);
+  CHECK_THAT(warnings_of(diagram), says("write the model in ln(x)"));
+  CHECK(diagram.special.size() == 1);
+  CHECK(complete(orbits(Model::parse("par r=1\ny'=r*(1-exp(y(t-1)))"), {"r", 1, 6})).special.size() == 1);
+}

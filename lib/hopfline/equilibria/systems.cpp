@@ -15,6 +15,7 @@ FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& star
     states[i] = u[i] == 0 ? natural : std::max(std::abs(u[i]), influence[i] < infinity ? 1e-3 * natural : 0);
   }
   if (!(rate > 0)) rate = 1;
+  largest = std::max({1.0, states.maxCoeff(), start_values.cwiseAbs().maxCoeff()});
 }
 
 Vector FamilyScale::state_sizes(const Vector& u) const {

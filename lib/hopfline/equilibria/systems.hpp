@@ -17,6 +17,9 @@ struct FamilyScale {
   Vector states;
   Vector parameters;
   double rate;
+  /// Of all states and start values, and at least 1. A state in the tail of a sigmoid can grow by any factor
+  /// and still be small beside this.
+  double largest;
 };
 
 /// f(x, p) = 0 and some further conditions, in u = (x, p, further unknowns).

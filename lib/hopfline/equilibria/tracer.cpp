@@ -113,33 +113,44 @@ Verdict Tracer::review(const Step& step) {
   return {true, std::max(0.85 * room, 0.5), arrive(step.to, &step)};
 }
 
-/// The equations may have no value beyond the box, as with x^2.5 at x = 0, so that no step can cross its
-/// edge.
+/// As a fraction of the ranges.
+double Tracer::parameter_change(const Step& step) const {
+  return step.chord().segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
+}
+
+/// The equations may have no value beyond the box or beyond zero, as with x^2.5, so that no step can cross.
 bool Tracer::meets_end_of_domain(const Step& step) {
-  if (problem_.options.box.empty()) return false;
-  Vector beyond = step.to.u;
+  const double moved = parameter_change(step);
+  std::optional<Vector> beyond;
   for (Index i = 0; i < n_; ++i) {
-    const double edge = step.chord()[i] < 0 ? low_[i] : high_[i];
-    const double gap = std::abs(edge - beyond[i]);
-    if (gap < 1e-4 * settings_.scale.states[i] && gap < 10 * std::abs(step.chord()[i]))
-      beyond[i] = 2 * edge - beyond[i];
+    const double change = step.to.u[i] - step.from.u[i];
+    const double bound = change < 0 ? low_[i] : high_[i];
+    const double edge =
+        change * step.to.u[i] < 0 && std::abs(step.to.u[i]) < std::abs(bound - step.to.u[i]) ? 0 : bound;
+    const double gap = std::abs(edge - step.to.u[i]);
+    if (!(gap < 1e-4 * settings_.scale.states[i] && gap < 10 * std::abs(change))) continue;
+    // In the tail of a sigmoid a state nears zero too, but the parameters do not close in on a value.
+    if (moved * gap > 1e-6 * std::abs(change)) continue;
+    if (!beyond) beyond = step.to.u;
+    (*beyond)[i] = 2 * edge - step.to.u[i];
   }
-  if (beyond == step.to.u || state_.move_to(beyond.data())) return false;
-  notes().warn("the equations are not defined beyond the box, so a bifurcation on its edge is not listed");
+  if (!beyond || state_.move_to(beyond->data())) return false;
+  notes().warn(
+      "a branch ends just short of a state beyond which the equations are not defined; a bifurcation there "
+      "is not listed");
   return true;
 }
 
 /// A state that grows while the parameters have all but stopped goes to infinity, often through endless
 /// crossings.
 bool Tracer::runs_away(const Step& step, std::size_t crossings) {
-  constexpr std::size_t most_crossings = 6;
-  const auto growth_at = [&](const Node& node) {
-    return node.u.head(n_).cwiseAbs().cwiseQuotient(settings_.scale.states).maxCoeff();
-  };
-  const double growth = growth_at(step.to);
-  const double moved =
-      step.chord().segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
-  const bool is_growing = growth > 3 && growth > growth_at(step.from);
+  const auto x = step.to.u.head(n_).array();
+  const auto has_room = (x > 0).select(high_.head(n_), -low_.head(n_)).array() == infinity;
+  Index fastest = 0;
+  const double growth = has_room.select(x.abs() / settings_.scale.states.array(), 0).maxCoeff(&fastest);
+  const double size = x.abs().maxCoeff() / settings_.scale.largest;
+  const double moved = parameter_change(step);
+  const bool is_growing = growth > 3 && std::abs(step.to.u[fastest]) > std::abs(step.from.u[fastest]);
   // Or the states stay finite while the rates have a pole on an edge of the range.
   const double distance = problem_.distance_to_edge(&step.to.u[n_]);
   const double rate = state_.matrix().rate();
@@ -149,7 +160,11 @@ bool Tracer::runs_away(const Step& step, std::size_t crossings) {
                           rate > earlier_rate * std::pow(approach, 0.2);
   const bool has_stalled = is_growing && moved < 1e-2 * step.length();
   runaway_crossings_ = has_stalled || nears_pole ? runaway_crossings_ + crossings : 0;
-  if (runaway_crossings_ < most_crossings && !(is_growing && growth > unbounded_growth)) return false;
+  // A state that is still small may only be rising from the tail of a sigmoid.
+  const std::size_t most_crossings = nears_pole || size > 3 ? 6 : 60;
+  const bool is_gone =
+      is_growing && growth > unbounded_growth && (size > unbounded_growth || moved < 1e-7 * step.length());
+  if (runaway_crossings_ < most_crossings && !is_gone) return false;
   if (!settings_.is_survey && kind_ == BranchKind::equilibria) {
     notes().warn(fmt::format(
         "the branch runs off towards infinity, and is followed only to {}; --box sets bounds, such as "

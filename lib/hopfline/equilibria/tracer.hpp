@@ -76,6 +76,7 @@ class Tracer : private Monitor {
   void record(const Step& step, Events& events, const std::optional<Exit>& exit);
   void record_doubt(const Step& step);
   void flush_doubt();
+  [[nodiscard]] double parameter_change(const Step& step) const;
   bool meets_end_of_domain(const Step& step);
   End qualified(End end);
   bool runs_away(const Step& step, std::size_t crossings);

@@ -121,7 +121,8 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
   Vector highest(count);
   for (Index state = 0; state < profile.rows(); ++state) {
     const auto values = profile.row(state);
-    const double swing = std::max(values.maxCoeff() - values.minCoeff(), 1e-4 * state_sizes[state]);
+    const double extent = std::max(values.cwiseAbs().maxCoeff(), state_sizes[state]);
+    const double swing = std::max(values.maxCoeff() - values.minCoeff(), 1e-4 * extent);
     // The minimum of a population matters in proportion to itself.
     const bool keeps_sign = values.maxCoeff() * values.minCoeff() > 0;
     for (int interval = 0; interval < count; ++interval) {

@@ -44,7 +44,7 @@ class OrbitTracer : private Monitor {
                               .usual_turn = 0.2,
                               .may_close = false};
       branch.ends[1] = follow(corrector_, start, policy, *this);
-      cause = system_.last_failure();
+      cause = lost_trough().value_or(system_.last_failure());
     } catch (const NumericalFailure& failure) {
       cause = failure.what();
     }
@@ -79,8 +79,8 @@ class OrbitTracer : private Monitor {
     system_.mesh().extrema(system_.profile(u), low, high);
     double room = infinity;
     for (Index i = 0; i < problem_.states(); ++i) {
-      room = std::min(room, std::min(low[i] - problem_.box_low[i], problem_.box_high[i] - high[i]) /
-                                birth_.state_sizes[i]);
+      const double size = std::max({birth_.state_sizes[i], -low[i], high[i]});
+      room = std::min(room, std::min(low[i] - problem_.box_low[i], problem_.box_high[i] - high[i]) / size);
     }
     return room + 1e-10;
   }
@@ -105,8 +105,8 @@ class OrbitTracer : private Monitor {
     Node node{Vector(2 * unknowns + 2), Vector(2 * unknowns + 2)};
     node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
     node.tangent << mode, -mode, 0, 0;
-    result_.doublings.push_back(
-        {End::period_doubling, system_.mesh().doubled(), node, birth_.state_sizes, birth_.highest_frequency});
+    result_.doublings.push_back({End::period_doubling, system_.mesh().doubled(), node, birth_.state_sizes,
+                                 birth_.largest_size, birth_.highest_frequency});
   }
 
   /// Takes the last step, to the point of zero amplitude, unless a bifurcation still lies before it.
@@ -163,6 +163,34 @@ class OrbitTracer : private Monitor {
     return std::abs(last.parameters[0] - earlier->parameters[0]) <= tolerance * problem_.width(0);
   }
 
+  /// The orbits are huge, or large and passing fold after fold while the parameter has all but stopped.
+  [[nodiscard]] bool runs_away(const Vector& u) const {
+    constexpr std::ptrdiff_t most_folds = 8;
+    const Eigen::Map<const Matrix> profile = system_.profile(u);
+    const auto has_room = problem_.box_high.array() - problem_.box_low.array() == infinity;
+    const double size =
+        has_room.select(profile.cwiseAbs().rowwise().maxCoeff(), 0).maxCoeff() / birth_.largest_size;
+    const auto is_fold_here = [&](const Finding& finding) {
+      return finding.special.type == SpecialType::orbit_fold &&
+             std::abs(finding.special.point.parameters[0] - parameter_of(u)) < 1e-2 * problem_.width(0);
+    };
+    const std::vector<Finding>& findings = result_.curve.findings;
+    return size > 1e8 ||
+           (size > 30 && std::count_if(findings.begin(), findings.end(), is_fold_here) > most_folds);
+  }
+
+  /// Where a population's trough is lost in the rounding of its peak, so is the time of its return.
+  [[nodiscard]] std::optional<std::string> lost_trough() const {
+    const std::optional<Orbit>& orbit = points_.back().orbit;
+    for (std::size_t i = 0; orbit && i < orbit->min.size(); ++i) {
+      if (!(std::abs(orbit->min[i]) < 1e-13 * orbit->max[i])) continue;
+      return fmt::format(
+          "{0} falls below 1e-13 of its peak on these orbits; to go further, write the model in ln({0})",
+          problem_.model.states[i]);
+    }
+    return std::nullopt;
+  }
+
   Verdict review(const Step& step) override {
     if (!problem_.proceed("following orbits")) return Verdict::stop(End::interrupted);
     const Vector& u = step.to.u;
@@ -186,6 +214,7 @@ class OrbitTracer : private Monitor {
     if (!explained && period_diverges(true)) return Verdict::stop(End::period_diverges);
     if (!explained && !are_lost && may_retry) return Verdict::retry();
     const bool is_uncertain = !explained || (!events.empty() && std::min(here_.error, next.error) > 0.1);
+    if (is_uncertain && lost_trough()) return Verdict::stop(End::failed);
     if (!find_marks(step, events)) return Verdict::retry();
     if (is_uncertain) doubtful_.push_back({parameter_of(step.from.u), parameter_of(u)});
 
@@ -206,8 +235,11 @@ class OrbitTracer : private Monitor {
 
     if (shrinkage.is_final() && finish(step.to, shrinkage)) return Verdict::stop(shrinkage.kind());
     if (period_diverges(false)) return Verdict::stop(End::period_diverges);
-    if ((system_.sizes_at(u).head(problem_.states()).array() > 1e8 * birth_.state_sizes.array()).any())
+    if (runs_away(u)) {
+      notes_.warn(fmt::format("the orbits grow without bound, and are followed only to {}; --box sets bounds",
+                              problem_.describe(&points_.back().parameters[0])));
       return Verdict::stop(End::unbounded);
+    }
     short_steps_ = step.length() < 0.03 * longest_change_ ? short_steps_ + 1 : 0;
     if (short_steps_ > most_short_steps) return Verdict::stop(End::failed);
     if (points_.size() > most_orbits + 4 * static_cast<std::size_t>(problem_.options.min_points))

@@ -14,6 +14,7 @@ struct Birth {
   Mesh mesh;
   Node node;
   Vector state_sizes;
+  double largest_size = 1;  ///< As in `FamilyScale`.
   double highest_frequency = 0;
   std::optional<bool> is_subcritical{};
 
