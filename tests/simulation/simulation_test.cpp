@@ -93,3 +93,17 @@ TEST_CASE("The Lorenz attractor has its known exponent") {
   CHECK(complete(sweep(lorenz, {"r", 28, 28.001}, {.min_points = 2, .until = 1500})).points[0].lyapunov ==
         near(0.906, 0.05));
 }
+
+TEST_CASE("A state may return from underflow only if it is fed") {
+  const Trajectory lost = simulate(Model::parse("init x=1, s=-40\nx'=s*x\ns'=1"), {.until = 80});
+  CHECK(!lost.complete);
+  CHECK_THAT(warnings_of(lost), says("x grows again"));
+  const Model fed = Model::parse("init x=1, y=1, s=-1\nx'=1000*(heav(s)-x)\ny'=1000*(x-y)\ns'=1");
+  CHECK(complete(simulate(fed, {.until = 2})).final_state[1] == near(1, 1e-8));
+}
+
+TEST_CASE("A phase that turns steadily has a Lyapunov exponent of zero") {
+  const Model laser = Model::parse("par k=0.1\ninit w=0\nw'=1+k*sin(w(t-1)-w)");
+  for (const SweepPoint& point : complete(sweep(laser, {"k", 0.1, 0.3}, {.min_points = 3})).points)
+    CHECK(point.lyapunov == near(0, 1e-6));
+}

@@ -142,9 +142,16 @@ std::string behaviour(const SweepPoint& point) {
 
 Document document_of(const SweepResult& result) {
   Table table{{"from", "to", "behaviour", "largest exponent"}};
+  double spacing = result.varied.high - result.varied.low;
+  for (std::size_t k = 1; k < result.points.size(); ++k)
+    spacing = std::min(spacing, result.points[k].parameter - result.points[k - 1].parameter);
+  // A row must not reach over values that have no result.
+  const auto ends_row = [&](const SweepPoint& a, const SweepPoint& b) {
+    return behaviour(a) != behaviour(b) || b.parameter - a.parameter > 1.5 * spacing;
+  };
   for (auto first = result.points.begin(); first != result.points.end();) {
-    const auto last = std::find_if(first, result.points.end(),
-                                   [&](auto& point) { return behaviour(point) != behaviour(*first); });
+    const auto last =
+        std::min(std::adjacent_find(first, result.points.end(), ends_row), result.points.end() - 1) + 1;
     const double exponent =
         std::max_element(first, last, [](auto& a, auto& b) { return a.lyapunov < b.lyapunov; })->lyapunov;
     table.rows.push_back({number(first->parameter, 5), number((last - 1)->parameter, 5), behaviour(*first),

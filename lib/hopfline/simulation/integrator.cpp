@@ -44,6 +44,7 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
       evaluator_(problem.tape, parameters),
       has_own_history_(n_),
       start_(settings.with_perturbation ? 2 * n_ : n_),
+      magnitudes_(start),
       discontinuities_(carried_discontinuities(evaluator_)),
       lu_(problem.layout.pattern),
       iteration_matrix_(problem.layout.pattern.positions.size(), 1),
@@ -60,13 +61,9 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
     history_tape_ = std::make_unique<Tape>(model, model.histories, std::vector<int>{});
     history_evaluator_.emplace(*history_tape_, parameters);
   }
-  const double largest = start.cwiseAbs().maxCoeff();
-  peaks_ = (start.array() == 0).select(1e-3 * (largest > 0 ? largest : 1), start.cwiseAbs());
-  for (const double value : start)
-    courses_.push_back(value == 0 ? Course::rising_from_zero : Course::one_signed);
   noise_.setZero(n_);
   start_.head(n_) = start;
-  for (Index i = n_; i < start_.size(); ++i) start_[i] = (0.5 + scattered(i)) * peaks_[i - n_];
+  for (Index i = n_; i < start_.size(); ++i) start_[i] = (0.5 + scattered(i)) * peaks()[i - n_];
   view(state_) = start_;
   set_up_cvode();
 }
@@ -164,20 +161,16 @@ void Integrator::factor(double t, const double* y, double gamma) {
     const double entry = -gamma * overlap(problem_.tape.entries[k].lag, t) * evaluator_.jacobian(k);
     iteration_matrix_[k] = std::isfinite(entry) ? entry : 0;
   }
-  lu_.set_scales(peaks_.cwiseInverse(), peaks_);
+  lu_.set_scales(peaks().cwiseInverse(), peaks());
   lu_.factor(iteration_matrix_);
 }
 
 void Integrator::error_weights(const double* y, double* weights) const {
-  // A population must be accurate relative to itself however low it falls, since that decides when it
-  // returns.
-  for (Index i = 0; i < n_; ++i) {
-    const double floor = courses_[i] == Course::one_signed ? 1e-270 : 1e-2 * peaks_[i];
-    weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + floor) + 100 * noise_[i]);
-  }
+  for (Index i = 0; i < n_; ++i)
+    weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + magnitudes_.floor(i)) + 100 * noise_[i]);
   // The caller keeps the perturbation near the size of the states.
   for (Index i = n_; i < start_.size(); ++i)
-    weights[i] = 1 / (10 * settings_.tolerance * (std::abs(y[i]) + 0.1 * peaks_[i - n_]));
+    weights[i] = 1 / (10 * settings_.tolerance * (std::abs(y[i]) + 0.1 * peaks()[i - n_]));
 }
 
 void Integrator::rescale_perturbation(double factor) {
@@ -207,6 +200,7 @@ bool Integrator::hop(double stop) {
   if (problem_.tape.kinks.empty() || !rates(time_, y.data(), view(work_).data())) return false;
   if (close_hops_ > most_close_hops)
     fail("the solution slides along a discontinuity, which is not supported");
+  magnitudes_.jump(y, length * view(work_));
   y += length * view(work_);
   const double start = std::exchange(time_, time_ + length);
   Segment& segment = begin_segment(start);
@@ -224,18 +218,19 @@ void Integrator::store_step(double start) {
     CVodeGetDky(cvode_, time_, k, work_);
     segment.coefficients.col(k) = view(work_) / factorial;
   }
-  for (Index i = 0; i < n_; ++i) {
-    const double value = segment.coefficients(i, 0);
-    if (courses_[i] == Course::rising_from_zero && std::abs(value) > 0.1 * peaks_[i])
-      courses_[i] = Course::one_signed;
-    if (courses_[i] == Course::one_signed && std::signbit(value) != std::signbit(segment.value(i, start)) &&
-        std::abs(value) > 1e-250)
-      courses_[i] = Course::crosses_zero;
-    peaks_[i] = std::max(peaks_[i], std::abs(value));
+  magnitudes_.follow(segment);
+  if (magnitudes_.has_underflow() && load(time_, view(state_).data(), true)) {
+    if (const std::optional<Index> lost = magnitudes_.find_lost_return(segment, evaluator_)) {
+      throw NumericalFailure(
+          fmt::format("the simulation stops at t = {:.8g}: {} grows again after falling below {:g}, where "
+                      "its size was lost; "
+                      "write the model in its logarithm",
+                      time_, problem_.model.states[*lost], Magnitudes::underflow));
+    }
   }
   if (steps_ % 8 == 0) {
     const std::vector<double> errors = evaluator_.rounding_errors();
-    for (Index i = 0; i < n_; ++i) noise_[i] = std::min((time_ - start) * errors[i], 1e-14 * peaks_[i]);
+    for (Index i = 0; i < n_; ++i) noise_[i] = std::min((time_ - start) * errors[i], 1e-14 * peaks()[i]);
   }
 }
 
@@ -271,7 +266,7 @@ const Segment& Integrator::step(double until) {
   }
   time_ = reached;
   store_step(start);
-  if (peaks_.maxCoeff() > overflow) fail("a state overflows");
+  if (peaks().maxCoeff() > overflow) fail("a state overflows");
   if (constexpr std::size_t stretch = 50'000; ++steps_ % stretch == 0) {
     if (time_ - checkpoint_ < 1e-6 * time_)
       fail("the steps stay tiny; the solution may be sliding along a discontinuity");

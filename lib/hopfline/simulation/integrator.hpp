@@ -8,6 +8,7 @@
 #include "hopfline/numerics/sundials.hpp"
 #include "hopfline/problem/problem.hpp"
 #include "hopfline/simulation/history.hpp"
+#include "hopfline/simulation/magnitudes.hpp"
 
 namespace hopfline::detail {
 
@@ -43,8 +44,7 @@ class Integrator {
   [[nodiscard]] std::size_t steps() const { return steps_; }
   [[nodiscard]] std::size_t steps_stored() const { return history_.size(); }
   [[nodiscard]] double longest_delay() const { return evaluator_.longest_delay(); }
-  /// For each state, its greatest magnitude so far, or a guess while that is zero.
-  [[nodiscard]] const Vector& peaks() const { return peaks_; }
+  [[nodiscard]] const Vector& peaks() const { return magnitudes_.peaks(); }
 
  private:
   void set_up_cvode();
@@ -59,6 +59,7 @@ class Integrator {
   void error_weights(const double* y, double* weights) const;
   Segment& begin_segment(double start);
   void store_step(double start);
+
   bool hop(double stop);
   [[noreturn]] void fail(const std::string& otherwise) const;
 
@@ -70,9 +71,7 @@ class Integrator {
   std::unique_ptr<Tape> history_tape_;
   mutable std::optional<Evaluator> history_evaluator_;
   Vector start_;
-  Vector peaks_;
-  enum class Course { rising_from_zero, one_signed, crosses_zero };
-  std::vector<Course> courses_;
+  Magnitudes magnitudes_;
   Vector noise_;  // What rounding in the equations adds to each state in a step.
   History history_;
   std::vector<double> discontinuities_;  // Falling, so that the next is at the back.

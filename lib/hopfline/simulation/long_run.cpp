@@ -206,9 +206,12 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
   const auto run_to = [&](double until) {
     window = Window(n);
     meter.start_window();
+    // A smooth solution could cross the window in one step, and leave the meter no line to fit.
+    const double longest = (until - integrator.time()) / 16;
     while (integrator.time() < until) {
       if (integrator.steps() % 256 == 0 && !problem.proceed("sweeping")) return false;
-      window.add(integrator.step(until));
+      const bool is_last = until - integrator.time() < 1.5 * longest;
+      window.add(integrator.step(is_last ? until : integrator.time() + longest));
       if (integrator.steps() % 4 == 0 || integrator.time() == until) meter.sample();
     }
     return true;
@@ -223,9 +226,15 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
   if (!run_to(problem.options.until ? *problem.options.until / 2
                                     : 40 * time_unit(problem, parameters, start)))
     return std::nullopt;
+  const Vector early_peaks = integrator.peaks();
   for (int doubling = 0; doubling < most_doublings; ++doubling) {
+    const Vector before = integrator.peaks();
     if (!run_to(2 * integrator.time())) return std::nullopt;
-    if (problem.options.until || integrator.steps() > most_steps || has_settled()) break;
+    // A phase that turns steadily doubles with the time, until rounding would hide the rest.
+    const auto peaks = integrator.peaks().array();
+    const bool drifts =
+        (peaks > 1e5 * early_peaks.array() && (peaks / before.array() - 2).abs() < 0.01).any();
+    if (problem.options.until || integrator.steps() > most_steps || drifts || has_settled()) break;
   }
 
   SweepPoint point{0, integrator.time(), {}, {}, meter.rate(), has_settled()};
