@@ -199,3 +199,28 @@ TEST_CASE("Without a box, a branch ends at zero where a fractional power has no 
   CHECK(diagram.branches[0].points[0].parameters[0] == near(0, 1e-5));
   CHECK_THAT(warnings_of(diagram), says("not defined"));
 }
+
+TEST_CASE("An extinction point that is passed in short steps is no fold") {
+  // The Hopf point just beside it shortens the steps.
+  const Diagram diagram = complete(branch(shipped("food_chain_fear"), {"beta", 0, 5}));
+  CHECK(points_of(diagram, SpecialType::fold).empty());
+  const SpecialPoint extinction = only_point(diagram, SpecialType::branch_point);
+  CHECK(extinction.classification == "transcritical");
+  CHECK(extinction.point.state[0] == near(0.3209 / 0.026, 1e-9));
+}
+
+TEST_CASE("A start within rounding of an extinction point does not change its kind") {
+  const Model virus = Model::parse(
+      "par b=0.00051282052\ninit x=975, y=0.5, "
+      "z=7e-9\nx'=10-0.01*x-b*x*y\ny'=b*x*y-0.5*y-y*z\nz'=0.2*y(t-1)*z(t-1)-0.1*z");
+  const SpecialPoint extinction =
+      only_point(complete(branch(virus, {"b", 0, 0.01})), SpecialType::branch_point);
+  CHECK(extinction.classification == "transcritical");
+  CHECK(extinction.point.parameters[0] == near(0.5 / 975, 1e-10));
+}
+
+TEST_CASE("A branch stops short of a pole of its delay") {
+  const Diagram diagram = complete(branch(Model::parse("par w=1\nx'=-x(t-1/w)"), {"w", 0, 2}));
+  CHECK_THAT(warnings_of(diagram), says("a delay grows without bound"));
+  CHECK(points_of(diagram, SpecialType::hopf).back().point.parameters[0] == near(2 / pi, 1e-10));
+}

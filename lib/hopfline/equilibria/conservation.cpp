@@ -28,7 +28,7 @@ Index last_used(const Vector& weights) {
 
 /// The right-hand side on histories scattered round `guess`, a row for each. Empty if too few are in its
 /// domain.
-Matrix sample_rates(Evaluator evaluator, const Vector& guess, bool are_constant) {
+Matrix sample_rates(Evaluator evaluator, const Vector& guess, double least_spread, bool are_constant) {
   const std::vector<Slot>& slots = evaluator.tape().slots;
   const Index n = evaluator.tape().states;
   evaluator.set_varied(guess.data() + n);
@@ -39,7 +39,8 @@ Matrix sample_rates(Evaluator evaluator, const Vector& guess, bool are_constant)
     for (std::size_t slot = 0; slot < slots.size(); ++slot) {
       const int state = slots[slot].state;
       const double draw = scattered(trial * slots.size() + (are_constant ? state : slot));
-      evaluator.slot(slot) = guess[state] + (draw - 0.3) * (guess[state] == 0 ? 1 : std::abs(guess[state]));
+      evaluator.slot(slot) =
+          guess[state] + draw * (guess[state] == 0 ? 1 : std::max(std::abs(guess[state]), least_spread));
     }
     if (!evaluator.run_outputs()) continue;
     for (Index i = 0; i < n; ++i) rates(filled, i) = evaluator.output(i);
@@ -60,23 +61,28 @@ Matrix vanishing_sums(const Matrix& rates) {
   return sums;
 }
 
+bool vanishes(const Matrix& rates, const Vector& weights) {
+  return rates.size() == 0 ||
+         (rates * weights).norm() <= 1e-9 * (rates.cwiseAbs() * weights.cwiseAbs()).norm();
+}
+
 }  // namespace
 
 void refuse_conserved_total(const Problem& problem, const SteadyState& state, const Vector& guess) {
   constexpr Index most_states = 100;
   const Index n = problem.states();
   if (n > most_states) return;
-  const Matrix at_rest = sample_rates(state.evaluator(), guess, true);
+  const Matrix at_rest = sample_rates(state.evaluator(), guess, 0, true);
   const Matrix totals = at_rest.size() > 0 ? vanishing_sums(at_rest) : Matrix();
   if (totals.cols() == 0) return;
+  // Near a small start, a high power is lost in rounding.
+  if (!vanishes(sample_rates(state.evaluator(), guess, 1, true), totals.col(0))) return;
 
   // What leaves a total now may come back after a delay. Removing a state would then change the model.
-  const Matrix in_motion = sample_rates(state.evaluator(), guess, false);
+  const Matrix in_motion = sample_rates(state.evaluator(), guess, 0, false);
   for (Index k = 0; k < totals.cols(); ++k) {
     const Vector weights = totals.col(k);
-    if (in_motion.size() == 0 ||
-        (in_motion * weights).norm() <= 1e-9 * (in_motion.cwiseAbs() * weights.cwiseAbs()).norm())
-      continue;
+    if (vanishes(in_motion, weights)) continue;
     throw NumericalFailure(problem.model.messages.at(
         {}, fmt::format(
                 "the total {}, together with what is in transit during a delay, is conserved, so no "

@@ -124,16 +124,22 @@ class LineTracer : public Tracer {
     }
   }
 
-  [[nodiscard]] bool is_vertical(const Vector& tangent) const {
-    return std::abs(tangent[index_]) * corrector_.scaling().weights[index_] <=
-           vertical * corrector_.scaling().norm(tangent);
+  /// The step's own sizes will not do: they shrink with a state that creeps through zero, and any branch
+  /// would then look vertical.
+  bool is_vertical(const Vector& u, const Vector& tangent) {
+    state_.move_to(u.data());
+    const Vector natural =
+        state_.influence_on_others(settings_.scale.parameters).cwiseMin(settings_.scale.states);
+    const Vector sizes = natural.cwiseMax(corrector_.scaling().sizes.head(n_));
+    return std::abs(tangent[index_]) / problem_.width(moving_) <=
+           vertical * tangent.head(n_).cwiseQuotient(sizes).cwiseAbs().maxCoeff();
   }
 
   std::optional<Event> steady_crossing(const Step& step, const Crossing& crossing) {
     const bool turns = step.turns(index_);
     const std::optional<Located> at = locate_crossing(step, crossing, !turns);
     if (!at) return std::nullopt;
-    if (!turns && !is_vertical(at->tangent)) return branch_point(*at, crossing.multiplicity);
+    if (!turns && !is_vertical(at->u, at->tangent)) return branch_point(*at, crossing.multiplicity);
     Event event = make_event(SpecialType::fold, *at);
     if (!settings_.is_survey && crossing.multiplicity == 1)
       event.finding.special.coefficients = forms_at(at->u).steady(false);
@@ -160,7 +166,7 @@ class LineTracer : public Tracer {
     // If the root went through zero and back, there is a fold here and a branch point beside it.
     const double allowed =
         1e-6 * (smallest_root(step.from.u) + smallest_root(step.to.u)) + 1e-13 * settings_.scale.rate;
-    if (!at || !(smallest_root(at->u) <= allowed) || !is_vertical(at->tangent)) return false;
+    if (!at || !(smallest_root(at->u) <= allowed) || !is_vertical(at->u, at->tangent)) return false;
     events.push_back(branch_point(*at, 1));
     return true;
   }
@@ -169,7 +175,7 @@ class LineTracer : public Tracer {
     Event event = make_event(SpecialType::branch_point, at);
     if (multiplicity > 1 || (settings_.is_survey && !problem_.options.switch_branches)) return event;
     event.finding.other_tangent = other_tangent(at);
-    const bool pitchfork = is_vertical(at.tangent) || is_vertical(event.finding.other_tangent);
+    const bool pitchfork = is_vertical(at.u, at.tangent) || is_vertical(at.u, event.finding.other_tangent);
     event.finding.special.classification = pitchfork ? "pitchfork" : "transcritical";
     const std::vector<Coefficient>& coefficients = event.finding.special.coefficients =
         forms_at(at.u).steady(pitchfork);
@@ -177,7 +183,7 @@ class LineTracer : public Tracer {
     const double size =
         1 /
         RootRefiner(state_.matrix()).null_vectors(0).q.real().cwiseQuotient(settings_.scale.states).norm();
-    if (pitchfork && !is_vertical(at.tangent) &&
+    if (pitchfork && !is_vertical(at.u, at.tangent) &&
         std::abs(coefficients[1].value) * size * size < 1e-10 * settings_.scale.rate) {
       event.finding.special.classification = "degenerate";
     }
@@ -191,7 +197,7 @@ class LineTracer : public Tracer {
     const Mode null = RootRefiner(state_.matrix()).null_vectors(0);
     const Vector left = null.p.real();
     Vector second = Vector::Zero(at.u.size());
-    if (is_vertical(at.tangent)) {
+    if (is_vertical(at.u, at.tangent)) {
       BorderedSolver solver(state_.layout().pattern, 1);
       const Vector sizes = scaling.sizes.head(n_);
       solver.columns() = (left.cwiseProduct(sizes).normalized() * settings_.scale.rate).cwiseProduct(sizes);

@@ -117,6 +117,14 @@ Vector SteadyState::second_derivative(const Vector& left, const Vector& directio
 }
 
 Vector SteadyState::influence_sizes(const Vector& parameter_sizes) const {
+  return influence(parameter_sizes, true);
+}
+
+Vector SteadyState::influence_on_others(const Vector& parameter_sizes) const {
+  return influence(parameter_sizes, false);
+}
+
+Vector SteadyState::influence(const Vector& parameter_sizes, bool with_own) const {
   const std::span<const JacobianEntry> entries = layout_->entries;
   Vector sizes = point_.head(states()).cwiseAbs();
   Vector terms = Vector::Zero(states());
@@ -134,6 +142,7 @@ Vector SteadyState::influence_sizes(const Vector& parameter_sizes) const {
     }
     sizes.setConstant(infinity);
     for (std::size_t k = 0; k < entries.size(); ++k) {
+      if (pass == 1 && !with_own && entries[k].row == entries[k].column) continue;
       double& size = sizes[entries[k].column];
       if (terms[entries[k].row] > 0) size = std::min(size, terms[entries[k].row] / std::abs(jacobian_[k]));
     }

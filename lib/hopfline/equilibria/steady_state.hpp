@@ -41,8 +41,11 @@ class SteadyState {
   /// For each state, the change that would matter in some equation: a size that survives the state's passing
   /// through zero, and follows any choice of units. Infinite where the equations do not tell.
   [[nodiscard]] Vector influence_sizes(const Vector& parameter_sizes) const;
+  /// The same for the other states' equations alone. Its own shrinks with a population that is dying out.
+  [[nodiscard]] Vector influence_on_others(const Vector& parameter_sizes) const;
 
  private:
+  [[nodiscard]] Vector influence(const Vector& parameter_sizes, bool with_own) const;
   void run_along(const Vector& direction);
   void contract(const ComplexVector& left);
 

@@ -8,11 +8,13 @@ FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& star
                          Vector parameter_sizes)
     : states(state.states()), parameters(std::move(parameter_sizes)), rate(state.matrix().rate()) {
   const Vector influence = state.influence_sizes(parameters);
+  const Vector on_others = state.influence_on_others(parameters);
   const double ceiling = 10 * std::max(1.0, u.head(states.size()).cwiseAbs().maxCoeff());
   for (Index i = 0; i < states.size(); ++i) {
     const double fallback = start_values[i] != 0 ? std::abs(start_values[i]) : 1;
     const double natural = influence[i] < infinity ? std::min(influence[i], ceiling) : fallback;
     states[i] = u[i] == 0 ? natural : std::max(std::abs(u[i]), influence[i] < infinity ? 1e-3 * natural : 0);
+    if (on_others[i] < ceiling) states[i] = std::max(states[i], 1e-3 * on_others[i]);
   }
   if (!(rate > 0)) rate = 1;
   largest = std::max({1.0, states.maxCoeff(), start_values.cwiseAbs().maxCoeff()});

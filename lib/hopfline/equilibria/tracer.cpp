@@ -130,7 +130,8 @@ bool Tracer::meets_end_of_domain(const Step& step) {
     const double gap = std::abs(edge - step.to.u[i]);
     if (!(gap < 1e-4 * settings_.scale.states[i] && gap < 10 * std::abs(change))) continue;
     // In the tail of a sigmoid a state nears zero too, but the parameters do not close in on a value.
-    if (moved * gap > 1e-6 * std::abs(change)) continue;
+    const double remaining = moved * gap / std::abs(change);
+    if (remaining > (gap < 1e-7 * settings_.scale.states[i] ? 3e-3 : 1e-6)) continue;
     if (!beyond) beyond = step.to.u;
     (*beyond)[i] = 2 * edge - step.to.u[i];
   }
@@ -151,21 +152,29 @@ bool Tracer::runs_away(const Step& step, std::size_t crossings) {
   const double size = x.abs().maxCoeff() / settings_.scale.largest;
   const double moved = parameter_change(step);
   const bool is_growing = growth > 3 && std::abs(step.to.u[fastest]) > std::abs(step.from.u[fastest]);
-  // Or the states stay finite while the rates have a pole on an edge of the range.
+  // Or the states stay finite while a rate or a delay has a pole on an edge of the range.
   const double distance = problem_.distance_to_edge(&step.to.u[n_]);
   const double rate = state_.matrix().rate();
   const double earlier_rate = std::exchange(last_rate_, rate);
   const double approach = problem_.distance_to_edge(&step.from.u[n_]) / distance;
-  const bool nears_pole = distance < 1e-2 && approach > 1 && rate > 10 * settings_.scale.rate &&
-                          rate > earlier_rate * std::pow(approach, 0.2);
+  const double delay = state_.matrix().longest_delay();
+  const double earlier_delay = std::exchange(last_delay_, delay);
+  const bool rate_soars = rate > 10 * settings_.scale.rate && rate > earlier_rate * std::pow(approach, 0.2);
+  const bool delay_soars = kind_ == BranchKind::equilibria && delay > earlier_delay * std::pow(approach, 0.2);
+  const bool nears_pole = distance < 1e-2 && approach > 1 && (rate_soars || delay_soars);
   const bool has_stalled = is_growing && moved < 1e-2 * step.length();
   runaway_crossings_ = has_stalled || nears_pole ? runaway_crossings_ + crossings : 0;
   // A state that is still small may only be rising from the tail of a sigmoid.
   const std::size_t most_crossings = nears_pole || size > 3 ? 6 : 60;
   const bool is_gone =
       is_growing && growth > unbounded_growth && (size > unbounded_growth || moved < 1e-7 * step.length());
-  if (runaway_crossings_ < most_crossings && !is_gone) return false;
-  if (!settings_.is_survey && kind_ == BranchKind::equilibria) {
+  const bool is_too_long = nears_pole && delay_soars && delay * rate > 1e3;
+  if (runaway_crossings_ < most_crossings && !is_gone && !is_too_long) return false;
+  if (nears_pole && delay_soars && !settings_.is_survey) {
+    notes().warn(fmt::format(
+        "a delay grows without bound at the end of the range, and the branch is followed only to {}",
+        problem_.describe(&step.to.u[n_])));
+  } else if (!settings_.is_survey && kind_ == BranchKind::equilibria) {
     notes().warn(fmt::format(
         "the branch runs off towards infinity, and is followed only to {}; --box sets bounds, such as "
         "0:inf for populations",

@@ -90,6 +90,7 @@ class Tracer : private Monitor {
   int unconfirmed_tries_ = 0;
   std::size_t runaway_crossings_ = 0;
   double last_rate_ = 0;
+  double last_delay_ = infinity;
   std::optional<std::array<Vector, 2>> doubt_;
   Vector low_;  // Of the states and the parameters.
   Vector high_;
