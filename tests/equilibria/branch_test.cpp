@@ -224,3 +224,39 @@ TEST_CASE("A branch stops short of a pole of its delay") {
   CHECK_THAT(warnings_of(diagram), says("a delay grows without bound"));
   CHECK(points_of(diagram, SpecialType::hopf).back().point.parameters[0] == near(2 / pi, 1e-10));
 }
+
+TEST_CASE("Lorenz's pitchfork is found from its side, whatever the range") {
+  const Model lorenz = Model::parse("par r=20\ninit x=7, y=7, z=19\nx'=10*(y-x)\ny'=x*(r-z)-y\nz'=x*y-8/3*z");
+  const double high = GENERATE(25.0, 45.0, 60.0, 70.0, 100.0);
+  const SpecialPoint pitchfork =
+      only_point(complete(branch(lorenz, {"r", 0, high})), SpecialType::branch_point);
+  CHECK(pitchfork.classification == "pitchfork");
+  CHECK(pitchfork.point.parameters[0] == near(1, 1e-10));
+}
+
+TEST_CASE("Extinction points depend neither on the range nor on the number of points") {
+  const Model defence = Model::parse(
+      "par K=5\ninit x=0.4, y=1.1\nx'=x*(1-x/K)-x*y/(1+x^2)\ny'=y*(x(t-0.2)/(1+x(t-0.2)^2)-0.337)");
+  Random random(GENERATE(range(1U, 9U)));
+  const Options options{.box = {{"", 0, 1e3}}, .switch_branches = true, .min_points = GENERATE(0, 1000)};
+  const std::vector<SpecialPoint> points = points_of(
+      complete(branch(defence, {"K", 0.1, random.uniform(6, 12)}, options)), SpecialType::branch_point);
+  REQUIRE(points.size() == 2);
+  for (const SpecialPoint& special : points) {
+    const double capacity = special.point.parameters[0];
+    CHECK(capacity / (1 + capacity * capacity) == near(0.337, 1e-10));
+    CHECK(special.classification == "transcritical");
+  }
+}
+
+TEST_CASE("A threshold is located among the slow roots of a population's turnover") {
+  const Model malaria = Model::parse(
+      "par c=0.5\ninit S=6e5, I=4000, R=4e5, U=2e6, V=4000\nbites=c*S*V/(S+I+R)\nfeeds=0.528*U*I/(S+I+R)\n"
+      "S'=40-bites-4e-5*S+1e-3*R\nI'=delay(bites,5)-0.10004*I\nR'=0.1*I-1.04e-3*R\n"
+      "U'=2e5-feeds-0.1*U\nV'=exp(-1)*delay(feeds,10)-0.1*V");
+  const Diagram diagram =
+      complete(branch(malaria, {"c", 0, 5.28}, {.box = {{"", 0, 1e9}}, .switch_branches = true}));
+  CHECK(diagram.branches.size() == 2);
+  CHECK(only_point(diagram, SpecialType::branch_point).point.parameters[0] ==
+        near(0.010004 * std::exp(1) / 1.056, 1e-10));
+}

@@ -38,6 +38,8 @@ class DefiningSystem {
   virtual bool adapt(Node& /*node*/) { return false; }
   /// Removes rounding noise from a solution.
   virtual void tidy(Vector& /*u*/, const Scaling& /*scaling*/) const {}
+  /// The same for the tangent at a tidied point.
+  virtual void tidy_tangent(Node& /*node*/, const Scaling& /*scaling*/) const {}
   /// The curve ends where this turns negative.
   virtual double margin(const Vector& /*u*/) { return infinity; }
   /// Newton iterations for each factorisation.

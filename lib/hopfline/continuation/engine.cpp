@@ -185,6 +185,7 @@ class Engine {
     std::optional<End> end;
     if (!correct_next(last_resort, end)) return Verdict::retry(0.4);
     next_.tangent = corrector_.tangent(here_.tangent);
+    corrector_.system().tidy_tangent(next_, scaling_);
     if (!next_.tangent.allFinite() || !respect_margin(end)) return Verdict::retry(0.4);
 
     Step step(corrector_, here_, next_);

@@ -88,6 +88,10 @@ std::optional<Located> Step::straddle(const TestFunction& test, double estimate,
                   points.lazyProduct(Vector(wide.derivative().transpose().lazyProduct(weights)))};
     const Vector rough = base + points.middleCols(1, 4).lazyProduct(narrow.basis(offset));
     if (corrector_.scaling().norm(found.u - rough) > smoothness) return std::nullopt;
+    // The test function must be smooth too: it may have picked another root at some of the points.
+    const double slope = (values[3] - values[2]) / (2 * spacing * length_);
+    if (std::abs(narrow.basis(offset).dot(values.segment(1, 4))) > smoothness * std::abs(slope))
+      return std::nullopt;
     found.tangent /= corrector_.scaling().norm(found.tangent);
     corrector_.system().tidy(found.u, corrector_.scaling());
     return found;

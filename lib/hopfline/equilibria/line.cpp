@@ -69,6 +69,10 @@ class LineTracer : public Tracer {
     }
     const bool turns = step.turns(index_);
     if (real_crossings > 0) return !turns || (real_crossings == 1 && !passage.touch);
+    // Among states far below their usual sizes, the parameter turns too gently for `turns`.
+    if (!turns && step.from.tangent[index_] * step.to.tangent[index_] < 0)
+      find_side_branch_point(step, events);
+    if (!events.empty() && events.back().finding.special.type == SpecialType::branch_point) return true;
     return !(turns || has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum())) ||
            find_side_branch_point(step, events);
   }

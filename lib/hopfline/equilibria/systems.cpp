@@ -4,6 +4,12 @@
 
 namespace hopfline::detail {
 
+namespace {
+
+constexpr double negligible_influence = 1e-3;
+
+}  // namespace
+
 FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& start_values,
                          Vector parameter_sizes)
     : states(state.states()), parameters(std::move(parameter_sizes)), rate(state.matrix().rate()) {
@@ -13,8 +19,10 @@ FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& star
   for (Index i = 0; i < states.size(); ++i) {
     const double fallback = start_values[i] != 0 ? std::abs(start_values[i]) : 1;
     const double natural = influence[i] < infinity ? std::min(influence[i], ceiling) : fallback;
-    states[i] = u[i] == 0 ? natural : std::max(std::abs(u[i]), influence[i] < infinity ? 1e-3 * natural : 0);
-    if (on_others[i] < ceiling) states[i] = std::max(states[i], 1e-3 * on_others[i]);
+    states[i] = u[i] == 0
+                    ? natural
+                    : std::max(std::abs(u[i]), influence[i] < infinity ? negligible_influence * natural : 0);
+    if (on_others[i] < ceiling) states[i] = std::max(states[i], negligible_influence * on_others[i]);
   }
   if (!(rate > 0)) rate = 1;
   largest = std::max({1.0, states.maxCoeff(), start_values.cwiseAbs().maxCoeff()});
@@ -66,7 +74,15 @@ void SteadySystem::measure(const Vector& u, Scaling& scaling) {
   if (scaling.sizes.size() == 0)
     scaling.sizes = (Vector(u.size()) << scale_.states, Vector::Ones(u.size() - n)).finished();
   // Sizes fall gradually, since a node may land near zero by chance.
-  scaling.sizes.head(n) = scale_.state_sizes(u).cwiseMax(scaling.sizes.head(n) / 2);
+  Vector sizes = scale_.state_sizes(u);
+  // A state that only touches zero bends at every scale, and steps would close in on that point for ever. So
+  // its size stops where the other equations no longer feel it.
+  if ((sizes.array() < negligible_influence * scale_.states.array()).any() && state_.move_to(u.data())) {
+    const Vector influence = state_.influence_on_others(scale_.parameters);
+    const auto floors = (influence.array() < infinity).select(influence.cwiseMin(scale_.states), 0);
+    sizes = sizes.cwiseMax(negligible_influence * floors);
+  }
+  scaling.sizes.head(n) = sizes.cwiseMax(scaling.sizes.head(n) / 2);
   scaling.sizes.segment(n, state_.varied_count()) = scale_.parameters;
   scaling.weights = scaling.sizes.cwiseInverse();
   // Many states together count as a few, or a finer grid would need more steps.
@@ -76,6 +92,13 @@ void SteadySystem::measure(const Vector& u, Scaling& scaling) {
 void SteadySystem::tidy(Vector& u, const Scaling& scaling) const {
   for (Index i = 0; i < state_.states(); ++i) {
     if (std::abs(u[i]) <= 1e-13 * scaling.sizes[i]) u[i] = 0;
+  }
+}
+
+// Near a branch point, noise in the tangent would take the next step off a plane of zeros.
+void SteadySystem::tidy_tangent(Node& node, const Scaling& scaling) const {
+  for (Index i = 0; i < state_.states(); ++i) {
+    if (node.u[i] == 0 && std::abs(node.tangent[i]) <= 1e-6 * scaling.sizes[i]) node.tangent[i] = 0;
   }
 }
 

@@ -32,6 +32,7 @@ class SteadySystem : public DefiningSystem {
   void solve(VectorView vector) final { solver_.solve(vector); }
   void measure(const Vector& u, Scaling& scaling) override;
   void tidy(Vector& u, const Scaling& scaling) const final;
+  void tidy_tangent(Node& node, const Scaling& scaling) const final;
   double margin(const Vector& u) override;
   [[nodiscard]] std::string last_failure() const final { return last_failure_; }
 

@@ -45,10 +45,8 @@ Curve Tracer::trace(const Node& start, const std::optional<RootHints>& hints) {
 Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) {
   curve_ = {.branch = {kind_, {}, {}}, .nodes = {start}, .findings = {}, .notes = {}};
   runaway_crossings_ = 0;
+  is_far_out_ = false;
   StepPolicy policy{.first_length = std::min(0.02, settings_.longest_change), .may_overshoot = true};
-  // A curve in one parameter may hardly change it, and still needs its share of points.
-  if (problem_.options.min_points > 0 && !settings_.is_survey)
-    policy.longest_length = std::min(0.25, 12 * settings_.longest_change);
   for (Index k = 0; k < problem_.varied_count(); ++k) {
     policy.bounds.push_back({start.u.size() - 1 - n_ - k, problem_.varied[k].low, problem_.varied[k].high,
                              settings_.longest_change * problem_.width(k)});
@@ -99,6 +97,7 @@ Verdict Tracer::review(const Step& step) {
       find_events(step, passage, events) && find_marks(step, events) && find_exit(step, events, exit);
   if (!located && may_retry && !hopeless) return Verdict::retry();
 
+  if (is_far_out_ && (!passage.certain || !located || passage.neutral)) return Verdict::stop(End::failed);
   if (passage.certain && located) {
     flush_doubt();
   } else {
@@ -110,7 +109,15 @@ Verdict Tracer::review(const Step& step) {
   if (exit) return Verdict::stop(exit->reason);
   if (meets_end_of_domain(step)) return Verdict::stop(End::box);
   if (runs_away(step, passage.crossings.size())) return Verdict::stop(End::unbounded);
-  return {true, std::max(0.85 * room, 0.5), arrive(step.to, &step)};
+  return {true, std::min(std::max(0.85 * room, 0.5), room_for_points(step)), arrive(step.to, &step)};
+}
+
+/// A curve may hardly change its parameters, and still needs its share of points. The step's own length will
+/// not do, since it is relative to a state that nears zero.
+double Tracer::room_for_points(const Step& step) const {
+  if (problem_.options.min_points == 0 || settings_.is_survey) return infinity;
+  const Vector sizes = settings_.scale.states.cwiseMax(step.to.u.head(n_).cwiseAbs());
+  return 12 * settings_.longest_change / step.chord().head(n_).cwiseQuotient(sizes).cwiseAbs().maxCoeff();
 }
 
 /// As a fraction of the ranges.
@@ -163,6 +170,7 @@ bool Tracer::runs_away(const Step& step, std::size_t crossings) {
   const bool delay_soars = kind_ == BranchKind::equilibria && delay > earlier_delay * std::pow(approach, 0.2);
   const bool nears_pole = distance < 1e-2 && approach > 1 && (rate_soars || delay_soars);
   const bool has_stalled = is_growing && moved < 1e-2 * step.length();
+  is_far_out_ = has_stalled && growth > 1e4 && size > 1e4;
   runaway_crossings_ = has_stalled || nears_pole ? runaway_crossings_ + crossings : 0;
   // A state that is still small may only be rising from the tail of a sigmoid.
   const std::size_t most_crossings = nears_pole || size > 3 ? 6 : 60;
@@ -174,17 +182,19 @@ bool Tracer::runs_away(const Step& step, std::size_t crossings) {
     notes().warn(fmt::format(
         "a delay grows without bound at the end of the range, and the branch is followed only to {}",
         problem_.describe(&step.to.u[n_])));
-  } else if (!settings_.is_survey && kind_ == BranchKind::equilibria) {
-    notes().warn(fmt::format(
-        "the branch runs off towards infinity, and is followed only to {}; --box sets bounds, such as "
-        "0:inf for populations",
-        problem_.describe(&step.to.u[n_])));
   } else {
-    notes().warn(
-        "the equilibria run off towards infinity, and are followed only part of the way; --box sets bounds, "
-        "such as 0:inf for populations");
+    warn_of_runaway();
   }
   return true;
+}
+
+void Tracer::warn_of_runaway() {
+  const std::string what =
+      !settings_.is_survey && kind_ == BranchKind::equilibria
+          ? "the branch runs off towards infinity, and is followed only to " +
+                problem_.describe(&curve_.nodes.back().u[n_])
+          : "the equilibria run off towards infinity, and are followed only part of the way";
+  notes().warn(what + "; --box sets bounds, such as 0:inf for populations");
 }
 
 std::optional<Located> Tracer::locate_crossing(const Step& step, const Crossing& crossing,
@@ -325,6 +335,12 @@ End Tracer::qualified(End end) {
   const Vector& u = curve_.nodes.back().u;
   if (end == End::failed && excuse_on_edge(u, u)) return End::range;
   const bool in_chart = problem_.varied_count() == 2;
+  if (end == End::failed && !in_chart && curve_.nodes.size() > 1 && problem_.distance_to_edge(&u[n_]) < 1e-6)
+    end = End::range;
+  if (end == End::failed && is_far_out_) {
+    warn_of_runaway();
+    return End::unbounded;
+  }
   if (end == End::range && problem_.distance_to_edge(&u[n_]) > 1e-12) {
     notes().warn(
         in_chart
