@@ -107,3 +107,14 @@ TEST_CASE("A phase that turns steadily has a Lyapunov exponent of zero") {
   for (const SweepPoint& point : complete(sweep(laser, {"k", 0.1, 0.3}, {.min_points = 3})).points)
     CHECK(point.lyapunov == near(0, 1e-6));
 }
+
+TEST_CASE("No pulse is stepped over, however short") {
+  const auto gain = [](const std::string& text, double until) {
+    return complete(simulate(Model::parse(text), {.until = until})).final_state[0];
+  };
+  CHECK(gain("x'=100*heav(0.01-mod(t,7))", 696) == near(100, 1e-6));
+  CHECK(gain("x'=20*max(0,1-20*abs(t-300))", 1e5) == near(1, 1e-6));
+  CHECK(gain("x'=heav(s-50)*heav(51-s)\ns'=1", 100) == near(1, 1e-6));
+  CHECK(gain("x'=heav(sin(2*pi*s)-0.99)\ns'=1", 300) == near(300 * std::acos(0.99) / pi, 1e-6));
+  CHECK(gain("x(0)=100*heav(t+0.51)*heav(-0.5-t)\nx'=x(t-1)", 1) == near(1, 1e-6));
+}

@@ -153,6 +153,17 @@ std::optional<Place> Evaluator::kink() const {
   return std::nullopt;
 }
 
+void Evaluator::append_switches(std::vector<Switch>& switches) const {
+  for (const int index : tape_->kinks) {
+    const auto& [operation, a, b, c] = tape_->instructions[index];
+    const double argument = registers_[a] - (operand_count(operation) == 2 ? registers_[b] : 0);
+    const double side = operation == Operation::abs ? static_cast<double>(argument < 0)
+                                                    : registers_[tape_->first_result() + index];
+    const double edge = operation == Operation::floor ? std::round(argument) : 0;
+    switches.push_back({side, argument, std::abs(argument - edge)});
+  }
+}
+
 BatchEvaluator::BatchEvaluator(const Tape& tape)
     : tape_(&tape), registers_(static_cast<std::size_t>(tape.register_count()) * lanes) {}
 

@@ -9,6 +9,13 @@
 
 namespace hopfline::detail {
 
+/// The state of one function that is smooth only in pieces.
+struct Switch {
+  double side;       ///< Names the piece.
+  double argument;   ///< What decides the piece.
+  double clearance;  ///< How far the argument is from another piece.
+};
+
 /// Runs a tape at one point, without allocating. Each thread needs its own.
 class Evaluator {
  public:
@@ -44,6 +51,9 @@ class Evaluator {
   [[nodiscard]] std::vector<double> rounding_errors() const;
   /// The place of a function that is not smooth at the point of the last run.
   [[nodiscard]] std::optional<Place> kink() const;
+
+  /// Adds one for each of the tape's kinks, at the point of the last run.
+  void append_switches(std::vector<Switch>& switches) const;
 
   [[nodiscard]] const Tape& tape() const { return *tape_; }
   [[nodiscard]] const std::vector<double>& registers() const { return registers_; }

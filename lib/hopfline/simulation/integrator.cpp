@@ -188,6 +188,35 @@ Segment& Integrator::begin_segment(double start) {
   return segment;
 }
 
+bool Integrator::has_kinks() const {
+  return !problem_.tape.kinks.empty() ||
+         (history_tape_ && !history_tape_->kinks.empty() && time_ < longest_delay());
+}
+
+/// Within the step that CVODE has just taken, before it is stored.
+Probe Integrator::probe(double t) {
+  Probe result;
+  CVodeGetDky(cvode_, t, 0, work_);
+  Vector weights(start_.size());
+  error_weights(view(work_).data(), weights.data());
+  const bool is_finite = load(t, view(work_).data(), false);
+  evaluator_.append_switches(result.switches);
+  CVodeGetDky(cvode_, t, 1, work_);
+  for (Index i = 0; i < n_ && is_finite; ++i)
+    result.defect = std::max(result.defect, std::abs(evaluator_.output(i) - view(work_)[i]) * weights[i]);
+  for (std::size_t lag = 1; history_evaluator_ && lag < problem_.tape.delays.size(); ++lag) {
+    history_evaluator_->set_time(std::min(t - evaluator_.delay(lag), 0.0));
+    history_evaluator_->run_outputs();
+    history_evaluator_->append_switches(result.switches);
+  }
+  return result;
+}
+
+/// Puts the state back to the end of the last stored step.
+void Integrator::rewind() {
+  for (Index i = 0; i < start_.size(); ++i) view(state_)[i] = past(i, time_);
+}
+
 /// No step that holds a jump of the right-hand side passes the error test, so the steps vanish before it. An
 /// Euler step at the level of rounding gets across.
 bool Integrator::hop(double stop) {
@@ -195,9 +224,9 @@ bool Integrator::hop(double stop) {
   const double length = std::min(rounding * std::max(time_, 1e-3 * stop), stop - time_);
   close_hops_ = time_ - last_hop_ < 1e-6 * stop ? close_hops_ + 1 : 0;
   last_hop_ = time_;
+  rewind();
   Eigen::Map<Vector> y = view(state_);
-  for (Index i = 0; i < y.size(); ++i) y[i] = past(i, time_);
-  if (problem_.tape.kinks.empty() || !rates(time_, y.data(), view(work_).data())) return false;
+  if (!has_kinks() || !rates(time_, y.data(), view(work_).data())) return false;
   if (close_hops_ > most_close_hops)
     fail("the solution slides along a discontinuity, which is not supported");
   magnitudes_.jump(y, length * view(work_));
@@ -254,6 +283,7 @@ void Integrator::fail(const std::string& otherwise) const {
 const Segment& Integrator::step(double until) {
   while (!discontinuities_.empty() && discontinuities_.back() <= time_ + rounding * until)
     discontinuities_.pop_back();
+  if (missed_pulse_ > time_ * (1 + rounding)) until = std::min(until, missed_pulse_);
   const bool jump_ahead = !discontinuities_.empty() && discontinuities_.back() < until * (1 - rounding);
   const double stop = jump_ahead ? discontinuities_.back() : until;
   const double start = time_;
@@ -263,6 +293,15 @@ const Segment& Integrator::step(double until) {
   if (outcome < 0 || !(reached > start)) {
     if (!hop(stop)) fail("the step size vanishes; the solution or its derivative may blow up");
     return history_.last();
+  }
+  if (has_kinks() && reached - start > 1e3 * rounding * reached) {
+    const std::optional<double> pulse = pulses_.find([this](double t) { return probe(t); }, start, reached);
+    if (pulse && *pulse > start * (1 + 10 * rounding)) {
+      missed_pulse_ = *pulse;
+      rewind();
+      restart();
+      return step(until);
+    }
   }
   time_ = reached;
   store_step(start);

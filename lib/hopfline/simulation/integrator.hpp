@@ -9,6 +9,7 @@
 #include "hopfline/problem/problem.hpp"
 #include "hopfline/simulation/history.hpp"
 #include "hopfline/simulation/magnitudes.hpp"
+#include "hopfline/simulation/pulses.hpp"
 
 namespace hopfline::detail {
 
@@ -60,6 +61,9 @@ class Integrator {
   Segment& begin_segment(double start);
   void store_step(double start);
 
+  [[nodiscard]] bool has_kinks() const;
+  Probe probe(double t);
+  void rewind();
   bool hop(double stop);
   [[noreturn]] void fail(const std::string& otherwise) const;
 
@@ -73,6 +77,8 @@ class Integrator {
   Vector start_;
   Magnitudes magnitudes_;
   Vector noise_;  // What rounding in the equations adds to each state in a step.
+  PulseFinder pulses_;
+  double missed_pulse_ = 0;  // A time at which a step must end, or one in the past.
   History history_;
   std::vector<double> discontinuities_;  // Falling, so that the next is at the back.
   Lu<double> lu_;

@@ -1,0 +1,51 @@
+#include "hopfline/simulation/pulses.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+namespace {
+
+constexpr int most_probes = 2000;
+constexpr double shortest_stride = 1e-9;  // Of the step.
+constexpr double largest_defect = 100;
+
+/// Whether no switch turns between three evenly spaced probes, or bends enough to have turned and turned
+/// back.
+bool is_quiet(const Probe& first, const Probe& middle, const Probe& last) {
+  for (std::size_t k = 0; k < first.switches.size(); ++k) {
+    const Switch& a = first.switches[k];
+    const Switch& m = middle.switches[k];
+    const Switch& b = last.switches[k];
+    if (a.side != m.side || m.side != b.side) return false;
+    const double bend = std::abs(m.argument - (a.argument + b.argument) / 2);
+    if (std::min({a.clearance, m.clearance, b.clearance}) < 2 * bend) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+std::optional<double> PulseFinder::find(const std::function<Probe(double)>& probe, double start, double end) {
+  const double shortest = std::max(shortest_stride * (end - start), 8 * epsilon * end);
+  Probe here = probe(start);
+  double t = start;
+  for (int probes = 0; t < end; probes += 2) {
+    // A switch that rounding turns back and forth can never be passed, and does not matter.
+    if (probes > most_probes) return t - start > 1e-3 * (end - start) ? std::optional(t) : std::nullopt;
+    const double length = std::min(std::max(stride_, shortest), end - t);
+    const Probe middle = probe(t + length / 2);
+    if (middle.defect * length > largest_defect) return t + length / 2;
+    const double next = length == end - t ? end : t + length;
+    Probe there = probe(next);
+    if (length > shortest && !is_quiet(here, middle, there)) {
+      stride_ = length / 2;
+      continue;
+    }
+    stride_ = std::max(stride_, 1.9 * length);
+    here = std::move(there);
+    t = next;
+  }
+  return std::nullopt;
+}
+
+}  // namespace hopfline::detail
