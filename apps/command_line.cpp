@@ -174,8 +174,8 @@ class Parser {
          [&] { options_.convention.time_in_delays = true; });
     value("--tolerance", "E", "The relative error allowed.", {"simulate", "sweep"}, false,
           [&](auto& text) { options_.tolerance = parse_number(text, "--tolerance"); });
-    value("--dt", "H", "The time between samples.", {"simulate"}, false,
-          [&](auto& text) { options_.interval = parse_number(text, "--dt"); });
+    value("--dt", "H", "The time between samples; with an explicit t, also the longest step.", {"simulate"},
+          false, [&](auto& text) { options_.interval = parse_number(text, "--dt"); });
     value("--threads", "N", "Results do not depend on it.", {}, false,
           [&](auto& text) { options_.threads = parse_count(text, "--threads"); });
   }

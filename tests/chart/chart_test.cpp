@@ -126,3 +126,40 @@ TEST_CASE("A chart does not stray onto another family") {
   for (const Branch& curve : chart.branches)
     CHECK((curve.kind == BranchKind::hopf) == (curve.points[0].state[0] > 0));
 }
+
+TEST_CASE("A ratio-dependent model's chart has the curve on which it dies out at 0/0") {
+  const Model model = Model::parse(
+      "par a=1.3, d=0.4\ninit x=0.35, y=0.35\nx'=x*(1-x(t-0.3))-a*x*y/(x+y)\ny'=0.8*x*y/(x+y)-d*y");
+  const Diagram chart = complete(curves(model, {"a", 0.5, 2.5}, {"d", 0.1, 0.75}));
+  REQUIRE(chart.branches.size() == 2);
+  const Branch& extinction = chart.branches[chart.branches[0].kind == BranchKind::hopf ? 1 : 0];
+  CHECK(extinction.kind == BranchKind::branch_point);
+  for (const Point& point : extinction.points)
+    CHECK(point.parameters[0] * (1 - point.parameters[1] / 0.8) == near(1, 1e-6));
+}
+
+TEST_CASE("A region counts each equilibrium once, and none is lost beside an edge") {
+  const Model toggle =
+      Model::parse("par a=3.001, n=4\ninit u=3, v=0.04\nu'=3/(1+v(t-1)^n)-u\nv'=a/(1+u(t-1)^n)-v");
+  const Model predator =
+      Model::parse("par K=2, d=0.3\ninit x=1, y=1\nx'=x*(1-x/K)-x*y/(1+x)\ny'=0.6*x*y/(1+x)-d*y");
+  const Options positive{.box = {{"", 0, 1e3}}};
+  const Diagram sheets = complete(curves(toggle, {"a", 0, 6}, {"n", 1.2, 8}, positive));
+  CHECK(sheets.regions.size() == 4);
+  for (const Region& region : sheets.regions) {
+    const Options inside{.set = {{"a", region.inside[0]}, {"n", region.inside[1]}}, .box = positive.box};
+    CHECK(region.unstable.size() == equilibria(toggle, inside).equilibria.size());
+  }
+  CHECK(
+      complete(curves(predator, {"K", 0, 10}, {"d", 0, 0.7}, {.box = positive.box, .switch_branches = true}))
+          .regions.size() == 3);
+}
+
+TEST_CASE("The pole of l1 at a zero-Hopf point on the box is no generalized Hopf point") {
+  const Model chain = Model::parse(
+      "par b=2.1, d=0.01\ninit x=0.8, y=0.125, z=12\nx'=x*(1-x)-5*x*y/(1+b*x)\n"
+      "y'=5*x*y/(1+b*x)-0.1*y*z/(1+2*y)-0.4*y\nz'=0.1*y*z/(1+2*y)-d*z");
+  const Diagram chart = complete(curves(chain, {"b", 1, 6}, {"d", 0, 0.03}, {.box = {{"", 0, 1e3}}}));
+  CHECK(points_of(chart, SpecialType::zero_hopf).size() == 1);
+  CHECK(points_of(chart, SpecialType::generalized_hopf).empty());
+}

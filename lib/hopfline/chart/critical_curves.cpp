@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "hopfline/chart/hopf_tracer.hpp"
+#include "hopfline/chart/singular_extinction.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -143,6 +144,10 @@ bool is_in_window(const Problem& problem, const Vector& u) {
 Curve trace_critical_curve(const TraceSettings& settings, const Seed& seed) {
   const Problem& problem = settings.problem;
   SteadyState state(problem.tape, problem.layout, problem.parameters);
+  if (seed.kind == BranchKind::branch_point && !state.move_to(seed.u.data())) {
+    if (std::optional<Curve> curve = trace_singular_extinction(settings, state, seed))
+      return std::move(*curve);
+  }
   const std::unique_ptr<CriticalSystem> system = system_for(seed, state, settings.scale);
   Corrector corrector(*system);
   Node rough{seed.u, {}};

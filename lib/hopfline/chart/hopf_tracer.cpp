@@ -72,6 +72,8 @@ bool HopfTracer::find_generalized_hopf(const Step& step, Events& events) {
     if (!at) return false;
     // A 1:2 resonance is a pole too.
     if (std::abs(l1_at(at->u)) > std::min(std::abs(low.value), std::abs(high.value))) continue;
+    // Right beside a zero-Hopf point, rounding decides the sign.
+    if (modulus(roots_.root_at(at->u, 0).value_or(infinity)) < 1e-8 * at->u[n_ + 2]) continue;
     events.push_back(make_event(SpecialType::generalized_hopf, *at));
     events.back().finding.special.coefficients = forms_at(at->u).generalized_hopf(at->u[n_ + 2]);
   }

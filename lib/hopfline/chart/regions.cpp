@@ -81,6 +81,16 @@ class RegionFinder {
     }
   }
 
+  /// An edge may be degenerate, and so lack an equilibrium that exists right beside it.
+  void forget_edge_rows() {
+    for (const int row : {0, Raster::side - 1}) {
+      for (int column = 0; column < Raster::side; ++column) {
+        int& cell = raster_.cells[Raster::index(column, row)];
+        cell = std::min(cell, Raster::unknown);
+      }
+    }
+  }
+
   void spread() { raster_.spread_into(Raster::unknown); }
 
   std::vector<Region> regions() {
@@ -183,14 +193,19 @@ std::vector<Region> find_regions(const Problem& problem, const std::vector<Surve
                                  const std::vector<Branch>& curves, Notes& notes) {
   RegionFinder finder(problem);
   for (const Branch& curve : curves) finder.add_walls(curve);
-  // The rows decide. The columns only serve regions so flat that no row meets them.
-  for (const Index moving : {0, 1}) {
-    for (const SurveyLine& line : lines) {
-      if (line.is_grid && line.moving == moving) finder.add_samples(line);
-    }
-    if (moving == 0) finder.check_rows(notes);
-    finder.spread();
+  for (const SurveyLine& line : lines) {
+    if (line.is_grid && line.moving == 0) finder.add_samples(line);
   }
+  finder.check_rows(notes);
+  // The inner rows decide. The other lines only serve regions so flat that none of those meets them.
+  finder.forget_edge_rows();
+  finder.spread();
+  for (const SurveyLine& line : lines) {
+    const Range& across = problem.varied[1];
+    if (line.is_grid && (line.moving == 1 || line.level == across.low || line.level == across.high))
+      finder.add_samples(line);
+  }
+  finder.spread();
   return finder.regions();
 }
 

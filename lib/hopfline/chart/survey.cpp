@@ -1,6 +1,7 @@
 #include "hopfline/chart/survey.hpp"
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
 #include "hopfline/equilibria/line.hpp"
@@ -95,8 +96,31 @@ class Survey {
         return;
       }
       line.pieces.push_back(trace_piece(settings, line, entry));
+      drop_repeated_points(line);
       if (problem_.options.switch_branches)
         switch_branches(settings, line.pieces, line.pieces.size() - 1, line.moving);
+    }
+  }
+
+  /// A piece that stops short of an entry is traced again from there. Only the longer keeps its points, so
+  /// that the sheet counts once.
+  void drop_repeated_points(SurveyLine& line) const {
+    Curve& newest = line.pieces.back();
+    const auto holds_middle_of = [&](const Curve& piece, const Curve& other) {
+      if (other.nodes.size() < 3) return false;
+      const Vector& u = other.nodes[other.nodes.size() / 2].u;
+      return piece.passes_through(u, chart_scaling(start_.scale, u, BranchKind::equilibria));
+    };
+    for (Curve& piece : std::span(line.pieces).first(line.pieces.size() - 1)) {
+      if (piece.branch.points.empty() || !(holds_middle_of(piece, newest) || holds_middle_of(newest, piece)))
+        continue;
+      const auto extent = [&](const Curve& curve) {
+        double sum = 0;
+        for (std::size_t k = 1; k < curve.nodes.size(); ++k)
+          sum += std::abs(curve.nodes[k].u[n_ + line.moving] - curve.nodes[k - 1].u[n_ + line.moving]);
+        return sum;
+      };
+      (extent(piece) < extent(newest) ? piece : newest).branch.points.clear();
     }
   }
 
@@ -132,7 +156,7 @@ class Survey {
     }
     // A family narrower than the grid's columns needs columns of its own.
     const Curve& piece = lines_[index].pieces[piece_index];
-    if (moving == 1 || meetings > 2 || piece.nodes.size() < 3 || lines_.size() >= most_lines) return;
+    if (moving == 1 || meetings > 2 || piece.branch.points.size() < 3 || lines_.size() >= most_lines) return;
     const auto by_position = [&](const Node& a, const Node& b) { return a.u[n_] < b.u[n_]; };
     const auto [first, last] = std::minmax_element(piece.nodes.begin(), piece.nodes.end() - 1, by_position);
     const double middle = (first->u[n_] + last->u[n_]) / 2;

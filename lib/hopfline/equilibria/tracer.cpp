@@ -278,7 +278,12 @@ void Tracer::add_finding(Finding finding, int unstable) {
   place = place.cwiseMax(low_).cwiseMin(high_);
   std::copy_n(place.begin(), n_, point.state.begin());
   std::copy(place.begin() + n_, place.end(), point.parameters.begin());
-  state_.move_to(finding.node.u.data());
+  if (!state_.move_to(finding.node.u.data()) && finding.special.type != SpecialType::mark) {
+    // It was interpolated from both sides of a 0/0, where no normal form exists.
+    finding.special.coefficients.clear();
+    finding.other_tangent.resize(0);
+    if (finding.special.type == SpecialType::branch_point) finding.special.classification = "degenerate";
+  }
   if (const std::optional<Place> kink = settings_.is_survey ? std::nullopt : state_.evaluator().kink()) {
     notes().warn(problem_.model.messages.at(
         *kink, "a special point lies on this kink, where the derivative is not defined"));
