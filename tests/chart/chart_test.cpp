@@ -163,3 +163,18 @@ TEST_CASE("The pole of l1 at a zero-Hopf point on the box is no generalized Hopf
   CHECK(points_of(chart, SpecialType::zero_hopf).size() == 1);
   CHECK(points_of(chart, SpecialType::generalized_hopf).empty());
 }
+
+TEST_CASE("A family is followed into a tongue between the survey's columns") {
+  const Model eco = Model::parse(
+      "par b=0.1, e=0.6\ninit S=25, I=7.14, "
+      "P=85.7\nS'=2*S*(1-(S+I)/50)-b*S*I\nI'=b*S*I-0.5*I-0.4*I*P/(10+I)\n"
+      "P'=0.4*e*I(t-0.5)*P(t-0.5)/(10+I(t-0.5))-0.1*P");
+  const Diagram chart = complete(curves(eco, {"b", 0, 0.3}, {"e", 0, 1.8}, {.box = {{"", 0, 1e4}}}));
+  CHECK(chart.regions.size() == 3);
+  for (const Region& region : chart.regions) {
+    const double b = region.inside[0];
+    const double infected = 1 / (0.4 * region.inside[1] - 0.1);
+    const bool exists = infected > 0 && b * (50 - infected * (1 + 25 * b)) > 0.5;
+    CHECK(region.unstable.size() == std::size_t{exists});
+  }
+}

@@ -64,7 +64,10 @@ class CurveCollector {
     // A parameter at zero often makes a model degenerate, which says nothing about the inside of the window.
     std::erase_if(curves_, [&](const Curve& curve) {
       const std::vector<Point>& points = curve.branch.points;
-      if (curve.notes.complete || !std::all_of(points.begin(), points.end(), [&](const Point& point) {
+      const bool is_sound =
+          curve.notes.complete &&
+          std::count(curve.notes.warnings.begin(), curve.notes.warnings.end(), degenerate_edge_note) == 0;
+      if (is_sound || !std::all_of(points.begin(), points.end(), [&](const Point& point) {
             return problem_.distance_to_edge(point.parameters.data()) < 1e-9;
           }))
         return false;

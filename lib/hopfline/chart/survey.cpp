@@ -50,7 +50,8 @@ class Survey {
 
   std::vector<SurveyLine> run() {
     // One direction at a time: its lines are independent, and find the entries of the other's.
-    for (Index moving = 1; has_entries() && problem_.proceed("surveying the window"); moving = 1 - moving) {
+    for (Index moving = 1; (has_entries() || probe_empty_rows()) && problem_.proceed("surveying the window");
+         moving = 1 - moving) {
       std::vector<std::size_t> due;
       std::vector<std::size_t> known;
       for (std::size_t line = 0; line < lines_.size(); ++line) {
@@ -156,17 +157,38 @@ class Survey {
     }
     // A family narrower than the grid's columns needs columns of its own.
     const Curve& piece = lines_[index].pieces[piece_index];
-    if (moving == 1 || meetings > 2 || piece.branch.points.size() < 3 || lines_.size() >= most_lines) return;
-    const auto by_position = [&](const Node& a, const Node& b) { return a.u[n_] < b.u[n_]; };
-    const auto [first, last] = std::minmax_element(piece.nodes.begin(), piece.nodes.end() - 1, by_position);
-    const double middle = (first->u[n_] + last->u[n_]) / 2;
-    const Point& nearest =
-        *std::min_element(piece.branch.points.begin(), piece.branch.points.end(), [&](auto& a, auto& b) {
-          return std::abs(a.parameters[0] - middle) < std::abs(b.parameters[0] - middle);
-        });
-    const double reach = (last->u[n_] - first->u[n_]) / 4;
+    if (moving == 0 && meetings <= 2) add_column(piece, 0.5, 0.25);
+  }
+
+  /// A family may go on into an empty row by a tongue that no column follows. Returns whether any is added.
+  bool probe_empty_rows() {
+    const std::size_t rows = levels_[1].size();
+    is_probed_.resize(rows);
+    for (std::size_t row = 0; row < rows; ++row) {
+      const bool borders_empty =
+          (row > 0 && lines_[row - 1].pieces.empty()) || (row + 1 < rows && lines_[row + 1].pieces.empty());
+      if (!borders_empty || is_probed_[row] || lines_[row].pieces.empty()) continue;
+      is_probed_[row] = true;
+      for (std::size_t piece = 0; piece < lines_[row].pieces.size(); ++piece) {
+        for (const double fraction : {0.15, 0.5, 0.85}) add_column(lines_[row].pieces[piece], fraction, 0.05);
+      }
+    }
+    return has_entries();
+  }
+
+  /// Through a piece of a row, at a fraction of its extent, unless a column is within the fraction `reach`.
+  void add_column(const Curve& piece, double fraction, double reach) {
+    const std::vector<Point>& points = piece.branch.points;
+    if (points.size() < 3 || lines_.size() >= most_lines) return;
+    const auto by_position = [](const Point& a, const Point& b) { return a.parameters[0] < b.parameters[0]; };
+    const auto [first, last] = std::minmax_element(points.begin(), points.end(), by_position);
+    const double extent = last->parameters[0] - first->parameters[0];
+    const double target = first->parameters[0] + fraction * extent;
+    const Point& nearest = *std::min_element(points.begin(), points.end(), [&](auto& a, auto& b) {
+      return std::abs(a.parameters[0] - target) < std::abs(b.parameters[0] - target);
+    });
     for (const SurveyLine& column : lines_) {
-      if (column.moving == 1 && std::abs(column.level - nearest.parameters[0]) <= reach) return;
+      if (column.moving == 1 && std::abs(column.level - nearest.parameters[0]) <= reach * extent) return;
     }
     Vector u(n_ + 2);
     std::copy(nearest.state.begin(), nearest.state.end(), u.begin());
@@ -181,7 +203,8 @@ class Survey {
   Index n_;
   SteadyState state_;
   std::array<std::vector<double>, 2> levels_;  // The values of each parameter at which a line runs across it.
-  std::vector<SurveyLine> lines_;
+  std::vector<SurveyLine> lines_;              // The rows come first, in order.
+  std::vector<bool> is_probed_;
   std::vector<std::vector<Entry>> entries_;  // For each line, equilibria on it that may be new.
 };
 

@@ -330,7 +330,7 @@ bool Tracer::excuse_on_edge(const Vector& from, const Vector& to) {
   const double distance = std::max(problem_.distance_to_edge(&from[n_]), problem_.distance_to_edge(&to[n_]));
   const double extent =
       (from - to).segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
-  const bool excused = settings_.is_survey && std::max(distance, extent) < 1e-6;
+  const bool excused = problem_.varied_count() == 2 && std::max(distance, extent) < 1e-6;
   if (excused) notes().warn(std::string(degenerate_edge_note));
   return excused;
 }
@@ -340,7 +340,7 @@ End Tracer::qualified(End end) {
   const Vector& u = curve_.nodes.back().u;
   if (end == End::failed && excuse_on_edge(u, u)) return End::range;
   const bool in_chart = problem_.varied_count() == 2;
-  if (end == End::failed && !in_chart && curve_.nodes.size() > 1 && problem_.distance_to_edge(&u[n_]) < 1e-6)
+  if (end == End::failed && curve_.nodes.size() > 1 && !in_chart && problem_.distance_to_edge(&u[n_]) < 1e-6)
     end = End::range;
   if (end == End::failed && is_far_out_) {
     warn_of_runaway();
