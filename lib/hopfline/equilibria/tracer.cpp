@@ -8,7 +8,6 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr double unbounded_growth = 1e10;
 constexpr int most_unconfirmed_tries = 4;
 constexpr double same_place = 1e-6;  // In s.
 
@@ -23,6 +22,7 @@ Tracer::Tracer(const TraceSettings& settings, SteadyState& state, Corrector& cor
       n_(state.states()),
       kind_(kind),
       forms_(state.evaluator(), state.matrix()),
+      ends_(problem_, settings.scale, state, kind == BranchKind::equilibria, settings.is_survey),
       low_(n_ + problem_.varied_count()),
       high_(low_.size()) {
   low_.head(n_) = problem_.box_low;
@@ -44,8 +44,7 @@ Curve Tracer::trace(const Node& start, const std::optional<RootHints>& hints) {
 
 Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) {
   curve_ = {.branch = {kind_, {}, {}}, .nodes = {start}, .findings = {}, .notes = {}};
-  runaway_crossings_ = 0;
-  is_far_out_ = false;
+  ends_.restart();
   StepPolicy policy{.first_length = std::min(0.02, settings_.longest_change), .may_overshoot = true};
   for (Index k = 0; k < problem_.varied_count(); ++k) {
     policy.bounds.push_back({start.u.size() - 1 - n_ - k, problem_.varied[k].low, problem_.varied[k].high,
@@ -97,7 +96,8 @@ Verdict Tracer::review(const Step& step) {
       find_events(step, passage, events) && find_marks(step, events) && find_exit(step, events, exit);
   if (!located && may_retry && !hopeless) return Verdict::retry();
 
-  if (is_far_out_ && (!passage.certain || !located || passage.neutral)) return Verdict::stop(End::failed);
+  if (ends_.is_far_out() && (!passage.certain || !located || passage.neutral))
+    return Verdict::stop(End::failed);
   if (passage.certain && located) {
     flush_doubt();
   } else {
@@ -107,8 +107,8 @@ Verdict Tracer::review(const Step& step) {
     notes().warn("some roots stay on the imaginary axis, so the linearization does not decide stability");
   record(step, events, exit);
   if (exit) return Verdict::stop(exit->reason);
-  if (meets_end_of_domain(step)) return Verdict::stop(End::box);
-  if (runs_away(step, passage.crossings.size())) return Verdict::stop(End::unbounded);
+  if (ends_.meets_end_of_domain(step, notes())) return Verdict::stop(End::box);
+  if (ends_.runs_away(step, passage.crossings.size(), notes())) return Verdict::stop(End::unbounded);
   return {true, std::min(std::max(0.85 * room, 0.5), room_for_points(step)), arrive(step.to, &step)};
 }
 
@@ -118,83 +118,6 @@ double Tracer::room_for_points(const Step& step) const {
   if (problem_.options.min_points == 0 || settings_.is_survey) return infinity;
   const Vector sizes = settings_.scale.states.cwiseMax(step.to.u.head(n_).cwiseAbs());
   return 12 * settings_.longest_change / step.chord().head(n_).cwiseQuotient(sizes).cwiseAbs().maxCoeff();
-}
-
-/// As a fraction of the ranges.
-double Tracer::parameter_change(const Step& step) const {
-  return step.chord().segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
-}
-
-/// The equations may have no value beyond the box or beyond zero, as with x^2.5, so that no step can cross.
-bool Tracer::meets_end_of_domain(const Step& step) {
-  const double moved = parameter_change(step);
-  std::optional<Vector> beyond;
-  for (Index i = 0; i < n_; ++i) {
-    const double change = step.to.u[i] - step.from.u[i];
-    const double bound = change < 0 ? low_[i] : high_[i];
-    const double edge =
-        change * step.to.u[i] < 0 && std::abs(step.to.u[i]) < std::abs(bound - step.to.u[i]) ? 0 : bound;
-    const double gap = std::abs(edge - step.to.u[i]);
-    if (!(gap < 1e-4 * settings_.scale.states[i] && gap < 10 * std::abs(change))) continue;
-    // In the tail of a sigmoid a state nears zero too, but the parameters do not close in on a value.
-    const double remaining = moved * gap / std::abs(change);
-    if (remaining > (gap < 1e-7 * settings_.scale.states[i] ? 3e-3 : 1e-6)) continue;
-    if (!beyond) beyond = step.to.u;
-    (*beyond)[i] = 2 * edge - step.to.u[i];
-  }
-  if (!beyond || state_.move_to(beyond->data())) return false;
-  notes().warn(
-      "a branch ends just short of a state beyond which the equations are not defined; a bifurcation there "
-      "is not listed");
-  return true;
-}
-
-/// A state that grows while the parameters have all but stopped goes to infinity, often through endless
-/// crossings.
-bool Tracer::runs_away(const Step& step, std::size_t crossings) {
-  const auto x = step.to.u.head(n_).array();
-  const auto has_room = (x > 0).select(high_.head(n_), -low_.head(n_)).array() == infinity;
-  Index fastest = 0;
-  const double growth = has_room.select(x.abs() / settings_.scale.states.array(), 0).maxCoeff(&fastest);
-  const double size = x.abs().maxCoeff() / settings_.scale.largest;
-  const double moved = parameter_change(step);
-  const bool is_growing = growth > 3 && std::abs(step.to.u[fastest]) > std::abs(step.from.u[fastest]);
-  // Or the states stay finite while a rate or a delay has a pole on an edge of the range.
-  const double distance = problem_.distance_to_edge(&step.to.u[n_]);
-  const double rate = state_.matrix().rate();
-  const double earlier_rate = std::exchange(last_rate_, rate);
-  const double approach = problem_.distance_to_edge(&step.from.u[n_]) / distance;
-  const double delay = state_.matrix().longest_delay();
-  const double earlier_delay = std::exchange(last_delay_, delay);
-  const bool rate_soars = rate > 10 * settings_.scale.rate && rate > earlier_rate * std::pow(approach, 0.2);
-  const bool delay_soars = kind_ == BranchKind::equilibria && delay > earlier_delay * std::pow(approach, 0.2);
-  const bool nears_pole = distance < 1e-2 && approach > 1 && (rate_soars || delay_soars);
-  const bool has_stalled = is_growing && moved < 1e-2 * step.length();
-  is_far_out_ = has_stalled && growth > 1e4 && size > 1e4;
-  runaway_crossings_ = has_stalled || nears_pole ? runaway_crossings_ + crossings : 0;
-  // A state that is still small may only be rising from the tail of a sigmoid.
-  const std::size_t most_crossings = nears_pole || size > 3 ? 6 : 60;
-  const bool is_gone =
-      is_growing && growth > unbounded_growth && (size > unbounded_growth || moved < 1e-7 * step.length());
-  const bool is_too_long = nears_pole && delay_soars && delay * rate > 1e3;
-  if (runaway_crossings_ < most_crossings && !is_gone && !is_too_long) return false;
-  if (nears_pole && delay_soars && !settings_.is_survey) {
-    notes().warn(fmt::format(
-        "a delay grows without bound at the end of the range, and the branch is followed only to {}",
-        problem_.describe(&step.to.u[n_])));
-  } else {
-    warn_of_runaway();
-  }
-  return true;
-}
-
-void Tracer::warn_of_runaway() {
-  const std::string what =
-      !settings_.is_survey && kind_ == BranchKind::equilibria
-          ? "the branch runs off towards infinity, and is followed only to " +
-                problem_.describe(&curve_.nodes.back().u[n_])
-          : "the equilibria run off towards infinity, and are followed only part of the way";
-  notes().warn(what + "; --box sets bounds, such as 0:inf for populations");
 }
 
 std::optional<Located> Tracer::locate_crossing(const Step& step, const Crossing& crossing,
@@ -342,8 +265,8 @@ End Tracer::qualified(End end) {
   const bool in_chart = problem_.varied_count() == 2;
   if (end == End::failed && curve_.nodes.size() > 1 && !in_chart && problem_.distance_to_edge(&u[n_]) < 1e-6)
     end = End::range;
-  if (end == End::failed && is_far_out_) {
-    warn_of_runaway();
+  if (end == End::failed && ends_.is_far_out()) {
+    ends_.warn_of_runaway(u, notes());
     return End::unbounded;
   }
   if (end == End::range && problem_.distance_to_edge(&u[n_]) > 1e-12) {

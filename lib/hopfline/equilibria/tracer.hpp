@@ -1,6 +1,7 @@
 #pragma once
 
 #include "hopfline/continuation/engine.hpp"
+#include "hopfline/equilibria/open_ends.hpp"
 #include "hopfline/equilibria/root_follower.hpp"
 #include "hopfline/equilibria/systems.hpp"
 #include "hopfline/normal_forms/coefficients.hpp"
@@ -76,24 +77,17 @@ class Tracer : private Monitor {
   void record(const Step& step, Events& events, const std::optional<Exit>& exit);
   void record_doubt(const Step& step);
   void flush_doubt();
-  [[nodiscard]] double parameter_change(const Step& step) const;
   [[nodiscard]] double room_for_points(const Step& step) const;
-  bool meets_end_of_domain(const Step& step);
   End qualified(End end);
-  bool runs_away(const Step& step, std::size_t crossings);
-  void warn_of_runaway();
   bool excuse_on_edge(const Vector& from, const Vector& to);
   void add_finding(Finding finding, int unstable);
   Point make_point(const Vector& u, int unstable);
 
   BranchKind kind_;
   NormalForms forms_;
+  OpenEnds ends_;
   Curve curve_;
   int unconfirmed_tries_ = 0;
-  std::size_t runaway_crossings_ = 0;
-  bool is_far_out_ = false;  // Running away, so that a failure is due to rounding and says nothing new.
-  double last_rate_ = 0;
-  double last_delay_ = infinity;
   std::optional<std::array<Vector, 2>> doubt_;
   Vector low_;  // Of the states and the parameters.
   Vector high_;
