@@ -169,8 +169,9 @@ class Survey {
           (row > 0 && lines_[row - 1].pieces.empty()) || (row + 1 < rows && lines_[row + 1].pieces.empty());
       if (!borders_empty || is_probed_[row] || lines_[row].pieces.empty()) continue;
       is_probed_[row] = true;
-      for (std::size_t piece = 0; piece < lines_[row].pieces.size(); ++piece) {
-        for (const double fraction : {0.15, 0.5, 0.85}) add_column(lines_[row].pieces[piece], fraction, 0.05);
+      // A copy, since adding a line moves the others.
+      for (const Curve& piece : std::vector(lines_[row].pieces)) {
+        for (const double fraction : {0.15, 0.5, 0.85}) add_column(piece, fraction, 0.05);
       }
     }
     return has_entries();

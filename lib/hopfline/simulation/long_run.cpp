@@ -228,12 +228,12 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
     return std::nullopt;
   const Vector early_peaks = integrator.peaks();
   for (int doubling = 0; doubling < most_doublings; ++doubling) {
-    const Vector before = integrator.peaks();
+    const Vector doubled = 2 * integrator.peaks();
     if (!run_to(2 * integrator.time())) return std::nullopt;
     // A phase that turns steadily doubles with the time, until rounding would hide the rest.
     const auto peaks = integrator.peaks().array();
     const bool drifts =
-        (peaks > 1e5 * early_peaks.array() && (peaks / before.array() - 2).abs() < 0.01).any();
+        (peaks > 1e5 * early_peaks.array() && (peaks / doubled.array() - 1).abs() < 0.005).any();
     if (problem.options.until || integrator.steps() > most_steps || drifts || has_settled()) break;
   }
 
