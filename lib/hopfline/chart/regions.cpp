@@ -183,8 +183,8 @@ class RegionFinder {
   Raster raster_;
   std::vector<Counts> labels_;
   std::vector<int> rows_;
-  std::vector<std::array<int, 2>>
-      necks_;  // Cells that a line joins, passing close by a curve but not over it.
+  // Cells that a line joins, passing close by a curve but not over it.
+  std::vector<std::array<int, 2>> necks_;
 };
 
 }  // namespace

@@ -51,8 +51,7 @@ Matrix sample_rates(Evaluator evaluator, const Vector& guess, double least_sprea
 
 /// A column of weights for each independent sum of the rates that vanishes. The last nonzero weight is 1.
 Matrix vanishing_sums(const Matrix& rates) {
-  const Vector largest = rates.cwiseAbs().colwise().maxCoeff();
-  const Vector scales = (largest.array() == 0).select(1, largest.cwiseInverse());
+  const Vector scales = magnitudes_or_one(rates.cwiseAbs().colwise().maxCoeff()).cwiseInverse();
   Matrix sums = null_space(rates * scales.asDiagonal(), 1e-13);
   for (auto weights : sums.colwise()) {
     weights = (weights.array().abs() < 1e-9).select(0, weights.cwiseProduct(scales));

@@ -69,12 +69,12 @@ class LineTracer : public Tracer {
     }
     const bool turns = step.turns(index_);
     if (real_crossings > 0) return !turns || (real_crossings == 1 && !passage.touch);
-    // Among states far below their usual sizes, the parameter turns too gently for `turns`.
-    if (!turns && step.from.tangent[index_] * step.to.tangent[index_] < 0)
-      find_side_branch_point(step, events);
-    if (!events.empty() && events.back().finding.special.type == SpecialType::branch_point) return true;
-    return !(turns || has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum())) ||
-           find_side_branch_point(step, events);
+    if (turns || has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum()))
+      return find_side_branch_point(step, events);
+    // Among states far below their usual sizes, the parameter turns too gently for `turns`. That may be
+    // noise, so finding nothing is no failure.
+    if (step.from.tangent[index_] * step.to.tangent[index_] < 0) find_side_branch_point(step, events);
+    return true;
   }
 
   static bool has_zero_root(const Spectrum& spectrum) {
@@ -178,8 +178,9 @@ class LineTracer : public Tracer {
   Event branch_point(const Located& at, int multiplicity) {
     Event event = make_event(SpecialType::branch_point, at);
     if (multiplicity > 1 || (settings_.is_survey && !problem_.options.switch_branches)) return event;
-    event.finding.other_tangent = other_tangent(at);
-    const bool pitchfork = is_vertical(at.u, at.tangent) || is_vertical(at.u, event.finding.other_tangent);
+    const bool is_side_branch = is_vertical(at.u, at.tangent);
+    event.finding.other_tangent = other_tangent(at, is_side_branch);
+    const bool pitchfork = is_side_branch || is_vertical(at.u, event.finding.other_tangent);
     event.finding.special.classification = pitchfork ? "pitchfork" : "transcritical";
     const std::vector<Coefficient>& coefficients = event.finding.special.coefficients =
         forms_at(at.u).steady(pitchfork);
@@ -187,7 +188,7 @@ class LineTracer : public Tracer {
     const double size =
         1 /
         RootRefiner(state_.matrix()).null_vectors(0).q.real().cwiseQuotient(settings_.scale.states).norm();
-    if (pitchfork && !is_vertical(at.u, at.tangent) &&
+    if (pitchfork && !is_side_branch &&
         std::abs(coefficients[1].value) * size * size < 1e-10 * settings_.scale.rate) {
       event.finding.special.classification = "degenerate";
     }
@@ -195,13 +196,13 @@ class LineTracer : public Tracer {
   }
 
   /// Both tangents lie in the null space of f′, and make the form w f″ vanish there.
-  Vector other_tangent(const Located& at) {
+  Vector other_tangent(const Located& at, bool is_side_branch) {
     const Scaling& scaling = corrector_.scaling();
     state_.move_to(at.u.data());
     const Mode null = RootRefiner(state_.matrix()).null_vectors(0);
     const Vector left = null.p.real();
     Vector second = Vector::Zero(at.u.size());
-    if (is_vertical(at.u, at.tangent)) {
+    if (is_side_branch) {
       BorderedSolver solver(state_.layout().pattern, 1);
       const Vector sizes = scaling.sizes.head(n_);
       solver.columns() = (left.cwiseProduct(sizes).normalized() * settings_.scale.rate).cwiseProduct(sizes);

@@ -7,8 +7,6 @@
 namespace hopfline::detail {
 namespace {
 
-Vector magnitudes_or_one(const Vector& values) { return (values.array() == 0).select(1, values.cwiseAbs()); }
-
 /// A power of ten, at least half the size.
 double round_size(double size) { return std::pow(10.0, std::ceil(std::log10(size) - 0.3)); }
 

@@ -124,8 +124,8 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   Vector guess = start_guess(problem);
   refuse_conserved_total(problem, state, guess);
   Vector solved = guess;
-  const Vector typical = (guess.array() == 0).select(1, guess.cwiseAbs());
-  if (EquilibriumSolver(state).solve(solved, typical) == EquilibriumSolver::Outcome::found) {
+
+  if (EquilibriumSolver(state).solve(solved, magnitudes_or_one(guess)) == EquilibriumSolver::Outcome::found) {
     guess = (solved.array().abs() > guess.array().abs() && solved.array() * guess.array() >= 0)
                 .select(solved, guess);
   }
@@ -133,7 +133,6 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   const SearchResult found = search_and_widen(problem, state, guess, box);
   for (Index i = 0; i < problem.states(); ++i)
     result.box.push_back({problem.model.states[i], box.low[i], box.high[i]});
-
   notes.merge(found.notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());

@@ -21,10 +21,6 @@ Vector with_varied(const Vector& state, const Tape& tape, std::span<const double
   return u;
 }
 
-Vector typical_sizes(const Vector& guess, Index n) {
-  return (guess.head(n).array() == 0).select(1, guess.head(n).cwiseAbs());
-}
-
 /// In ratios, so that units do not matter. A species that the user put in is not readily taken for extinct.
 double distance(const Vector& guess, const Vector& u, const Vector& largest) {
   double sum = 0;
@@ -44,7 +40,7 @@ std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, con
                                  Notes& notes) {
   const Index n = problem.states();
   const Box allowed{problem.box_low, problem.box_high};
-  const Vector typical = typical_sizes(guess, n);
+  const Vector typical = magnitudes_or_one(guess.head(n));
   Vector u = guess;
   const bool found =
       EquilibriumSolver(state).solve(u, typical) == EquilibriumSolver::Outcome::found && allowed.contains(u);

@@ -73,7 +73,6 @@ void SteadySystem::measure(const Vector& u, Scaling& scaling) {
   last_failure_.clear();
   if (scaling.sizes.size() == 0)
     scaling.sizes = (Vector(u.size()) << scale_.states, Vector::Ones(u.size() - n)).finished();
-  // Sizes fall gradually, since a node may land near zero by chance.
   Vector sizes = scale_.state_sizes(u);
   // A state that only touches zero bends at every scale, and steps would close in on that point for ever. So
   // its size stops where the other equations no longer feel it.
@@ -82,6 +81,7 @@ void SteadySystem::measure(const Vector& u, Scaling& scaling) {
     const auto floors = (influence.array() < infinity).select(influence.cwiseMin(scale_.states), 0);
     sizes = sizes.cwiseMax(negligible_influence * floors);
   }
+  // Sizes fall gradually, since a node may land near zero by chance.
   scaling.sizes.head(n) = sizes.cwiseMax(scaling.sizes.head(n) / 2);
   scaling.sizes.segment(n, state_.varied_count()) = scale_.parameters;
   scaling.weights = scaling.sizes.cwiseInverse();

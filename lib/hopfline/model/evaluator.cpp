@@ -135,6 +135,15 @@ std::vector<double> Evaluator::rounding_errors() const {
   return results;
 }
 
+Switch Evaluator::switch_at(int instruction) const {
+  const auto& [operation, a, b, c] = tape_->instructions[instruction];
+  const double argument = registers_[a] - (operand_count(operation) == 2 ? registers_[b] : 0);
+  const double side = operation == Operation::abs ? static_cast<double>(argument < 0)
+                                                  : registers_[tape_->first_result() + instruction];
+  const double edge = operation == Operation::floor ? std::round(argument) : 0;
+  return {side, argument, std::abs(argument - edge)};
+}
+
 std::optional<Place> Evaluator::kink() const {
   constexpr double closeness = 1e-9;
   const auto size_of = [&](int index) {
@@ -146,22 +155,14 @@ std::optional<Place> Evaluator::kink() const {
   };
   for (const int index : tape_->kinks) {
     const auto& [operation, a, b, c] = tape_->instructions[index];
-    const double edge = operation == Operation::floor ? std::round(registers_[a]) : registers_[b];
-    if (std::abs(registers_[a] - edge) <= closeness * std::max(size_of(a), size_of(b)))
+    if (switch_at(index).clearance <= closeness * std::max(size_of(a), size_of(b)))
       return tape_->places[index];
   }
   return std::nullopt;
 }
 
 void Evaluator::append_switches(std::vector<Switch>& switches) const {
-  for (const int index : tape_->kinks) {
-    const auto& [operation, a, b, c] = tape_->instructions[index];
-    const double argument = registers_[a] - (operand_count(operation) == 2 ? registers_[b] : 0);
-    const double side = operation == Operation::abs ? static_cast<double>(argument < 0)
-                                                    : registers_[tape_->first_result() + index];
-    const double edge = operation == Operation::floor ? std::round(argument) : 0;
-    switches.push_back({side, argument, std::abs(argument - edge)});
-  }
+  for (const int index : tape_->kinks) switches.push_back(switch_at(index));
 }
 
 BatchEvaluator::BatchEvaluator(const Tape& tape)

@@ -60,6 +60,7 @@ class Evaluator {
 
  private:
   void run(int begin, int end);
+  [[nodiscard]] Switch switch_at(int instruction) const;
   [[nodiscard]] std::optional<int> first_not_finite(const std::vector<int>& results) const;
 
   const Tape* tape_;

@@ -39,6 +39,11 @@ inline double modulus(Complex z) { return std::sqrt(z.real() * z.real() + z.imag
 inline double magnitude(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
 inline double magnitude(double x) { return std::abs(x); }
 
+/// Sizes to scale by, where a zero gives none.
+inline Vector magnitudes_or_one(const Vector& values) {
+  return (values.array() == 0).select(1, values.cwiseAbs());
+}
+
 /// Σ a_i b_i, with neither conjugated.
 inline Complex bilinear(const ComplexVector& a, const ComplexVector& b) {
   Complex sum = 0;

@@ -252,8 +252,7 @@ void Integrator::store_step(double start) {
     if (const std::optional<Index> lost = magnitudes_.find_lost_return(segment, evaluator_)) {
       throw NumericalFailure(
           fmt::format("the simulation stops at t = {:.8g}: {} grows again after falling below {:g}, where "
-                      "its size was lost; "
-                      "write the model in its logarithm",
+                      "its size was lost; write the model in its logarithm",
                       time_, problem_.model.states[*lost], Magnitudes::underflow));
     }
   }

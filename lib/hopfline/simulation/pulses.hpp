@@ -12,8 +12,8 @@ namespace hopfline::detail {
 /// The equations at one time within a step, on the step's polynomial.
 struct Probe {
   std::vector<Switch> switches;
-  double defect =
-      0;  ///< The gap between the polynomial's slope and the equations, in tolerances per unit time.
+  /// The gap between the polynomial's slope and the equations, in tolerances per unit time.
+  double defect = 0;
 };
 
 /// Error control sees only the end of a step, so it misses a pulse that starts and stops within one. This
