@@ -178,3 +178,38 @@ TEST_CASE("A family is followed into a tongue between the survey's columns") {
     CHECK(region.unstable.size() == std::size_t{exists});
   }
 }
+
+TEST_CASE("Lines that start at or beside an extinction point stay on their family") {
+  const Model predator =
+      Model::parse("par e=0.8, d=0.3\ninit x=0.6, y=1.3\nx'=x*(1-x(t-0.2)/3)-x*y/(1+x)\ny'=e*x*y/(1+x)-d*y");
+  const Diagram boxed = complete(curves(predator, {"e", 0, 1}, {"d", 0, 1}, {.box = {{"", 0, 1e9}}}));
+  const Diagram open = complete(curves(predator, {"d", 0, 1}, {"e", 0, 1}));
+  // The predator lives for d < 3e/4, and the equilibrium is finite for d < e.
+  for (const Region& region : boxed.regions)
+    CHECK(region.unstable.size() == std::size_t{region.inside[1] < 0.75 * region.inside[0]});
+  for (const Region& region : open.regions)
+    CHECK(region.unstable.size() == std::size_t{region.inside[0] < region.inside[1]});
+}
+
+TEST_CASE("A chart covers the part of its window where a reaction is very fast") {
+  const Model reactor = Model::parse(
+      "par b=14, tau=0.1\ninit x=0.07, "
+      "y=0.3\nrate=0.05*(1-x)*exp(y)\nx'=rate-x\ny'=b*rate-3.1*y+0.1*y(t-tau)");
+  CHECK(stable_area(complete(curves(reactor, {"tau", 0, 0.3}, {"b", 2.8, 70}))) == near(1, 1e-9));
+}
+
+TEST_CASE("A line along an edge stops short of a pole, like any other") {
+  const Model epidemic = Model::parse(
+      "par b=1, tau=3\ninit S=0.4, "
+      "I=0.09\nnew=b*S*I(t-tau)/(1+0.5*I(t-tau))\nS'=0.05-new-0.05*S\nI'=new-0.35*I");
+  const Diagram chart = complete(curves(epidemic, {"tau", 0, 4.5}, {"b", 0, 2}));
+  CHECK_THAT(warnings_of(chart), says("run off towards infinity"));
+  CHECK(chart.branches.size() < 40);
+}
+
+TEST_CASE("A circle of equilibria is no cusp") {
+  const Diagram tongue =
+      complete(curves(Model::parse("par w=0.3, k=1\np'=w-k*sin(p(t-0.1))"), {"w", -2, 2}, {"k", 0, 4}));
+  CHECK(points_of(tongue, SpecialType::cusp).empty());
+  CHECK(stable_area(tongue) == near(0.75, 0.01));
+}

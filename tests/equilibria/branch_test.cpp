@@ -60,7 +60,7 @@ TEST_CASE("Branch points are located and classified, and each branch is followed
        {"par p=2\ninit x=1\nx'=-x+p/1.3*tanh(delay(x,1))", "pitchfork", 1.3},
        {"par p=2\ninit x=1.6, y=1.6, z=1\nx'=10*(y-x)\ny'=p*x-y-x*z\nz'=x*y-8/3*z", "pitchfork", 1},
        {"par p=1.3\nx'=x*(p-1.3-x^2)", "pitchfork", 1.3},
-       {"par p=2\ninit x=1\nx'=p*delay(x,0.1)/(1+delay(x,0.1)^10)-x", "pitchfork", 1}}));
+       {"par p=2\ninit x=1\nx'=p*delay(x,0.1)/(1+delay(x,0.1)^10)-x", "degenerate", 1}}));
   INFO(text);
   const Diagram diagram = complete(branch(Model::parse(text), {"p", 0.5, 2}, {.switch_branches = true}));
   REQUIRE(diagram.special.size() == 1);
@@ -259,4 +259,22 @@ TEST_CASE("A threshold is located among the slow roots of a population's turnove
   CHECK(diagram.branches.size() == 2);
   CHECK(only_point(diagram, SpecialType::branch_point).point.parameters[0] ==
         near(0.010004 * std::exp(1) / 1.056, 1e-10));
+}
+
+TEST_CASE("Mackey and Glass's equilibrium dies out at a = b, for any whole Hill exponent") {
+  const double exponent = GENERATE(3, 4, 5, 10, 20);
+  Random random(GENERATE(range(1U, 7U)));
+  const Model model = Model::parse("par b=0.1, n=10, tau=5\ninit x=1\nx'=0.2*x(t-tau)/(1+x(t-tau)^n)-b*x");
+  const Options options{.set = {{"n", exponent}, {"tau", random.uniform(0, 30)}}, .box = {{"", -0.5, 10}}};
+  const SpecialPoint extinction = only_point(
+      complete(branch(model, {"b", 0.01, random.uniform(0.21, 0.5)}, options)), SpecialType::branch_point);
+  CHECK(extinction.point.parameters[0] == near(0.2, 1e-12));
+  CHECK(extinction.classification == "degenerate");
+}
+
+TEST_CASE("A steep transcritical point is not taken for a flat one") {
+  const double slope = GENERATE(1e-3, 3e-5, 3e-6);
+  const Model model = Model::parse(fmt::format("par a={0}\ninit x=1\nx'=x*(a-{0}*x)", slope));
+  const Diagram diagram = complete(branch(model, {"a", -1, 1}));
+  CHECK(only_point(diagram, SpecialType::branch_point).classification == "transcritical");
 }

@@ -46,7 +46,7 @@ TEST_CASE("The chosen box grows to hold equilibria far from the start values") {
   CHECK(flies.box[0].high > flies.equilibria[1].state[0]);
   const Model toggle = Model::parse("init u=20, v=0\nu'=20/(1+v^8)-u\nv'=20/(1+u^8)-v");
   CHECK(complete(equilibria(toggle)).equilibria.size() == 3);
-  CHECK_THAT(warnings_of(complete(equilibria(Model::parse("x'=sin(x)")))),
+  CHECK_THAT(warnings_of(complete(equilibria(Model::parse("x'=sin(1.1*x)")))),
              says("many more equilibria outside"));
 }
 
@@ -70,4 +70,43 @@ TEST_CASE("Equilibria that are not isolated are named as such") {
   const EquilibriaResult line = equilibria(Model::parse("s'=-s*i\ni'=s*i-i"), {.box = {{"", 0, 2}}});
   CHECK(!line.complete);
   CHECK_THAT(warnings_of(line), says("not isolated"));
+}
+
+TEST_CASE("No equilibrium is invented far out, where a Newton step is small beside the state") {
+  const Model model = Model::parse(
+      GENERATE("x'=1.5-sin(1.1*x)", "x'=v\nv'=1.2-v-sin(x)", "init x=1\nx'=1-x/(1+x)", "x'=1-tanh(x)"));
+  CHECK_THAT(warnings_of(roots(model)), says("no equilibrium was found"));
+  CHECK(complete(equilibria(model)).equilibria.empty());
+}
+
+TEST_CASE("An equilibrium that runs off to infinity is not carried there") {
+  const Model model = Model::parse("par a=0.5\ninit x=1\nx'=a-x/(1+x)");
+  CHECK_THAT(warnings_of(roots(model, {.set = {{"a", 1}}})), says("no equilibrium was found"));
+}
+
+TEST_CASE("A fast reaction does not hide the slow equations") {
+  // Every equilibrium has y = 14x/3, and there are three.
+  const Model reactor = Model::parse("init x=0.2, y=1\nrate=0.1*(1-x)*exp(y)\nx'=rate-x\ny'=14*rate-3*y");
+  const EquilibriaResult all = complete(equilibria(reactor, {.box = {{"x", 0, 1}, {"y", 0, 100}}}));
+  CHECK(all.equilibria.size() == 3);
+  const RootsResult hot = complete(roots(reactor, {.init = {{"x", 1}, {"y", 90}}}));
+  CHECK(hot.state[1] == near(14 * hot.state[0] / 3, 1e-12));
+}
+
+TEST_CASE("The equilibria of a phase are given for one turn") {
+  const double period = GENERATE(2 * pi, 1.0);
+  const Model loop = Model::parse(fmt::format("par w=0.5\np'=w-sin(2*pi/{}*p(t-0.1))", period));
+  const EquilibriaResult result = complete(equilibria(loop));
+  CHECK_THAT(warnings_of(result), says("periodic in p"));
+  REQUIRE(result.equilibria.size() == 2);
+  CHECK(result.equilibria[1].state[0] == near(5 * period / 12, 1e-12));
+  CHECK(points_of(complete(branch(loop, {"w", -2, 2})), SpecialType::fold).size() == 2);
+  CHECK(complete(equilibria(loop, {.box = {{"", 0, 3 * period}}})).equilibria.size() == 6);
+}
+
+TEST_CASE("Each of three weakly coupled switches has its three states, however steep it is") {
+  const Model switches = Model::parse(
+      "f(u)=tanh(200*u)\nx'=-x+f(x-0.2)+0.1*tanh(y(t-1))\ny'=-y+f(y+0.2)+0.1*tanh(z(t-1))\nz'=-z+f(z+0.15)+0."
+      "1*tanh(x(t-1))");
+  CHECK(complete(equilibria(switches)).equilibria.size() == 27);
 }

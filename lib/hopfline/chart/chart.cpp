@@ -46,10 +46,17 @@ std::vector<Seed> seeds_on(const Problem& problem, const std::vector<SurveyLine>
   return seeds;
 }
 
+bool runs_away(const SurveyLine& line) {
+  return std::any_of(line.pieces.begin(), line.pieces.end(), [](const Curve& piece) {
+    return piece.branch.ends[0] == End::unbounded || piece.branch.ends[1] == End::unbounded;
+  });
+}
+
 class CurveCollector {
  public:
-  explicit CurveCollector(const TraceSettings& settings)
-      : settings_(settings), problem_(settings.problem), n_(problem_.states()) {}
+  /// No curve is started from a Hopf-Hopf point with a state beyond `horizon`.
+  CurveCollector(const TraceSettings& settings, double horizon)
+      : settings_(settings), problem_(settings.problem), n_(problem_.states()), horizon_(horizon) {}
 
   std::vector<Curve> collect(std::vector<Seed> seeds, Notes& notes) {
     while (!seeds.empty() && problem_.proceed("following curves")) {
@@ -153,7 +160,7 @@ class CurveCollector {
     };
     for (const Finding& finding : curve.findings) {
       const SpecialType type = finding.special.type;
-      if (type == SpecialType::hopf_hopf) {
+      if (type == SpecialType::hopf_hopf && finding.node.u.head(n_).cwiseAbs().maxCoeff() < horizon_) {
         for (const double omega : finding.frequencies) add_hopf(finding, omega, n_);
       }
       // On a branch-point curve, the Hopf curve that a seed would pick may be the other family's.
@@ -208,6 +215,7 @@ class CurveCollector {
   const TraceSettings& settings_;
   const Problem& problem_;
   Index n_;
+  double horizon_;
   std::vector<Curve> curves_;
 };
 
@@ -223,13 +231,16 @@ void make_chart(const Problem& problem, Diagram& diagram, Notes& notes) {
   notes.merge(line_notes);
 
   const std::vector<Seed> seeds = seeds_on(problem, lines);
+  // Towards infinity Hopf curves cross without end, and each would start others.
+  double horizon = infinity;
+  if (std::any_of(lines.begin(), lines.end(), runs_away)) horizon = 3 * start.scale.largest;
   std::vector<Curve> curves;
   Notes curve_notes;
   with_enough_points(problem, std::min(usual_change, 1.8 / std::max(problem.options.min_points, 1)),
                      [&](double longest_change) {
                        const TraceSettings settings{problem, start.scale, problem.marks, longest_change};
                        curve_notes = {};
-                       curves = CurveCollector(settings).collect(seeds, curve_notes);
+                       curves = CurveCollector(settings, horizon).collect(seeds, curve_notes);
                        return count_points(curves);
                      });
   curve_notes.shorten();

@@ -95,9 +95,11 @@ class ZeroRootTracer : public Tracer {
       return event.finding.special.multiplicity > 1 && std::abs(event.s - at->s) < 1e-3;
     };
     if (std::any_of(events.begin(), events.end(), is_double_zero)) return true;
-    const bool cusp = is_fold_ && tests_at(at->u).unfolding > 1e-4 * (start.unfolding + end.unfolding);
+    const std::vector<Coefficient> coefficients = forms_at(at->u).steady(true);
+    const bool cusp = is_fold_ && !is_negligible(coefficients[1], at->u) &&
+                      tests_at(at->u).unfolding > 1e-4 * (start.unfolding + end.unfolding);
     events.push_back(make_event(cusp ? SpecialType::cusp : SpecialType::degenerate_branch_point, *at));
-    events.back().finding.special.coefficients = forms_at(at->u).steady(true);
+    events.back().finding.special.coefficients = coefficients;
     return true;
   }
 

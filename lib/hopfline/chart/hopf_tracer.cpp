@@ -22,7 +22,7 @@ void describe_two_modes(NormalForms& forms, double omega, double other_omega, bo
 double HopfTracer::l1_at(const Vector& u) {
   if (roots_.critical_multiplicity() > 1) return std::nan("");
   if (l1_point_.size() == 0 || l1_point_ != u) {
-    const FirstLyapunov lyapunov = forms_at(u).first_lyapunov(u[n_ + 2]);
+    const FirstLyapunov lyapunov = first_lyapunov_at(u, u[n_ + 2]);
     l1_value_ = lyapunov.vanishes ? 0 : lyapunov.c1.real() / u[n_ + 2];
     l1_point_ = u;
   }

@@ -132,8 +132,8 @@ class Survey {
     if (piece.notes.complete && piece.notes.warnings.empty()) return piece;
     const Index fixed = 1 - line.moving;
     const double middle = (problem_.varied[fixed].low + problem_.varied[fixed].high) / 2;
-    Vector beside = entry.node.u;
-    beside[n_ + fixed] += std::copysign(1.37e-4 * problem_.width(fixed), middle - line.level);
+    const Vector beside = predict_shifted(
+        settings, entry.node.u, fixed, std::copysign(1.37e-4 * problem_.width(fixed), middle - line.level));
     Curve other = trace_line(settings, {beside, {}}, line.moving, entry.hints);
     if (!other.notes.complete || (piece.notes.complete && !other.notes.warnings.empty())) return piece;
     // It stands for the line itself when entries are compared.
@@ -185,7 +185,8 @@ class Survey {
     const auto [first, last] = std::minmax_element(points.begin(), points.end(), by_position);
     const double extent = last->parameters[0] - first->parameters[0];
     const double target = first->parameters[0] + fraction * extent;
-    const Point& nearest = *std::min_element(points.begin(), points.end(), [&](auto& a, auto& b) {
+    // A short piece has few points, and its ends are often branch points.
+    const Point& nearest = *std::min_element(points.begin() + 1, points.end() - 1, [&](auto& a, auto& b) {
       return std::abs(a.parameters[0] - target) < std::abs(b.parameters[0] - target);
     });
     for (const SurveyLine& column : lines_) {

@@ -11,6 +11,7 @@ constexpr double shortest_length = 1e-10;
 constexpr double off_round = 0.98765432109;
 constexpr int most_attempts = 400'000;
 constexpr int most_last_resorts = 100;
+constexpr int most_adaptations = 3;
 
 class Engine {
  public:
@@ -65,6 +66,12 @@ class Engine {
       const double room =
           (slope > 0 ? bound.high - here_.u[index] : here_.u[index] - bound.low) / (bound.high - bound.low);
       return room < 1e-8 && room > 1e-14 && std::abs(slope) > 1e-2 * room;
+    });
+  }
+
+  [[nodiscard]] bool is_vertical(const Node& node) const {
+    return std::all_of(policy_.bounds.begin(), policy_.bounds.end(), [&](const Bound& bound) {
+      return std::abs(node.tangent[index_of(bound)]) < 1e-3 * (bound.high - bound.low);
     });
   }
 
@@ -185,6 +192,9 @@ class Engine {
     std::optional<End> end;
     if (!correct_next(last_resort, end)) return Verdict::retry(0.4);
     next_.tangent = corrector_.tangent(here_.tangent);
+    // The factors are those of the last iterate but one, and a slope of next to nothing is lost in that gap.
+    if (is_vertical(next_) && !landing_ && !end && corrector_.correct(next_.u, here_.tangent))
+      next_.tangent = corrector_.tangent(here_.tangent);
     corrector_.system().tidy_tangent(next_, scaling_);
     if (!next_.tangent.allFinite() || !respect_margin(end)) return Verdict::retry(0.4);
 
@@ -228,13 +238,16 @@ class Engine {
     std::swap(*previous_, here_);
     std::swap(here_, next_);
     if (is_leaving()) return true;
-    const bool rediscretised = corrector_.system().adapt(here_);
-    corrector_.rescale(here_.u);
-    if (!rediscretised) return true;
-    previous_.reset();
-    corrector_.forget_factors();
-    if (!corrector_.correct(here_.u, here_.tangent)) return false;
-    here_.tangent = corrector_.tangent(here_.tangent);
+    // A new discretisation may show that it needs another.
+    for (int pass = 0; pass < most_adaptations; ++pass) {
+      const bool rediscretised = corrector_.system().adapt(here_);
+      if (rediscretised || pass == 0) corrector_.rescale(here_.u);
+      if (!rediscretised) break;
+      previous_.reset();
+      corrector_.forget_factors();
+      if (!corrector_.correct(here_.u, here_.tangent)) return false;
+      here_.tangent = corrector_.tangent(here_.tangent);
+    }
     return true;
   }
 

@@ -74,8 +74,12 @@ void refuse_conserved_total(const Problem& problem, const SteadyState& state, co
   const Matrix at_rest = sample_rates(state.evaluator(), guess, 0, true);
   const Matrix totals = at_rest.size() > 0 ? vanishing_sums(at_rest) : Matrix();
   if (totals.cols() == 0) return;
-  // Near a small start, a high power is lost in rounding.
-  if (!vanishes(sample_rates(state.evaluator(), guess, 1, true), totals.col(0))) return;
+  // Near a small start a high power is lost in rounding, and near a large one all but the highest.
+  Vector smaller = guess;
+  smaller.head(n) *= 1e-2;
+  if (!vanishes(sample_rates(state.evaluator(), guess, 1, true), totals.col(0)) ||
+      !vanishes(sample_rates(state.evaluator(), smaller, 0, true), totals.col(0)))
+    return;
 
   // What leaves a total now may come back after a delay. Removing a state would then change the model.
   const Matrix in_motion = sample_rates(state.evaluator(), guess, 0, false);

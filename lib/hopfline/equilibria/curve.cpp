@@ -110,6 +110,7 @@ Diagram make_diagram(const Problem& problem, std::string command,
   diagram.varied = problem.varied;
   diagram.convention = problem.options.convention;
   Notes notes;
+  problem.note_phases(notes);
   try {
     analyse(problem, diagram, notes);
   } catch (const NumericalFailure& failure) {

@@ -53,10 +53,34 @@ class LineTracer : public Tracer {
         index_(n_ + moving) {}
 
  private:
-  // On a side branch of a pitchfork the parameter turns, and the critical root only touches zero.
-  [[nodiscard]] bool allows_touch(const Step& step) const override { return step.turns(index_); }
+  // On a side branch of a pitchfork the parameter turns, and the critical root only touches zero. Where a
+  // population with a Hill function dies out, both stand all but still.
+  Leeway leeway_in(const Step& step) override {
+    if (unfolding_ratio(step) < 0) return Leeway::flat;
+    return step.turns(index_) ? Leeway::touch : Leeway::none;
+  }
+
+  /// Of w f_p at the end and the start of a step that leaves the parameter all but still; otherwise 1.
+  double unfolding_ratio(const Step& step) {
+    const Cubic<double> path = step.component(index_);
+    const double change = std::abs(path.start_slope) + std::abs(path.end_slope);
+    if (change > 1e-5 * problem_.width(moving_) * std::min(1.0, 10 * step.length())) return 1;
+    const TestFunction unfolding = unfolding_test();
+    const double start = unfolding(0, step.from.u).value_or(1);
+    return unfolding(1, step.to.u).value_or(start) / start;
+  }
 
   bool find_events(const Step& step, const Passage& passage, Events& events) override {
+    const bool has_zero = has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum());
+    // Beside a flat branch point the root is lost in rounding, and where it comes out again is no special
+    // point.
+    const auto is_tiny = [&](const Cubic<Complex>& path) {
+      return modulus(path.start) + modulus(path.end) < 1e-11 * settings_.scale.rate;
+    };
+    if (has_zero && passage.crossings.size() == 1 && is_tiny(passage.crossings[0].path) &&
+        std::abs(unfolding_ratio(step) - 1) > 0.01)
+      return find_side_branch_point(step, passage.crossings[0].change, events);
+
     int real_crossings = 0;
     for (const Crossing& crossing : passage.crossings) {
       real_crossings += static_cast<int>(crossing.is_real());
@@ -68,12 +92,12 @@ class LineTracer : public Tracer {
       events.push_back(std::move(*event));
     }
     const bool turns = step.turns(index_);
-    if (real_crossings > 0) return !turns || (real_crossings == 1 && !passage.touch);
-    if (turns || has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum()))
-      return find_side_branch_point(step, events);
+    if (real_crossings > 0) return !passage.touch && (!turns || real_crossings == 1);
+    if (passage.touch || turns || has_zero)
+      return find_side_branch_point(step, passage.touch.value_or(0), events);
     // Among states far below their usual sizes, the parameter turns too gently for `turns`. That may be
     // noise, so finding nothing is no failure.
-    if (step.from.tangent[index_] * step.to.tangent[index_] < 0) find_side_branch_point(step, events);
+    if (step.from.tangent[index_] * step.to.tangent[index_] < 0) find_side_branch_point(step, 0, events);
     return true;
   }
 
@@ -104,12 +128,12 @@ class LineTracer : public Tracer {
     for (const Complex resonance : {Complex(0, 0), Complex(0, 2 * omega)}) {
       if (modulus(roots_.root_at(u, resonance).value_or(infinity) - resonance) < 1e-9 * omega) return;
     }
+    special.criticality = first_lyapunov_at(u, omega).criticality();
     NormalForms& forms = forms_at(u);
     Linearization drift;
     state_.drift(tangent / tangent[index_], drift);
     const Mode mode = RootRefiner(state_.matrix()).mode({0, omega});
     special.hopf = forms.hassard(omega, -state_.matrix().drift_form(drift, mode.p, mode.q));
-    special.criticality = forms.first_lyapunov(omega).criticality();
 
     const Convention& convention = problem_.options.convention;
     const std::vector<double>& delays = state_.matrix().linearization().delays;
@@ -150,17 +174,20 @@ class LineTracer : public Tracer {
     return event;
   }
 
-  /// Where the zero root does not cross, a branch point shows by a change in the sign of w f_p.
-  bool find_side_branch_point(const Step& step, Events& events) {
-    Vector orientation;
-    const auto unfolding = [&](double, const Vector& u) {
+  /// w f_p, which changes sign at a branch point even where the zero root does not cross plainly.
+  TestFunction unfolding_test() {
+    return [this, orientation = Vector()](double, const Vector& u) mutable {
       state_.move_to(u.data());
       const Vector left = RootRefiner(state_.matrix()).null_vectors(0).p.real();
       if (orientation.size() == 0) orientation = left.cwiseProduct(settings_.scale.states.cwiseAbs2());
       return state_.rate_along(left, moving_) / left.dot(orientation);
     };
-    const double start = unfolding(0, step.from.u);
-    const double end = unfolding(1, step.to.u);
+  }
+
+  bool find_side_branch_point(const Step& step, int change, Events& events) {
+    const TestFunction unfolding = unfolding_test();
+    const double start = unfolding(0, step.from.u).value_or(0);
+    const double end = unfolding(1, step.to.u).value_or(0);
     // Where the root is zero to within rounding, so is the parameter's slope, and a turn is noise.
     if (!(start * end < 0)) return has_zero_root(roots_.spectrum()) || has_zero_root(roots_.next_spectrum());
     const std::optional<Located> at = step.locate_singular(unfolding, start / (start - end));
@@ -172,6 +199,7 @@ class LineTracer : public Tracer {
         1e-6 * (smallest_root(step.from.u) + smallest_root(step.to.u)) + 1e-13 * settings_.scale.rate;
     if (!at || !(smallest_root(at->u) <= allowed) || !is_vertical(at->u, at->tangent)) return false;
     events.push_back(branch_point(*at, 1));
+    events.back().change = change;
     return true;
   }
 
@@ -185,13 +213,8 @@ class LineTracer : public Tracer {
     const std::vector<Coefficient>& coefficients = event.finding.special.coefficients =
         forms_at(at.u).steady(pitchfork);
     // With no cubic term either, the other branch may be a whole line of equilibria.
-    const double size =
-        1 /
-        RootRefiner(state_.matrix()).null_vectors(0).q.real().cwiseQuotient(settings_.scale.states).norm();
-    if (pitchfork && !is_side_branch &&
-        std::abs(coefficients[1].value) * size * size < 1e-10 * settings_.scale.rate) {
+    if (pitchfork && is_negligible(coefficients[1], at.u))
       event.finding.special.classification = "degenerate";
-    }
     return event;
   }
 
@@ -245,8 +268,7 @@ std::optional<Node> first_node(const TraceSettings& settings, LineTools& tools, 
 }  // namespace
 
 bool is_singular_point(SteadyState& state, const FamilyScale& scale, const Vector& u) {
-  return EquilibriumSolver(state).is_singular(u, scale.state_sizes(u)) ||
-         state.matrix().rate() < 1e-9 * scale.rate;
+  return EquilibriumSolver(state).is_singular_point(u, scale.sizes(u));
 }
 
 Curve trace_line(const TraceSettings& settings, const Node& through, Index moving,
@@ -262,6 +284,17 @@ Curve trace_line(const TraceSettings& settings, const Node& through, Index movin
   curve.branch.ends = {End::failed, End::failed};
   note_end(settings.problem, End::failed, &u[n], tools.system.last_failure(), curve.notes);
   return curve;
+}
+
+Vector predict_shifted(const TraceSettings& settings, const Vector& u, Index parameter, double change) {
+  const Index index = settings.problem.states() + parameter;
+  const Vector along = Vector::Unit(u.size(), index);
+  LineTools tools(settings, u, parameter);
+  Vector solved = u;
+  if (is_singular_point(tools.state, settings.scale, u) || !tools.corrector.pin(solved, index, u[index]))
+    return u + change * along;
+  const Vector tangent = tools.corrector.tangent(along);
+  return u + change / tangent[index] * tangent;
 }
 
 std::optional<Node> step_onto_other_branch(const TraceSettings& settings, const Finding& branch_point,

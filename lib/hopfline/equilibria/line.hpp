@@ -9,6 +9,10 @@ namespace hopfline::detail {
 Curve trace_line(const TraceSettings& settings, const Node& through, Index moving,
                  const std::optional<RootHints>& hints = {});
 
+/// A guess for the equilibrium u after a small change in a varied parameter. Near a branch point, u itself
+/// may be closer to the other family.
+Vector predict_shifted(const TraceSettings& settings, const Vector& u, Index parameter, double change);
+
 /// A point on the other branch through a branch point, inside the box and the range, if there is one.
 std::optional<Node> step_onto_other_branch(const TraceSettings& settings, const Finding& branch_point,
                                            Index moving);

@@ -13,11 +13,24 @@ constexpr double unbounded_growth = 1e10;
 
 void OpenEnds::restart() {
   runaway_crossings_ = 0;
+  steps_in_place_ = 0;
   is_far_out_ = false;
 }
 
 double OpenEnds::parameter_change(const Step& step) const {
   return step.chord().segment(n_, problem_.varied_count()).cwiseQuotient(scale_.parameters).norm();
+}
+
+OpenEnds::EdgeAhead OpenEnds::nearest_edge_ahead(const Step& step) const {
+  EdgeAhead nearest;
+  for (Index k = 0; k < problem_.varied_count(); ++k) {
+    const double change = step.chord()[n_ + k];
+    const double gap =
+        std::abs((change > 0 ? problem_.varied[k].high : problem_.varied[k].low) - step.to.u[n_ + k]);
+    if (std::abs(change) > 1e-15 * problem_.width(k) && gap < nearest.distance * problem_.width(k))
+      nearest = {gap / problem_.width(k), 1 + std::abs(change) / gap};
+  }
+  return nearest;
 }
 
 bool OpenEnds::meets_end_of_domain(const Step& step, Notes& notes) {
@@ -55,15 +68,15 @@ bool OpenEnds::runs_away(const Step& step, std::size_t crossings, Notes& notes) 
   const double moved = parameter_change(step);
   const bool is_growing = growth > 3 && std::abs(step.to.u[fastest]) > std::abs(step.from.u[fastest]);
   // Or the states stay finite while a rate or a delay has a pole on an edge of the range.
-  const double distance = problem_.distance_to_edge(&step.to.u[n_]);
+  const auto [distance, approach] = nearest_edge_ahead(step);
   const double rate = state_.matrix().rate();
   const double earlier_rate = std::exchange(last_rate_, rate);
-  const double approach = problem_.distance_to_edge(&step.from.u[n_]) / distance;
+
   const double delay = state_.matrix().longest_delay();
   const double earlier_delay = std::exchange(last_delay_, delay);
   const bool rate_soars = rate > 10 * scale_.rate && rate > earlier_rate * std::pow(approach, 0.2);
   const bool delay_soars = is_line_ && delay > earlier_delay * std::pow(approach, 0.2);
-  const bool nears_pole = distance < 1e-2 && approach > 1 && (rate_soars || delay_soars);
+  const bool nears_pole = distance < 1e-2 && (rate_soars || delay_soars);
   const bool has_stalled = is_growing && moved < 1e-2 * step.length();
   is_far_out_ = has_stalled && growth > 1e4 && size > 1e4;
   runaway_crossings_ = has_stalled || nears_pole ? runaway_crossings_ + crossings : 0;
@@ -81,6 +94,13 @@ bool OpenEnds::runs_away(const Step& step, std::size_t crossings, Notes& notes) 
     warn_of_runaway(step.to.u, notes);
   }
   return true;
+}
+
+bool OpenEnds::is_stuck_on_edge(const Step& step) {
+  const bool is_in_place = !is_line_ && problem_.distance_to_edge(&step.to.u[n_]) < 1e-12 &&
+                           parameter_change(step) < 1e-13 * step.length();
+  steps_in_place_ = is_in_place ? steps_in_place_ + 1 : 0;
+  return steps_in_place_ > 10;
 }
 
 void OpenEnds::warn_of_runaway(const Vector& u, Notes& notes) const {

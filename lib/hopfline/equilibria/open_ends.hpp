@@ -23,11 +23,20 @@ class OpenEnds {
   /// A state that grows while the parameters have all but stopped goes to infinity, often through endless
   /// crossings.
   bool runs_away(const Step& step, std::size_t crossings, Notes& notes);
+  /// Where rates vanish on an edge of a window, a whole line of equilibria may be critical at one point of
+  /// it.
+  bool is_stuck_on_edge(const Step& step);
   /// So far on the way to infinity that a failure is due to rounding, and says nothing new.
   [[nodiscard]] bool is_far_out() const { return is_far_out_; }
   void warn_of_runaway(const Vector& u, Notes& notes) const;
 
  private:
+  struct EdgeAhead {
+    double distance = infinity;  ///< As a fraction of the range.
+    double approach = 1;         ///< The factor by which the step shortened it.
+  };
+
+  [[nodiscard]] EdgeAhead nearest_edge_ahead(const Step& step) const;
   /// As a fraction of the ranges.
   [[nodiscard]] double parameter_change(const Step& step) const;
 
@@ -38,6 +47,8 @@ class OpenEnds {
   bool is_line_;
   bool is_survey_;
   std::size_t runaway_crossings_ = 0;
+
+  int steps_in_place_ = 0;
   bool is_far_out_ = false;
   double last_rate_ = 0;
   double last_delay_ = infinity;

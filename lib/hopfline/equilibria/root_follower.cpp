@@ -92,10 +92,13 @@ double RootFollower::look_ahead(const Step& step) {
   return std::min(std::sqrt(0.04 / roughness), 2 / phase);
 }
 
-Passage RootFollower::follow(const Step& step, std::optional<Complex> critical, bool allow_touch) {
+Passage RootFollower::follow(const Step& step, std::optional<Complex> critical, Leeway leeway) {
   collect_guesses(here_.spectrum.roots, step.from_speed());
   solve(next_, critical, true);
-  return compare({here_.spectrum, step.from_speed()}, {next_.spectrum, step.to_speed()}, allow_touch);
+  const StepEnd from{here_.spectrum, step.from_speed()};
+  const StepEnd to{next_.spectrum, step.to_speed()};
+  Passage passage = compare(from, to, std::min(leeway, Leeway::touch));
+  return passage.certain || leeway != Leeway::flat ? passage : compare(from, to, leeway);
 }
 
 void RootFollower::accept() {

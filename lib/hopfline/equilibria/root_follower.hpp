@@ -18,7 +18,7 @@ class RootFollower {
   /// which it changes so gently that no root could come from outside the strip, cross and go back.
   double look_ahead(const Step& step);
   /// Finds the roots there.
-  Passage follow(const Step& step, std::optional<Complex> critical, bool allow_touch);
+  Passage follow(const Step& step, std::optional<Complex> critical, Leeway leeway);
   /// Makes the end of the step the present node.
   void accept();
 

@@ -55,6 +55,8 @@ class Search {
           return finish();
         }
         try_from(start_point(started));
+        if (started % 2 == 0 && result_.equilibria.size() + singular_.size() > 1)
+          try_from(cross_of_two(started));
       }
       if (is_flooded() ||
           (result_.equilibria.size() == known && target > std::min(first_round, most_starts / 2)))
@@ -87,6 +89,23 @@ class Search {
       u[i] = index % 2 == 1 && is_inside(small) ? small : even;
       if (index % 3 == 0 && is_inside(0) && scattered(draw + 2) < 0.5) u[i] = 0;
     }
+    return u;
+  }
+
+  /// Beside a steep sigmoid a basin is small, but it shares most states with other equilibria or lies between
+  /// them.
+  [[nodiscard]] Vector cross_of_two(int index) const {
+    std::uint64_t draw = ~static_cast<std::uint64_t>(index) * (n_ + 2);
+    const auto pick = [&]() -> const Vector& {
+      const std::size_t regular = result_.equilibria.size();
+      const auto k =
+          static_cast<std::size_t>(scattered(draw++) * static_cast<double>(regular + singular_.size()));
+      return k < regular ? result_.equilibria[k] : singular_[k - regular];
+    };
+    Vector u = pick();
+    const Vector& other = pick();
+    for (Index i = 0; i < n_; ++i)
+      u[i] = std::lerp(u[i], other[i], std::clamp(2 * scattered(draw++) - 0.5, 0.0, 1.0));
     return u;
   }
 
@@ -165,12 +184,13 @@ bool Box::contains(const Vector& u) const {
   return (x >= low.array() - 1e-12 * x.abs() && x <= high.array() + 1e-12 * x.abs()).all();
 }
 
-Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess) {
+Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess,
+               bool may_be_population) {
   const Index n = problem.states();
   const Vector sizes = guess.head(n).cwiseAbs();
   const Vector reach = (sizes.array() == 0).select(10 * std::max(1.0, sizes.maxCoeff()), 100 * sizes);
-  const bool positive =
-      guess.head(n).minCoeff() >= 0 && keeps_states_positive(state, magnitudes_or_one(sizes));
+  const bool positive = may_be_population && guess.head(n).minCoeff() >= 0 &&
+                        keeps_states_positive(state, magnitudes_or_one(sizes));
   Box box{problem.box_low, problem.box_high};
   for (Index i = 0; i < n; ++i) {
     const double round = round_size(reach[i]);

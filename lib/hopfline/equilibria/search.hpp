@@ -17,7 +17,8 @@ struct Box {
 
 /// The problem's box where it is finite. Elsewhere it reaches well beyond `guess`, and starts at 0 if the
 /// model keeps positive states positive.
-Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess);
+Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess,
+               bool may_be_population = true);
 
 struct SearchResult {
   std::vector<Vector> equilibria;  ///< In lexicographic order.

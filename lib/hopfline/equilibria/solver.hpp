@@ -15,14 +15,24 @@ class EquilibriumSolver {
 
   explicit EquilibriumSolver(SteadyState& state) : state_(state), lu_(state.layout().pattern) {}
 
-  /// Changes the states of u. A component far below its `typical` size becomes exactly zero.
-  Outcome solve(Vector& u, const Vector& typical);
+  /// Changes the states of u. A component far below its `typical` size becomes exactly zero, if the equations
+  /// allow.
+  Outcome solve(Vector& u, Vector typical);
   /// Whether f_x is singular at u, to within the accuracy of a double root.
   bool is_singular(const Vector& u, const Vector& typical);
+  /// Whether f_x is far nearer to singular at u than a little way off, in the states and the parameters. No
+  /// scaling can tell that at u alone: a row that vanishes looks regular, and a fast reaction singular.
+  bool is_singular_point(const Vector& u, const Vector& sizes);
 
  private:
   void factor(const Vector& sizes);
   void newton_step(Vector& step);
+  [[nodiscard]] bool cancels_residual(const Vector& step) const;
+  [[nodiscard]] bool has_residual() const;
+  bool levels_off(const Vector& u, const Vector& sizes);
+  /// A right side of the size of the rows last factored.
+  [[nodiscard]] Vector probe() const;
+  double response_to(Vector right_side, const Vector& sizes);
 
   SteadyState& state_;
   Lu<double> lu_;

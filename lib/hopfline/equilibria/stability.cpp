@@ -123,16 +123,18 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   Vector guess = start_guess(problem);
   refuse_conserved_total(problem, state, guess);
+  // Without start values, a network that excites itself would pass for a population.
+  const bool may_be_population = !guess.isZero(0);
   Vector solved = guess;
-
   if (EquilibriumSolver(state).solve(solved, magnitudes_or_one(guess)) == EquilibriumSolver::Outcome::found) {
     guess = (solved.array().abs() > guess.array().abs() && solved.array() * guess.array() >= 0)
                 .select(solved, guess);
   }
-  Box box = search_box(problem, state, guess);
+  Box box = search_box(problem, state, guess, may_be_population);
   const SearchResult found = search_and_widen(problem, state, guess, box);
   for (Index i = 0; i < problem.states(); ++i)
     result.box.push_back({problem.model.states[i], box.low[i], box.high[i]});
+  problem.note_phases(notes);
   notes.merge(found.notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());

@@ -127,7 +127,14 @@ std::optional<Vector> carry(const Problem& problem, const Vector& equilibrium,
       std::abs(arrival.last[n] - target[n]) > 1e-6 * (way.high - way.low)) {
     return std::nullopt;
   }
-  return arrival.last.head(n);
+  if (arrival.last[n] == target[n]) return arrival.last.head(n);
+  // The steps could only close in on the target, where the model is singular or the equilibrium has run off.
+  Vector u = with_varied(arrival.last.head(n), tape, problem.parameters);
+  const Vector sizes = scale.states.cwiseMax(u.head(n).cwiseAbs());
+  if (EquilibriumSolver(state).solve(u, sizes) != EquilibriumSolver::Outcome::found ||
+      ((u - arrival.last).head(n).array().abs() > 1e-2 * sizes.array()).any())
+    return std::nullopt;
+  return u.head(n);
 }
 
 std::optional<Vector> carried_from_the_file(const Problem& problem, Notes& notes) {

@@ -150,4 +150,9 @@ Vector SteadyState::influence(const Vector& parameter_sizes, bool with_own) cons
   return sizes;
 }
 
+Vector nudged(Vector u, const Vector& sizes) {
+  for (Index i = 0; i < sizes.size(); ++i) u[i] += (0.5 + scattered(i)) * sizes[i];
+  return u;
+}
+
 }  // namespace hopfline::detail

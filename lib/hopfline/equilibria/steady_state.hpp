@@ -63,4 +63,7 @@ class SteadyState {
   ComplexVector gradient_;
 };
 
+/// u, with its leading entries moved by about `sizes`, in no special direction.
+Vector nudged(Vector u, const Vector& sizes);
+
 }  // namespace hopfline::detail

@@ -33,6 +33,10 @@ Vector FamilyScale::state_sizes(const Vector& u) const {
   return (x == 0).select(states.array(), (12 * x).min(states.array()).max(x).max(1e-9 * states.array()));
 }
 
+Vector FamilyScale::sizes(const Vector& u) const {
+  return (Vector(states.size() + parameters.size()) << state_sizes(u), parameters).finished();
+}
+
 SteadySystem::SteadySystem(SteadyState& state, const FamilyScale& scale, int further_unknowns)
     : state_(state),
       scale_(scale),

@@ -13,6 +13,8 @@ struct FamilyScale {
 
   /// At u. A size follows its state down, but stays so far above it that one step can pass through zero.
   [[nodiscard]] Vector state_sizes(const Vector& u) const;
+  /// The same, followed by those of the parameters.
+  [[nodiscard]] Vector sizes(const Vector& u) const;
 
   Vector states;
   Vector parameters;

@@ -72,6 +72,7 @@ Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) 
   flush_doubt();
   end = qualified(end);
   curve_.branch.ends[1] = end;
+
   note_end(problem_, end, &curve_.nodes.back().u[n_], cause, curve_.notes);
   return std::move(curve_);
 }
@@ -84,7 +85,7 @@ Verdict Tracer::review(const Step& step) {
   const double room = roots_.look_ahead(step);
   if (!(room >= 1) && may_retry) return Verdict::retry(std::clamp(std::fmax(0.8 * room, 0), 0.1, 0.7));
 
-  const Passage passage = roots_.follow(step, critical_root(step.to.u), allows_touch(step));
+  const Passage passage = roots_.follow(step, critical_root(step.to.u), leeway_in(step));
   // Shorter steps do not mend a count that fails everywhere.
   const bool hopeless = !roots_.next_spectrum().confirmed && ++unconfirmed_tries_ > most_unconfirmed_tries;
   if (roots_.next_spectrum().confirmed) unconfirmed_tries_ = 0;
@@ -107,6 +108,7 @@ Verdict Tracer::review(const Step& step) {
     notes().warn("some roots stay on the imaginary axis, so the linearization does not decide stability");
   record(step, events, exit);
   if (exit) return Verdict::stop(exit->reason);
+  if (ends_.is_stuck_on_edge(step)) return Verdict::stop(End::failed);
   if (ends_.meets_end_of_domain(step, notes())) return Verdict::stop(End::box);
   if (ends_.runs_away(step, passage.crossings.size(), notes())) return Verdict::stop(End::unbounded);
   return {true, std::min(std::max(0.85 * room, 0.5), room_for_points(step)), arrive(step.to, &step)};
@@ -138,8 +140,31 @@ NormalForms& Tracer::forms_at(const Vector& u) {
   return forms_;
 }
 
+FirstLyapunov Tracer::first_lyapunov_at(const Vector& u, double omega) {
+  FirstLyapunov lyapunov = forms_at(u).first_lyapunov(omega);
+  const double size = std::abs(lyapunov.c1.real());
+  if (lyapunov.vanishes || size * settings_.scale.states.cwiseAbs2().minCoeff() > 1e-9 * omega)
+    return lyapunov;
+  // A tiny value has no sign if the error in the point's place could change it.
+  const Complex beside = forms_at(nudged(u, 1e-12 * settings_.scale.sizes(u))).first_lyapunov(omega).c1;
+  lyapunov.vanishes = size <= std::abs((beside - lyapunov.c1).real());
+  return lyapunov;
+}
+
+bool Tracer::is_negligible(const Coefficient& cubic, const Vector& u) {
+  state_.move_to(u.data());
+  const Vector null = RootRefiner(state_.matrix()).null_vectors(0).q.real();
+  return std::abs(cubic.value) <
+         1e-10 * settings_.scale.rate * null.cwiseQuotient(settings_.scale.states).squaredNorm();
+}
+
 Point Tracer::make_point(const Vector& u, int unstable) {
   Point point{{u.data() + n_, u.data() + n_ + problem_.varied_count()}, {u.data(), u.data() + n_}, unstable};
+  for (Index k = 0; k < problem_.varied_count(); ++k) {
+    // What rounding leaves of an edge at zero.
+    if (low_[n_ + k] * high_[n_ + k] == 0 && std::abs(u[n_ + k]) < 1e-18 * problem_.width(k))
+      point.parameters[k] = 0;
+  }
   complete(u, point);
   return point;
 }
@@ -160,7 +185,7 @@ bool Tracer::find_marks(const Step& step, Events& events) {
 }
 
 bool Tracer::find_exit(const Step& step, const Events& events, std::optional<Exit>& exit) {
-  for (Index i = problem_.options.box.empty() ? n_ : 0; i < low_.size(); ++i) {
+  for (Index i = problem_.options.box.empty() && problem_.phases.empty() ? n_ : 0; i < low_.size(); ++i) {
     const Cubic<double> path = step.component(i);
     const double slack = 1e-11 * corrector_.scaling().sizes[i];
     const auto is_outside = [&](double x) { return x < low_[i] - slack || x > high_[i] + slack; };

@@ -43,7 +43,7 @@ class Tracer : private Monitor {
   [[nodiscard]] virtual std::optional<Complex> critical_root(const Vector& /*u*/) const {
     return std::nullopt;
   }
-  [[nodiscard]] virtual bool allows_touch(const Step& /*step*/) const { return false; }
+  virtual Leeway leeway_in(const Step& /*step*/) { return Leeway::none; }
   /// Adds the special points of a step. Returning false asks for a shorter one.
   virtual bool find_events(const Step& step, const Passage& passage, Events& events) = 0;
   /// Adds what this kind of point has beyond its state.
@@ -56,6 +56,9 @@ class Tracer : private Monitor {
   Event make_event(SpecialType type, const Located& at);
   /// The normal forms at u.
   NormalForms& forms_at(const Vector& u);
+  FirstLyapunov first_lyapunov_at(const Vector& u, double omega);
+  /// Whether the cubic coefficient of a zero root's normal form at u is lost in rounding.
+  bool is_negligible(const Coefficient& cubic, const Vector& u);
   Notes& notes() { return curve_.notes; }
 
   const TraceSettings& settings_;

@@ -65,26 +65,42 @@ void follow(const RefinedRoot& start, const RefinedRoot& end, const Cubic<Comple
     passage.neutral = true;
   } else if (!keeps_its_side(real, start.is_unstable() ? 1 : -1, noise)) {
     const bool touches = allow_touch && start.is_real() && !passage.touch;
-    if (touches) passage.touch = path;
+    if (touches) passage.touch = 0;
     passage.certain = passage.certain && touches;
   }
 }
 
+std::optional<std::size_t> simple_real_root_nearest_zero(const Spectrum& spectrum) {
+  const std::optional<std::size_t> index = spectrum.nearest(0);
+  return index && spectrum.roots[*index].count() == 1 ? index : std::nullopt;
+}
+
 }  // namespace
 
-Passage compare(StepEnd from, StepEnd to, bool allow_touch) {
+Passage compare(StepEnd from, StepEnd to, Leeway leeway) {
   Passage passage;
   passage.certain = to.spectrum.confirmed;
   std::vector<bool> paired(to.spectrum.roots.size());
+  // No interpolant fits a root that goes through zero like a high power.
+  const RefinedRoot* flat = nullptr;
+  if (leeway == Leeway::flat) {
+    const std::optional<std::size_t> start = simple_real_root_nearest_zero(from.spectrum);
+    const std::optional<std::size_t> end = simple_real_root_nearest_zero(to.spectrum);
+    if (start && end) {
+      flat = &from.spectrum.roots[*start];
+      paired[*end] = true;
+      passage.touch = int{to.spectrum.roots[*end].is_unstable()} - int{flat->is_unstable()};
+    }
+  }
   for (const RefinedRoot& root : from.spectrum.roots) {
-    if (root.critical) continue;
+    if (root.critical || &root == flat) continue;
     const Complex slope = from.speed * root.velocity;
     const std::optional<std::size_t> index = partner_of(root, from, to);
     if (index && !paired[*index]) {
       paired[*index] = true;
       const RefinedRoot& partner = to.spectrum.roots[*index];
-      follow(root, partner, {root.value, partner.value, slope, to.speed * partner.velocity}, allow_touch,
-             passage);
+      follow(root, partner, {root.value, partner.value, slope, to.speed * partner.velocity},
+             leeway != Leeway::none, passage);
     } else if (root.value.real() > from.spectrum.edge &&
                !cannot_reach_axis(root, slope, from.spectrum.edge)) {
       passage.certain = false;
@@ -96,7 +112,7 @@ Passage compare(StepEnd from, StepEnd to, bool allow_touch) {
     if (paired[index] || root.critical || root.value.real() <= to.spectrum.edge) continue;
     if (!cannot_reach_axis(root, -to.speed * root.velocity, edge)) passage.certain = false;
   }
-  int change = 0;
+  int change = passage.touch.value_or(0);
   for (const Crossing& crossing : passage.crossings) change += crossing.change;
   if (change != to.spectrum.unstable() - from.spectrum.unstable()) passage.certain = false;
   return passage;

@@ -19,6 +19,9 @@ struct Crossing {
   }
 };
 
+/// What a real root may do at zero besides crossing it plainly, since the curve has a branch point there.
+enum class Leeway { none, touch, flat };
+
 /// What the roots did in a step.
 struct Passage {
   std::vector<Crossing> crossings;
@@ -26,8 +29,8 @@ struct Passage {
   bool certain = true;
   /// Whether some root stays on the axis.
   bool neutral = false;
-  /// A real root that comes near zero and turns back, if that was allowed.
-  std::optional<Cubic<Complex>> touch;
+  /// Whether a real root used its leeway, and the change in the count that came of it.
+  std::optional<int> touch;
 };
 
 /// One end of a step: its roots, and the factor from their velocities to slopes in the step's own [0, 1].
@@ -38,6 +41,6 @@ struct StepEnd {
 
 /// Pairs the roots at the ends of a step, and interpolates each. A count cannot see a root that leaves and
 /// returns, or one that leaves as another enters; the interpolants, widened by their error, can.
-Passage compare(StepEnd from, StepEnd to, bool allow_touch);
+Passage compare(StepEnd from, StepEnd to, Leeway leeway);
 
 }  // namespace hopfline::detail

@@ -1,0 +1,56 @@
+#include "hopfline/problem/phases.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+namespace hopfline::detail {
+namespace {
+
+constexpr Index most_states = 100;
+constexpr std::uint64_t histories = 4;
+
+/// Whether adding `shift` to the whole history of a state leaves every rate as it is.
+bool is_invariant(Evaluator& equations, const Vector& start, Index state, double shift) {
+  const std::vector<Slot>& slots = equations.tape().slots;
+  const auto rates = [&](std::uint64_t history, double offset) {
+    for (std::size_t slot = 0; slot < slots.size(); ++slot) {
+      equations.slot(slot) = start[slots[slot].state] + scattered(history * slots.size() + slot) +
+                             (slots[slot].state == state ? offset : 0);
+    }
+    equations.run_outputs();
+    Vector result(start.size());
+    for (Index row = 0; row < result.size(); ++row) result[row] = equations.output(row);
+    return result;
+  };
+  for (std::uint64_t history = 0; history < histories; ++history) {
+    const Vector before = rates(history, 0);
+    const Vector change = rates(history, shift) - before;
+    const std::vector<double> errors = equations.rounding_errors();
+    for (Index row = 0; row < change.size(); ++row) {
+      if (!(std::abs(change[row]) <= 10 * errors[row])) return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
+
+std::vector<Phase> find_phases(Evaluator equations, const Vector& start) {
+  const std::vector<Instruction>& instructions = equations.tape().instructions;
+  const auto is_periodic = [](const Instruction& next) {
+    return next.operation >= Operation::sin && next.operation <= Operation::tan;
+  };
+  std::vector<Phase> phases;
+  if (start.size() > most_states || std::none_of(instructions.begin(), instructions.end(), is_periodic))
+    return phases;
+  for (Index state = 0; state < start.size(); ++state) {
+    for (const double period : {2 * std::numbers::pi, 1.0}) {
+      if (is_invariant(equations, start, state, period) &&
+          !is_invariant(equations, start, state, 0.37 * period))
+        phases.push_back({state, period});
+    }
+  }
+  return phases;
+}
+
+}  // namespace hopfline::detail
