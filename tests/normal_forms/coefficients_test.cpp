@@ -133,3 +133,16 @@ TEST_CASE("Wright's equation has Hassard's g coefficients") {
   CHECK(std::abs(hopf.g11) < 1e-12);
   CHECK(std::abs(hopf.g02 + g20) < 1e-12);
 }
+
+TEST_CASE("Rounding gives no sign to an l1 that vanishes") {
+  // Gompertz's model is linear in ln x, and van der Pol's is linear at its Hopf point.
+  const Model gompertz = Model::parse("par r=1, tau=1\ninit x=10\nx'=-r*x*ln(x(t-tau)/10)");
+  const Model van_der_pol = Model::parse("par mu=1\nx'=y\ny'=mu*(1-x^2)*y-x");
+  CHECK(only_point(complete(branch(gompertz, {"tau", 0, 3})), SpecialType::hopf).criticality ==
+        Criticality::degenerate);
+  CHECK(complete(curves(gompertz, {"r", 0.1, 4}, {"tau", 0, 3})).special.empty());
+  const Diagram circles = complete(orbits(van_der_pol, {"mu", -1, 10}));
+  REQUIRE(circles.special.size() == 1);
+  CHECK(circles.special[0].criticality == Criticality::degenerate);
+  CHECK_THAT(warnings_of(circles), says("all lie at that value"));
+}

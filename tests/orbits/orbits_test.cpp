@@ -172,3 +172,21 @@ TEST_CASE("A trough that is lost in rounding stops the orbits before it invents 
   CHECK(diagram.special.size() == 1);
   CHECK(complete(orbits(Model::parse("par r=1\ny'=r*(1-exp(y(t-1)))"), {"r", 1, 6})).special.size() == 1);
 }
+
+TEST_CASE("Relaxation cycles are followed through a sharp corner beside a pole") {
+  const Model oregonator =
+      Model::parse("par e=0.9\ninit x=0.04, z=0.04\nx'=(x*(1-x)-z*(x-0.0008)/(x+0.0008))/e\nz'=x-z");
+  const Diagram diagram = complete(orbits(oregonator, {"e", 0.03, 1}, {.at = {{"e", {0.04}}}}));
+  CHECK(diagram.branches.at(1).ends[1] == End::range);
+  // From SciPy's integrator.
+  CHECK(orbit_of(diagram.special.back().point).period == near(5.759, 1e-4));
+}
+
+TEST_CASE("A planar canard has exact multipliers, and no false fold") {
+  const Model van_der_pol = Model::parse("par a=1.1\ninit x=1.1, y=-0.65\nx'=100*(y-x^3/3+x)\ny'=a-x");
+  const Diagram diagram = complete(orbits(van_der_pol, {"a", 0.99, 1.2}));
+  // Liénard's theorem allows one cycle, which is stable.
+  CHECK(diagram.special.size() == 1);
+  CHECK(diagram.warnings.empty());
+  for (const Point& point : diagram.branches.at(1).points) REQUIRE(point.unstable == 0);
+}

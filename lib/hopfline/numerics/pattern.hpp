@@ -7,6 +7,8 @@ namespace hopfline::detail {
 struct Position {
   int row = 0;
   int column = 0;
+
+  bool operator==(const Position&) const = default;
 };
 
 /// Where a square matrix has entries, and the storage that suits it. Repeated positions are summed.

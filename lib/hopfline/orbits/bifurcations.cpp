@@ -70,7 +70,8 @@ class BifurcationFinder {
       const std::optional<Located> at =
           vertical ? step.locate(excess, start, end, {}, 1e-7)
                    : step.locate_singular(excess, start.value / (start.value - end.value));
-      if (!at) return std::nullopt;
+      // The multiplier on the circle may be another than the one that ends up in its place.
+      if (!at || (!vertical && system_.multipliers_at(at->u)[index].real() < 0.9)) return std::nullopt;
       return OrbitEvent{*at, vertical ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
     }
     const std::optional<Located> at = step.locate(excess, start, end, {}, 1e-9);
@@ -109,7 +110,10 @@ bool find_bifurcation(OrbitSystem& system, const Step& step, const Floquet& befo
 double room_between(const Floquet& before, const Floquet& after) {
   double room = infinity;
   for (int k = 0; k < static_cast<int>(after.others.size()); ++k) {
-    const double start = std::log(std::max(modulus(before[k]), 0.2));
+    // One that was not listed was at most that large.
+    const double earlier = k < std::ssize(before.others) ? modulus(before[k])
+                                                         : std::min(modulus(after[k]), Floquet::least_listed);
+    const double start = std::log(std::max(earlier, 0.2));
     const double end = std::log(std::max(modulus(after[k]), 0.2));
     room = std::min(room, (0.1 + 0.5 * std::abs(end)) / std::abs(end - start));
   }

@@ -19,6 +19,7 @@ class Collocation {
   bool evaluate(ConstVectorView u, bool with_derivatives);
   [[nodiscard]] double shortest_delay(const Vector& u);
 
+  [[nodiscard]] bool has_delay() const { return scalar_.longest_delay() > 0; }
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const double* u) const {

@@ -48,8 +48,8 @@ bool has_repeats(const std::vector<Complex>& sorted) {
 void trim(std::vector<Complex>& sorted) {
   constexpr std::size_t usual = 6;
   std::size_t kept = 0;
-  while (kept < sorted.size() &&
-         (modulus(sorted[kept]) > 0.5 || (kept < usual && (kept < 2 || modulus(sorted[kept]) > 1e-3))))
+  while (kept < sorted.size() && (modulus(sorted[kept]) > Floquet::least_listed ||
+                                  (kept < usual && (kept < 2 || modulus(sorted[kept]) > 1e-3))))
     ++kept;
   if (kept > 0 && kept < sorted.size() && sorted[kept - 1].imag() > 0) ++kept;
   sorted.resize(kept);
@@ -76,6 +76,22 @@ Floquet across_the_flow(const Propagator& propagator, double error) {
   return {all, others, error, is_reliable};
 }
 
+/// Liouville's formula. In the plane it is the one other multiplier, however ill-conditioned the orbit.
+Floquet from_the_trace(const Collocation& collocation) {
+  const Mesh& mesh = collocation.mesh();
+  const Vector weights = inverse(mesh.basis().derivative().bottomRightCorner(mesh.degree(), mesh.degree()))
+                             .bottomRows<1>()
+                             .transpose();
+  Eigen::RowVectorXd trace = Eigen::RowVectorXd::Zero(mesh.nodes());
+  for (Index k = 0; k < collocation.coefficients.rows(); ++k) {
+    const JacobianEntry& entry = collocation.tape().entries[k];
+    if (entry.row == entry.column) trace += collocation.coefficients.row(k);
+  }
+  const double exponent = weights.dot(trace.reshaped(mesh.degree(), mesh.intervals()).rowwise().sum());
+  const Complex other = std::exp(std::min(exponent, 300.0));
+  return {exponent > 0 ? std::vector<Complex>{other, 1} : std::vector<Complex>{1, other}, {other}, 1e-9};
+}
+
 }  // namespace
 
 int Floquet::unstable() const {
@@ -95,7 +111,9 @@ Floquet floquet(const Propagator& propagator) {
   }
   trim(values);
   Floquet result{values, values};
-  if (values.empty()) return across_the_flow(propagator, infinity);
+  const bool is_planar = propagator.collocation().tape().states == 2 && !propagator.collocation().has_delay();
+  if (values.empty())
+    return is_planar ? from_the_trace(propagator.collocation()) : across_the_flow(propagator, infinity);
 
   std::vector<Complex>& others = result.others;
   const auto nearest_to_one = [&] {
@@ -118,6 +136,8 @@ Floquet floquet(const Propagator& propagator) {
   }
   // On a mesh that is merely coarse, the plain multipliers are the more accurate.
   const bool is_ill_conditioned = propagator.drive().cwiseAbs().maxCoeff() > 1e3;
+  if (is_planar && is_ill_conditioned && !(result.error < 1e-8))
+    return from_the_trace(propagator.collocation());
   return result.error > (is_ill_conditioned ? 1e-6 : 1e-2) ? across_the_flow(propagator, result.error)
                                                            : result;
 }

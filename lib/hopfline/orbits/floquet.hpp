@@ -7,6 +7,9 @@
 namespace hopfline::detail {
 
 struct Floquet {
+  /// Every multiplier of a larger modulus is listed.
+  static constexpr double least_listed = 0.5;
+
   std::vector<Complex> all;     ///< The largest multipliers, by falling modulus.
   std::vector<Complex> others;  ///< The same without the trivial one.
   double error = infinity;      ///< The trivial multiplier's distance from 1.

@@ -62,15 +62,22 @@ void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
   }
 }
 
-/// The time derivative, in units of the sizes.
+/// The time derivative, in units of the sizes. A state that keeps its sign counts by its logarithm, which
+/// holds still the sharp corner where it runs into a floor; Newton's method could not move that far.
 Vector OrbitSystem::phase_direction(const Vector& u, const Vector& sizes) const {
   Matrix slopes;
   mesh().differentiate(profile(u), slopes);
+  Matrix local = Matrix::Ones(problem_.states(), mesh().nodes());
+  for (Index i = 0; i < local.rows(); ++i) {
+    const auto values = profile(u).row(i);
+    if (values.minCoeff() * values.maxCoeff() > 0)
+      local.row(i) = (values.cwiseAbs() / values.cwiseAbs().maxCoeff()).cwiseMax(1e-4);
+  }
   Vector direction = Vector::Zero(u.size());
   for (int node = 0; node < mesh().nodes(); ++node) {
     const int interval = node / mesh().degree();
     direction.segment(node * problem_.states(), problem_.states()) =
-        mesh().width(interval) * slopes.col(node + interval + 1);
+        mesh().width(interval) * slopes.col(node + interval + 1).cwiseQuotient(local.col(node).cwiseAbs2());
   }
   return direction.cwiseQuotient(sizes).normalized();
 }

@@ -1,11 +1,13 @@
 #include "hopfline/orbits/orbit_tracer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/core.h>
 
 #include "hopfline/continuation/engine.hpp"
 #include "hopfline/orbits/bifurcations.hpp"
+#include "hopfline/orbits/orbit_ends.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/shrinkage.hpp"
 
@@ -26,7 +28,8 @@ class OrbitTracer : private Monitor {
         system_(problem, birth_.mesh, birth_.state_sizes, birth_.highest_frequency),
         corrector_(system_),
         points_(result_.curve.branch.points),
-        notes_(result_.curve.notes) {}
+        notes_(result_.curve.notes),
+        ends_(problem, birth_, result_.curve) {}
 
   OrbitBranch trace(double longest_change) {
     longest_change_ = longest_change;
@@ -44,13 +47,19 @@ class OrbitTracer : private Monitor {
                               .usual_turn = 0.2,
                               .may_close = false};
       branch.ends[1] = follow(corrector_, start, policy, *this);
-      cause = lost_trough().value_or(system_.last_failure());
+      cause = ends_.lost_trough().value_or(system_.last_failure());
     } catch (const NumericalFailure& failure) {
       cause = failure.what();
     }
     const double last = points_.empty() ? birth_.parameter() : points_.back().parameters[0];
     note_end(problem_, branch.ends[1], &last, cause, notes_);
     note_accuracy();
+    if (ends_.is_neutral_family() && !birth_.is_subcritical) {
+      notes_.warn(
+          fmt::format("the orbits born at {} all lie at that value, as in a linear or conservative model; "
+                      "limit cycles that branch off them are not followed, but `sweep` shows the stable ones",
+                      problem_.describe(&last)));
+    }
     return std::move(result_);
   }
 
@@ -79,6 +88,7 @@ class OrbitTracer : private Monitor {
     system_.mesh().extrema(system_.profile(u), low, high);
     double room = infinity;
     for (Index i = 0; i < problem_.states(); ++i) {
+      if (std::count(problem_.phases.begin(), problem_.phases.end(), i) > 0) continue;
       const double size = std::max({birth_.state_sizes[i], -low[i], high[i]});
       room = std::min(room, std::min(low[i] - problem_.box_low[i], problem_.box_high[i] - high[i]) / size);
     }
@@ -143,52 +153,14 @@ class OrbitTracer : private Monitor {
     return true;
   }
 
-  /// The period grows while the parameter and the orbit's extent have all but stopped, as near a homoclinic
-  /// orbit.
-  [[nodiscard]] bool period_diverges(bool is_at_limit) const {
-    const Point& last = points_.back();
-    if (!last.orbit || last.orbit->period < 1.5 * birth_.period()) return false;
-    const Orbit& orbit = *last.orbit;
-    const auto earlier = std::find_if(points_.rbegin(), points_.rend(), [&](const Point& point) {
-      return point.orbit && 1.15 * point.orbit->period < orbit.period;
-    });
-    if (earlier == points_.rend() || !earlier->orbit) return false;
-    for (std::size_t i = 0; i < orbit.min.size(); ++i) {
-      const double change =
-          std::abs(orbit.min[i] - earlier->orbit->min[i]) + std::abs(orbit.max[i] - earlier->orbit->max[i]);
-      if (change > 1e-2 * (orbit.max[i] - orbit.min[i])) return false;
-    }
-    // Towards a saddle-node the parameter converges only as 1/T².
-    const double tolerance = is_at_limit ? 1e-3 : 1e-5 * std::max(1.0, orbit.period / (10 * birth_.period()));
-    return std::abs(last.parameters[0] - earlier->parameters[0]) <= tolerance * problem_.width(0);
-  }
-
-  /// The orbits are huge, or large and passing fold after fold while the parameter has all but stopped.
-  [[nodiscard]] bool runs_away(const Vector& u) const {
-    constexpr std::ptrdiff_t most_folds = 8;
-    const Eigen::Map<const Matrix> profile = system_.profile(u);
-    const auto has_room = problem_.box_high.array() - problem_.box_low.array() == infinity;
-    const double size =
-        has_room.select(profile.cwiseAbs().rowwise().maxCoeff(), 0).maxCoeff() / birth_.largest_size;
-    const auto is_fold_here = [&](const Finding& finding) {
-      return finding.special.type == SpecialType::orbit_fold &&
-             std::abs(finding.special.point.parameters[0] - parameter_of(u)) < 1e-2 * problem_.width(0);
-    };
-    const std::vector<Finding>& findings = result_.curve.findings;
-    return size > 1e8 ||
-           (size > 30 && std::count_if(findings.begin(), findings.end(), is_fold_here) > most_folds);
-  }
-
-  /// Where a population's trough is lost in the rounding of its peak, so is the time of its return.
-  [[nodiscard]] std::optional<std::string> lost_trough() const {
-    const std::optional<Orbit>& orbit = points_.back().orbit;
-    for (std::size_t i = 0; orbit && i < orbit->min.size(); ++i) {
-      if (!(std::abs(orbit->min[i]) < 1e-13 * orbit->max[i])) continue;
-      return fmt::format(
-          "{0} falls below 1e-13 of its peak on these orbits; to go further, write the model in ln({0})",
-          problem_.model.states[i]);
-    }
-    return std::nullopt;
+  /// The last orbit was found on a mesh made for the one before, and u is the same on its own.
+  void improve_last_point(const Vector& u) {
+    const Floquet multipliers = system_.multipliers_at(u);
+    Point point = orbit_point(system_, u, multipliers);
+    if (!point.orbit || point.orbit->error >= last_error_ || point.unstable != here_.unstable()) return;
+    last_error_ = point.orbit->error;
+    here_ = multipliers;
+    points_.back() = std::move(point);
   }
 
   Verdict review(const Step& step) override {
@@ -199,6 +171,7 @@ class OrbitTracer : private Monitor {
     const Shrinkage shrinkage(system_, corrector_.scaling(), step.to);
     if (!is_first && shrinkage.has_passed(step.from.u)) return Verdict::retry(0.3);
 
+    if (std::exchange(may_improve_, false)) improve_last_point(step.from.u);
     const Floquet next = system_.multipliers_at(u);
     Point point = orbit_point(system_, u, next);
     const double error = point.orbit ? point.orbit->error : 0;
@@ -206,15 +179,18 @@ class OrbitTracer : private Monitor {
     const double room = is_first || are_lost ? infinity : room_between(here_, next);
     const bool lost_accuracy = !problem_.options.mesh && error > promised_error && error > 5 * last_error_ &&
                                last_error_ < promised_error;
-    if (may_retry && (room < 0.5 || (lost_accuracy && step.length() > 1e-2))) return Verdict::retry();
+    // Newton's method can put a sharp corner on the wrong side of a pole, and the mesh then fits nothing.
+    const double misfit = std::max(1e-5, 100 * last_error_);
+    if (error > misfit && system_.mesh_error(u) > misfit && step.length() > 1e-6) return Verdict::retry();
+    if (may_retry && (room < 0.5 || (lost_accuracy && step.length() > 2e-3))) return Verdict::retry();
 
     std::vector<OrbitEvent> events;
     const bool explained = is_first ? matches(birth_, points_[0].unstable, next)
                                     : !are_lost && find_bifurcation(system_, step, here_, next, events);
-    if (!explained && period_diverges(true)) return Verdict::stop(End::period_diverges);
+    if (!explained && ends_.period_diverges(true)) return Verdict::stop(End::period_diverges);
     if (!explained && !are_lost && may_retry) return Verdict::retry();
     const bool is_uncertain = !explained || (!events.empty() && std::min(here_.error, next.error) > 0.1);
-    if (is_uncertain && lost_trough()) return Verdict::stop(End::failed);
+    if (is_uncertain && ends_.lost_trough()) return Verdict::stop(End::failed);
     if (!find_marks(step, events)) return Verdict::retry();
     if (is_uncertain) doubtful_.push_back({parameter_of(step.from.u), parameter_of(u)});
 
@@ -231,11 +207,12 @@ class OrbitTracer : private Monitor {
     points_.push_back(std::move(point));
     here_ = next;
     last_error_ = error;
+    may_improve_ = !problem_.options.mesh && error > promised_error && error < 0.1;
     system_.report_multiplier_error(next.error / std::max(1.0, modulus(next[0])));
 
     if (shrinkage.is_final() && finish(step.to, shrinkage)) return Verdict::stop(shrinkage.kind());
-    if (period_diverges(false)) return Verdict::stop(End::period_diverges);
-    if (runs_away(u)) {
+    if (ends_.period_diverges(false)) return Verdict::stop(End::period_diverges);
+    if (ends_.runs_away(system_.profile(u))) {
       notes_.warn(fmt::format("the orbits grow without bound, and are followed only to {}; --box sets bounds",
                               problem_.describe(&points_.back().parameters[0])));
       return Verdict::stop(End::unbounded);
@@ -274,8 +251,10 @@ class OrbitTracer : private Monitor {
   OrbitBranch result_;
   std::vector<Point>& points_;
   Notes& notes_;
+  OrbitEnds ends_;
   Floquet here_;
   double last_error_ = infinity;
+  bool may_improve_ = false;
   double longest_change_ = 0;
   int short_steps_ = 0;
   std::vector<std::array<double, 2>> doubtful_;

@@ -15,8 +15,8 @@ void PeriodicSolver::refactor(const Vector& sizes) {
   constexpr double most_growth = 1e7;
   propagator_.factor(sizes);
   if (borders_.rows() != sizes.size()) return;
-  whole_lu_.reset();
-  if (!(propagator_.drive().cwiseAbs().maxCoeff() <= most_growth)) return factor_whole();
+  is_factored_whole_ = !(propagator_.drive().cwiseAbs().maxCoeff() <= most_growth);
+  if (is_factored_whole_) return factor_whole();
   if (propagator_.response().size() > 0) condense();
 }
 
@@ -60,8 +60,10 @@ void PeriodicSolver::factor_whole() {
   };
   propagator_.for_each_entry(add);
   for (Index k = 0; k < unknowns; ++k) add(k, k, 0);
-  whole_pattern_ = std::make_unique<Pattern>(static_cast<int>(unknowns), std::move(positions));
-  whole_lu_ = std::make_unique<BorderedSolver>(*whole_pattern_, 2);
+  if (!whole_pattern_ || whole_pattern_->positions != positions) {
+    whole_pattern_ = std::make_unique<Pattern>(static_cast<int>(unknowns), std::move(positions));
+    whole_lu_ = std::make_unique<BorderedSolver>(*whole_pattern_, 2);
+  }
   whole_lu_->columns() << sizes[unknowns] *
                               collocation_.by_period.reshaped().cwiseQuotient(sizes.head(unknowns)),
       sizes[unknowns + 1] * collocation_.by_parameter.reshaped().cwiseQuotient(sizes.head(unknowns));
@@ -74,7 +76,7 @@ void PeriodicSolver::solve(VectorView vector) {
   const Index unknowns = vector.size() - 2;
   auto profile = vector.head(unknowns);
   profile.array() /= sizes.head(unknowns).array();
-  if (whole_lu_) {
+  if (is_factored_whole_) {
     whole_lu_->solve(vector);
   } else {
     propagator_.sweep(Vector(), profile);

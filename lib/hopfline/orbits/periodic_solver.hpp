@@ -40,6 +40,7 @@ class PeriodicSolver {
   DenseLu condensed_lu_;
   std::unique_ptr<Pattern> whole_pattern_;
   std::unique_ptr<BorderedSolver> whole_lu_;
+  bool is_factored_whole_ = false;
   Vector small_;
 };
 
