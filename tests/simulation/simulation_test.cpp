@@ -118,3 +118,20 @@ TEST_CASE("No pulse is stepped over, however short") {
   CHECK(gain("x'=heav(sin(2*pi*s)-0.99)\ns'=1", 300) == near(300 * std::acos(0.99) / pi, 1e-6));
   CHECK(gain("x(0)=100*heav(t+0.51)*heav(-0.5-t)\nx'=x(t-1)", 1) == near(1, 1e-6));
 }
+
+TEST_CASE("A sweep finds nothing but rest or one cycle in the plane") {
+  const Model oregonator =
+      Model::parse("par f=1\ninit x=0.7, z=0.7\nx'=25*(x*(1-x)-f*z*(x-0.0008)/(x+0.0008))\nz'=x-z");
+  for (const SweepPoint& point : complete(sweep(oregonator, {"f", 0.9, 2.94}, {.min_points = 3})).points) {
+    CHECK(point.maxima[0].size() == 1);
+    CHECK((point.maxima == point.minima) ==
+          (roots(oregonator, {.set = {{"f", point.parameter}}}).unstable == 0));
+  }
+}
+
+TEST_CASE("A sweep does not rest on an equilibrium that only symmetry makes stable") {
+  const Model ring =
+      Model::parse("par a=10\ninit x=2, y=2, z=2\nx'=a/(1+z^4)-x\ny'=a/(1+x^4)-y\nz'=a/(1+y^4)-z");
+  for (const SweepPoint& point : complete(sweep(ring, {"a", 10, 50}, {.min_points = 2})).points)
+    CHECK(point.maxima[0][0] > 2 * point.minima[0][0]);
+}

@@ -6,6 +6,7 @@
 
 #include "hopfline/report/document.hpp"
 #include "hopfline/report/words.hpp"
+#include "hopfline/simulation/long_run.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -130,13 +131,12 @@ Document document_of(const Trajectory& trajectory) {
 }
 
 std::string behaviour(const SweepPoint& point) {
-  constexpr std::size_t most_periodic = 16;
   const std::vector<double>& maxima = point.maxima[0];
-  if (maxima.size() == 1 && maxima == point.minima[0]) return "steady";
+  const bool grows = growth_sign(point) > 0;
+  if (maxima.size() == 1 && maxima == point.minima[0])
+    return grows && point.maxima == point.minima ? "steady, but unstable" : "steady";
   if (!point.settled) return "not settled";
-  // Over a finite time, even the exponent of a periodic orbit is of the order of 1/T.
-  if (maxima.size() > most_periodic)
-    return point.lyapunov * point.duration > 4 ? "chaotic" : "quasi-periodic or a long cycle";
+  if (maxima.size() > longest_cycle) return grows ? "chaotic" : "quasi-periodic or a long cycle";
   return fmt::format("periodic, {} maxim{}", maxima.size(), maxima.size() == 1 ? "um" : "a");
 }
 

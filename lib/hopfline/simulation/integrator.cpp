@@ -165,9 +165,12 @@ void Integrator::factor(double t, const double* y, double gamma) {
   lu_.factor(iteration_matrix_);
 }
 
+double Integrator::allowed_error(Index state, double value) const {
+  return settings_.tolerance * (std::abs(value) + magnitudes_.floor(state)) + 100 * noise_[state];
+}
+
 void Integrator::error_weights(const double* y, double* weights) const {
-  for (Index i = 0; i < n_; ++i)
-    weights[i] = 1 / (settings_.tolerance * (std::abs(y[i]) + magnitudes_.floor(i)) + 100 * noise_[i]);
+  for (Index i = 0; i < n_; ++i) weights[i] = 1 / allowed_error(i, y[i]);
   // The caller keeps the perturbation near the size of the states.
   for (Index i = n_; i < start_.size(); ++i)
     weights[i] = 1 / (10 * settings_.tolerance * (std::abs(y[i]) + 0.1 * peaks()[i - n_]));

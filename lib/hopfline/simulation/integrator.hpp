@@ -47,6 +47,9 @@ class Integrator {
   [[nodiscard]] double longest_delay() const { return evaluator_.longest_delay(); }
   [[nodiscard]] const Vector& peaks() const { return magnitudes_.peaks(); }
 
+  /// The local error allowed in a state when it has this value.
+  [[nodiscard]] double allowed_error(Index state, double value) const;
+
  private:
   void set_up_cvode();
   void restart();

@@ -12,9 +12,11 @@ namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t enough_maxima = 100;
-constexpr std::size_t longest_cycle = 16;
+
 constexpr std::size_t most_steps = 300'000;
 constexpr std::size_t most_extrema = 4000;
+// Over a finite time, even the exponent of a periodic orbit is of the order of 1/T.
+constexpr double clear_growth = 4;
 constexpr double steady_swing = 1e-4;
 constexpr double same_extremum = 5e-4;  // Of the swing.
 
@@ -37,7 +39,7 @@ struct Window {
   explicit Window(Index n)
       : maxima(n), minima(n), low(Vector::Constant(n, infinity)), high(-low), slopes(Vector::Zero(n)) {}
 
-  void add(const Segment& segment) {
+  void add(const Segment& segment, const Integrator& integrator) {
     for (Index i = 0; i < low.size(); ++i) {
       const double slope = segment.coefficients(i, 1);
       low[i] = std::min(low[i], segment.coefficients(i, 0));
@@ -47,7 +49,15 @@ struct Window {
         const auto slope_at = [&](double t) { return segment.slope(i, t); };
         const std::optional<double> t = find_zero(slope_at, {segment.start, slope_at(segment.start)},
                                                   {segment.end, slope}, 1e-6 * (segment.end - segment.start));
-        extrema.push_back(segment.value(i, t.value_or(segment.end)));
+        const double value = segment.value(i, t.value_or(segment.end));
+        // Where a state lingers, the integrator's error makes ripples.
+        std::vector<double>& opposite = slopes[i] > 0 ? minima[i] : maxima[i];
+        if (!opposite.empty() &&
+            std::abs(value - opposite.back()) < 10 * integrator.allowed_error(i, value)) {
+          opposite.pop_back();
+        } else {
+          extrema.push_back(value);
+        }
       }
       if (slope != 0) slopes[i] = slope;
     }
@@ -161,6 +171,62 @@ double time_unit(const Problem& problem, const std::vector<double>& parameters, 
   return std::max(state.evaluator().longest_delay(), rate > 0 ? 1 / rate : 1);
 }
 
+std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<double>& parameters,
+                                   const Vector& start, double tolerance) {
+  const Index n = problem.states();
+  Integrator integrator(problem, parameters, start,
+                        {.tolerance = tolerance / 100, .with_perturbation = true});
+  GrowthMeter meter(integrator);
+  Window window(n);
+  const auto run_to = [&](double until) {
+    window = Window(n);
+    meter.start_window();
+    // A smooth solution could cross the window in one step, and leave the meter no line to fit.
+    const double longest = (until - integrator.time()) / 16;
+    while (integrator.time() < until) {
+      if (integrator.steps() % 256 == 0 && !problem.proceed("sweeping")) return false;
+      const bool is_last = until - integrator.time() < 1.5 * longest;
+      window.add(integrator.step(is_last ? until : integrator.time() + longest), integrator);
+      if (integrator.steps() % 4 == 0 || integrator.time() == until) meter.sample();
+    }
+    return true;
+  };
+  const auto has_settled = [&] {
+    for (Index i = 0; i < n; ++i) {
+      if (!window.has_settled(i, integrator.peaks(), integrator.steps() > most_steps)) return false;
+    }
+    return true;
+  };
+  constexpr int most_doublings = 40;
+  if (!run_to(problem.options.until ? *problem.options.until / 2
+                                    : 40 * time_unit(problem, parameters, start)))
+    return std::nullopt;
+  const Vector early_peaks = integrator.peaks();
+  for (int doubling = 0; doubling < most_doublings; ++doubling) {
+    const Vector doubled = 2 * integrator.peaks();
+    if (!run_to(2 * integrator.time())) return std::nullopt;
+    // A phase that turns steadily doubles with the time, until rounding would hide the rest.
+    const auto peaks = integrator.peaks().array();
+    const bool drifts =
+        (peaks > 1e5 * early_peaks.array() && (peaks / doubled.array() - 1).abs() < 0.005).any();
+    // The solution may only be resting beside an unstable one.
+    const double growth = meter.rate() * integrator.time();
+    const bool may_leave = growth > 0.1 && growth <= clear_growth && window.is_steady(0, integrator.peaks());
+    if (problem.options.until || integrator.steps() > most_steps || drifts || (has_settled() && !may_leave))
+      break;
+  }
+
+  SweepPoint point{0, integrator.time(), {}, {}, meter.rate(), has_settled()};
+  for (Index i = 0; i < n; ++i) {
+    const bool steady = window.is_steady(i, integrator.peaks());
+    point.maxima.push_back(
+        window.distinct(window.maxima[i], i, steady, integrator.past(i, integrator.time())));
+    point.minima.push_back(
+        window.distinct(window.minima[i], i, steady, integrator.past(i, integrator.time())));
+  }
+  return point;
+}
+
 }  // namespace
 
 double checked_tolerance(const Options& options, double usual) {
@@ -190,62 +256,29 @@ bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, c
   return true;
 }
 
-std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters) {
-  const Index n = problem.states();
-  Vector start = problem.start_values(parameters);
-  if (is_at_rest(problem, parameters, start)) {
-    // An unstable equilibrium would pass for the long-run state.
-    const Vector nudges = start.isZero(0) ? Vector::Ones(n) : start;
-    for (Index i = 0; i < n; ++i) start[i] += 0.01 * (0.5 + scattered(i)) * nudges[i];
-  }
-  Integrator integrator(
-      problem, parameters, start,
-      {.tolerance = checked_tolerance(problem.options, 1e-4) / 100, .with_perturbation = true});
-  GrowthMeter meter(integrator);
-  Window window(n);
-  const auto run_to = [&](double until) {
-    window = Window(n);
-    meter.start_window();
-    // A smooth solution could cross the window in one step, and leave the meter no line to fit.
-    const double longest = (until - integrator.time()) / 16;
-    while (integrator.time() < until) {
-      if (integrator.steps() % 256 == 0 && !problem.proceed("sweeping")) return false;
-      const bool is_last = until - integrator.time() < 1.5 * longest;
-      window.add(integrator.step(is_last ? until : integrator.time() + longest));
-      if (integrator.steps() % 4 == 0 || integrator.time() == until) meter.sample();
-    }
-    return true;
-  };
-  const auto has_settled = [&] {
-    for (Index i = 0; i < n; ++i) {
-      if (!window.has_settled(i, integrator.peaks(), integrator.steps() > most_steps)) return false;
-    }
-    return true;
-  };
-  constexpr int most_doublings = 40;
-  if (!run_to(problem.options.until ? *problem.options.until / 2
-                                    : 40 * time_unit(problem, parameters, start)))
-    return std::nullopt;
-  const Vector early_peaks = integrator.peaks();
-  for (int doubling = 0; doubling < most_doublings; ++doubling) {
-    const Vector doubled = 2 * integrator.peaks();
-    if (!run_to(2 * integrator.time())) return std::nullopt;
-    // A phase that turns steadily doubles with the time, until rounding would hide the rest.
-    const auto peaks = integrator.peaks().array();
-    const bool drifts =
-        (peaks > 1e5 * early_peaks.array() && (peaks / doubled.array() - 1).abs() < 0.005).any();
-    if (problem.options.until || integrator.steps() > most_steps || drifts || has_settled()) break;
-  }
+int growth_sign(const SweepPoint& point) {
+  const double growth = point.lyapunov * point.duration;
+  return int{growth > clear_growth} - int{growth < -clear_growth};
+}
 
-  SweepPoint point{0, integrator.time(), {}, {}, meter.rate(), has_settled()};
-  for (Index i = 0; i < n; ++i) {
-    const bool steady = window.is_steady(i, integrator.peaks());
-    point.maxima.push_back(
-        window.distinct(window.maxima[i], i, steady, integrator.past(i, integrator.time())));
-    point.minima.push_back(
-        window.distinct(window.minima[i], i, steady, integrator.past(i, integrator.time())));
+std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters) {
+  const double tolerance = checked_tolerance(problem.options, 1e-4);
+  Vector start = problem.start_values(parameters);
+  const auto repeats = [](const SweepPoint& point) {
+    return std::all_of(point.maxima.begin(), point.maxima.end(),
+                       [](const std::vector<double>& maxima) { return maxima.size() <= longest_cycle; });
+  };
+  std::optional<SweepPoint> point;
+  if (!is_at_rest(problem, parameters, start)) point = run_from(problem, parameters, start, tolerance);
+  // From an equilibrium or a symmetric start, an unstable solution would pass for the long-run state.
+  if (!point || (repeats(*point) && growth_sign(*point) > 0)) {
+    start = nudged(start, start.isZero(0) ? Vector::Constant(start.size(), 0.01) : Vector(0.01 * start));
+    point = run_from(problem, parameters, start, tolerance);
   }
-  return point;
+  if (!point || !point->settled || point->maxima == point->minima || tolerance < 1e-9) return point;
+  // The integrator's error can keep a decaying oscillation going, or keep a cycle from repeating.
+  const bool is_plausible = growth_sign(*point) > 0 || (growth_sign(*point) == 0 && repeats(*point));
+  return is_plausible ? point : run_from(problem, parameters, start, tolerance / 100);
 }
 
 }  // namespace hopfline::detail
