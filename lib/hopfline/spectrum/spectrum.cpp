@@ -205,6 +205,7 @@ double SpectrumSolver::uncrowded_depth(double depth) {
   while (depth > 100 * shallowest &&
          counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd) {
     checkpoint_();
+    crowded_depth_ = depth;
     depth /= 2.7;
   }
   return depth;
@@ -213,7 +214,9 @@ double SpectrumSolver::uncrowded_depth(double depth) {
 double SpectrumSolver::depth_before_crowd(double clear, int known, double depth) {
   constexpr int most_halvings = 16;
   const auto gained = [&](double at) { return counter_.count(-at).value_or(known + 2 * crowd) - known; };
-  if (gained(depth) <= crowd) return depth;
+  // A count through a crowd is the costliest of all.
+  if (depth < crowded_depth_ && gained(depth) <= crowd) return depth;
+  if (clear < crowded_depth_) depth = std::min(depth, crowded_depth_);
   for (int halving = 0; halving < most_halvings; ++halving) {
     const double middle = (clear + depth) / 2;
     const int roots = gained(middle);

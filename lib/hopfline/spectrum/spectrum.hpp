@@ -76,6 +76,7 @@ class SpectrumSolver {
   std::function<void()> checkpoint_;
   Spectrum spectrum_;
   const Linearization* drift_ = nullptr;
+  double crowded_depth_ = infinity;  // The least at which `uncrowded_depth` met a crowd.
 };
 
 }  // namespace hopfline::detail
