@@ -190,3 +190,38 @@ TEST_CASE("A planar canard has exact multipliers, and no false fold") {
   CHECK(diagram.warnings.empty());
   for (const Point& point : diagram.branches.at(1).points) REQUIRE(point.unstable == 0);
 }
+
+namespace {
+
+/// A circle of squared radius r2 = m and period 2π, and equations that it drives.
+Model circle_with(const std::string& others) {
+  return Model::parse("par m=-0.2\nr2=x^2+y^2\nx'=(m-r2)*x-y\ny'=(m-r2)*y+x\n" + others);
+}
+
+}  // namespace
+
+TEST_CASE("A fast mode that the orbit does not show can still destabilise it") {
+  const double frequency = GENERATE(7.3, 20.3, 60.3);
+  const Model model = circle_with(fmt::format("u'=(r2-0.5)*u-{0}*v\nv'={0}*u+(r2-0.5)*v", frequency));
+  const Diagram diagram = complete(orbits(model, {"m", -0.2, 0.6}));
+  CHECK(only_point(diagram, SpecialType::torus).point.parameters[0] == near(0.5, 1e-8));
+  CHECK(orbit_of(diagram.branches.at(1).points.back()).leading_multiplier == near(std::exp(0.2 * pi), 1e-7));
+}
+
+TEST_CASE("A stiff delayed mode has its own torus point and no other") {
+  const Diagram diagram = complete(orbits(circle_with("u'=-300*u-600*r2*u(t-0.1)"), {"m", -0.2, 0.51}));
+  double omega = 30;
+  for (int iteration = 0; iteration < 30; ++iteration) omega = 10 * (pi - std::atan(omega / 300));
+  REQUIRE(diagram.special.size() == 2);
+  CHECK(only_point(diagram, SpecialType::torus).point.parameters[0] ==
+        near(std::hypot(300, omega) / 600, 1e-7));
+}
+
+TEST_CASE("One pair of multipliers may enter just before another leaves") {
+  const Model model =
+      circle_with("u'=(r2-0.505)*u-0.3*w\nw'=0.3*u+(r2-0.505)*w\nv'=(0.5-r2)*v-0.11*z\nz'=0.11*v+(0.5-r2)*z");
+  const std::vector<SpecialPoint> tori =
+      points_of(complete(orbits(model, {"m", -0.2, 1})), SpecialType::torus);
+  REQUIRE(tori.size() == 2);
+  CHECK(tori[1].point.parameters[0] == near(0.505, 1e-8));
+}

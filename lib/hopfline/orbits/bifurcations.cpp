@@ -13,6 +13,25 @@ std::array<int, 3> signature(const Floquet& multipliers) {
   return counts;
 }
 
+int nearest(const Floquet& multipliers, Complex target) {
+  const std::vector<Complex>& others = multipliers.others;
+  return static_cast<int>(
+      std::min_element(others.begin(), others.end(),
+                       [&](Complex a, Complex b) { return std::norm(a - target) < std::norm(b - target); }) -
+      others.begin());
+}
+
+/// Whether a multiplier has plainly gone from outside the circle to inside.
+bool have_swapped(const Floquet& before, const Floquet& after) {
+  for (int k = 0; k < before.unstable(); ++k) {
+    const Complex partner = after[nearest(after, before[k])];
+    if (modulus(partner) < 1 - after.noise() && modulus(partner - before[k]) < 0.3 &&
+        nearest(before, partner) == k)
+      return true;
+  }
+  return false;
+}
+
 class BifurcationFinder {
  public:
   BifurcationFinder(OrbitSystem& system, const Floquet& here) : system_(system), here_(here) {}
@@ -33,6 +52,7 @@ class BifurcationFinder {
       event = locate_turn(step, change != 0 || undecided);
     } else if (change == 0) {
       // One multiplier may have left as another entered, or two may only have met outside the circle.
+      if (have_swapped(here_, next)) return false;
       return signature(here_) == signature(next) || step.length() < 1e-2 * room_between(here_, next) ||
              std::min(modulus(here_[before - 1]), modulus(next[before - 1])) > 1.1;
     } else {
@@ -111,8 +131,8 @@ double room_between(const Floquet& before, const Floquet& after) {
   double room = infinity;
   for (int k = 0; k < static_cast<int>(after.others.size()); ++k) {
     // One that was not listed was at most that large.
-    const double earlier = k < std::ssize(before.others) ? modulus(before[k])
-                                                         : std::min(modulus(after[k]), Floquet::least_listed);
+    const double earlier =
+        k < std::ssize(before.others) ? modulus(before[k]) : std::min(modulus(after[k]), before.least_listed);
     const double start = std::log(std::max(earlier, 0.2));
     const double end = std::log(std::max(modulus(after[k]), 0.2));
     room = std::min(room, (0.1 + 0.5 * std::abs(end)) / std::abs(end - start));

@@ -56,6 +56,16 @@ void Collocation::store_derivatives(int node, int lane, double period) {
   }
 }
 
+std::vector<double> Collocation::delays() const {
+  std::vector<double> delays(tape().delays.size());
+  for (std::size_t lag = 0; lag < delays.size(); ++lag) delays[lag] = scalar_.delay(lag);
+  return delays;
+}
+
+double Collocation::least_resolved_multiplier() const {
+  return std::pow(0.5, period_ / std::max(period_, scalar_.longest_delay()));
+}
+
 Vector Collocation::flow() const {
   Matrix flow(slopes_.rows(), mesh_.nodes());
   for (int node = 0; node < mesh_.nodes(); ++node)
@@ -73,7 +83,7 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
   constexpr double most_periods = 1e4;
   const Tape& code = tape();
   const Eigen::Map<const Matrix> x = profile(u.data());
-  const double period = u[u.size() - 2];
+  const double period = period_ = u[u.size() - 2];
   scalar_.set_varied(u.data() + u.size() - 1);
   if (!(period > 0 && scalar_.longest_delay() < most_periods * period)) return false;
   last_failure_.clear();

@@ -19,6 +19,11 @@ class Collocation {
   bool evaluate(ConstVectorView u, bool with_derivatives);
   [[nodiscard]] double shortest_delay(const Vector& u);
 
+  [[nodiscard]] double period() const { return period_; }
+  [[nodiscard]] std::vector<double> delays() const;
+  /// The modulus down to which the mesh is to resolve multipliers. They crowd towards the circle as the delay
+  /// outgrows the period.
+  [[nodiscard]] double least_resolved_multiplier() const;
   [[nodiscard]] bool has_delay() const { return scalar_.longest_delay() > 0; }
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }
@@ -47,6 +52,7 @@ class Collocation {
   BatchEvaluator batch_;
   Stencils stencils_;
   Matrix slopes_;
+  double period_ = 0;
   std::string last_failure_;
 };
 

@@ -45,11 +45,11 @@ bool has_repeats(const std::vector<Complex>& sorted) {
 }
 
 /// Keeps every multiplier near or outside the circle, and a few more.
-void trim(std::vector<Complex>& sorted) {
+void trim(std::vector<Complex>& sorted, double least) {
   constexpr std::size_t usual = 6;
   std::size_t kept = 0;
-  while (kept < sorted.size() && (modulus(sorted[kept]) > Floquet::least_listed ||
-                                  (kept < usual && (kept < 2 || modulus(sorted[kept]) > 1e-3))))
+  while (kept < sorted.size() &&
+         (modulus(sorted[kept]) > least || (kept < usual && (kept < 2 || modulus(sorted[kept]) > 1e-3))))
     ++kept;
   if (kept > 0 && kept < sorted.size() && sorted[kept - 1].imag() > 0) ++kept;
   sorted.resize(kept);
@@ -70,10 +70,11 @@ Floquet across_the_flow(const Propagator& propagator, double error) {
   const double noise = 1e4 * epsilon * hessenberg.norm();
   const bool is_reliable = noise < 0.1 || (others.size() == 1 && modulus(others[0]) > noise);
   std::erase_if(others, [&](Complex mu) { return modulus(mu) < noise; });
-  trim(others);
+  const double least = propagator.collocation().least_resolved_multiplier();
+  trim(others, least);
   std::vector<Complex> all = others;
   all.insert(std::find_if(all.begin(), all.end(), [](Complex mu) { return modulus(mu) <= 1; }), 1);
-  return {all, others, error, is_reliable};
+  return {all, others, error, is_reliable, least};
 }
 
 /// Liouville's formula. In the plane it is the one other multiplier, however ill-conditioned the orbit.
@@ -109,8 +110,9 @@ Floquet floquet(const Propagator& propagator) {
     values =
         by_falling_modulus(eigenvalues(dominant_space(monodromy(propagator), size, 1e-200).projection()));
   }
-  trim(values);
-  Floquet result{values, values};
+  const double least = propagator.collocation().least_resolved_multiplier();
+  trim(values, least);
+  Floquet result{.all = values, .others = values, .least_listed = least};
   const bool is_planar = propagator.collocation().tape().states == 2 && !propagator.collocation().has_delay();
   if (values.empty())
     return is_planar ? from_the_trace(propagator.collocation()) : across_the_flow(propagator, infinity);

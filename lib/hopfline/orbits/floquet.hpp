@@ -7,13 +7,12 @@
 namespace hopfline::detail {
 
 struct Floquet {
-  /// Every multiplier of a larger modulus is listed.
-  static constexpr double least_listed = 0.5;
-
   std::vector<Complex> all;     ///< The largest multipliers, by falling modulus.
   std::vector<Complex> others;  ///< The same without the trivial one.
   double error = infinity;      ///< The trivial multiplier's distance from 1.
   bool is_reliable = true;      ///< Whether `others` can be trusted to decide stability.
+
+  double least_listed = 0.5;  ///< Every multiplier of a larger modulus is listed.
 
   /// A modulus nearer to 1 than this is on the circle.
   [[nodiscard]] double noise() const { return 1e-11 + 3 * std::min(error, 1e-4); }

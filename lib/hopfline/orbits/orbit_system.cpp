@@ -8,17 +8,18 @@ namespace {
 // Well below the 1e-7 that is promised, since the error grows between one adaptation and the next.
 constexpr double usual_tolerance = 2e-9;
 constexpr double finest_tolerance = 1e-12;
+constexpr double resolved_angle = 2;  // Of a perturbation in one interval.
 constexpr int fewest_intervals = 8;
 constexpr int most_intervals = 600;
 
 }  // namespace
 
-OrbitSystem::OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes, double highest_frequency)
+OrbitSystem::OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes)
     : problem_(problem),
       collocation_(problem, std::move(mesh)),
       solver_(collocation_),
       state_sizes_(std::move(state_sizes)),
-      highest_frequency_(highest_frequency),
+
       tolerance_(usual_tolerance) {}
 
 bool OrbitSystem::residual(ConstVectorView u, VectorView residual) {
@@ -98,13 +99,26 @@ void OrbitSystem::report_multiplier_error(double error) {
   if (error < 1e-10) tolerance_ = std::min(tolerance_ * 1.5, usual_tolerance);
 }
 
+double OrbitSystem::unit_frequency() const {
+  double widest = 0;
+  for (int interval = 0; interval < mesh().intervals(); ++interval)
+    widest = std::max(widest, mesh().width(interval));
+  return 1 / (widest * collocation_.period());
+}
+
+bool OrbitSystem::misses_perturbations(bool at_bifurcation) const {
+  return (at_bifurcation ? frequencies_.listed : frequencies_.critical) >
+         2 * resolved_angle * unit_frequency();
+}
+
 std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
   const Mesh& present = mesh();
   // How many intervals each present one should become.
   Vector demand =
       (present.errors(profile(u), state_sizes_) / tolerance_).array().pow(1.0 / (present.degree() + 1));
   const bool is_fixed = problem_.options.mesh.has_value();
-  const double resolution = std::min(highest_frequency_ * u[u.size() - 2] / 2, most_intervals / 3.0);
+  const double resolution =
+      std::min(frequencies_.listed * period_of(u) / resolved_angle, 0.9 * most_intervals);
   const double least_density = is_fixed ? 0.3 * demand.sum() : std::max<double>(fewest_intervals, resolution);
   for (int interval = 0; interval < present.intervals(); ++interval) {
     demand[interval] = std::max(demand[interval], least_density * present.width(interval));
@@ -129,6 +143,8 @@ std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
 
 bool OrbitSystem::adapt(Node& node) {
   if (!may_adapt_) return false;
+  if (!problem_.options.mesh)
+    frequencies_ = perturbation_frequencies(collocation_, problem_.layout, resolved_angle * unit_frequency());
   std::optional<Mesh> better = better_mesh(node.u);
   const Vector sizes = sizes_at(node.u);
   // The phase condition is renewed rarely, since each renewal breaks the smoothness that the predictor relies

@@ -3,6 +3,7 @@
 #include "hopfline/continuation/defining_system.hpp"
 #include "hopfline/orbits/floquet.hpp"
 #include "hopfline/orbits/periodic_solver.hpp"
+#include "hopfline/orbits/perturbations.hpp"
 
 namespace hopfline::detail {
 
@@ -13,8 +14,7 @@ inline double parameter_of(const Vector& u) { return u[u.size() - 1]; }
 /// adapts.
 class OrbitSystem : public DefiningSystem {
  public:
-  /// Perturbations up to `highest_frequency` are resolved as well, since they decide stability.
-  OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes, double highest_frequency);
+  OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes);
 
   bool residual(ConstVectorView u, VectorView residual) override;
   bool factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) override;
@@ -34,6 +34,10 @@ class OrbitSystem : public DefiningSystem {
   /// Lets the mesh adapt from the next node on, and more finely if the multipliers there are not accurate.
   void report_multiplier_error(double error);
 
+  /// Whether the mesh is too coarse for some perturbation that may decide stability, or that may be the false
+  /// cause of a bifurcation.
+  [[nodiscard]] bool misses_perturbations(bool at_bifurcation) const;
+
   [[nodiscard]] const Mesh& mesh() const { return collocation_.mesh(); }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const {
     return collocation_.profile(u.data());
@@ -42,13 +46,15 @@ class OrbitSystem : public DefiningSystem {
 
  private:
   [[nodiscard]] Vector phase_direction(const Vector& u, const Vector& sizes) const;
+  /// The frequency that turns by one radian in the widest interval.
+  [[nodiscard]] double unit_frequency() const;
   [[nodiscard]] std::optional<Mesh> better_mesh(const Vector& u) const;
 
   const Problem& problem_;
   Collocation collocation_;
   PeriodicSolver solver_;
   Vector state_sizes_;
-  double highest_frequency_;
+  PerturbationFrequencies frequencies_;
   double tolerance_;
   bool may_adapt_ = false;
   Vector phase_row_;

@@ -25,7 +25,7 @@ class OrbitTracer : private Monitor {
       : problem_(problem),
         births_(births),
         birth_(births[index]),
-        system_(problem, birth_.mesh, birth_.state_sizes, birth_.highest_frequency),
+        system_(problem, birth_.mesh, birth_.state_sizes),
         corrector_(system_),
         points_(result_.curve.branch.points),
         notes_(result_.curve.notes),
@@ -115,8 +115,8 @@ class OrbitTracer : private Monitor {
     Node node{Vector(2 * unknowns + 2), Vector(2 * unknowns + 2)};
     node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
     node.tangent << mode, -mode, 0, 0;
-    result_.doublings.push_back({End::period_doubling, system_.mesh().doubled(), node, birth_.state_sizes,
-                                 birth_.largest_size, birth_.highest_frequency});
+    result_.doublings.push_back(
+        {End::period_doubling, system_.mesh().doubled(), node, birth_.state_sizes, birth_.largest_size});
   }
 
   /// Takes the last step, to the point of zero amplitude, unless a bifurcation still lies before it.
@@ -191,8 +191,9 @@ class OrbitTracer : private Monitor {
     if (!explained && !are_lost && may_retry) return Verdict::retry();
     const bool is_uncertain = !explained || (!events.empty() && std::min(here_.error, next.error) > 0.1);
     if (is_uncertain && ends_.lost_trough()) return Verdict::stop(End::failed);
+    const bool is_unresolved = system_.misses_perturbations(!events.empty());
     if (!find_marks(step, events)) return Verdict::retry();
-    if (is_uncertain) doubtful_.push_back({parameter_of(step.from.u), parameter_of(u)});
+    if (is_uncertain || is_unresolved) doubtful_.push_back({parameter_of(step.from.u), parameter_of(u)});
 
     if (const double room_left = room_in_box(u); room_left < 0) {
       const std::optional<Located> exit =

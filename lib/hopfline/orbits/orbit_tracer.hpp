@@ -15,7 +15,7 @@ struct Birth {
   Node node;
   Vector state_sizes;
   double largest_size = 1;  ///< As in `FamilyScale`.
-  double highest_frequency = 0;
+
   std::optional<bool> is_subcritical{};
 
   [[nodiscard]] double period() const { return node.u[node.u.size() - 2]; }
