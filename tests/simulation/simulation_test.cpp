@@ -32,8 +32,9 @@ TEST_CASE("Tiny and zero delays take no tiny steps") {
   const double delay = GENERATE(0.0, 1e-9, 1e-5, 1e-2);
   double rate = -1;
   for (int iteration = 0; iteration < 50; ++iteration) rate = -std::exp(-rate * delay);
-  const Trajectory run = complete(
-      simulate(Model::parse(fmt::format("x(0)=exp({}*t)\nx'=-delay(x,{})", rate, delay)), {.until = 5}));
+  const Trajectory run =
+      complete(simulate(Model::parse(fmt::format("x(0)=exp({}*t)\nx'=-delay(x,{})", rate, delay)),
+                        {.until = 5, .interval = 5}));
   CHECK(run.final_state[0] == near(std::exp(5 * rate), 1e-7));
   CHECK(run.steps < 1000);
 }
@@ -51,7 +52,8 @@ TEST_CASE("A population stays accurate however low it falls") {
   const double logarithm = final_value("y'=4*(1-exp(y(t-1)))\ninit y=log(0.5)", 30);
   CHECK(final_value("init x=0.5\nx'=4*x*(1-x(t-1))", 30) == near(std::exp(logarithm), 1e-5));
   // Here a relative accuracy cannot be had, and must not be sought.
-  CHECK(complete(simulate(Model::parse("init x=1\nx'=1-exp(x)"), {.until = 1000})).steps < 5000);
+  CHECK(complete(simulate(Model::parse("init x=1\nx'=1-exp(x)"), {.until = 1000, .interval = 1000})).steps <
+        5000);
 }
 
 TEST_CASE("A slow decay is not taken for an orbit") {
@@ -134,4 +136,21 @@ TEST_CASE("A sweep does not rest on an equilibrium that only symmetry makes stab
       Model::parse("par a=10\ninit x=2, y=2, z=2\nx'=a/(1+z^4)-x\ny'=a/(1+x^4)-y\nz'=a/(1+y^4)-z");
   for (const SweepPoint& point : complete(sweep(ring, {"a", 10, 50}, {.min_points = 2})).points)
     CHECK(point.maxima[0][0] > 2 * point.minima[0][0]);
+}
+
+TEST_CASE("No smooth pulse as wide as the samples' spacing is stepped over") {
+  CHECK(final_value("x'=exp(-(y-50)^2/8)\ny'=1", 100) == near(std::sqrt(8 * pi), 1e-7));
+  CHECK(final_value("x(0)=1+exp(-((t+5)/0.3)^2)\nx'=0.1*x*(1-x(t-10))", 10) ==
+        near(std::exp(-0.03 * std::sqrt(pi)), 1e-7));
+}
+
+TEST_CASE("A spike that a long delay brings back is not lost in the rest between") {
+  const Model neuron = Model::parse(
+      "par tau=100\ninit "
+      "w=-0.62\nv(0)=-1.2+3*heav(t+0.2)\nv'=20*(v-v^3/3-w+0.4*(v(t-tau)+1.1994))\nw'=v+0.7-0.8*w");
+  for (const SweepPoint& point : complete(sweep(neuron, {"tau", 100, 400}, {.min_points = 2})).points) {
+    CHECK(point.maxima[0].back() > 2);
+    CHECK(point.maxima[0].size() < 10);
+    CHECK(std::abs(point.lyapunov) * point.duration < 4);
+  }
 }

@@ -25,9 +25,18 @@ Segment& History::append(double oldest_needed) {
   return segments_.emplace_back(std::move(recycled));
 }
 
-const Segment& History::at(double t) const {
-  return *std::partition_point(segments_.begin(), segments_.end() - 1,
-                               [&](const Segment& segment) { return segment.end < t; });
+std::deque<Segment>::const_iterator History::find(double t) const {
+  return std::partition_point(segments_.begin(), segments_.end() - 1,
+                              [&](const Segment& segment) { return segment.end < t; });
+}
+
+const Segment& History::at(double t) const { return *find(t); }
+
+double History::end_after(double t, std::ptrdiff_t count) const {
+  if (std::ssize(segments_) <= count) return infinity;
+  const auto first = find(t);
+  if (segments_.end() - first <= count) return infinity;
+  return first[count].end;
 }
 
 void History::rescale(Index first, double factor) {

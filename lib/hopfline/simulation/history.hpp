@@ -24,6 +24,8 @@ class History {
   Segment& append(double oldest_needed);
   /// The segment that holds t, or the nearest.
   [[nodiscard]] const Segment& at(double t) const;
+  /// The end of the `count`th segment after that which holds t, or infinity if there are fewer.
+  [[nodiscard]] double end_after(double t, std::ptrdiff_t count) const;
   /// Multiplies the components from `first` on.
   void rescale(Index first, double factor);
 
@@ -31,6 +33,8 @@ class History {
   [[nodiscard]] std::size_t size() const { return segments_.size(); }
 
  private:
+  [[nodiscard]] std::deque<Segment>::const_iterator find(double t) const;
+
   std::deque<Segment> segments_;
 };
 

@@ -282,15 +282,28 @@ void Integrator::fail(const std::string& otherwise) const {
                                      last_failure_.empty() ? otherwise : last_failure_));
 }
 
+/// A solution at rest takes long steps, which must not pass over a spike that a delay brings back.
+double Integrator::furthest_end() const {
+  constexpr std::ptrdiff_t most_segments = 30;
+  double longest = infinity;
+  for (std::size_t lag = 1; lag < problem_.tape.delays.size(); ++lag) {
+    const double then = time_ - evaluator_.delay(lag);
+    longest = std::min(longest, std::max(history_.end_after(then, most_segments) - then, 1e-9 * time_));
+  }
+  return time_ + longest;
+}
+
 const Segment& Integrator::step(double until) {
   while (!discontinuities_.empty() && discontinuities_.back() <= time_ + rounding * until)
     discontinuities_.pop_back();
   if (missed_pulse_ > time_ * (1 + rounding)) until = std::min(until, missed_pulse_);
+  if (const double furthest = furthest_end(); furthest < until * (1 - 1e3 * rounding)) until = furthest;
   const bool jump_ahead = !discontinuities_.empty() && discontinuities_.back() < until * (1 - rounding);
   const double stop = jump_ahead ? discontinuities_.back() : until;
   const double start = time_;
   double reached = start;
   CVodeSetStopTime(cvode_, stop);
+
   const int outcome = CVode(cvode_, stop, state_, &reached, CV_ONE_STEP);
   if (outcome < 0 || !(reached > start)) {
     if (!hop(stop)) fail("the step size vanishes; the solution or its derivative may blow up");

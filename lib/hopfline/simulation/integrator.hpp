@@ -64,6 +64,7 @@ class Integrator {
   Segment& begin_segment(double start);
   void store_step(double start);
 
+  [[nodiscard]] double furthest_end() const;
   [[nodiscard]] bool has_kinks() const;
   Probe probe(double t);
   void rewind();

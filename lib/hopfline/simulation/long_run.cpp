@@ -1,6 +1,7 @@
 #include "hopfline/simulation/long_run.hpp"
 
 #include <algorithm>
+#include <deque>
 #include <utility>
 
 #include "hopfline/equilibria/steady_state.hpp"
@@ -14,7 +15,7 @@ namespace {
 constexpr std::size_t enough_maxima = 100;
 
 constexpr std::size_t most_steps = 300'000;
-constexpr std::size_t most_extrema = 4000;
+constexpr std::size_t most_extrema = 8000;
 // Over a finite time, even the exponent of a periodic orbit is of the order of 1/T.
 constexpr double clear_growth = 4;
 constexpr double steady_swing = 1e-4;
@@ -34,32 +35,49 @@ std::optional<std::size_t> cycle_length(const std::vector<double>& values, doubl
   return std::nullopt;
 }
 
+struct Turn {
+  double value;
+  bool is_maximum;
+};
+
 /// What a solution does in one window of time.
 struct Window {
   explicit Window(Index n)
-      : maxima(n), minima(n), low(Vector::Constant(n, infinity)), high(-low), slopes(Vector::Zero(n)) {}
+      : turns(n),
+        maxima(n),
+        minima(n),
+        low(Vector::Constant(n, infinity)),
+        high(-low),
+        slopes(Vector::Zero(n)) {}
 
-  void add(const Segment& segment, const Integrator& integrator) {
+  void add(const Segment& segment) {
     for (Index i = 0; i < low.size(); ++i) {
       const double slope = segment.coefficients(i, 1);
       low[i] = std::min(low[i], segment.coefficients(i, 0));
       high[i] = std::max(high[i], segment.coefficients(i, 0));
-      std::vector<double>& extrema = slopes[i] > 0 ? maxima[i] : minima[i];
-      if (slope * slopes[i] < 0 && extrema.size() < most_extrema) {
+      if (slope * slopes[i] < 0 && turns[i].size() < most_extrema) {
         const auto slope_at = [&](double t) { return segment.slope(i, t); };
         const std::optional<double> t = find_zero(slope_at, {segment.start, slope_at(segment.start)},
                                                   {segment.end, slope}, 1e-6 * (segment.end - segment.start));
-        const double value = segment.value(i, t.value_or(segment.end));
-        // Where a state lingers, the integrator's error makes ripples.
-        std::vector<double>& opposite = slopes[i] > 0 ? minima[i] : maxima[i];
-        if (!opposite.empty() &&
-            std::abs(value - opposite.back()) < 10 * integrator.allowed_error(i, value)) {
-          opposite.pop_back();
-        } else {
-          extrema.push_back(value);
-        }
+        turns[i].push_back({segment.value(i, t.value_or(segment.end)), slope < 0});
       }
       if (slope != 0) slopes[i] = slope;
+    }
+  }
+
+  /// Sorts the turns into maxima and minima, but for the ripples where a state lingers.
+  void close(const Integrator& integrator) {
+    for (Index i = 0; i < low.size(); ++i) {
+      for (const auto& [value, is_maximum] : turns[i]) {
+        std::vector<double>& opposite = is_maximum ? minima[i] : maxima[i];
+        const double ripple =
+            std::max(10 * integrator.allowed_error(i, value), same_extremum * (high[i] - low[i]));
+        if (!opposite.empty() && std::abs(value - opposite.back()) < ripple) {
+          opposite.pop_back();
+        } else {
+          (is_maximum ? maxima : minima)[i].push_back(value);
+        }
+      }
     }
   }
 
@@ -107,6 +125,7 @@ struct Window {
     return values;
   }
 
+  std::vector<std::vector<Turn>> turns;
   std::vector<std::vector<double>> maxima;
   std::vector<std::vector<double>> minima;
   Vector low;
@@ -138,7 +157,7 @@ class GrowthMeter {
       }
     }
     const double t = integrator_.time() - origin_;
-    const double y = log_scale_ + std::log(square) / 2;
+    const double y = highest_within_a_delay(log_scale_ + std::log(square) / 2);
     const double weight = integrator_.time() - std::exchange(last_time_, integrator_.time());
     sums_ = {sums_[0] + weight, sums_[1] + weight * t, sums_[2] + weight * t * t, sums_[3] + weight * y,
              sums_[4] + weight * t * y};
@@ -154,7 +173,16 @@ class GrowthMeter {
   }
 
  private:
+  /// A few points of the history would miss a spike, and with it all of the perturbation.
+  double highest_within_a_delay(double latest) {
+    while (!recent_.empty() && recent_.back().value <= latest) recent_.pop_back();
+    recent_.push_back({integrator_.time(), latest});
+    while (recent_.front().x < integrator_.time() - integrator_.longest_delay()) recent_.pop_front();
+    return recent_.front().value;
+  }
+
   Integrator& integrator_;
+  std::deque<Sample> recent_;  // Falling.
   Vector units_;
   std::array<double, 5> sums_{};  // Of 1, t, t², y and t y.
   double origin_ = 0;
@@ -186,9 +214,10 @@ std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<dou
     while (integrator.time() < until) {
       if (integrator.steps() % 256 == 0 && !problem.proceed("sweeping")) return false;
       const bool is_last = until - integrator.time() < 1.5 * longest;
-      window.add(integrator.step(is_last ? until : integrator.time() + longest), integrator);
+      window.add(integrator.step(is_last ? until : integrator.time() + longest));
       if (integrator.steps() % 4 == 0 || integrator.time() == until) meter.sample();
     }
+    window.close(integrator);
     return true;
   };
   const auto has_settled = [&] {

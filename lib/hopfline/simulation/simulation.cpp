@@ -76,15 +76,13 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   Sampler sampler(problem, trajectory);
   const double interval = sample_interval(problem, until, trajectory.columns.size());
   const Vector start = problem.start_values(problem.parameters);
-  if (is_at_rest(problem, problem.parameters, start))
-    notes.warn("the start values are an equilibrium, so nothing moves; change one with --init");
   if (problem.tape.explicit_time && setting(problem, "t0").value_or(0) != 0)
     notes.warn("`@ t0` is passed over: time starts at 0");
-  // Local errors add up, so each step is held to a fraction of the tolerance. A pulse in t must not be
+  // Local errors add up, so each step is held to a fraction of the tolerance. A pulse must not be
   // stepped over.
   const double tolerance = std::max(checked_tolerance(problem.options, 1e-8) / 300, 2e-14);
-  IntegratorSettings settings{.tolerance = tolerance, .memory = sampler.longest_delay()};
-  if (problem.tape.explicit_time) settings.longest_step = interval;
+  const IntegratorSettings settings{
+      .tolerance = tolerance, .longest_step = interval, .memory = sampler.longest_delay()};
   Integrator integrator(problem, problem.parameters, start, settings);
   trajectory.longest_delay = integrator.longest_delay();
   sampler.add(integrator, 0);
@@ -105,6 +103,9 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   trajectory.steps = integrator.steps();
   for (Index i = 0; i < problem.states(); ++i)
     trajectory.final_state.push_back(integrator.past(i, integrator.time()));
+  const Eigen::Map<const Vector> last(trajectory.final_state.data(), start.size());
+  if (is_at_rest(problem, problem.parameters, start) && (last - start).norm() <= 1e-6 * start.norm())
+    notes.warn("the start values are an equilibrium, so nothing moves; change one with --init");
 }
 
 }  // namespace
