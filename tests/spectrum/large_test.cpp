@@ -162,3 +162,16 @@ TEST_CASE("A large model passes a fold") {
   CHECK(only_point(diagram, SpecialType::fold).point.parameters[0] == near(3.513830719, 1e-4));
   CHECK(diagram.branches[0].points.back().unstable == 1);
 }
+
+TEST_CASE("A chain with a strong drift has its closed-form roots") {
+  const double forward = GENERATE(4.0, 10.0);
+  const double diagonal = -2 * std::sqrt(forward) - 0.5;
+  const Model river = Model::parse(fmt::format(
+      "u1'={0}*u1+u2\nu[2..99]'={1}*u[j-1]{0}*u[j]+u[j+1]\nu100'={1}*u99{0}*u100", diagonal, forward));
+  const RootsResult result = complete(roots(river, {.right_of = -0.6}));
+  REQUIRE(result.roots.size() >= 5);
+  for (std::size_t k = 0; k < result.roots.size(); ++k) {
+    const double angle = pi * static_cast<double>(k + 1) / 101;
+    CHECK(result.roots[k].value.real() == near(diagonal + 2 * std::sqrt(forward) * std::cos(angle), 1e-10));
+  }
+}

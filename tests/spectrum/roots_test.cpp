@@ -133,3 +133,20 @@ TEST_CASE("Critical delays of a delay of full rank agree with continuation") {
     CHECK(crossings[k].transversality == near((1.0 / hassard_of(points[k]).dlambda).real(), 1e-10));
   }
 }
+
+TEST_CASE("A defective root is given once, with its multiplicity and its digits") {
+  const auto [text, value, multiplicity] =
+      GENERATE(table<std::string, double, int>({{"x'=y\ny'=z\nz'=x-3*y+3*z", 1, 3},
+                                                {"x'=y\ny'=z\nz'=w\nw'=-x-4*y-6*z-4*w", -1, 4},
+                                                {"x'=y\ny'=-x+2*exp(-1)*x(t-1)", -1, 3}}));
+  const RootsResult result = complete(roots(Model::parse(text), {.right_of = -1.5}));
+  REQUIRE(result.roots.size() == 1);
+  CHECK(result.roots[0].value.real() == near(value, 1e-10));
+  CHECK(result.roots[0].multiplicity == multiplicity);
+}
+
+TEST_CASE("Three roots that are merely close stay apart") {
+  const RootsResult result = complete(roots(Model::parse("x'=y\ny'=z\nz'=-(1+2^(-30))*x-3*y-3*z")));
+  REQUIRE(result.roots.size() == 3);
+  CHECK(result.roots[2].value.real() == near(-1 - 1.0 / 1024, 1e-9));
+}

@@ -54,7 +54,10 @@ Matrix vanishing_sums(const Matrix& rates) {
   const Vector scales = magnitudes_or_one(rates.cwiseAbs().colwise().maxCoeff()).cwiseInverse();
   Matrix sums = null_space(rates * scales.asDiagonal(), 1e-13);
   for (auto weights : sums.colwise()) {
-    weights = (weights.array().abs() < 1e-9).select(0, weights.cwiseProduct(scales));
+    // Along a flow, weights that fade geometrically make a sum as small as rounding, which is no total.
+    const auto sizes = weights.array().abs();
+    if ((sizes > 1e-12 && sizes < 1e-6).count() > 3) return {};
+    weights = (sizes < 1e-9).select(0, weights.cwiseProduct(scales));
     weights /= double{weights[last_used(weights)]};
   }
   return sums;

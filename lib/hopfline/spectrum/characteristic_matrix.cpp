@@ -3,6 +3,12 @@
 #include <algorithm>
 
 namespace hopfline::detail {
+namespace {
+
+constexpr Index longest_chain_for_osborne = 12;
+constexpr double widest_balance = 1e60;
+
+}  // namespace
 
 CharacteristicMatrix::CharacteristicMatrix(const Layout& layout)
     : layout_(&layout),
@@ -17,12 +23,38 @@ void CharacteristicMatrix::assign(const Linearization& linearization) {
   linearization_ = linearization;
   longest_delay_ = *std::max_element(linearization.delays.begin(), linearization.delays.end());
   exponentials_.resize(linearization.delays.size(), 1);
+  if (size() > longest_chain_for_osborne) symmetrise();
   rebalance();
 }
 
 double CharacteristicMatrix::balanced(std::size_t entry) const {
   const JacobianEntry& position = layout_->entries[entry];
   return linearization_.coefficients[entry] * inverse_balance_[position.row] * balance_[position.column];
+}
+
+// Along a chain with a drift each row sum equals its column sum, so Osborne's iteration would leave it as far
+// from normal as it is.
+void CharacteristicMatrix::symmetrise() {
+  const std::vector<double>& values = linearization_.coefficients;
+  auto candidate = sums_.col(0);
+  candidate.setOnes();
+  for (const int k : layout_->spanning_pairs) {
+    const double ratio = std::sqrt(std::abs(values[layout_->mirror[k]] / values[k]));
+    candidate[layout_->entries[k].column] =
+        candidate[layout_->entries[k].row] * (std::isnormal(ratio) ? ratio : 1);
+  }
+  candidate /= std::sqrt(candidate.maxCoeff()) * std::sqrt(candidate.minCoeff());
+  double gain = 0;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    const JacobianEntry& entry = layout_->entries[k];
+    if (entry.row != entry.column)
+      gain += 0.999 * std::abs(balanced(k)) -
+              std::abs(values[k]) * candidate[entry.column] / candidate[entry.row];
+  }
+  if (!(gain > 0 && candidate.maxCoeff() < widest_balance)) return;
+  balance_ = candidate;
+  inverse_balance_ = balance_.cwiseInverse();
+  lu_.set_scales(inverse_balance_, balance_);
 }
 
 // Osborne's iteration. The floor stops it from chasing a reducible matrix to infinity.
@@ -46,7 +78,9 @@ void CharacteristicMatrix::rebalance() {
     if (!(floor > 0)) return;
     ratios = (rows.array() + floor) / (columns.array() + floor);
     if (sweep == most_sweeps || (ratios.maxCoeff() < settled && ratios.minCoeff() > 1 / settled)) return;
-    balance_ = balance_.cwiseProduct(ratios.cwiseSqrt().cwiseSqrt()).cwiseMin(1e30).cwiseMax(1e-30);
+    balance_ = balance_.cwiseProduct(ratios.cwiseSqrt().cwiseSqrt())
+                   .cwiseMin(widest_balance)
+                   .cwiseMax(1 / widest_balance);
     inverse_balance_ = balance_.cwiseInverse();
     lu_.set_scales(inverse_balance_, balance_);
   }

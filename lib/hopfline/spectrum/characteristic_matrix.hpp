@@ -61,6 +61,7 @@ class CharacteristicMatrix {
   [[nodiscard]] const std::vector<Complex>& exponentials() const { return exponentials_; }
 
  private:
+  void symmetrise();
   void rebalance();
   void assemble();
   /// Whether no root right of a line has an imaginary part of `height` or more.

@@ -53,6 +53,29 @@ std::vector<int> blocks_of(const Tape& tape) {
   return blocks;
 }
 
+std::vector<int> spanning_pairs_of(const Layout& layout) {
+  std::vector<std::vector<int>> pairs_in_row(layout.states);
+  for (int index = 0; index < std::ssize(layout.entries); ++index) {
+    if (layout.mirror[index] >= 0) pairs_in_row[layout.entries[index].row].push_back(index);
+  }
+  std::vector<int> tree;
+  std::vector<bool> seen(layout.states);
+  const auto grow_from = [&](int state) {
+    seen[state] = true;
+    for (const int index : pairs_in_row[state]) {
+      if (seen[layout.entries[index].column]) continue;
+      seen[layout.entries[index].column] = true;
+      tree.push_back(index);
+    }
+  };
+  std::size_t next = 0;
+  for (int state = 0; state < layout.states; ++state) {
+    if (!seen[state]) grow_from(state);
+    while (next < tree.size()) grow_from(layout.entries[tree[next++]].column);
+  }
+  return tree;
+}
+
 }  // namespace
 
 Layout::Layout(const Tape& tape)
@@ -72,6 +95,7 @@ Layout::Layout(const Tape& tape)
       mirror[transpose->second] = index;
     }
   }
+  spanning_pairs = spanning_pairs_of(*this);
 }
 
 }  // namespace hopfline::detail

@@ -16,6 +16,9 @@ struct Layout {
   std::span<const JacobianEntry> entries;
   Pattern pattern;          ///< The entries, and then the diagonal.
   std::vector<int> mirror;  ///< For an entry of A_0, the index of its transpose, or −1.
+  /// Entries of A_0 with a transpose that span the states, each leading from a row already reached to a new
+  /// column.
+  std::vector<int> spanning_pairs;
   /// The entries that lie on no feedback loop. Δ is block triangular, and its roots do not depend on them.
   std::vector<int> feedforward;
 };

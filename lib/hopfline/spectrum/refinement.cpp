@@ -2,10 +2,25 @@
 
 #include <algorithm>
 
+#include "hopfline/spectrum/cluster.hpp"
+
 namespace hopfline::detail {
 namespace {
 
 constexpr int most_iterations = 60;
+constexpr Index most_states_for_clusters = 24;
+
+RefinedRoot in_upper_half(RefinedRoot root) {
+  if (root.value.imag() < 0) {
+    root.value = std::conj(root.value);
+    root.velocity = std::conj(root.velocity);
+  }
+  if (2 * root.value.imag() <= root.radius()) {
+    root.value.imag(0);
+    root.velocity.imag(0);
+  }
+  return root;
+}
 
 }  // namespace
 
@@ -80,15 +95,17 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
         // A defective root has no derivative.
         if (!std::isfinite(magnitude(root.velocity)) || !(rounding < 1e-10 * (rate + scale)))
           root.velocity = 0;
-        if (root.value.imag() < 0) root = {std::conj(root.value), std::conj(root.velocity), root.error};
-        if (2 * root.value.imag() <= root.radius())
-          root = {root.value.real(), root.velocity.real(), root.error};
-        return root;
+        const bool is_ill_conditioned =
+            rounding > 1e-11 * (rate + scale) && matrix_->size() <= most_states_for_clusters;
+        return in_upper_half(is_ill_conditioned ? root_in_cluster(*matrix_, root.value).value_or(root)
+                                                : root);
       }
     }
     previous = size;
   }
-  return std::nullopt;
+  const std::optional<RefinedRoot> cloud =
+      matrix_->size() <= most_states_for_clusters ? root_in_cluster(*matrix_, root.value) : std::nullopt;
+  return cloud ? std::optional(in_upper_half(*cloud)) : std::nullopt;
 }
 
 // The trapezoidal rule for the argument principle on a small circle, with two points.
