@@ -278,3 +278,11 @@ TEST_CASE("A steep transcritical point is not taken for a flat one") {
   const Diagram diagram = complete(branch(model, {"a", -1, 1}));
   CHECK(only_point(diagram, SpecialType::branch_point).classification == "transcritical");
 }
+
+TEST_CASE("A logistic function is followed far into its tail") {
+  const std::string sigmoid =
+      GENERATE("2/(1+exp(-900*(p-x(t-0.001))))", "2*(exp(900*(p-x))/(exp(900*(p-x))+1))");
+  const Diagram diagram =
+      complete(branch(Model::parse("par p=1\ninit x=1\nx'=-x+" + sigmoid), {"p", 0.5, 5}));
+  CHECK(diagram.branches[0].points.back().state[0] == near(2, 1e-14));
+}

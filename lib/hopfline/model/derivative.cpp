@@ -31,6 +31,7 @@ NodeId unary_slope(Graph& graph, Operation operation, NodeId self, NodeId a) {
     case Operation::sinh: return graph.make(Operation::cosh, a);
     case Operation::cosh: return graph.make(Operation::sinh, a);
     case Operation::tanh: return graph.subtract(one, square(self));
+    case Operation::logistic: return graph.multiply(self, graph.make(Operation::logistic, graph.negate(a)));
     case Operation::asinh: return inverse_root(graph.add(square(a), one));
     case Operation::acosh: return inverse_root(graph.subtract(square(a), one));
     case Operation::atanh: return inverse(graph.subtract(one, square(a)));

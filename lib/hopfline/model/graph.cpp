@@ -83,6 +83,13 @@ std::optional<NodeId> Graph::simplified(Operation operation, NodeId a, NodeId b,
       break;
     case Operation::divide:
       if (b == one) return a;
+      if (const GraphNode sum = nodes_[b]; sum.operation == Operation::add && sum.operands[0] == one &&
+                                           nodes_[sum.operands[1]].operation == Operation::exp) {
+        const NodeId argument = nodes_[sum.operands[1]].operands[0];
+        return a == sum.operands[1]
+                   ? make(Operation::logistic, argument)
+                   : make(Operation::multiply, a, make(Operation::logistic, negate(argument)));
+      }
       break;
     case Operation::negate:
       if (nodes_[a].operation == Operation::negate) return nodes_[a].operands[0];

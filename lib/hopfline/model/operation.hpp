@@ -35,6 +35,7 @@ enum class Operation : std::uint8_t {
   sinh,
   cosh,
   tanh,
+  logistic,  // 1 / (1 + exp(−a)), whose derivatives would overflow as written.
   asinh,
   acosh,
   atanh,
@@ -94,6 +95,7 @@ inline double raised(double base, double exponent) {
     case Operation::sinh: return std::sinh(a);
     case Operation::cosh: return std::cosh(a);
     case Operation::tanh: return std::tanh(a);
+    case Operation::logistic: return 1 / (1 + std::exp(-a));
     case Operation::asinh: return std::asinh(a);
     case Operation::acosh: return std::acosh(a);
     case Operation::atanh: return std::atanh(a);

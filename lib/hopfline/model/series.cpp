@@ -39,6 +39,17 @@ Series riccati(double value, double sign) {
   return y;
 }
 
+/// The solution of y' = y (1 − y), where 1 − y is not formed by cancellation.
+Series logistic(double value, double x) {
+  Series y{value};
+  Series rest{apply(Operation::logistic, -x, 0, 0)};
+  for (int k = 0; k < highest_order; ++k) {
+    for (int j = 0; j <= k; ++j) y[k + 1] += y[j] * rest[k - j] / (k + 1);
+    rest[k + 1] = -y[k + 1];
+  }
+  return y;
+}
+
 /// exp(−(x + h)²)
 Series bell(double x) {
   Series y{std::exp(-x * x)};
@@ -73,6 +84,7 @@ Series unary_series(Operation operation, double argument, double value, int orde
     case Operation::cosh: return oscillator(value, std::sinh(x), 1);
     case Operation::tan: return riccati(value, 1);
     case Operation::tanh: return riccati(value, -1);
+    case Operation::logistic: return logistic(value, x);
     case Operation::asin: return integral(quadratic_power(1, -1, x, -0.5));
     case Operation::acos: return integral(quadratic_power(1, -1, x, -0.5), -1);
     case Operation::atan: return integral(quadratic_power(1, 1, x, -1));
