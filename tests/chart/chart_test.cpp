@@ -213,3 +213,16 @@ TEST_CASE("A circle of equilibria is no cusp") {
   CHECK(points_of(tongue, SpecialType::cusp).empty());
   CHECK(stable_area(tongue) == near(0.75, 0.01));
 }
+
+TEST_CASE("A ring has the curve on which its double root passes zero") {
+  // Brusselators on three cells, whose Laplacian has the double eigenvalue k = 0.9.
+  const Model ring = Model::parse(
+      "par b=2, d=4\nu[0..2](0)=2\nv[0..2](0)=1\nmean=(u0+u1+u2)/3\nlevel=(v0+v1+v2)/3\n"
+      "u[0..2]'=2-(b+1)*u[j]+u[j]^2*v[j]+0.9*(mean-u[j])\nv[0..2]'=b*u[j]-u[j]^2*v[j]+0.9*d*(level-v[j])");
+  const Diagram chart = complete(curves(ring, {"b", 2, 4.9}, {"d", 2, 8}, {.at = {{"d", {7}}}}));
+  REQUIRE(chart.branches.size() == 1);
+  const auto turing = [](double d) { return 1.9 + 4 / d + 4 / (0.9 * d); };
+  for (const Point& point : chart.branches[0].points)
+    CHECK(point.parameters[0] == near(turing(point.parameters[1]), 1e-9));
+  CHECK(only_point(chart, SpecialType::mark).point.parameters[0] == near(turing(7), 1e-9));
+}

@@ -37,6 +37,7 @@ std::vector<Seed> seeds_on(const Problem& problem, const std::vector<SurveyLine>
         seeds.push_back(make_seed(type == SpecialType::hopf ? BranchKind::hopf : steady, finding.node.u, n,
                                   finding.special.point.omega.value_or(0), n + 1 - line.moving));
         seeds.back().hints = finding.hints;
+        seeds.back().multiplicity = finding.special.multiplicity;
         seeds.back().line_tangent = finding.node.tangent;
         seeds.back().is_tentative = problem.distance_to_edge(&finding.node.u[n]) < 1e-8;
         seeds.back().across[line.moving] = problem.width(line.moving);

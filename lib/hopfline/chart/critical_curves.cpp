@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "hopfline/chart/hopf_tracer.hpp"
-#include "hopfline/chart/singular_extinction.hpp"
+#include "hopfline/chart/singular_curves.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -148,6 +148,10 @@ Curve trace_critical_curve(const TraceSettings& settings, const Seed& seed) {
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   if (seed.kind == BranchKind::branch_point && !state.move_to(seed.u.data())) {
     if (std::optional<Curve> curve = trace_singular_extinction(settings, state, seed))
+      return std::move(*curve);
+  }
+  if (seed.kind == BranchKind::branch_point && seed.multiplicity > 1) {
+    if (std::optional<Curve> curve = trace_multiple_branch_points(settings, state, seed))
       return std::move(*curve);
   }
   const std::unique_ptr<CriticalSystem> system = system_for(seed, state, settings.scale);

@@ -11,7 +11,8 @@ struct Seed {
   Index held = 0;  ///< The unknown to try first to hold while it is corrected.
   std::optional<RootHints> hints{};
   Eigen::Vector2d across = Eigen::Vector2d::Zero();  ///< For a branch point: a direction across its curve.
-  Vector line_tangent{};      ///< For a branch point: the tangent of the line on which it was found.
+  Vector line_tangent{};  ///< For a branch point: the tangent of the line on which it was found.
+  int multiplicity = 1;
   bool is_tentative = false;  ///< If no curve is found from it, nothing is amiss.
 };
 

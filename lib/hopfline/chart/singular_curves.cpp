@@ -1,4 +1,6 @@
-#include "hopfline/chart/singular_extinction.hpp"
+#include "hopfline/chart/singular_curves.hpp"
+
+#include <algorithm>
 
 namespace hopfline::detail {
 namespace {
@@ -26,18 +28,71 @@ class HeldStateSystem : public SteadySystem {
   double value_;
 };
 
-/// Roots that cross along it belong to the Hopf curves that end on it, which list those points.
-class HeldStateTracer : public Tracer {
+/// Equilibria with a given real root, in the same unknowns.
+class HeldRootSystem : public CriticalSystem {
  public:
-  HeldStateTracer(const TraceSettings& settings, SteadyState& state, Corrector& corrector)
-      : Tracer(settings, state, corrector, BranchKind::branch_point) {}
+  HeldRootSystem(SteadyState& state, const FamilyScale& scale, double root)
+      : CriticalSystem(state, scale, 1), root_(root) {}
+
+  [[nodiscard]] Complex critical_root(ConstVectorView /*u*/) const override { return root_; }
 
  private:
-  [[nodiscard]] std::optional<Complex> critical_root(const Vector& /*u*/) const override { return 0; }
+  void conditions(ConstVectorView u, VectorView values) override {
+    values << evaluate(u).real(), u[u.size() - 1];
+  }
+
+  void differentiate(ConstVectorView u, const Scaling& /*scaling*/, BorderedSolver& solver) override {
+    evaluate(u);
+    solver.rows().row(0).head(u.size() - 1) = state_.eigen_gradient(root_, left(), right()).real();
+    solver.rows()(1, u.size() - 1) = 1;
+  }
+
+  double root_;
+};
+
+/// Roots that cross along it belong to the Hopf curves that meet it, which list those points.
+class PlainTracer : public Tracer {
+ public:
+  PlainTracer(const TraceSettings& settings, SteadyState& state, Corrector& corrector, double root)
+      : Tracer(settings, state, corrector, BranchKind::branch_point), root_(root) {}
+
+ private:
+  [[nodiscard]] std::optional<Complex> critical_root(const Vector& /*u*/) const override { return root_; }
   bool find_events(const Step& /*step*/, const Passage& /*passage*/, Events& /*events*/) override {
     return true;
   }
+
+  double root_;
 };
+
+/// Moves a point at which the root is `root` to where it is zero, by the way to where it is twice as far.
+/// False if that fails.
+bool extrapolate(const TraceSettings& settings, SteadyState& state, double root, Point& point) {
+  const Index n = state.states();
+  Node node{Vector::Zero(n + 3), {}};
+  std::copy(point.state.begin(), point.state.end(), node.u.begin());
+  node.u.segment<2>(n) << point.parameters[0], point.parameters[1];
+  HeldRootSystem system(state, settings.scale, 2 * root);
+  Corrector corrector(system);
+  corrector.rescale(node.u);
+  system.adapt(node);
+  Vector shift;
+  for (Index k = 0; k < 2; ++k) {
+    const double value = point.parameters[k];
+    const Range& range = settings.problem.varied[k];
+    Vector further = node.u;
+    if (!corrector.pin(further, n + k, value)) continue;
+    const bool must_stay = value == range.low || value == range.high ||
+                           std::count(settings.marks[k].begin(), settings.marks[k].end(), value) > 0;
+    if (must_stay || shift.size() == 0 ||
+        corrector.scaling().norm(node.u - further) < corrector.scaling().norm(shift))
+      shift = node.u - further;
+    if (must_stay) break;
+  }
+  if (shift.size() == 0) return false;
+  for (Index i = 0; i < n + 2; ++i) (i < n ? point.state[i] : point.parameters[i - n]) += shift[i];
+  return true;
+}
 
 }  // namespace
 
@@ -57,10 +112,44 @@ std::optional<Curve> trace_singular_extinction(const TraceSettings& settings, St
   corrector.rescale(node.u);
   if (!corrector.pin(node.u, seed.held, node.u[seed.held])) return std::nullopt;
   node.tangent = corrector.tangent(Vector::Unit(node.u.size(), seed.held));
-  Curve curve = HeldStateTracer(settings, state, corrector).trace(node, std::nullopt);
+  Curve curve = PlainTracer(settings, state, corrector, 0).trace(node, std::nullopt);
   curve.notes.warn(
       "an equilibrium dies out at a 0/0; that curve is followed where the dying state is 1e-7 of its usual "
       "size");
+  return curve;
+}
+
+std::optional<Curve> trace_multiple_branch_points(const TraceSettings& settings, SteadyState& state,
+                                                  const Seed& seed) {
+  constexpr double offset = 1e-5;  // As a fraction of the window.
+  const Index n = state.states();
+  const Index moving = 2 * n + 1 - seed.held;
+  const Vector across = seed.line_tangent * (settings.problem.width(moving - n) / seed.line_tangent[moving]);
+  Linearization drift;
+  state.move_to(seed.u.data());
+  state.drift(across, drift);
+  const std::optional<RefinedRoot> zero = RootRefiner(state.matrix()).refine(0, &drift);
+  const double velocity = zero ? zero->velocity.real() : 0;
+  if (!std::isnormal(velocity)) return std::nullopt;
+
+  const double root = -offset * std::abs(velocity);
+  Node node{seed.u, {}};
+  node.u.head(n + 2) += root / velocity * across;
+  HeldRootSystem system(state, settings.scale, root);
+  Corrector corrector(system);
+  corrector.rescale(node.u);
+  system.adapt(node);
+  if (settings.problem.distance_to_edge(&node.u[n]) < 0 ||
+      !corrector.pin(node.u, seed.held, node.u[seed.held]))
+    return std::nullopt;
+  node.tangent = corrector.tangent(Vector::Unit(node.u.size(), seed.held));
+  Curve curve = PlainTracer(settings, state, corrector, root).trace(node, std::nullopt);
+  bool is_exact = true;
+  for (Point& point : curve.branch.points) is_exact = extrapolate(settings, state, root, point) && is_exact;
+  for (Finding& mark : curve.findings)
+    is_exact = extrapolate(settings, state, root, mark.special.point) && is_exact;
+  if (!is_exact)
+    curve.notes.warn("some points on a curve of multiple branch points are good to only 1e-5 of the window");
   return curve;
 }
 

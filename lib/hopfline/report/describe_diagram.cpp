@@ -117,8 +117,8 @@ class DiagramWriter {
                                 number(hopf.g21, 5)});
     }
     if (!hassard.rows.empty())
-      add(fmt::format("Hassard's coefficients ({1}), with λ′ = dλ/d{0}:", parameter,
-                      describe(diagram_.convention)));
+      add(fmt::format("Hassard's coefficients ({1}), with λ′ = d{2}/d{0}:", parameter,
+                      describe(diagram_.convention), diagram_.convention.time_in_delays ? "(τλ)" : "λ"));
     document_.emplace_back(std::move(hassard));
     document_.emplace_back(std::move(expansion));
     for (const auto& [sentence, points] : sentences)

@@ -119,9 +119,12 @@ std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter
   std::string_view stability = criticality == Criticality::supercritical ? "stable" : "unstable";
   if (criticality == Criticality::supercritical && hopf.point.unstable > 0)
     stability = "unstable through other roots";
-  return fmt::format("{}; the orbits lie at {} {}, are {}, and their period {} with their size.",
-                     key_of(criticality), hopf.hopf->mu2 > 0 ? "larger" : "smaller", parameter, stability,
-                     hopf.hopf->period_slope > 0 ? "grows" : "falls");
+  const HopfCoefficients& c = *hopf.hopf;
+  std::string_view trend = c.period_slope > 0 ? "grows with their size" : "falls with their size";
+  if (std::abs(c.period_slope) <= 1e-12 * std::abs(c.l1)) trend = "is constant to this order";
+  return fmt::format("{}; the orbits lie at {} {}, are {}, and their period{} {}.", key_of(criticality),
+                     c.mu2 > 0 ? "larger" : "smaller", parameter, stability,
+                     c.period_slope == c.t2 ? "" : ", in the model's own time,", trend);
 }
 
 }  // namespace hopfline::detail
