@@ -226,3 +226,14 @@ TEST_CASE("A ring has the curve on which its double root passes zero") {
     CHECK(point.parameters[0] == near(turing(point.parameters[1]), 1e-9));
   CHECK(only_point(chart, SpecialType::mark).point.parameters[0] == near(turing(7), 1e-9));
 }
+
+TEST_CASE("An extinction curve may run into an edge at zero") {
+  const Model epidemic = Model::parse(
+      "par b=500, s=45\ninit S=0.146, E=0.0003, "
+      "I=0.0002\nS'=0.018-b*S*I(t-0.01)-0.02*S\nE'=b*S*I(t-0.01)-(s+0.02)*E\nI'=s*E-73.02*I");
+  const Diagram chart = complete(curves(epidemic, {"s", 0, 450}, {"b", 0, 5000}, {.box = {{"", 0, 10}}}));
+  for (const Point& point : chart.branches.at(0).points) {
+    const double s = point.parameters[0];
+    CHECK(0.9 * point.parameters[1] * s / (s + 0.02) == near(73.02, 1e-8));
+  }
+}

@@ -39,7 +39,7 @@ std::vector<Seed> seeds_on(const Problem& problem, const std::vector<SurveyLine>
         seeds.back().hints = finding.hints;
         seeds.back().multiplicity = finding.special.multiplicity;
         seeds.back().line_tangent = finding.node.tangent;
-        seeds.back().is_tentative = problem.distance_to_edge(&finding.node.u[n]) < 1e-8;
+        seeds.back().is_tentative = problem.distance_to_edge(&finding.node.u[n]) < edge_margin;
         seeds.back().across[line.moving] = problem.width(line.moving);
       }
     }
@@ -194,7 +194,7 @@ class CurveCollector {
       if (curve.branch.ends[at_back ? 1 : 0] != End::bogdanov_takens) continue;
       const Point& last = at_back ? points.back() : points.front();
       const Point* const exact = bogdanov_takens_near(last);
-      if (exact == nullptr && problem_.distance_to_edge(last.parameters.data()) < 1e-4) {
+      if (exact == nullptr && problem_.distance_to_edge(last.parameters.data()) < edge_margin) {
         curve.branch.ends[at_back ? 1 : 0] = End::range;
         curve.notes.warn(
             fmt::format("a Hopf curve stops at {}, just short of the edge, where its frequency vanishes",

@@ -278,7 +278,7 @@ bool Tracer::excuse_on_edge(const Vector& from, const Vector& to) {
   const double distance = std::max(problem_.distance_to_edge(&from[n_]), problem_.distance_to_edge(&to[n_]));
   const double extent =
       (from - to).segment(n_, problem_.varied_count()).cwiseQuotient(settings_.scale.parameters).norm();
-  const bool excused = problem_.varied_count() == 2 && std::max(distance, extent) < 1e-6;
+  const bool excused = problem_.varied_count() == 2 && std::max(distance, extent) < edge_margin;
   if (excused) notes().warn(std::string(degenerate_edge_note));
   return excused;
 }

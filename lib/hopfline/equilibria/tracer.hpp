@@ -18,6 +18,9 @@ struct TraceSettings {
   bool is_survey = false;
 };
 
+/// The fraction of a window, along its edges, in which a failure is put down to a degenerate edge.
+inline constexpr double edge_margin = 1e-4;
+
 inline constexpr std::string_view degenerate_edge_note =
     "the model is degenerate on an edge of the window; the chart holds for the inside";
 
