@@ -154,3 +154,14 @@ TEST_CASE("A spike that a long delay brings back is not lost in the rest between
     CHECK(std::abs(point.lyapunov) * point.duration < 4);
   }
 }
+
+TEST_CASE("A sweep waits for a slow variable beside a fast one") {
+  const Model model = Model::parse("par p=1\ninit x=0.5, y=0.5\nx'=0.001*x*(1-x)\ny'=p*(1-y)");
+  for (const SweepPoint& point : complete(sweep(model, {"p", 100, 1000}, {.min_points = 4})).points)
+    CHECK(point.maxima[0][0] == near(1, 1e-4));
+}
+
+TEST_CASE("A run that starts on a cycle has an exponent of zero") {
+  const Model model = Model::parse("par p=1\ninit x=1\nr=x^2+y^2\nx'=p*(1-r)*x-y\ny'=p*(1-r)*y+x");
+  CHECK(complete(sweep(model, {"p", 0.01, 1}, {.min_points = 2})).points[0].lyapunov == near(0, 1e-3));
+}

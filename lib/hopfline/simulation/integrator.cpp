@@ -285,7 +285,10 @@ void Integrator::fail(const std::string& otherwise) const {
 /// A solution at rest takes long steps, which must not pass over a spike that a delay brings back.
 double Integrator::furthest_end() const {
   constexpr std::ptrdiff_t most_segments = 30;
+  constexpr double history_samples = 250;
   double longest = infinity;
+  if (history_tape_ && history_tape_->explicit_time && time_ < longest_delay())
+    longest = longest_delay() / history_samples;
   for (std::size_t lag = 1; lag < problem_.tape.delays.size(); ++lag) {
     const double then = time_ - evaluator_.delay(lag);
     longest = std::min(longest, std::max(history_.end_after(then, most_segments) - then, 1e-9 * time_));

@@ -86,6 +86,13 @@ struct Window {
            steady_swing * std::max({std::abs(low[i]), std::abs(high[i]), 1e-2 * peaks[i]});
   }
 
+  [[nodiscard]] bool is_steady(const Vector& peaks) const {
+    for (Index i = 0; i < low.size(); ++i) {
+      if (!is_steady(i, peaks)) return false;
+    }
+    return true;
+  }
+
   /// Extrema closer than this are the same. The integrator's noise is relative to the state, not to its
   /// swing.
   [[nodiscard]] double resolution(Index i) const {
@@ -227,10 +234,11 @@ std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<dou
     return true;
   };
   constexpr int most_doublings = 40;
-  if (!run_to(problem.options.until ? *problem.options.until / 2
-                                    : 40 * time_unit(problem, parameters, start)))
-    return std::nullopt;
+  const double unit = time_unit(problem, parameters, start);
+  if (!run_to(problem.options.until ? *problem.options.until / 2 : 40 * unit)) return std::nullopt;
   const Vector early_peaks = integrator.peaks();
+  // On a cycle, the perturbation takes time to turn along the flow.
+  int doublings_for_exponent = 0;
   for (int doubling = 0; doubling < most_doublings; ++doubling) {
     const Vector doubled = 2 * integrator.peaks();
     if (!run_to(2 * integrator.time())) return std::nullopt;
@@ -238,10 +246,19 @@ std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<dou
     const auto peaks = integrator.peaks().array();
     const bool drifts =
         (peaks > 1e5 * early_peaks.array() && (peaks / doubled.array() - 1).abs() < 0.005).any();
-    // The solution may only be resting beside an unstable one.
     const double growth = meter.rate() * integrator.time();
-    const bool may_leave = growth > 0.1 && growth <= clear_growth && window.is_steady(0, integrator.peaks());
-    if (problem.options.until || integrator.steps() > most_steps || drifts || (has_settled() && !may_leave))
+    bool has_more_to_show = growth < -clear_growth / 4 && doublings_for_exponent < 3;
+    if (window.is_steady(integrator.peaks())) {
+      // It may only be resting beside an unstable state, or creeping on a far slower time scale.
+      const bool creeps =
+          ((window.high - window.low).array() > 1e-12 * integrator.time() / unit * integrator.peaks().array())
+              .any();
+      has_more_to_show = growth <= clear_growth && (growth > 0.1 || (growth > -1 && creeps));
+    }
+    const bool is_settled = has_settled();
+    doublings_for_exponent += int{is_settled};
+    if (problem.options.until || integrator.steps() > most_steps || drifts ||
+        (is_settled && !has_more_to_show))
       break;
   }
 
