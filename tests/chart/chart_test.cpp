@@ -237,3 +237,17 @@ TEST_CASE("An extinction curve may run into an edge at zero") {
     CHECK(0.9 * point.parameters[1] * s / (s + 0.02) == near(73.02, 1e-8));
   }
 }
+
+TEST_CASE("Two curves are both found though they run side by side") {
+  const Model pair = Model::parse("par a=1, tau=1\nx'=-a*x(t-tau)*(1+x)\ny'=-1.0001*a*y(t-tau)*(1+y)");
+  CHECK(complete(curves(pair, {"a", 0.5, 2.5}, {"tau", 0.5, 2})).branches.size() == 2);
+}
+
+TEST_CASE("Three generalized Hopf points close together are all found") {
+  Random random(GENERATE(range(1U, 9U)));
+  const double middle = random.uniform(0.2, 0.8);
+  const Model model = Model::parse(fmt::format(
+      "par a=-0.1, b=0.1\nr=x^2+y^2\ng=a+(b-{0})*((b-{0})^2-0.007^2)*r-r^2\nx'=g*x-2*y\ny'=g*y+2*x", middle));
+  CHECK(points_of(complete(curves(model, {"a", -0.5, 0.5}, {"b", 0, 1})), SpecialType::generalized_hopf)
+            .size() == 3);
+}

@@ -286,3 +286,37 @@ TEST_CASE("A logistic function is followed far into its tail") {
       complete(branch(Model::parse("par p=1\ninit x=1\nx'=-x+" + sigmoid), {"p", 0.5, 5}));
   CHECK(diagram.branches[0].points.back().state[0] == near(2, 1e-14));
 }
+
+TEST_CASE("A phase may drift through many turns, and its branch closes only when it repeats") {
+  const Model loop = Model::parse("par tau=0, w=0\nx'=w-0.2*sin(x(t-tau)+tau)");
+  CHECK(only_point(complete(branch(loop, {"tau", 0, 9})), SpecialType::hopf).point.state[0] ==
+        near(-2.5 * pi, 1e-10));
+  CHECK(complete(roots(loop, {.set = {{"tau", 7}}})).state[0] == near(-7, 1e-12));
+  CHECK(complete(branch(loop, {"w", -1, 1})).branches[0].ends[1] == End::closed);
+}
+
+TEST_CASE("A branch point at zero is of the same kind in any units") {
+  const double size = GENERATE(1e-7, 1e-4, 1.0, 1e6, 1e8);
+  const auto [form, kind] = GENERATE(table<std::string, std::string>(
+      {{"x'=b*x*(1-x/n)-x", "transcritical"}, {"x'=b*n*tanh(x(t-1)/n)-x", "pitchfork"}}));
+  const Model model = Model::parse(fmt::format("par b=0.5, n={}\n{}", size, form));
+  const Diagram diagram = complete(branch(model, {"b", 0.5, 3}, {.switch_branches = true}));
+  REQUIRE(diagram.special.size() == 1);
+  CHECK(diagram.special[0].classification == kind);
+  CHECK(diagram.branches.size() == 2);
+}
+
+TEST_CASE("Branches that cross at a small angle are parted, and those that touch are reported") {
+  const Options options{.at = {{"p", {0.5}}}, .switch_branches = true};
+  const Diagram crossing =
+      complete(branch(Model::parse("par p=-1\nx'=(p^2-1e-5)*x-x^2"), {"p", -1, 1.3}, options));
+  CHECK(crossing.special.back().point.state[0] == near(0.24999, 1e-12));
+  CHECK_THAT(warnings_of(branch(Model::parse("par p=-1\nx'=p^3*x-x^2"), {"p", -1, 1.3}, options)),
+             says("cannot part"));
+}
+
+TEST_CASE("Endless folds stop with a warning") {
+  const Diagram diagram =
+      complete(branch(Model::parse("par e=0.1\ninit x=0.5\nx'=0.5-sin(x)-e*x"), {"e", -0.5, 1}));
+  CHECK_THAT(warnings_of(diagram), says("runs off towards infinity"));
+}

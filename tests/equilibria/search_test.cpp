@@ -110,3 +110,17 @@ TEST_CASE("Each of three weakly coupled switches has its three states, however s
       "1*tanh(x(t-1))");
   CHECK(complete(equilibria(switches)).equilibria.size() == 27);
 }
+
+TEST_CASE("A multiple equilibrium is listed once, though rounding scatters it") {
+  const EquilibriaResult triple =
+      complete(equilibria(Model::parse("init x=1\nx'=tanh(x(t-1))-x"), {.box = {{"", -2, 2}}}));
+  REQUIRE(triple.equilibria.size() == 1);
+  CHECK(triple.equilibria[0].state[0] == 0);
+  CHECK(complete(equilibria(Model::parse("x'=1-cos(x)"), {.box = {{"", -7, 7}}})).equilibria.size() == 3);
+}
+
+TEST_CASE("States of very different scales do not make a conserved total") {
+  const Model chain = Model::parse("par g=1\nx'=-x-g*1e-7*tanh(w/1e8)\ny'=1e5*x-y\nz'=1e5*y-z\nw'=1e5*z-w");
+  CHECK(only_point(complete(branch(chain, {"g", 0, 5})), SpecialType::hopf).point.parameters[0] ==
+        near(4, 1e-10));
+}

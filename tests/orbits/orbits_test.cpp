@@ -225,3 +225,12 @@ TEST_CASE("One pair of multipliers may enter just before another leaves") {
   REQUIRE(tori.size() == 2);
   CHECK(tori[1].point.parameters[0] == near(0.505, 1e-8));
 }
+
+TEST_CASE("Orbits round zero are the same in any units") {
+  const auto last_orbit = [](double size) {
+    const Model wright = Model::parse(fmt::format("par a=1\nx'=-a*x(t-1)*(1+x/{})", size));
+    return orbit_of(complete(orbits(wright, {"a", 1, 2})).branches.at(1).points.back());
+  };
+  const double size = GENERATE(1e-7, 1e8);
+  CHECK(last_orbit(size).max[0] == near(size * last_orbit(1).max[0], 1e-7));
+}

@@ -41,6 +41,13 @@ std::vector<Seed> seeds_on(const Problem& problem, const std::vector<SurveyLine>
         seeds.back().line_tangent = finding.node.tangent;
         seeds.back().is_tentative = problem.distance_to_edge(&finding.node.u[n]) < edge_margin;
         seeds.back().across[line.moving] = problem.width(line.moving);
+        const auto is_twin = [&](const Finding& other) {
+          const double gap = std::abs(other.node.u[n + line.moving] - finding.node.u[n + line.moving]) /
+                             problem.width(line.moving);
+          return other.special.type == type && gap > 1e-7 && gap < 2e-3;
+        };
+        if (std::any_of(piece.findings.begin(), piece.findings.end(), is_twin))
+          seeds.back().fit = Curve::Fit::tight;
       }
     }
   }
@@ -87,17 +94,26 @@ class CurveCollector {
   }
 
  private:
-  [[nodiscard]] bool is_covered(BranchKind kind, const Vector& u) const {
+  [[nodiscard]] bool is_covered(BranchKind kind, const Vector& u, Curve::Fit fit) const {
     const Scaling scaling = chart_scaling(settings_.scale, u, kind);
     return std::any_of(curves_.begin(), curves_.end(), [&](const Curve& curve) {
-      return curve.branch.kind == kind && curve.passes_through(u, scaling);
+      return curve.branch.kind == kind && curve.passes_through(u, scaling, fit);
     });
+  }
+
+  [[nodiscard]] bool is_repeated(const Curve& curve, Curve::Fit fit) const {
+    constexpr std::size_t samples = 9;
+    std::size_t covered = 0;
+    for (std::size_t k = 1; k <= samples; ++k)
+      covered += std::size_t{
+          is_covered(curve.branch.kind, curve.nodes[k * curve.nodes.size() / (samples + 1)].u, fit)};
+    return 2 * covered > samples;
   }
 
   void trace_all(const std::vector<Seed>& seeds, Notes& notes) {
     std::vector<Curve> traced(seeds.size());
     const auto is_new = [&](std::size_t k) {
-      return curves_.size() < most_curves && !is_covered(seeds[k].kind, seeds[k].u);
+      return curves_.size() < most_curves && !is_covered(seeds[k].kind, seeds[k].u, seeds[k].fit);
     };
     const auto trace = [&](std::size_t k) { traced[k] = trace_critical_curve(settings_, seeds[k]); };
     std::vector<std::size_t> failed;
@@ -105,7 +121,7 @@ class CurveCollector {
       Curve& curve = traced[k];
       if (curve.branch.points.size() < 2) {
         failed.push_back(k);
-      } else if (!is_covered(curve.branch.kind, curve.nodes[curve.nodes.size() / 2].u)) {
+      } else if (!is_repeated(curve, seeds[k].fit)) {
         curves_.push_back(std::move(curve));
       }
     });

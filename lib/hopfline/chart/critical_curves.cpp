@@ -96,8 +96,11 @@ class ZeroRootTracer : public Tracer {
     };
     if (std::any_of(events.begin(), events.end(), is_double_zero)) return true;
     const std::vector<Coefficient> coefficients = forms_at(at->u).steady(true);
-    const bool cusp = is_fold_ && !is_negligible(coefficients[1], at->u) &&
-                      tests_at(at->u).unfolding > 1e-4 * (start.unfolding + end.unfolding);
+    // Where a rate vanishes on an edge, folds end on a whole line of equilibria.
+    const bool is_line =
+        problem_.distance_to_edge(&at->u[n_]) < edge_margin && is_negligible(coefficients[1], at->u);
+    const bool cusp =
+        is_fold_ && !is_line && tests_at(at->u).unfolding > 1e-4 * (start.unfolding + end.unfolding);
     events.push_back(make_event(cusp ? SpecialType::cusp : SpecialType::degenerate_branch_point, *at));
     events.back().finding.special.coefficients = coefficients;
     return true;

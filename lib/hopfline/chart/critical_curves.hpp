@@ -13,7 +13,8 @@ struct Seed {
   Eigen::Vector2d across = Eigen::Vector2d::Zero();  ///< For a branch point: a direction across its curve.
   Vector line_tangent{};  ///< For a branch point: the tangent of the line on which it was found.
   int multiplicity = 1;
-  bool is_tentative = false;  ///< If no curve is found from it, nothing is amiss.
+  Curve::Fit fit = Curve::Fit::loose;  ///< How closely a known curve must pass to make it needless.
+  bool is_tentative = false;           ///< If no curve is found from it, nothing is amiss.
 };
 
 /// The curve through a seed, with its codimension-two points. It is empty for a branch point that does not

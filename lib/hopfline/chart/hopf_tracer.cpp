@@ -61,7 +61,9 @@ bool HopfTracer::find_generalized_hopf(const Step& step, Events& events) {
     }
   }
   ends.push_back({1, l1_at(step.to.u)});
-  if (ends.size() > 4 || (ends.size() == 2 && l1_.may_hide_zeros(ends[1].value, step.length()))) return false;
+  const bool may_hide = l1_.may_hide_zeros(ends.back().value, step.length()) ||
+                        l1_.may_hide_a_cluster(ends.back().value, step.length());
+  if (ends.size() > 4 || (ends.size() == 2 && may_hide)) return false;
   for (std::size_t k = 0; k < ends.size(); k += 2) {
     const Sample low = ends[k];
     const Sample high = ends[k + 1];

@@ -214,7 +214,7 @@ class Survey {
 
 Scaling chart_scaling(const FamilyScale& scale, const Vector& u, BranchKind kind) {
   const Index n = scale.states.size();
-  Scaling scaling{Vector::Ones(u.size()), {}};
+  Scaling scaling{Vector::Ones(u.size()), {}, scale.periods};
   scaling.sizes.head(n) =
       scale.states.cwiseMax(u.head(n).cwiseAbs()) * std::sqrt(std::max(1.0, static_cast<double>(n) / 4));
   scaling.sizes.segment<2>(n) = scale.parameters;

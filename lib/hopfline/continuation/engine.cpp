@@ -116,7 +116,7 @@ class Engine {
 
   [[nodiscard]] bool is_start_ahead() const {
     if (!policy_.may_close || steps_ < 3) return false;
-    const Vector offset = start_.u - here_.u;
+    const Vector offset = scaling_.nearest_copy(start_.u, here_.u) - here_.u;
     const double distance = scaling_.norm(offset);
     return distance <= 1.3 * length_ && cosine(offset, here_.tangent) > 0.95 &&
            cosine(start_.tangent, here_.tangent) > 0.9;
@@ -131,11 +131,12 @@ class Engine {
     Vector& u = next_.u;
     u = predict(last_resort);
     if (is_start_ahead()) {
-      u = here_.u + scaling_.dot(start_.u - here_.u, here_.tangent) /
+      const Vector start = scaling_.nearest_copy(start_.u, here_.u);
+      u = here_.u + scaling_.dot(start - here_.u, here_.tangent) /
                         scaling_.dot(here_.tangent, here_.tangent) * here_.tangent;
       if (!corrector_.correct(u, here_.tangent)) return false;
-      if (scaling_.norm(u - start_.u) < 1e-7) {
-        u = start_.u;
+      if (scaling_.norm(u - start) < 1e-7) {
+        u = start;
         end = End::closed;
         return true;
       }

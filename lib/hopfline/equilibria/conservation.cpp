@@ -54,10 +54,7 @@ Matrix vanishing_sums(const Matrix& rates) {
   const Vector scales = magnitudes_or_one(rates.cwiseAbs().colwise().maxCoeff()).cwiseInverse();
   Matrix sums = null_space(rates * scales.asDiagonal(), 1e-13);
   for (auto weights : sums.colwise()) {
-    // Along a flow, weights that fade geometrically make a sum as small as rounding, which is no total.
-    const auto sizes = weights.array().abs();
-    if ((sizes > 1e-12 && sizes < 1e-6).count() > 3) return {};
-    weights = (sizes < 1e-9).select(0, weights.cwiseProduct(scales));
+    weights = (weights.array().abs() < 1e-9).select(0, weights.cwiseProduct(scales));
     weights /= double{weights[last_used(weights)]};
   }
   return sums;
@@ -68,15 +65,30 @@ bool vanishes(const Matrix& rates, const Vector& weights) {
          (rates * weights).norm() <= 1e-9 * (rates.cwiseAbs() * weights.cwiseAbs()).norm();
 }
 
+/// A sum of rates may be small only because its states differ in scale. It must not depend on any one of
+/// them.
+bool is_level(SteadyState& state, const Vector& u, const Vector& weights) {
+  if (!state.move_to(u.data())) return true;
+  Vector slopes = Vector::Zero(weights.size());
+  Vector terms = slopes;
+  const std::span<const JacobianEntry> entries = state.layout().entries;
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    slopes[entries[k].column] += weights[entries[k].row] * state.jacobian()[k];
+    terms[entries[k].column] += std::abs(weights[entries[k].row] * state.jacobian()[k]);
+  }
+  return (slopes.array().abs() <= 1e-6 * terms.array()).all();
+}
+
 }  // namespace
 
-void refuse_conserved_total(const Problem& problem, const SteadyState& state, const Vector& guess) {
+void refuse_conserved_total(const Problem& problem, SteadyState& state, const Vector& guess) {
   constexpr Index most_states = 100;
   const Index n = problem.states();
   if (n > most_states) return;
   const Matrix at_rest = sample_rates(state.evaluator(), guess, 0, true);
   const Matrix totals = at_rest.size() > 0 ? vanishing_sums(at_rest) : Matrix();
-  if (totals.cols() == 0) return;
+  if (totals.cols() == 0 || !is_level(state, nudged(guess, magnitudes_or_one(guess.head(n))), totals.col(0)))
+    return;
   // Near a small start a high power is lost in rounding, and near a large one all but the highest.
   Vector smaller = guess;
   smaller.head(n) *= 1e-2;

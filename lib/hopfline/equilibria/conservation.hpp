@@ -7,6 +7,6 @@ namespace hopfline::detail {
 
 /// Throws NumericalFailure, with the total and its remedy, if a conservation law leaves no equilibrium
 /// isolated.
-void refuse_conserved_total(const Problem& problem, const SteadyState& state, const Vector& guess);
+void refuse_conserved_total(const Problem& problem, SteadyState& state, const Vector& guess);
 
 }  // namespace hopfline::detail

@@ -16,7 +16,8 @@ void prepend(std::vector<Item>& items, std::vector<Item>& front, std::size_t sha
       std::make_move_iterator(front.rend() - static_cast<std::ptrdiff_t>(std::min(shared, front.size()))));
 }
 
-bool segment_passes_through(const Node& from, const Node& to, const Vector& u, const Scaling& scaling) {
+bool segment_passes_through(const Node& from, const Node& to, const Vector& u, const Scaling& scaling,
+                            Curve::Fit fit) {
   const auto squared = [&](const Vector& a, const Vector& b) {
     return (a - b).cwiseProduct(scaling.weights).squaredNorm();
   };
@@ -31,7 +32,12 @@ bool segment_passes_through(const Node& from, const Node& to, const Vector& u, c
   double s = 0.5;
   for (int iteration = 0; iteration < 4; ++iteration)
     s = std::clamp(s + scaling.dot(u - at(s), chord) / (length * length), 0.0, 1.0);
-  return std::sqrt(squared(u, at(s))) <= 1e-2 * std::min(length, 0.1) + 1e-6;
+  const auto skew = [&](const Node& node) {
+    return scaling.norm(node.tangent / scaling.norm(node.tangent) - chord / length);
+  };
+  const double loose = 1e-2 * std::min(length, 0.1) + 1e-6;
+  const double tight = 1e-2 * length * (skew(from) + skew(to)) + 5e-6;
+  return std::sqrt(squared(u, at(s))) <= (fit == Curve::Fit::loose ? loose : std::min(loose, tight));
 }
 
 }  // namespace
@@ -45,10 +51,12 @@ void Curve::prepend_reversed(Curve other) {
   notes.merge(other.notes);
 }
 
-bool Curve::passes_through(const Vector& u, const Scaling& scaling) const {
-  if (nodes.size() == 1) return scaling.norm(nodes[0].u - u) <= 1e-4;
+bool Curve::passes_through(const Vector& u, const Scaling& scaling, Fit fit) const {
+  if (nodes.size() == 1) return scaling.norm(nodes[0].u - scaling.nearest_copy(u, nodes[0].u)) <= 1e-4;
+  Vector copy = u;
   for (std::size_t k = 1; k < nodes.size(); ++k) {
-    if (segment_passes_through(nodes[k - 1], nodes[k], u, scaling)) return true;
+    if (!scaling.periods.empty()) copy = scaling.nearest_copy(u, nodes[k].u);
+    if (segment_passes_through(nodes[k - 1], nodes[k], copy, scaling, fit)) return true;
   }
   return false;
 }
@@ -69,7 +77,8 @@ bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPo
   for (Index k = 0; k < problem.varied_count(); ++k) {
     if (std::abs(a.point.parameters[k] - b.point.parameters[k]) > tolerance * problem.width(k)) return false;
   }
-  const auto agree = [&](const std::vector<double>& x, const std::vector<double>& y) {
+  const auto agree = [&](std::vector<double> x, const std::vector<double>& y) {
+    for (const auto [i, period] : problem.phases) x[i] = y[i] + std::remainder(x[i] - y[i], period);
     for (Index i = 0; i < static_cast<Index>(x.size()); ++i) {
       if (std::abs(x[i] - y[i]) > 1e-6 * std::max(state_sizes[i], std::abs(x[i]))) return false;
     }
@@ -110,7 +119,7 @@ Diagram make_diagram(const Problem& problem, std::string command,
   diagram.varied = problem.varied;
   diagram.convention = problem.options.convention;
   Notes notes;
-  problem.note_phases(notes);
+
   try {
     analyse(problem, diagram, notes);
   } catch (const NumericalFailure& failure) {

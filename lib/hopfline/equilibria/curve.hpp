@@ -26,6 +26,9 @@ struct Finding {
 
 /// A traced curve of any kind.
 struct Curve {
+  /// A tight fit tells two close curves apart, but may now and then fail a point of the curve itself.
+  enum class Fit { loose, tight };
+
   Branch branch;
   std::vector<Node> nodes;
   std::vector<Finding> findings;
@@ -34,7 +37,7 @@ struct Curve {
   /// Puts in front the half that was traced the other way from the same first point.
   void prepend_reversed(Curve other);
   /// Whether u lies on the curve, to within the accuracy of its interpolant.
-  [[nodiscard]] bool passes_through(const Vector& u, const Scaling& scaling) const;
+  [[nodiscard]] bool passes_through(const Vector& u, const Scaling& scaling, Fit fit = Fit::loose) const;
 };
 
 std::size_t count_points(const std::vector<Curve>& curves);

@@ -13,6 +13,7 @@ constexpr double unbounded_growth = 1e10;
 
 void OpenEnds::restart() {
   runaway_crossings_ = 0;
+  far_folds_ = 0;
   steps_in_place_ = 0;
   is_far_out_ = false;
 }
@@ -85,7 +86,10 @@ bool OpenEnds::runs_away(const Step& step, std::size_t crossings, Notes& notes) 
   const bool is_gone =
       is_growing && growth > unbounded_growth && (size > unbounded_growth || moved < 1e-7 * step.length());
   const bool is_too_long = nears_pole && delay_soars && delay * rate > 1e3;
-  if (runaway_crossings_ < most_crossings && !is_gone && !is_too_long) return false;
+  // Or the parameter swings from fold to fold.
+  const bool turns = is_line_ && (step.turns(n_) || step.turns(n_ + problem_.varied_count() - 1));
+  far_folds_ = is_growing && size > 30 ? far_folds_ + int{turns} : 0;
+  if (runaway_crossings_ < most_crossings && far_folds_ < 60 && !is_gone && !is_too_long) return false;
   if (nears_pole && delay_soars && !is_survey_) {
     notes.warn(fmt::format(
         "a delay grows without bound at the end of the range, and the branch is followed only to {}",

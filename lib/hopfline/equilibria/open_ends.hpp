@@ -48,6 +48,7 @@ class OpenEnds {
   bool is_survey_;
   std::size_t runaway_crossings_ = 0;
 
+  int far_folds_ = 0;
   int steps_in_place_ = 0;
   bool is_far_out_ = false;
   double last_rate_ = 0;

@@ -44,6 +44,10 @@ class Search {
     // About a second of work at most.
     const auto cost = static_cast<int>(problem_.tape.instructions.size() + n_ * std::min<Index>(n_, 30));
     const int most_starts = std::clamp(8'000'000 / (cost + 50), 16, 64 * first_round);
+    // A multiple root at zero would otherwise be listed by whichever of its copies came first.
+    Vector origin = guess_;
+    origin.head(n_).setZero();
+    if (state_.move_to(origin.data()) && !solver_.has_residual()) try_from(origin);
     try_from(guess_);
     for (const Vector& u : known_points) try_from(u);
     int started = 0;
@@ -117,20 +121,18 @@ class Search {
     });
   }
 
-  /// Rounding can leave a zero slightly off, but between two distinct equilibria the Jacobian must change.
+  /// Rounding scatters the copies of a multiple root, but between two distinct equilibria the rates must
+  /// show.
   bool is_known(const Vector& u) {
-    return std::any_of(result_.equilibria.begin(), result_.equilibria.end(), [&](const Vector& known) {
+    const auto is_same = [&](const Vector& known) {
       const auto gaps = (known - u).head(n_).array().abs();
       const auto relative = 1e-7 * u.head(n_).array().abs();
       if ((gaps <= relative).all()) return true;
-      if (!(gaps <= relative + 1e-13 * extent_.array()).all()) return false;
-      const auto jacobian_at = [&](const Vector& point) -> Vector {
-        state_.move_to(point.data());
-        return Eigen::Map<const Vector>(state_.jacobian().data(), std::ssize(state_.jacobian()));
-      };
-      const Vector here = jacobian_at(u);
-      return (jacobian_at(known) - here).norm() <= 1e-9 * here.norm();
-    });
+      if (!(gaps <= 1e3 * relative + 1e-5 * extent_.array()).all()) return false;
+      return state_.move_to(Vector(u + 0.37 * (known - u)).data()) && !solver_.has_residual();
+    };
+    return std::any_of(result_.equilibria.begin(), result_.equilibria.end(), is_same) ||
+           std::any_of(singular_.begin(), singular_.end(), is_same);
   }
 
   void try_from(Vector u) {
@@ -184,6 +186,15 @@ bool Box::contains(const Vector& u) const {
   return (x >= low.array() - 1e-12 * x.abs() && x <= high.array() + 1e-12 * x.abs()).all();
 }
 
+Box box_of_one_turn(const Problem& problem, const Vector& guess) {
+  Box box{problem.box_low, problem.box_high};
+  for (const auto [state, period] : problem.phases) {
+    box.low[state] = guess[state] - period / 2;
+    box.high[state] = guess[state] + period / 2;
+  }
+  return box;
+}
+
 Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess,
                bool may_be_population) {
   const Index n = problem.states();
@@ -191,7 +202,7 @@ Box search_box(const Problem& problem, const SteadyState& state, const Vector& g
   const Vector reach = (sizes.array() == 0).select(10 * std::max(1.0, sizes.maxCoeff()), 100 * sizes);
   const bool positive = may_be_population && guess.head(n).minCoeff() >= 0 &&
                         keeps_states_positive(state, magnitudes_or_one(sizes));
-  Box box{problem.box_low, problem.box_high};
+  Box box = box_of_one_turn(problem, guess);
   for (Index i = 0; i < n; ++i) {
     const double round = round_size(reach[i]);
     if (std::isinf(box.high[i])) box.high[i] = std::max(box.low[i], 0.0) + round;
@@ -212,8 +223,9 @@ SearchResult search_and_widen(const Problem& problem, SteadyState& state, const 
   constexpr std::size_t most_outside = 12;
   const Index n = problem.states();
   SearchResult inside = search(problem, state, guess, box, thorough);
-  const auto has_room_below = problem.box_low.array() == -infinity && box.low.array() < 0;
-  const auto has_room_above = problem.box_high.array() == infinity;
+  const Box allowed = box_of_one_turn(problem, guess);
+  const auto has_room_below = allowed.low.array() == -infinity && box.low.array() < 0;
+  const auto has_room_above = allowed.high.array() == infinity;
   if (!inside.notes.complete || !(has_room_below || has_room_above).any()) return inside;
 
   // A start value may be far too small, beside the others or beside all.

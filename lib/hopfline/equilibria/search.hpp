@@ -15,7 +15,10 @@ struct Box {
   [[nodiscard]] bool contains(const Vector& u) const;
 };
 
-/// The problem's box where it is finite. Elsewhere it reaches well beyond `guess`, and starts at 0 if the
+/// The problem's box, with each phase held to the turn round `guess`.
+Box box_of_one_turn(const Problem& problem, const Vector& guess);
+
+/// That box where it is finite. Elsewhere it reaches well beyond `guess`, and starts at 0 if the
 /// model keeps positive states positive.
 Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess,
                bool may_be_population = true);

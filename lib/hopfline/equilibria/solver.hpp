@@ -24,11 +24,14 @@ class EquilibriumSolver {
   /// scaling can tell that at u alone: a row that vanishes looks regular, and a fast reaction singular.
   bool is_singular_point(const Vector& u, const Vector& sizes);
 
+  /// Whether some rate exceeds its rounding error, where the state stands.
+  [[nodiscard]] bool has_residual() const;
+
  private:
   void factor(const Vector& sizes);
   void newton_step(Vector& step);
   [[nodiscard]] bool cancels_residual(const Vector& step) const;
-  [[nodiscard]] bool has_residual() const;
+
   bool levels_off(const Vector& u, const Vector& sizes);
   /// A right side of the size of the rows last factored.
   [[nodiscard]] Vector probe() const;

@@ -134,7 +134,9 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   const SearchResult found = search_and_widen(problem, state, guess, box);
   for (Index i = 0; i < problem.states(); ++i)
     result.box.push_back({problem.model.states[i], box.low[i], box.high[i]});
-  problem.note_phases(notes);
+  for (const Phase& phase : problem.phases)
+    notes.warn(fmt::format("the equations are periodic in {}, so the box holds one turn of it",
+                           problem.model.states[phase.state]));
   notes.merge(found.notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());

@@ -39,11 +39,11 @@ double distance(const Vector& guess, const Vector& u, const Vector& largest) {
 std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, const Vector& guess,
                                  Notes& notes) {
   const Index n = problem.states();
-  const Box allowed{problem.box_low, problem.box_high};
+  const Box allowed = box_of_one_turn(problem, guess);
   const Vector typical = magnitudes_or_one(guess.head(n));
   Vector u = guess;
-  const bool found =
-      EquilibriumSolver(state).solve(u, typical) == EquilibriumSolver::Outcome::found && allowed.contains(u);
+  const bool found = EquilibriumSolver(state).solve(u, typical) == EquilibriumSolver::Outcome::found &&
+                     Box{problem.box_low, problem.box_high}.contains(u);
   const bool is_near = ((u - guess).head(n).array().abs() <= 0.5 * typical.array()).all();
   if (found && (is_near || n > most_states_searched)) return u;
 
@@ -205,7 +205,9 @@ Start find_start(const Problem& problem, Notes& notes) {
   }
   Vector widths(problem.varied_count());
   for (Index k = 0; k < widths.size(); ++k) widths[k] = problem.width(k);
-  return {*u, FamilyScale(state, *u, guess.head(n), widths)};
+  FamilyScale scale(state, *u, guess.head(n), widths);
+  for (const auto [index, period] : problem.phases) scale.periods.push_back({index, period});
+  return {*u, scale};
 }
 
 }  // namespace hopfline::detail

@@ -30,15 +30,31 @@ int visits(const TraceSettings& settings, const std::vector<Curve>& curves, cons
   return static_cast<int>(tangents.size());
 }
 
+/// Whether a curve lies on its parent throughout.
+bool repeats(const TraceSettings& settings, const Curve& curve, const Curve& parent) {
+  return curve.nodes.size() > 10 &&
+         std::all_of(curve.nodes.begin(), curve.nodes.end(), [&](const Node& node) {
+           const Vector sizes =
+               (Vector(node.u.size()) << settings.scale.states, settings.scale.parameters).finished();
+           return parent.passes_through(node.u, {sizes, sizes.cwiseInverse()}, Curve::Fit::tight);
+         });
+}
+
 }  // namespace
 
 void switch_branches(const TraceSettings& settings, std::vector<Curve>& curves, std::size_t first,
                      Index moving) {
+  std::vector<SpecialPoint> tried;
   for (std::size_t parent = first; parent < curves.size(); ++parent) {
     for (std::size_t index = 0; index < curves[parent].findings.size(); ++index) {
       const Finding finding = curves[parent].findings[index];
-      if (finding.special.type != SpecialType::branch_point || visits(settings, curves, finding) > 1)
+      const auto is_same = [&](const SpecialPoint& known) {
+        return coincide(settings.problem, settings.scale.states, known, finding.special);
+      };
+      if (finding.special.type != SpecialType::branch_point || visits(settings, curves, finding) > 1 ||
+          std::any_of(tried.begin(), tried.end(), is_same))
         continue;
+      tried.push_back(finding.special);
       // Along an edge where a rate vanishes lies a whole line of equilibria, which is no part of the diagram.
       const double value = finding.special.point.parameters[moving];
       const Range& range = settings.problem.varied[moving];
@@ -51,7 +67,15 @@ void switch_branches(const TraceSettings& settings, std::vector<Curve>& curves, 
         curves[parent].notes.fail(
             fmt::format("--switch cannot follow the branches of the multiple root at {}", where));
       } else if (const std::optional<Node> node = step_onto_other_branch(settings, finding, moving)) {
-        curves.push_back(trace_line(settings, *node, moving, finding.hints));
+        // At a small angle, a usual first step would land nearer to the old branch.
+        TraceSettings cautious = settings;
+        cautious.first_length = 3e-4;
+        Curve curve = trace_line(cautious, *node, moving, finding.hints);
+        if (repeats(settings, curve, curves[parent])) {
+          curves[parent].notes.fail(fmt::format("--switch cannot part the branches that touch at {}", where));
+        } else {
+          curves.push_back(std::move(curve));
+        }
       } else if (!settings.is_survey) {
         curves[parent].notes.warn(
             fmt::format("no other branch leaves {} within the box and the range", where));

@@ -1,5 +1,6 @@
 #include "hopfline/equilibria/systems.hpp"
 
+#include "hopfline/equilibria/zero_sizes.hpp"
 #include "hopfline/spectrum/refinement.hpp"
 
 namespace hopfline::detail {
@@ -13,18 +14,21 @@ constexpr double negligible_influence = 1e-3;
 FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& start_values,
                          Vector parameter_sizes)
     : states(state.states()), parameters(std::move(parameter_sizes)), rate(state.matrix().rate()) {
+  if (!(rate > 0)) rate = 1;
+  const Vector nonlinear = sizes_of_zeros(state, u, rate);
   const Vector influence = state.influence_sizes(parameters);
   const Vector on_others = state.influence_on_others(parameters);
   const double ceiling = 10 * std::max(1.0, u.head(states.size()).cwiseAbs().maxCoeff());
   for (Index i = 0; i < states.size(); ++i) {
-    const double fallback = start_values[i] != 0 ? std::abs(start_values[i]) : 1;
+    double fallback = start_values[i] != 0 ? std::abs(start_values[i]) : 1;
+    if (nonlinear[i] < infinity && std::abs(std::log10(nonlinear[i] / fallback)) > 1.5)
+      fallback = nonlinear[i];
     const double natural = influence[i] < infinity ? std::min(influence[i], ceiling) : fallback;
     states[i] = u[i] == 0
                     ? natural
                     : std::max(std::abs(u[i]), influence[i] < infinity ? negligible_influence * natural : 0);
     if (on_others[i] < ceiling) states[i] = std::max(states[i], negligible_influence * on_others[i]);
   }
-  if (!(rate > 0)) rate = 1;
   largest = std::max({1.0, states.maxCoeff(), start_values.cwiseAbs().maxCoeff()});
 }
 
@@ -88,6 +92,7 @@ void SteadySystem::measure(const Vector& u, Scaling& scaling) {
   // Sizes fall gradually, since a node may land near zero by chance.
   scaling.sizes.head(n) = sizes.cwiseMax(scaling.sizes.head(n) / 2);
   scaling.sizes.segment(n, state_.varied_count()) = scale_.parameters;
+  scaling.periods = scale_.periods;
   scaling.weights = scaling.sizes.cwiseInverse();
   // Many states together count as a few, or a finer grid would need more steps.
   scaling.weights.head(n) /= std::sqrt(std::max(1.0, static_cast<double>(n) / 4));

@@ -22,6 +22,7 @@ struct FamilyScale {
   /// Of all states and start values, and at least 1. A state in the tail of a sigmoid can grow by any factor
   /// and still be small beside this.
   double largest;
+  std::vector<Period> periods{};
 };
 
 /// f(x, p) = 0 and some further conditions, in u = (x, p, further unknowns).

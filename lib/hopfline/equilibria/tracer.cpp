@@ -45,7 +45,8 @@ Curve Tracer::trace(const Node& start, const std::optional<RootHints>& hints) {
 Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) {
   curve_ = {.branch = {kind_, {}, {}}, .nodes = {start}, .findings = {}, .notes = {}};
   ends_.restart();
-  StepPolicy policy{.first_length = std::min(0.02, settings_.longest_change), .may_overshoot = true};
+  StepPolicy policy{.first_length = std::min(settings_.first_length, settings_.longest_change),
+                    .may_overshoot = true};
   for (Index k = 0; k < problem_.varied_count(); ++k) {
     policy.bounds.push_back({start.u.size() - 1 - n_ - k, problem_.varied[k].low, problem_.varied[k].high,
                              settings_.longest_change * problem_.width(k)});
@@ -185,7 +186,7 @@ bool Tracer::find_marks(const Step& step, Events& events) {
 }
 
 bool Tracer::find_exit(const Step& step, const Events& events, std::optional<Exit>& exit) {
-  for (Index i = problem_.options.box.empty() && problem_.phases.empty() ? n_ : 0; i < low_.size(); ++i) {
+  for (Index i = problem_.options.box.empty() ? n_ : 0; i < low_.size(); ++i) {
     const Cubic<double> path = step.component(i);
     const double slack = 1e-11 * corrector_.scaling().sizes[i];
     const auto is_outside = [&](double x) { return x < low_[i] - slack || x > high_[i] + slack; };

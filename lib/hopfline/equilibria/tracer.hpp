@@ -16,6 +16,7 @@ struct TraceSettings {
   double longest_change;                          ///< In a step, as a fraction of a parameter's range.
   /// Special points only have to seed other curves: they are located roughly, and get no coefficients.
   bool is_survey = false;
+  double first_length = 0.02;
 };
 
 /// The fraction of a window, along its edges, in which a failure is put down to a degenerate edge.

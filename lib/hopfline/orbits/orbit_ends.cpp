@@ -25,7 +25,8 @@ bool OrbitEnds::period_diverges(bool is_at_limit) const {
 }
 
 bool OrbitEnds::is_neutral_family() const {
-  return points_.size() > 10 && std::all_of(points_.rbegin(), points_.rend(), [&](const Point& point) {
+  return !birth_.is_subcritical && points_.size() > 10 &&
+         std::all_of(points_.rbegin(), points_.rend(), [&](const Point& point) {
            return std::abs(point.parameters[0] - birth_.parameter()) < 1e-8 * problem_.width(0);
          });
 }

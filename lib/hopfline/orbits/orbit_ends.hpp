@@ -16,7 +16,7 @@ class OrbitEnds {
   /// The period grows while the parameter and the orbit's extent have all but stopped, as near a homoclinic
   /// orbit. The test is milder `is_at_limit` of the accuracy.
   [[nodiscard]] bool period_diverges(bool is_at_limit) const;
-  /// The parameter has not moved since the birth.
+  /// The birth is degenerate, and the parameter has not moved since.
   [[nodiscard]] bool is_neutral_family() const;
   /// The last orbit is huge, or large after fold upon fold while the parameter has all but stopped.
   [[nodiscard]] bool runs_away(const Eigen::Map<const Matrix>& profile) const;

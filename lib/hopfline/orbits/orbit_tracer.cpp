@@ -54,7 +54,7 @@ class OrbitTracer : private Monitor {
     const double last = points_.empty() ? birth_.parameter() : points_.back().parameters[0];
     note_end(problem_, branch.ends[1], &last, cause, notes_);
     note_accuracy();
-    if (ends_.is_neutral_family() && !birth_.is_subcritical) {
+    if (ends_.is_neutral_family()) {
       notes_.warn(
           fmt::format("the orbits born at {} all lie at that value, as in a linear or conservative model; "
                       "limit cycles that branch off them are not followed, but `sweep` shows the stable ones",
@@ -88,7 +88,6 @@ class OrbitTracer : private Monitor {
     system_.mesh().extrema(system_.profile(u), low, high);
     double room = infinity;
     for (Index i = 0; i < problem_.states(); ++i) {
-      if (std::count(problem_.phases.begin(), problem_.phases.end(), i) > 0) continue;
       const double size = std::max({birth_.state_sizes[i], -low[i], high[i]});
       room = std::min(room, std::min(low[i] - problem_.box_low[i], problem_.box_high[i] - high[i]) / size);
     }

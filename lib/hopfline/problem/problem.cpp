@@ -6,7 +6,6 @@
 
 #include "hopfline/error.hpp"
 #include "hopfline/model/names.hpp"
-#include "hopfline/problem/phases.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -109,7 +108,7 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
   for (Index k = 0; k < varied_count(); ++k) clip_to_valid_delays(k);
   check_delays();
   read_box();
-  bound_phases();
+  read_phases();
   read_marks();
   note_idle_parameters();
 }
@@ -206,26 +205,15 @@ void Problem::read_box() {
   }
 }
 
-void Problem::bound_phases() {
+void Problem::read_phases() {
   // At a round value of a parameter, a term that is not periodic may vanish.
   std::vector<double> generic = parameters;
   for (Index k = 0; k < varied_count(); ++k)
     generic[tape.varied[k]] = varied[k].low + scattered(k) * width(k);
-  const Vector start = start_values(parameters);
-  for (const auto [state, period] : find_phases(Evaluator(tape, generic), start)) {
-    if (box_low[state] > -infinity || box_high[state] < infinity) continue;
-    box_low[state] = start[state] - period / 2;
-    box_high[state] = start[state] + period / 2;
-    phases.push_back(state);
-  }
-}
-
-void Problem::note_phases(Notes& remarks) const {
-  for (const Index state : phases) {
-    remarks.warn(fmt::format(
-        "the equations are periodic in {}, so equilibria are given for one turn, from {:.7g} to {:.7g}",
-        model.states[state], box_low[state], box_high[state]));
-  }
+  phases = find_phases(Evaluator(tape, generic), start_values(parameters));
+  std::erase_if(phases, [&](Phase phase) {
+    return box_low[phase.state] > -infinity || box_high[phase.state] < infinity;
+  });
 }
 
 void Problem::read_marks() {

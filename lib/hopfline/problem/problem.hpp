@@ -8,6 +8,7 @@
 
 #include "hopfline/model/evaluator.hpp"
 #include "hopfline/numerics/types.hpp"
+#include "hopfline/problem/phases.hpp"
 #include "hopfline/results.hpp"
 #include "hopfline/spectrum/linearization.hpp"
 
@@ -37,8 +38,6 @@ class Problem {
   /// The file's start values at these parameters, with `init` applied.
   [[nodiscard]] Vector start_values(std::span<const double> values) const;
   [[nodiscard]] Summary summary() const;
-  /// For the analyses that would list the same equilibria again in every turn.
-  void note_phases(Notes& remarks) const;
   /// Reports progress. Once it has returned false, it always does.
   [[nodiscard]] bool proceed(std::string_view activity) const;
 
@@ -62,8 +61,7 @@ class Problem {
   Layout layout;
   Vector box_low;
   Vector box_high;
-  /// The states that the box holds to one turn, since the options give them no bounds. Orbits may leave it.
-  std::vector<Index> phases;
+  std::vector<Phase> phases;               ///< Those that the box leaves free.
   std::vector<std::vector<double>> marks;  ///< For each varied parameter.
   Notes notes;
 
@@ -72,7 +70,7 @@ class Problem {
   void clip_to_valid_delays(Index k);
   void check_delays() const;
   void read_box();
-  void bound_phases();
+  void read_phases();
   void read_marks();
   void note_idle_parameters();
 
