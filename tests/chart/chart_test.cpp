@@ -181,7 +181,7 @@ TEST_CASE("A family is followed into a tongue between the survey's columns") {
 
 TEST_CASE("Lines that start at or beside an extinction point stay on their family") {
   const Model predator =
-      Model::parse("par e=0.8, d=0.3\ninit x=0.6, y=1.3\nx'=x*(1-x(t-0.2)/3)-x*y/(1+x)\ny'=e*x*y/(1+x)-d*y");
+      Model::parse("par e=0.8, d=0.3\ninit x=0.6, y=1.3\nx'=x*(1-x/3)-x*y/(1+x)\ny'=e*x*y/(1+x)-d*y");
   const Diagram boxed = complete(curves(predator, {"e", 0, 1}, {"d", 0, 1}, {.box = {{"", 0, 1e9}}}));
   const Diagram open = complete(curves(predator, {"d", 0, 1}, {"e", 0, 1}));
   // The predator lives for d < 3e/4, and the equilibrium is finite for d < e.

@@ -320,3 +320,13 @@ TEST_CASE("Endless folds stop with a warning") {
       complete(branch(Model::parse("par e=0.1\ninit x=0.5\nx'=0.5-sin(x)-e*x"), {"e", -0.5, 1}));
   CHECK_THAT(warnings_of(diagram), says("runs off towards infinity"));
 }
+
+TEST_CASE("A mark right beside an extinction point stays on its branch") {
+  const Model predator =
+      Model::parse("par e=0.8\ninit x=0.6, y=1.3\nx'=x*(1-x/3)-x*y/(1+x)\ny'=e*x*y/(1+x)-0.3*y");
+  const double e = 0.4 + GENERATE(1, -1) * GENERATE(1e-4, 1e-5, 1e-6, 1e-7, 1e-8);
+  const Diagram diagram =
+      complete(branch(predator, {"e", 0.35, GENERATE(1.0, 3.0, 30.0)}, {.at = {{"e", {e}}}}));
+  const double x = 0.3 / (e - 0.3);
+  CHECK(only_point(diagram, SpecialType::mark).point.state[1] - (1 - x / 3) * (1 + x) == near(0, 1e-9));
+}

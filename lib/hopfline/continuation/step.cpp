@@ -117,12 +117,20 @@ std::optional<Located> Step::passage(Index index, double value, Sample low, Samp
   Located found{estimate, guess};
   const double room =
       std::min(estimate - low.x + (low.x == 0 ? 1 : 0), high.x - estimate + (high.x == 1 ? 1 : 0));
+  const TestFunction excess = [&](double, const Vector& u) { return u[index] - value; };
   if (corrector_.pin(found.u, index, value) &&
       corrector_.scaling().norm(found.u - guess) <= 0.05 * room * length_) {
+    // Right beside a branch point the other curve is as near, and only its direction tells.
+    const Vector direction = interpolate(estimate + 1e-3) - interpolate(estimate - 1e-3);
+    const Scaling& scaling = corrector_.scaling();
+    if (scaling.norm(corrector_.tangent(direction) - direction / scaling.norm(direction)) < 0.05)
+      return found;
+    found = locate_singular(excess, estimate).value_or(found);
+    found.u[index] = value;
     return found;
   }
   // Near a turn or a singular point, holding the unknown is ill-posed, but moving along the curve is not.
-  const TestFunction excess = [&](double, const Vector& u) { return u[index] - value; };
+
   std::optional<Located> point = locate(excess, low, high, estimate);
   if (!point) point = locate_singular(excess, estimate);
   if (point) point->u[index] = value;
