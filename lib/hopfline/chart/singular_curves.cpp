@@ -65,6 +65,17 @@ class PlainTracer : public Tracer {
   double root_;
 };
 
+/// From a guess, which is corrected with the unknown `held` fixed.
+std::optional<Curve> trace_plainly(const TraceSettings& settings, SteadyState& state, DefiningSystem& system,
+                                   Node node, Index held, double root) {
+  Corrector corrector(system);
+  corrector.rescale(node.u);
+  system.adapt(node);
+  if (!corrector.pin(node.u, held, node.u[held])) return std::nullopt;
+  node.tangent = corrector.tangent(Vector::Unit(node.u.size(), held));
+  return PlainTracer(settings, state, corrector, root).trace(node, std::nullopt);
+}
+
 /// Moves a point at which the root is `root` to where it is zero, by the way to where it is twice as far.
 /// False if that fails.
 bool extrapolate(const TraceSettings& settings, SteadyState& state, double root, Point& point) {
@@ -108,12 +119,9 @@ std::optional<Curve> trace_singular_extinction(const TraceSettings& settings, St
   Node node{seed.u, {}};
   node.u.head(n + 2) += remnant * sizes[dying] / seed.line_tangent[dying] * seed.line_tangent;
   HeldStateSystem system(state, settings.scale, dying, node.u[dying]);
-  Corrector corrector(system);
-  corrector.rescale(node.u);
-  if (!corrector.pin(node.u, seed.held, node.u[seed.held])) return std::nullopt;
-  node.tangent = corrector.tangent(Vector::Unit(node.u.size(), seed.held));
-  Curve curve = PlainTracer(settings, state, corrector, 0).trace(node, std::nullopt);
-  curve.notes.warn(
+  std::optional<Curve> curve = trace_plainly(settings, state, system, node, seed.held, 0);
+  if (!curve) return std::nullopt;
+  curve->notes.warn(
       "an equilibrium dies out at a 0/0; that curve is followed where the dying state is 1e-7 of its usual "
       "size");
   return curve;
@@ -135,21 +143,16 @@ std::optional<Curve> trace_multiple_branch_points(const TraceSettings& settings,
   const double root = -offset * std::abs(velocity);
   Node node{seed.u, {}};
   node.u.head(n + 2) += root / velocity * across;
+  if (settings.problem.distance_to_edge(&node.u[n]) < 0) return std::nullopt;
   HeldRootSystem system(state, settings.scale, root);
-  Corrector corrector(system);
-  corrector.rescale(node.u);
-  system.adapt(node);
-  if (settings.problem.distance_to_edge(&node.u[n]) < 0 ||
-      !corrector.pin(node.u, seed.held, node.u[seed.held]))
-    return std::nullopt;
-  node.tangent = corrector.tangent(Vector::Unit(node.u.size(), seed.held));
-  Curve curve = PlainTracer(settings, state, corrector, root).trace(node, std::nullopt);
+  std::optional<Curve> curve = trace_plainly(settings, state, system, node, seed.held, root);
+  if (!curve) return std::nullopt;
   bool is_exact = true;
-  for (Point& point : curve.branch.points) is_exact = extrapolate(settings, state, root, point) && is_exact;
-  for (Finding& mark : curve.findings)
+  for (Point& point : curve->branch.points) is_exact = extrapolate(settings, state, root, point) && is_exact;
+  for (Finding& mark : curve->findings)
     is_exact = extrapolate(settings, state, root, mark.special.point) && is_exact;
   if (!is_exact)
-    curve.notes.warn("some points on a curve of multiple branch points are good to only 1e-5 of the window");
+    curve->notes.warn("some points on a curve of multiple branch points are good to only 1e-5 of the window");
   return curve;
 }
 

@@ -130,7 +130,6 @@ std::optional<Located> Step::passage(Index index, double value, Sample low, Samp
     return found;
   }
   // Near a turn or a singular point, holding the unknown is ill-posed, but moving along the curve is not.
-
   std::optional<Located> point = locate(excess, low, high, estimate);
   if (!point) point = locate_singular(excess, estimate);
   if (point) point->u[index] = value;

@@ -32,12 +32,12 @@ bool segment_passes_through(const Node& from, const Node& to, const Vector& u, c
   double s = 0.5;
   for (int iteration = 0; iteration < 4; ++iteration)
     s = std::clamp(s + scaling.dot(u - at(s), chord) / (length * length), 0.0, 1.0);
+  const double distance = std::sqrt(squared(u, at(s)));
+  if (!(distance <= 1e-2 * std::min(length, 0.1) + 1e-6)) return false;
   const auto skew = [&](const Node& node) {
     return scaling.norm(node.tangent / scaling.norm(node.tangent) - chord / length);
   };
-  const double loose = 1e-2 * std::min(length, 0.1) + 1e-6;
-  const double tight = 1e-2 * length * (skew(from) + skew(to)) + 5e-6;
-  return std::sqrt(squared(u, at(s))) <= (fit == Curve::Fit::loose ? loose : std::min(loose, tight));
+  return fit == Curve::Fit::loose || distance <= 1e-2 * length * (skew(from) + skew(to)) + 5e-6;
 }
 
 }  // namespace
@@ -119,7 +119,6 @@ Diagram make_diagram(const Problem& problem, std::string command,
   diagram.varied = problem.varied;
   diagram.convention = problem.options.convention;
   Notes notes;
-
   try {
     analyse(problem, diagram, notes);
   } catch (const NumericalFailure& failure) {

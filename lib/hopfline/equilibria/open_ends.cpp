@@ -72,7 +72,6 @@ bool OpenEnds::runs_away(const Step& step, std::size_t crossings, Notes& notes) 
   const auto [distance, approach] = nearest_edge_ahead(step);
   const double rate = state_.matrix().rate();
   const double earlier_rate = std::exchange(last_rate_, rate);
-
   const double delay = state_.matrix().longest_delay();
   const double earlier_delay = std::exchange(last_delay_, delay);
   const bool rate_soars = rate > 10 * scale_.rate && rate > earlier_rate * std::pow(approach, 0.2);

@@ -4,7 +4,6 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int most_iterations = 150;
-
 constexpr double rounding_margin = 1e3;
 constexpr double least_damping = 1e-3;
 constexpr double negligible = 1e-14;

@@ -11,14 +11,17 @@ namespace {
 
 constexpr std::size_t most_branches = 200;
 
+Vector usual_sizes(const FamilyScale& scale) {
+  return (Vector(scale.states.size() + scale.parameters.size()) << scale.states, scale.parameters).finished();
+}
+
 /// How many times the curves pass through a branch point.
 int visits(const TraceSettings& settings, const std::vector<Curve>& curves, const Finding& branch_point) {
+  const Vector sizes = usual_sizes(settings.scale);
   std::vector<const Vector*> tangents;
   for (const Curve& curve : curves) {
     for (const Finding& finding : curve.findings) {
       if (!coincide(settings.problem, settings.scale.states, finding.special, branch_point.special)) continue;
-      const Vector sizes =
-          (Vector(finding.node.u.size()) << settings.scale.states, settings.scale.parameters).finished();
       const auto is_parallel = [&](const Vector* known) {
         return std::abs(known->cwiseQuotient(sizes).normalized().dot(
                    finding.node.tangent.cwiseQuotient(sizes).normalized())) > 1 - 1e-9;
@@ -32,12 +35,12 @@ int visits(const TraceSettings& settings, const std::vector<Curve>& curves, cons
 
 /// Whether a curve lies on its parent throughout.
 bool repeats(const TraceSettings& settings, const Curve& curve, const Curve& parent) {
-  return curve.nodes.size() > 10 &&
-         std::all_of(curve.nodes.begin(), curve.nodes.end(), [&](const Node& node) {
-           const Vector sizes =
-               (Vector(node.u.size()) << settings.scale.states, settings.scale.parameters).finished();
-           return parent.passes_through(node.u, {sizes, sizes.cwiseInverse()}, Curve::Fit::tight);
-         });
+  const Vector sizes = usual_sizes(settings.scale);
+  const Scaling scaling{sizes, sizes.cwiseInverse()};
+  const auto is_on_parent = [&](const Node& node) {
+    return parent.passes_through(node.u, scaling, Curve::Fit::tight);
+  };
+  return curve.nodes.size() > 10 && std::all_of(curve.nodes.begin(), curve.nodes.end(), is_on_parent);
 }
 
 }  // namespace

@@ -73,7 +73,6 @@ Curve Tracer::trace_one_way(const Node& start, std::optional<RootHints>& hints) 
   flush_doubt();
   end = qualified(end);
   curve_.branch.ends[1] = end;
-
   note_end(problem_, end, &curve_.nodes.back().u[n_], cause, curve_.notes);
   return std::move(curve_);
 }

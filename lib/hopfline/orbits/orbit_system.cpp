@@ -19,7 +19,6 @@ OrbitSystem::OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes)
       collocation_(problem, std::move(mesh)),
       solver_(collocation_),
       state_sizes_(std::move(state_sizes)),
-
       tolerance_(usual_tolerance) {}
 
 bool OrbitSystem::residual(ConstVectorView u, VectorView residual) {

@@ -306,7 +306,6 @@ const Segment& Integrator::step(double until) {
   const double start = time_;
   double reached = start;
   CVodeSetStopTime(cvode_, stop);
-
   const int outcome = CVode(cvode_, stop, state_, &reached, CV_ONE_STEP);
   if (outcome < 0 || !(reached > start)) {
     if (!hop(stop)) fail("the step size vanishes; the solution or its derivative may blow up");

@@ -129,10 +129,11 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
     return std::all_of(point.maxima.begin(), point.maxima.end(),
                        [](const std::vector<double>& maxima) { return maxima.size() <= longest_cycle; });
   };
+  const bool starts_at_rest = is_at_rest(problem, parameters, start);
   std::optional<SweepPoint> point;
-  if (!is_at_rest(problem, parameters, start)) point = run_from(problem, parameters, start, tolerance);
+  if (!starts_at_rest) point = run_from(problem, parameters, start, tolerance);
   // From an equilibrium or a symmetric start, an unstable solution would pass for the long-run state.
-  if (!point || (repeats(*point) && growth_sign(*point) > 0)) {
+  if (starts_at_rest || (point && repeats(*point) && growth_sign(*point) > 0)) {
     start = nudged(start, start.isZero(0) ? Vector::Constant(start.size(), 0.01) : Vector(0.01 * start));
     point = run_from(problem, parameters, start, tolerance);
   }

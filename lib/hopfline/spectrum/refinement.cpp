@@ -8,7 +8,6 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int most_iterations = 60;
-constexpr Index most_states_for_clusters = 24;
 
 RefinedRoot in_upper_half(RefinedRoot root) {
   if (root.value.imag() < 0) {
@@ -95,16 +94,14 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
         // A defective root has no derivative.
         if (!std::isfinite(magnitude(root.velocity)) || !(rounding < 1e-10 * (rate + scale)))
           root.velocity = 0;
-        const bool is_ill_conditioned =
-            rounding > 1e-11 * (rate + scale) && matrix_->size() <= most_states_for_clusters;
+        const bool is_ill_conditioned = rounding > 1e-11 * (rate + scale);
         return in_upper_half(is_ill_conditioned ? root_in_cluster(*matrix_, root.value).value_or(root)
                                                 : root);
       }
     }
     previous = size;
   }
-  const std::optional<RefinedRoot> cloud =
-      matrix_->size() <= most_states_for_clusters ? root_in_cluster(*matrix_, root.value) : std::nullopt;
+  const std::optional<RefinedRoot> cloud = root_in_cluster(*matrix_, root.value);
   return cloud ? std::optional(in_upper_half(*cloud)) : std::nullopt;
 }
 
