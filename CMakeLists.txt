@@ -6,6 +6,8 @@ option(HOPFLINE_BUILD_PROGRAMS "Build the program and the benchmark" ${PROJECT_I
 option(HOPFLINE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HOPFLINE_BUILD_FUZZER "Build the libFuzzer target (needs Clang)" OFF)
 option(HOPFLINE_WARNINGS_AS_ERRORS "Treat warnings as errors" OFF)
+option(HOPFLINE_UNITY "Compile each folder as one unit" ON)
+option(HOPFLINE_HEADER_ONLY_FMT "Do not link fmt, which may be built for another standard library" OFF)
 set(HOPFLINE_SANITIZERS "" CACHE STRING "For -fsanitize=, such as address,undefined")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -26,6 +28,19 @@ if(HOPFLINE_SANITIZERS)
   add_compile_options(-fsanitize=${HOPFLINE_SANITIZERS} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${HOPFLINE_SANITIZERS})
 endif()
+
+find_package(fmt 9 REQUIRED)
+if(HOPFLINE_HEADER_ONLY_FMT)
+  set(hopfline_fmt fmt::fmt-header-only)
+else()
+  set(hopfline_fmt fmt::fmt)
+endif()
+
+# Most of a compiler's time goes to templates that all files share, and a unit instantiates them once.
+function(hopfline_compile_together target unit)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${HOPFLINE_UNITY} UNITY_BUILD_MODE GROUP)
+  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${unit})
+endfunction()
 
 add_subdirectory(lib)
 if(HOPFLINE_BUILD_PROGRAMS)

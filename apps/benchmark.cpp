@@ -12,7 +12,7 @@
 #include <unistd.h>
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace {
 

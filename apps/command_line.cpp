@@ -6,7 +6,7 @@
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
 
-#include "hopfline/model/names.hpp"
+#include "hopfline/text/names.hpp"
 #include "option_values.hpp"
 
 namespace hopfline::cli {

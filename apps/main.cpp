@@ -3,10 +3,10 @@
 #include <cstdio>
 #include <new>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "command_line.hpp"
-#include "hopfline/model/model_data.hpp"
+#include "hopfline/expression/model_data.hpp"
 #include "option_values.hpp"
 #include "progress.hpp"
 

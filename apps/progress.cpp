@@ -5,7 +5,7 @@
 #include <cstdio>
 #include <unistd.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace hopfline::cli {
 namespace {

@@ -1,7 +1,10 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Asking find_package for 3.4 would refuse Eigen 5.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "Hopfline needs Eigen 3.4 or later, and found ${Eigen3_VERSION}")
+endif()
 find_package(Spectra 1.0 REQUIRED)
 find_package(SUNDIALS REQUIRED)
-find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(Threads REQUIRED)
 # Used as headers only, whichever way it was packaged.
@@ -12,6 +15,10 @@ file(GLOB public_headers CONFIGURE_DEPENDS hopfline/*.hpp)
 
 add_library(hopfline STATIC ${sources})
 add_library(hopfline::hopfline ALIAS hopfline)
+foreach(source ${sources})
+  string(REGEX REPLACE ".*/lib/hopfline/([a-z_]+)/.*" "\\1" folder ${source})
+  hopfline_compile_together(hopfline ${folder} ${source})
+endforeach()
 set_target_properties(hopfline PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(hopfline PUBLIC cxx_std_20)
 target_include_directories(hopfline PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
@@ -20,7 +27,7 @@ target_compile_definitions(hopfline PRIVATE HOPFLINE_VERSION="${PROJECT_VERSION}
 
 # What the internal headers need. The tests share it; users of the library never see it.
 add_library(hopfline_internals INTERFACE)
-target_link_libraries(hopfline_internals INTERFACE Eigen3::Eigen Spectra::Spectra nlohmann_json::nlohmann_json fmt::fmt)
+target_link_libraries(hopfline_internals INTERFACE Eigen3::Eigen Spectra::Spectra nlohmann_json::nlohmann_json ${hopfline_fmt})
 target_include_directories(hopfline_internals SYSTEM INTERFACE ${TOMLPLUSPLUS_INCLUDE_DIR})
 # Without the first, every complex product is a library call that looks for infinities.
 foreach(flag -fcx-limited-range -fno-math-errno -fno-semantic-interposition)
@@ -43,9 +50,7 @@ foreach(solver kinsol cvode)
     target_link_libraries(hopfline PRIVATE SUNDIALS::${solver})
   endif()
 endforeach()
-target_link_libraries(hopfline PRIVATE fmt::fmt Threads::Threads $<BUILD_INTERFACE:hopfline_internals>)
-target_precompile_headers(hopfline PRIVATE <Eigen/Core> <fmt/format.h> <algorithm> <filesystem> <functional> <map>
-                                           <mutex> <optional> <span> <string> <vector>)
+target_link_libraries(hopfline PRIVATE ${hopfline_fmt} Threads::Threads $<BUILD_INTERFACE:hopfline_internals>)
 
 if(PROJECT_IS_TOP_LEVEL)
   include(CMakePackageConfigHelpers)

@@ -2,15 +2,15 @@ find_package(Catch2 REQUIRED)
 include(Catch)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
-add_executable(hopfline_tests support.cpp model/fuzz_target.cpp ${test_sources})
+add_executable(hopfline_tests support.cpp reader/fuzz_target.cpp ${test_sources})
 set_target_properties(hopfline_tests PROPERTIES OUTPUT_NAME hopfline-tests)
 target_include_directories(hopfline_tests PRIVATE .)
 target_link_libraries(hopfline_tests PRIVATE hopfline hopfline_internals Catch2::Catch2WithMain)
 target_compile_definitions(hopfline_tests PRIVATE HOPFLINE_PROGRAM="$<TARGET_FILE:hopfline_program>"
                                                   HOPFLINE_ROOT="${PROJECT_SOURCE_DIR}")
-# The tests' own code is not worth the time that full optimisation takes to compile.
-target_compile_options(hopfline_tests PRIVATE -O1)
-target_precompile_headers(hopfline_tests PRIVATE support.hpp)
+# The tests' own code is not worth the time that optimisation takes to compile.
+target_compile_options(hopfline_tests PRIVATE -O0)
+set_target_properties(hopfline_tests PROPERTIES UNITY_BUILD ${HOPFLINE_UNITY} UNITY_BUILD_BATCH_SIZE 12)
 add_dependencies(hopfline_tests hopfline_program)
 catch_discover_tests(hopfline_tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
@@ -20,8 +20,9 @@ add_test(NAME "The manual's C++ example runs" COMMAND hopfline_example WORKING_D
 set_tests_properties("The manual's C++ example runs" PROPERTIES PASS_REGULAR_EXPRESSION "tau = 0.191098, mu2 = 2.72252")
 
 if(HOPFLINE_BUILD_FUZZER)
-  file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/hopfline/model/*.cpp)
-  add_executable(hopfline-fuzzer model/fuzz_target.cpp ${reader_sources})
+  file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/hopfline/text/*.cpp
+       ${PROJECT_SOURCE_DIR}/lib/hopfline/expression/*.cpp ${PROJECT_SOURCE_DIR}/lib/hopfline/reader/*.cpp)
+  add_executable(hopfline-fuzzer reader/fuzz_target.cpp ${reader_sources})
   target_compile_features(hopfline-fuzzer PRIVATE cxx_std_20)
   target_include_directories(hopfline-fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/lib)
   target_link_libraries(hopfline-fuzzer PRIVATE hopfline_internals)

@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
-#include "hopfline/report/document.hpp"
-#include "hopfline/report/ticks.hpp"
+#include "hopfline/report/figures/ticks.hpp"
+#include "hopfline/report/words/document.hpp"
 #include "support.hpp"
 
 namespace fs = std::filesystem;

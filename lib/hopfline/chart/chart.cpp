@@ -2,14 +2,14 @@
 // chart.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hopfline/analyses.hpp"
-#include "hopfline/chart/critical_curves.hpp"
+#include "hopfline/branches/branch.hpp"
+#include "hopfline/branches/critical_curves.hpp"
 #include "hopfline/chart/regions.hpp"
-#include "hopfline/equilibria/branch.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/numerics/parallel.hpp"
+#include "hopfline/platform/parallel.hpp"
 
 namespace hopfline {
 namespace detail {

@@ -4,9 +4,9 @@
 #include <span>
 #include <utility>
 
-#include "hopfline/equilibria/line.hpp"
-#include "hopfline/equilibria/switching.hpp"
-#include "hopfline/numerics/parallel.hpp"
+#include "hopfline/branches/line.hpp"
+#include "hopfline/branches/switching.hpp"
+#include "hopfline/platform/parallel.hpp"
 
 namespace hopfline::detail {
 namespace {

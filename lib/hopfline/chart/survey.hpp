@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "hopfline/equilibria/curve.hpp"
+#include "hopfline/branches/curve.hpp"
 #include "hopfline/equilibria/start.hpp"
 
 namespace hopfline::detail {

@@ -7,8 +7,8 @@
 
 #include "hopfline/claims/printed.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/model/model_data.hpp"
-#include "hopfline/model/names.hpp"
+#include "hopfline/expression/model_data.hpp"
+#include "hopfline/text/names.hpp"
 
 namespace hopfline::detail {
 namespace {

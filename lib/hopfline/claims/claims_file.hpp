@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "hopfline/claims.hpp"
-#include "hopfline/model/source_text.hpp"
+#include "hopfline/text/source_text.hpp"
 
 namespace hopfline::detail {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
-#include "hopfline/model/source_text.hpp"
-#include "hopfline/model/tokens.hpp"
+#include "hopfline/reader/tokens.hpp"
+#include "hopfline/text/source_text.hpp"
 
 namespace hopfline::detail {
 namespace {

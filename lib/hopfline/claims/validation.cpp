@@ -1,11 +1,12 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hopfline/claims/printed.hpp"
 #include "hopfline/claims/quantities.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/numerics/parallel.hpp"
+#include "hopfline/platform/parallel.hpp"
 
 namespace hopfline {
 namespace detail {

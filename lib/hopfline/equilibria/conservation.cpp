@@ -1,6 +1,6 @@
 #include "hopfline/equilibria/conservation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hopfline/numerics/dense.hpp"
 

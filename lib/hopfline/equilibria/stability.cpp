@@ -1,7 +1,7 @@
 // The analyses at fixed parameters: `roots` and `equilibria`.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hopfline/analyses.hpp"
 #include "hopfline/equilibria/conservation.hpp"

@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "hopfline/model/jets.hpp"
+#include "hopfline/expression/jets.hpp"
 #include "hopfline/spectrum/characteristic_matrix.hpp"
 
 namespace hopfline::detail {

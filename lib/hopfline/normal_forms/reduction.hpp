@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "hopfline/model/jets.hpp"
+#include "hopfline/expression/jets.hpp"
 #include "hopfline/spectrum/refinement.hpp"
 
 namespace hopfline::detail {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "hopfline/model/operation.hpp"
+#include "hopfline/expression/operation.hpp"
 #include "hopfline/numerics/scalar.hpp"
 
 namespace hopfline::detail {

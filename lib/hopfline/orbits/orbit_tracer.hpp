@@ -3,7 +3,7 @@
 #include <optional>
 #include <span>
 
-#include "hopfline/equilibria/curve.hpp"
+#include "hopfline/branches/curve.hpp"
 #include "hopfline/orbits/mesh.hpp"
 
 namespace hopfline::detail {

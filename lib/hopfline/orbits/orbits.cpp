@@ -2,13 +2,13 @@
 #include <algorithm>
 #include <numbers>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hopfline/analyses.hpp"
-#include "hopfline/equilibria/branch.hpp"
+#include "hopfline/branches/branch.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/numerics/parallel.hpp"
 #include "hopfline/orbits/orbit_tracer.hpp"
+#include "hopfline/platform/parallel.hpp"
 
 namespace hopfline {
 namespace detail {

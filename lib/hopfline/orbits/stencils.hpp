@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "hopfline/model/evaluator.hpp"
+#include "hopfline/expression/evaluator.hpp"
 #include "hopfline/orbits/mesh.hpp"
 
 namespace hopfline::detail {

@@ -3,9 +3,10 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hopfline/error.hpp"
-#include "hopfline/model/names.hpp"
+#include "hopfline/text/names.hpp"
 
 namespace hopfline::detail {
 namespace {

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "hopfline/model/evaluator.hpp"
+#include "hopfline/expression/evaluator.hpp"
 #include "hopfline/numerics/types.hpp"
 #include "hopfline/problem/phases.hpp"
 #include "hopfline/results.hpp"

@@ -4,13 +4,13 @@
 #include <cstdio>
 #include <unistd.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include "hopfline/expression/model_data.hpp"
 #include "hopfline/hopfline.hpp"
-#include "hopfline/model/model_data.hpp"
-#include "hopfline/model/names.hpp"
-#include "hopfline/report/csv.hpp"
-#include "hopfline/report/html.hpp"
+#include "hopfline/report/files/csv.hpp"
+#include "hopfline/report/files/html.hpp"
+#include "hopfline/text/names.hpp"
 
 namespace hopfline {
 namespace detail {

@@ -5,12 +5,12 @@
 #include <utility>
 
 #include <cvode/cvode.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace hopfline::detail {
 namespace {
 
-constexpr int highest_order = 5;
+constexpr int highest_bdf_order = 5;
 constexpr double rounding = 1e-13;
 constexpr double overflow = 1e100;
 
@@ -20,7 +20,7 @@ std::vector<double> carried_discontinuities(const Evaluator& evaluator) {
   std::set<double> times;
   std::set<double> level = {0};
   for (int order = 0;
-       order < highest_order && (order == 0 || level.size() * evaluator.tape().delays.size() < most);
+       order < highest_bdf_order && (order == 0 || level.size() * evaluator.tape().delays.size() < most);
        ++order) {
     std::set<double> next;
     for (const double time : level) {
@@ -187,7 +187,7 @@ Segment& Integrator::begin_segment(double start) {
   Segment& segment = history_.append(start - std::max(longest_delay(), settings_.memory));
   segment.start = start;
   segment.end = time_;
-  if (segment.coefficients.size() == 0) segment.coefficients.setZero(start_.size(), highest_order + 1);
+  if (segment.coefficients.size() == 0) segment.coefficients.setZero(start_.size(), highest_bdf_order + 1);
   return segment;
 }
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "hopfline/model/evaluator.hpp"
+#include "hopfline/expression/evaluator.hpp"
 #include "hopfline/simulation/history.hpp"
 
 namespace hopfline::detail {

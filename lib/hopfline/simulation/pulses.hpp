@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "hopfline/model/evaluator.hpp"
+#include "hopfline/expression/evaluator.hpp"
 #include "hopfline/numerics/types.hpp"
 
 namespace hopfline::detail {

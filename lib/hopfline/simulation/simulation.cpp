@@ -1,11 +1,11 @@
 // `simulate` and `sweep`.
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "hopfline/analyses.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/numerics/parallel.hpp"
+#include "hopfline/platform/parallel.hpp"
 #include "hopfline/simulation/integrator.hpp"
 #include "hopfline/simulation/long_run.hpp"
 

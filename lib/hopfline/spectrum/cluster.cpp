@@ -7,7 +7,7 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr Index most_states = 24;
+constexpr Index most_states_with_moments = 24;
 constexpr int points = 24;
 constexpr int highest_multiplicity = 6;
 constexpr double relative_radius = 0.03;
@@ -31,7 +31,7 @@ std::optional<RefinedRoot> simple_root(CharacteristicMatrix& matrix, Complex lam
 }  // namespace
 
 std::optional<RefinedRoot> root_in_cluster(CharacteristicMatrix& matrix, Complex near) {
-  if (matrix.size() > most_states) return std::nullopt;
+  if (matrix.size() > most_states_with_moments) return std::nullopt;
   const double size = std::min(std::max(modulus(near), 0.1 * matrix.rate()), 1 / matrix.longest_delay());
   const double radius = relative_radius * size;
   std::array<Complex, points> nodes;

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "hopfline/model/tape.hpp"
+#include "hopfline/expression/tape.hpp"
 #include "hopfline/numerics/pattern.hpp"
 
 namespace hopfline::detail {

@@ -10,7 +10,7 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr Index most_states = 6;
+constexpr Index most_states_expanded = 6;
 constexpr std::size_t most_lags = 5;
 
 /// A coefficient, and the sum of the magnitudes of its parts, by which a cancellation is told from a value.
@@ -121,7 +121,7 @@ std::optional<DelayCrossing> polish(const Bivariate& h, double omega, double the
 
 std::vector<CharacteristicTerm> expand_determinant(const CharacteristicMatrix& matrix) {
   const std::size_t lags = matrix.linearization().delays.size();
-  if (matrix.size() > most_states || lags > most_lags) return {};
+  if (matrix.size() > most_states_expanded || lags > most_lags) return {};
   // Laplace expansion: minors[columns] uses those columns and as many of the first rows.
   std::vector<Polynomial> minors(1U << static_cast<unsigned>(matrix.size()));
   minors[0][std::vector<int>(lags)] = {1, 1};

@@ -1,0 +1,98 @@
+#include "hopfline/branches/branch.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/analyses.hpp"
+#include "hopfline/branches/line.hpp"
+#include "hopfline/branches/switching.hpp"
+#include "hopfline/error.hpp"
+
+namespace hopfline {
+namespace detail {
+namespace {
+
+constexpr double usual_change = 0.02;
+
+}  // namespace
+
+void check_range_limit(const Problem& problem, const Start& start) {
+  constexpr double limit = 1e4;
+  SteadyState state(problem.tape, problem.layout, problem.parameters);
+  state.move_to(start.u.data());
+  const double height = state.root_matrix().bounds(0).height;
+  for (Index k = 0; k < problem.varied_count(); ++k) {
+    for (const double edge : {problem.varied[k].low, problem.varied[k].high}) {
+      Vector u = start.u;
+      u[problem.states() + k] = edge;
+      if (!state.move_to(u.data())) continue;
+      const double phase =
+          std::min(height, state.root_matrix().bounds(0).height) * state.evaluator().longest_delay();
+      if (phase <= limit) continue;
+      throw InputError(
+          fmt::format("too many roots to follow at {} = {:g}: their frequency bound times the delay is "
+                      "{:.3g}, past the limit of {:g}",
+                      problem.varied[k].name, edge, phase, limit));
+    }
+  }
+}
+
+std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bool honour_min_points) {
+  check_range_limit(problem, start);
+  std::vector<Curve> curves;
+  const auto trace = [&](double longest_change) {
+    const TraceSettings settings{problem, start.scale, problem.marks, longest_change};
+    curves.clear();
+    curves.push_back(trace_line(settings, {start.u, {}}, 0));
+    if (problem.options.switch_branches) switch_branches(settings, curves, 0, 0);
+    return count_points(curves);
+  };
+  if (honour_min_points) {
+    with_enough_points(problem, std::min(usual_change, 1.0 / std::max(problem.options.min_points, 1)), trace);
+  } else {
+    trace(usual_change);
+  }
+  return curves;
+}
+
+void find_stable_intervals(Diagram& diagram) {
+  for (std::size_t index = 0; index < diagram.branches.size(); ++index) {
+    const Branch& branch = diagram.branches[index];
+    const std::size_t first = diagram.stable.size();
+    bool extending = false;
+    for (std::size_t k = 1; k < branch.points.size(); ++k) {
+      const bool stable = branch.points[k - 1].unstable == 0 && branch.points[k].unstable == 0;
+      const auto [low, high] =
+          std::minmax(branch.points[k - 1].parameters[0], branch.points[k].parameters[0]);
+      if (stable && !extending) diagram.stable.push_back({index, low, high});
+      if (stable)
+        diagram.stable.back() = {index, std::min(low, diagram.stable.back().low),
+                                 std::max(high, diagram.stable.back().high)};
+      extending = stable;
+    }
+    // A closed branch may have been entered in the middle of a stable part.
+    if (branch.ends[1] == End::closed && extending && diagram.stable.size() > first + 1 &&
+        branch.points[1].unstable == 0) {
+      StableInterval& joined = diagram.stable[first];
+      joined = {index, std::min(joined.low, diagram.stable.back().low),
+                std::max(joined.high, diagram.stable.back().high)};
+      diagram.stable.pop_back();
+    }
+  }
+}
+
+}  // namespace detail
+
+Diagram branch(const Model& model, const Range& varied, const Options& options) {
+  using namespace detail;
+  return make_diagram(Problem(model, {varied}, options), "branch",
+                      [](const Problem& problem, Diagram& diagram, Notes& notes) {
+                        const Start start = find_start(problem, notes);
+                        add_curves(problem, start.scale.states, trace_branches(problem, start, true),
+                                   diagram);
+                        find_stable_intervals(diagram);
+                      });
+}
+
+}  // namespace hopfline

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "hopfline/expression/tape.hpp"
+
+namespace hopfline::detail {
+
+/// The state of one function that is smooth only in pieces.
+struct Switch {
+  double side;       ///< Names the piece.
+  double argument;   ///< What decides the piece.
+  double clearance;  ///< How far the argument is from another piece.
+};
+
+/// Runs a tape at one point, without allocating. Each thread needs its own.
+class Evaluator {
+ public:
+  Evaluator(const Tape& tape, std::span<const double> parameters);
+
+  /// Sets the varied parameters, in the tape's order, and updates the delays.
+  void set_varied(const double* values);
+  /// Fills every slot from a history that is constant.
+  void set_constant_history(const double* state);
+  void set_time(double time) { registers_[tape_->time_register()] = time; }
+  double& slot(std::size_t index) { return registers_[index]; }
+
+  /// Both return whether all that they computed is finite.
+  bool run_outputs();
+  bool run_with_derivatives();
+
+  [[nodiscard]] double output(std::size_t row) const { return registers_[tape_->outputs[row]]; }
+  [[nodiscard]] double jacobian(std::size_t entry) const { return registers_[tape_->jacobian[entry]]; }
+  [[nodiscard]] double sensitivity(std::size_t parameter, std::size_t row) const {
+    return registers_[tape_->sensitivities[parameter][row]];
+  }
+  [[nodiscard]] double delay(std::size_t lag) const { return registers_[tape_->delays[lag]]; }
+  [[nodiscard]] double delay_sensitivity(std::size_t parameter, std::size_t lag) const {
+    return registers_[tape_->delay_sensitivities[parameter][lag]];
+  }
+  [[nodiscard]] double longest_delay() const;
+  /// Infinite if there is none.
+  [[nodiscard]] double shortest_delay() const;
+
+  /// `FILE:LINE:COLUMN: cause` for the operation that made the last run not finite.
+  [[nodiscard]] std::string describe_failure() const;
+  /// A first-order estimate of the rounding error in each output of the last run.
+  [[nodiscard]] std::vector<double> rounding_errors() const;
+  /// The place of a function that is not smooth at the point of the last run.
+  [[nodiscard]] std::optional<Place> kink() const;
+
+  /// Adds one for each of the tape's kinks, at the point of the last run.
+  void append_switches(std::vector<Switch>& switches) const;
+
+  [[nodiscard]] const Tape& tape() const { return *tape_; }
+  [[nodiscard]] const std::vector<double>& registers() const { return registers_; }
+
+ private:
+  void run(int begin, int end);
+  [[nodiscard]] Switch switch_at(int instruction) const;
+  [[nodiscard]] std::optional<int> first_not_finite(const std::vector<int>& results) const;
+
+  const Tape* tape_;
+  std::vector<double> registers_;
+};
+
+/// Runs a tape at `lanes` points at once, in loops that the compiler turns into vector instructions.
+class BatchEvaluator {
+ public:
+  static constexpr int lanes = 16;
+
+  explicit BatchEvaluator(const Tape& tape);
+
+  /// Takes the parameters, and all that depends on them alone, from `source`.
+  void adopt_parameters(const Evaluator& source);
+  void run(bool with_derivatives);
+
+  /// The lanes of a register; slots are the first registers.
+  double* operator[](int index) { return &registers_[static_cast<std::size_t>(index) * lanes]; }
+
+ private:
+  const Tape* tape_;
+  std::vector<double> registers_;
+};
+
+}  // namespace hopfline::detail

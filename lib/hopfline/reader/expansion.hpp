@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "hopfline/expression/graph.hpp"
+#include "hopfline/reader/symbols.hpp"
+
+namespace hopfline::detail {
+
+/// Turns formulas into graph nodes, expanding fixed quantities, functions and sums where they are reached.
+/// It keeps its own stack, since a chain of definitions may be thousands long.
+class Expansion {
+ public:
+  Expansion(Graph& graph, const Symbols& symbols, Messages& messages)
+      : graph_(graph), symbols_(symbols), messages_(messages) {}
+
+  NodeId expand(const Definition& definition);
+
+  /// Each lag, with the place where it was first used.
+  [[nodiscard]] const std::map<NodeId, Place>& lags() const { return lags_; }
+  [[nodiscard]] bool has_reached(const Definition& definition) const { return open_.contains(&definition); }
+  /// Throws once a limit is passed, after which nothing more can be expanded.
+  void check_limits(Place place) const;
+
+ private:
+  struct Frame {
+    const Definition* owner = nullptr;
+    std::span<const Term> terms;
+    std::size_t next = 0;
+    std::vector<NodeId> arguments{};
+    bool is_sum = false;
+    double counter = 0;
+    double last = 0;
+  };
+
+  void enter(const Definition& definition, Place place, std::vector<NodeId> arguments = {});
+  void leave();
+  void step(const Term& term);
+  void push_name(const Term& term);
+  void check_case(const Term& term, const std::string& meaning);
+  void push_symbol(Symbol symbol, Place place);
+  void call(const Term& term);
+  void shift(const Term& term);
+  void begin_sum(const Term& term);
+  NodeId delayed(NodeId value, NodeId lag, const Term& term);
+  NodeId state_at(Symbol state, NodeId moment, const Term& term);
+  double pop_whole_number(Place place);
+
+  Graph& graph_;
+  const Symbols& symbols_;
+  Messages& messages_;
+  std::vector<Frame> frames_;
+  std::vector<NodeId> values_;
+  std::unordered_map<const Definition*, NodeId> known_;
+  std::unordered_map<const Definition*, bool> open_;
+  std::unordered_map<const Definition*, std::unordered_set<std::string_view>> names_in_;
+  std::map<NodeId, Place> lags_;
+  std::size_t steps_ = 0;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,161 @@
+#include <algorithm>
+#include <numeric>
+
+#include <fmt/format.h>
+
+#include "hopfline/report/figures/figure.hpp"
+#include "hopfline/report/figures/ticks.hpp"
+#include "hopfline/text/names.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+using Figures = std::vector<Figure>;
+
+constexpr Style guide{Shape::line, colour::grey, 0.8};
+constexpr Style stable_marker{Shape::circle, colour::blue};
+constexpr Style unstable_marker{Shape::square, colour::vermilion, 1, "", false};
+
+PlottedStates choose(const std::vector<std::string>& names, std::size_t states,
+                     const std::vector<std::string>& plot) {
+  constexpr std::size_t most_by_default = 4;
+  PlottedStates plotted(plot.empty() ? std::min(states, most_by_default) : 0);
+  std::iota(plotted.begin(), plotted.end(), 0);
+  for (const std::string& name : plot) plotted.push_back(find_name(name, names, "state"));
+  return plotted;
+}
+
+Figures figures(const RootsResult& result, const PlottedStates& /*plotted*/) {
+  if (result.roots.empty()) return {};
+  Figure figure{"roots", "The rightmost characteristic roots", {"Re λ"}, {"Im λ"}};
+  double height = 0;
+  for (const auto& [value, multiplicity] : result.roots) {
+    const bool unstable = value.real() > 0;
+    figure.paths(unstable ? "unstable" : "stable", unstable ? unstable_marker : stable_marker)
+        .push_back({{value.real(), value.imag()}});
+    if (multiplicity > 1)
+      figure.labels.push_back({{value.real(), value.imag()}, fmt::format("×{}", multiplicity)});
+    height = std::max(height, value.imag());
+  }
+  const std::array<double, 2> limits = padded_limits(-height, height);
+  figure.y.limits = limits;
+  figure.paths("", guide).push_back({{0, limits[0]}, {0, limits[1]}});
+  return {figure};
+}
+
+Figures figures(const EquilibriaResult& result, const PlottedStates& plotted) {
+  if (result.equilibria.empty()) return {};
+  const bool planar = plotted.size() > 1;
+  Figure figure{"equilibria",
+                "The equilibria",
+                {result.states[plotted[0]]},
+                {planar ? result.states[plotted[1]] : "unstable roots"}};
+  for (const auto& [state, unstable, rightmost] : result.equilibria) {
+    figure.paths(unstable > 0 ? "unstable" : "stable", unstable > 0 ? unstable_marker : stable_marker)
+        .push_back({{state[plotted[0]], planar ? state[plotted[1]] : unstable}});
+  }
+  return {figure};
+}
+
+Figures figures(const Diagram& diagram, const PlottedStates& plotted) {
+  return diagram_figures(diagram, plotted);
+}
+
+Figures figures(const Trajectory& trajectory, const PlottedStates& plotted) {
+  const std::vector<double>& times = trajectory.times;
+  if (times.size() < 2) return {};
+  const auto value = [&](std::size_t row, std::size_t column) {
+    return trajectory.values[row * trajectory.columns.size() + column];
+  };
+  Figures all;
+  for (const std::size_t column : plotted) {
+    const std::string& name = trajectory.columns[column];
+    Figure figure{"time_series_" + name, name + " against time", {"t", {{0, times.back()}}}, {name}};
+    Path& path = figure.paths("", {Shape::line, colour::blue, 1.1}).emplace_back();
+    for (std::size_t row = 0; row < times.size(); ++row) path.push_back({times[row], value(row, column)});
+    all.push_back(std::move(figure));
+  }
+
+  // A single state is drawn against its own past.
+  const bool embedded = plotted.size() == 1;
+  const double lag = embedded ? trajectory.longest_delay / (times[1] - times[0]) : 0;
+  if (embedded && !(lag > 0 && lag + 3 < static_cast<double>(times.size()))) return all;
+  const std::size_t vertical = plotted[embedded ? 0 : 1];
+  Figure portrait{"phase_portrait",
+                  "Phase portrait",
+                  {trajectory.columns[plotted[0]], {}, embedded ? "(t)" : ""},
+                  {trajectory.columns[vertical],
+                   {},
+                   embedded ? fmt::format("(t − {:.4g})", trajectory.longest_delay) : ""}};
+  Path path;
+  for (auto row = static_cast<std::size_t>(std::ceil(lag)); row < times.size(); ++row) {
+    const double past = static_cast<double>(row) - lag;
+    const auto before = static_cast<std::size_t>(past);
+    const double earlier = std::lerp(value(before, vertical), value(std::min(before + 1, row), vertical),
+                                     past - std::floor(past));
+    path.push_back({value(row, plotted[0]), earlier});
+  }
+  portrait.paths("trajectory", {Shape::line, colour::blue, 0.8}).push_back(path);
+  portrait.paths("start", {Shape::circle, colour::black, 1, "", false}).push_back({path.front()});
+  portrait.paths("end", {Shape::square, colour::vermilion}).push_back({path.back()});
+  all.push_back(std::move(portrait));
+  return all;
+}
+
+Figures figures(const SweepResult& result, const PlottedStates& plotted) {
+  if (result.points.empty()) return {};
+  const Axis axis{result.varied.name, {{result.varied.low, result.varied.high}}};
+  Figures all;
+  for (const std::size_t state : plotted) {
+    const std::string& name = result.states[state];
+    Figure figure{"extrema_" + name, "The long-run extrema of " + name, axis, {name}};
+    for (const SweepPoint& point : result.points) {
+      Path& minima = figure.paths("minima", {Shape::dot, colour::orange, 1.8}).emplace_back();
+      for (const double value : point.minima[state]) minima.push_back({point.parameter, value});
+      Path& maxima = figure.paths("maxima", {Shape::dot, colour::blue, 1.8}).emplace_back();
+      for (const double value : point.maxima[state]) maxima.push_back({point.parameter, value});
+    }
+    all.push_back(std::move(figure));
+  }
+  Figure exponents{"lyapunov", "The largest Lyapunov exponent", axis, {"largest Lyapunov exponent"}};
+  exponents.series = {{"", guide, {{{result.varied.low, 0}, {result.varied.high, 0}}}},
+                      {"", {Shape::line, colour::blue}, {{}}}};
+  double highest = 0;
+  for (const SweepPoint& point : result.points) {
+    exponents.series[1].paths[0].push_back({point.parameter, point.lyapunov});
+    if (point.lyapunov * point.duration > 4) highest = std::max(highest, point.lyapunov);
+  }
+  // Fast decay elsewhere must not flatten the chaotic part.
+  if (highest > 0) exponents.y.limits = {-1.5 * highest, 1.2 * highest};
+  all.push_back(std::move(exponents));
+  return all;
+}
+
+Figures figures(const Validation& /*validation*/, const PlottedStates& /*plotted*/) { return {}; }
+
+}  // namespace
+
+std::vector<Path>& Figure::paths(const std::string& name, const Style& style) {
+  const auto found =
+      std::find_if(series.begin(), series.end(), [&](const Series& known) { return known.name == name; });
+  return (found == series.end() ? series.emplace_back(Series{name, style}) : *found).paths;
+}
+
+Style line_style(std::size_t index) {
+  constexpr std::array<Style, 5> styles = {{{Shape::line, colour::blue, 1.8},
+                                            {Shape::line, colour::vermilion, 1.8, "7 4"},
+                                            {Shape::line, colour::black, 1.4, "2 3"},
+                                            {Shape::line, colour::green, 1.8, "9 3 2 3"},
+                                            {Shape::line, colour::purple, 3}}};
+  return styles[index % styles.size()];
+}
+
+std::vector<Figure> figures_of(const Result& result, const std::vector<std::string>& plot) {
+  const std::vector<std::string>& states = summary_of(result).states;
+  const auto* const trajectory = std::get_if<Trajectory>(&result);
+  const PlottedStates plotted =
+      choose(trajectory != nullptr ? trajectory->columns : states, states.size(), plot);
+  return std::visit([&](const auto& value) { return figures(value, plotted); }, result);
+}
+
+}  // namespace hopfline::detail

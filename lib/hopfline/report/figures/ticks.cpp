@@ -1,0 +1,57 @@
+#include "hopfline/report/figures/ticks.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+namespace hopfline::detail {
+namespace {
+
+std::string with_minus_sign(std::string text) { return text[0] == '-' ? "−" + text.substr(1) : text; }
+
+std::string superscript(int exponent) {
+  constexpr std::array<std::string_view, 10> digits = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
+  std::string text;
+  for (const char digit : std::to_string(exponent)) text += digit == '-' ? "⁻" : digits.at(digit - '0');
+  return text;
+}
+
+}  // namespace
+
+std::vector<Tick> round_ticks(double low, double high, int most) {
+  const double rough = (high - low) / most;
+  int decade = static_cast<int>(std::floor(std::log10(rough)));
+  const double mantissa = rough / std::pow(10.0, decade);
+  double step = 1;
+  for (const double candidate : {10.0, 5.0, 2.0, 1.0}) {
+    if (mantissa <= candidate * (1 + 1e-9)) step = candidate;
+  }
+  step *= std::pow(10.0, decade);
+  decade = static_cast<int>(std::floor(std::log10(step) + 1e-9));
+  const auto largest = static_cast<int>(std::floor(std::log10(std::max(std::abs(low), std::abs(high)))));
+  const int exponent = largest >= 5 || largest <= -4 ? largest : 0;
+  std::vector<Tick> ticks;
+  const double first = std::ceil(low / step - 1e-9);
+  for (int k = 0; k <= 2 * most && (first + k) * step <= high + 1e-9 * step; ++k) {
+    const double value = first + k == 0 ? 0 : (first + k) * step;
+    const std::string digits =
+        fmt::format("{:.{}f}", value / std::pow(10.0, exponent), std::max(0, exponent - decade));
+    ticks.push_back(
+        {value,
+         value == 0 ? "0" : with_minus_sign(digits) + (exponent == 0 ? "" : "×10" + superscript(exponent))});
+  }
+  return ticks;
+}
+
+std::array<double, 2> padded_limits(double low, double high) {
+  if (!(low <= high)) return {0, 1};
+  const double size = std::max(std::abs(low), std::abs(high));
+  // What is constant to within rounding is drawn as constant.
+  if (high - low <= 1e-8 * size || size < 1e-200)
+    return {low - (size < 1e-200 ? 1 : size / 5), high + (size < 1e-200 ? 1 : size / 5)};
+  const double margin = 0.06 * (high - low);
+  return {low > 0.2 * margin && low < 2 * margin ? 0 : low - margin, high + margin};
+}
+
+}  // namespace hopfline::detail

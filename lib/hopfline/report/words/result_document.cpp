@@ -1,0 +1,226 @@
+#include <algorithm>
+#include <numbers>
+#include <span>
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include "hopfline/report/words/document.hpp"
+#include "hopfline/report/words/vocabulary.hpp"
+#include "hopfline/simulation/long_run.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t most_state_columns = 6;
+
+std::string stability(int unstable) {
+  return unstable == 0 ? "stable" : "unstable, with " + counted(unstable, "root") + " right of the axis";
+}
+
+std::string polynomial(std::span<const CharacteristicTerm> terms) {
+  constexpr std::array<std::string_view, 7> powers = {"", "λ", "λ²", "λ³", "λ⁴", "λ⁵", "λ⁶"};
+  std::string text;
+  for (const CharacteristicTerm& term : terms) {
+    if (!text.empty()) text += term.coefficient < 0 ? " - " : " + ";
+    const double shown = text.empty() ? term.coefficient : std::abs(term.coefficient);
+    if (shown != 1 || term.power == 0) text += number(shown) + (term.power > 0 ? " " : "");
+    text += powers.at(term.power);
+  }
+  return text;
+}
+
+std::string characteristic_equation(const RootsResult& result) {
+  std::vector<std::string> groups;
+  const std::vector<CharacteristicTerm>& terms = result.characteristic;
+  for (auto first = terms.begin(); first != terms.end();) {
+    const auto last = std::find_if(first, terms.end(),
+                                   [&](auto& term) { return term.delay_counts != first->delay_counts; });
+    std::vector<std::string> lags;
+    for (std::size_t lag = 0; lag < result.delays.size(); ++lag) {
+      const int count = first->delay_counts[lag];
+      const std::string& name = result.delays[lag].name;
+      const bool compound = name.find_first_of("+-") != std::string::npos;
+      if (count > 0)
+        lags.push_back((count > 1 ? std::to_string(count) + "·" : "") + (compound ? "(" + name + ")" : name));
+    }
+    const std::string factor = polynomial({first, last});
+    const std::string delay = lags.size() == 1 ? "·" + lags[0] : fmt::format("·({})", fmt::join(lags, " + "));
+    groups.push_back(lags.empty() ? factor : fmt::format("({}) exp(-λ{})", factor, delay));
+    first = last;
+  }
+  return fmt::format("Characteristic equation: {} = 0", fmt::join(groups, " + "));
+}
+
+void add_crossings(const std::vector<DelayCrossing>& crossings, Document& document) {
+  if (crossings.empty()) {
+    document.emplace_back(Paragraph{"No root crosses the axis at any delay."});
+    return;
+  }
+  document.emplace_back(Paragraph{"As the delay grows, roots ±iω cross the axis at τⱼ = τ₀ + 2πj/ω:"});
+  Table table{{"ω", "ω²", "τ₀", "τ₁", "τ₂", "Re (dλ/dτ)⁻¹", "direction"}};
+  for (const auto& [omega, first, transversality] : crossings) {
+    const double spacing = 2 * std::numbers::pi / omega;
+    table.rows.push_back({number(omega, 10), number(omega * omega), number(first, 10),
+                          number(first + spacing, 10), number(first + 2 * spacing, 10),
+                          number(transversality), transversality > 0 ? "to the right" : "to the left"});
+  }
+  document.emplace_back(std::move(table));
+}
+
+Document document_of(const RootsResult& result) {
+  if (result.state.empty()) return {};
+  Document document = {Paragraph{fmt::format(
+      "The equilibrium {} is {}.", state_in_words(result.states, result.state), stability(result.unstable))}};
+  Table table{{"Re λ", "Im λ", "multiplicity"}};
+  for (const auto& [value, multiplicity] : result.roots) {
+    if (value.imag() < 0) continue;
+    table.rows.push_back({number(value.real(), 10), (value.imag() > 0 ? "±" : "") + number(value.imag(), 10),
+                          std::to_string(multiplicity)});
+  }
+  document.emplace_back(Paragraph{fmt::format("{} with real part above {}{}",
+                                              table.rows.empty() ? "There is no root" : "All roots",
+                                              number(result.right_of, 4), table.rows.empty() ? "." : ":")});
+  document.emplace_back(std::move(table));
+  if (!result.characteristic.empty()) document.emplace_back(Paragraph{characteristic_equation(result)});
+  if (result.crossings) add_crossings(*result.crossings, document);
+  return document;
+}
+
+Document document_of(const EquilibriaResult& result) {
+  if (result.box.empty()) return {};
+  std::vector<std::string> sides;
+  for (const Range& side : std::span(result.box).first(std::min(result.box.size(), most_state_columns))) {
+    sides.push_back(fmt::format("{} ≤ {} ≤ {}", number(side.low), side.name, number(side.high)));
+  }
+  Table table;
+  append_states(table.headers, result.states);
+  table.headers.insert(table.headers.end(), {"stability", "unstable roots", "rightmost root"});
+  for (const auto& [state, unstable, rightmost] : result.equilibria) {
+    std::vector<std::string>& row = table.rows.emplace_back();
+    append_states(row, state);
+    std::string root;
+    if (rightmost) root = rightmost->imag() == 0 ? number(rightmost->real()) : number(*rightmost);
+    row.insert(row.end(), {unstable == 0 ? "stable" : "unstable", std::to_string(unstable), root});
+  }
+  return {Paragraph{fmt::format("{} equilibri{} in the box {}{}.", table.rows.size(),
+                                table.rows.size() == 1 ? "um" : "a", fmt::join(sides, ", "),
+                                sides.size() < result.box.size() ? ", ..." : "")},
+          table};
+}
+
+Document document_of(const Diagram& diagram) { return describe_diagram(diagram); }
+
+Document document_of(const Trajectory& trajectory) {
+  if (trajectory.final_state.empty()) return {};
+  const std::size_t width = trajectory.columns.size();
+  Table table{{"state", "final", "minimum", "maximum"}};
+  for (std::size_t i = 0; i < std::min(trajectory.states.size(), 2 * most_state_columns); ++i) {
+    double low = trajectory.final_state[i];
+    double high = low;
+    for (std::size_t row = trajectory.times.size() * 3 / 4; row < trajectory.times.size(); ++row) {
+      low = std::min(low, trajectory.values[row * width + i]);
+      high = std::max(high, trajectory.values[row * width + i]);
+    }
+    table.rows.push_back(
+        {trajectory.states[i], number(trajectory.final_state[i], 9), number(low, 5), number(high, 5)});
+  }
+  return {Paragraph{fmt::format(
+              "Simulated to t = {} in {}. The extremes are those of the last quarter of the samples.",
+              number(trajectory.final_time, 10), counted(trajectory.steps, "step"))},
+          table};
+}
+
+std::string behaviour(const SweepPoint& point) {
+  const std::vector<double>& maxima = point.maxima[0];
+  const bool grows = growth_sign(point) > 0;
+  if (maxima.size() == 1 && maxima == point.minima[0])
+    return grows && point.maxima == point.minima ? "steady, but unstable" : "steady";
+  if (!point.settled) return "not settled";
+  if (maxima.size() > longest_cycle) return grows ? "chaotic" : "quasi-periodic or a long cycle";
+  return fmt::format("periodic, {} maxim{}", maxima.size(), maxima.size() == 1 ? "um" : "a");
+}
+
+Document document_of(const SweepResult& result) {
+  Table table{{"from", "to", "behaviour", "largest exponent"}};
+  double spacing = result.varied.high - result.varied.low;
+  for (std::size_t k = 1; k < result.points.size(); ++k)
+    spacing = std::min(spacing, result.points[k].parameter - result.points[k - 1].parameter);
+  // A row must not reach over values that have no result.
+  const auto ends_row = [&](const SweepPoint& a, const SweepPoint& b) {
+    return behaviour(a) != behaviour(b) || b.parameter - a.parameter > 1.5 * spacing;
+  };
+  for (auto first = result.points.begin(); first != result.points.end();) {
+    const auto last =
+        std::min(std::adjacent_find(first, result.points.end(), ends_row), result.points.end() - 1) + 1;
+    const double exponent =
+        std::max_element(first, last, [](auto& a, auto& b) { return a.lyapunov < b.lyapunov; })->lyapunov;
+    table.rows.push_back({number(first->parameter, 5), number((last - 1)->parameter, 5), behaviour(*first),
+                          number(exponent, 3)});
+    first = last;
+  }
+  return {Paragraph{fmt::format(
+              "Long-run behaviour of {} at {} of {}, and the largest Lyapunov exponent:", result.states[0],
+              counted(result.points.size(), "value"), result.varied.name)},
+          table};
+}
+
+Document document_of(const Validation& validation) {
+  Document document;
+  for (const Paper& paper : validation.papers) {
+    document.emplace_back(Heading{paper.citation});
+    std::array<int, 3> tally{};
+    Table table{{"source", "quantity", "printed", "computed", "gap", "verdict"}};
+    std::vector<std::string> explanations;
+    for (const Claim& claim : paper.claims) {
+      if (claim.verdict) ++tally.at(static_cast<std::size_t>(*claim.verdict));
+      std::string verdict(claim.verdict ? key_of(*claim.verdict) : "not printed");
+      if (!claim.explanation.empty()) {
+        const auto known = std::find(explanations.begin(), explanations.end(), claim.explanation);
+        verdict += fmt::format(" ({})", known - explanations.begin() + 1);
+        if (known == explanations.end()) explanations.push_back(claim.explanation);
+      }
+      table.rows.push_back({claim.source, claim.quantity, claim.printed, claim.computed,
+                            claim.gap ? number(100 * *claim.gap, *claim.gap < 1 ? 2 : 5) + "%" : "",
+                            verdict + (claim.holds ? "" : ", NOT AS RECORDED")});
+    }
+    document.emplace_back(Paragraph{fmt::format("Model {}. Agrees: {}. Close: {}. Differs: {}.", paper.model,
+                                                tally[0], tally[1], tally[2])});
+    document.emplace_back(std::move(table));
+    for (std::size_t k = 0; k < explanations.size(); ++k)
+      document.emplace_back(Paragraph{fmt::format("({}) {}", k + 1, explanations[k])});
+  }
+  return document;
+}
+
+}  // namespace
+
+std::string state_in_words(const std::vector<std::string>& names, const std::vector<double>& values) {
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < std::min(values.size(), most_state_columns); ++i)
+    parts.push_back(names[i] + " = " + number(values[i], 10));
+  return fmt::format("{}{}", fmt::join(parts, ", "), values.size() > parts.size() ? ", ..." : "");
+}
+
+void append_states(std::vector<std::string>& cells, const std::vector<std::string>& names) {
+  const std::size_t shown = names.size() <= most_state_columns ? names.size() : 3;
+  cells.insert(cells.end(), names.begin(), names.begin() + static_cast<std::ptrdiff_t>(shown));
+}
+
+void append_states(std::vector<std::string>& cells, const std::vector<double>& values) {
+  std::vector<std::string> texts;
+  for (const double value : values) texts.push_back(number(value));
+  append_states(cells, texts);
+}
+
+Document describe(const Result& result) {
+  Document document = std::visit([](const auto& value) { return document_of(value); }, result);
+  std::erase_if(document, [](const auto& block) {
+    return std::holds_alternative<Table>(block) && std::get<Table>(block).rows.empty();
+  });
+  if (!summary_of(result).complete)
+    document.emplace_back(Paragraph{"This result is INCOMPLETE; the warnings say why."});
+  return document;
+}
+
+}  // namespace hopfline::detail

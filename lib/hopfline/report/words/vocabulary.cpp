@@ -1,0 +1,130 @@
+#include "hopfline/report/words/vocabulary.hpp"
+
+#include <array>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "hopfline/text/names.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+struct TypeWords {
+  std::string_view key;
+  std::string_view title;
+  std::string_view label;
+};
+
+TypeWords words_of(SpecialType type) {
+  // clang-format off
+  switch (type) {
+    case SpecialType::hopf: return {"hopf", "Hopf", "H"};
+    case SpecialType::fold: return {"fold", "fold", "F"};
+    case SpecialType::branch_point: return {"branch_point", "branch point", "BP"};
+    case SpecialType::generalized_hopf: return {"generalized_hopf", "generalized Hopf", "GH"};
+    case SpecialType::hopf_hopf: return {"hopf_hopf", "Hopf-Hopf", "HH"};
+    case SpecialType::zero_hopf: return {"zero_hopf", "zero-Hopf", "ZH"};
+    case SpecialType::bogdanov_takens: return {"bogdanov_takens", "Bogdanov-Takens", "BT"};
+    case SpecialType::cusp: return {"cusp", "cusp", "CP"};
+    case SpecialType::degenerate_branch_point: return {"degenerate_branch_point", "degenerate branch point", "DB"};
+    case SpecialType::orbit_fold: return {"orbit_fold", "fold of orbits", "OF"};
+    case SpecialType::orbit_branch_point: return {"orbit_branch_point", "branch point of orbits", "OB"};
+    case SpecialType::period_doubling: return {"period_doubling", "period doubling", "PD"};
+    case SpecialType::torus: return {"torus", "torus", "TR"};
+    case SpecialType::mark: break;
+  }
+  // clang-format on
+  return {"mark", "mark", "M"};
+}
+
+template <class Enum, class... Words>
+std::string_view pick(Enum value, Words... words) {
+  return std::array{std::string_view(words)...}.at(static_cast<std::size_t>(value));
+}
+
+}  // namespace
+
+std::string_view key_of(BranchKind kind) {
+  return pick(kind, "equilibria", "hopf", "fold", "branch_point", "orbits");
+}
+
+std::string_view title_of(BranchKind kind) {
+  return pick(kind, "equilibria", "Hopf curve", "fold curve", "branch-point curve", "orbits");
+}
+
+std::string_view key_of(End end) {
+  return pick(end, "range", "box", "closed", "zero_delay", "unbounded", "hopf", "bogdanov_takens",
+              "period_doubling", "period_diverges", "step_limit", "failed", "interrupted");
+}
+
+std::string_view key_of(Criticality criticality) {
+  return pick(criticality, "supercritical", "subcritical", "degenerate");
+}
+
+std::string_view key_of(Agreement agreement) { return pick(agreement, "agrees", "close", "differs"); }
+
+std::string_view key_of(SpecialType type) { return words_of(type).key; }
+
+std::string_view title_of(SpecialType type) { return words_of(type).title; }
+
+std::vector<std::string> labels_of(const Diagram& diagram) {
+  std::map<SpecialType, int> counts;
+  std::vector<std::string> labels;
+  for (const SpecialPoint& special : diagram.special) {
+    labels.push_back(fmt::format("{}{}", words_of(special.type).label, ++counts[special.type]));
+  }
+  return labels;
+}
+
+std::string number(double value, int digits) {
+  return fmt::format("{:.{}g}", value == 0 ? 0 : value, digits);
+}
+
+std::string number(std::complex<double> value, int digits) {
+  return fmt::format("{} {} {}i", number(value.real(), digits), value.imag() < 0 ? '-' : '+',
+                     number(std::abs(value.imag()), digits));
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+Typeset typeset(std::string_view name) {
+  std::size_t split = name.find('_');
+  const bool underscored = split != std::string_view::npos && split > 0 && split + 1 < name.size();
+  if (!underscored) split = name.find_last_not_of("0123456789") + 1;
+  if (split == 0 || name.find(' ') != std::string_view::npos) return {std::string(name), ""};
+  const std::string_view base = name.substr(0, split);
+  const std::string greek = greek_letter(base);
+  return {greek.empty() ? std::string(base) : greek,
+          std::string(name.substr(underscored ? split + 1 : split))};
+}
+
+std::string describe(const Convention& convention) {
+  return fmt::format("{}, {}", convention.first_component_one ? "q₁ = 1" : "‖q‖ = 1",
+                     convention.time_in_delays ? "time rescaled by the longest delay" : "time not rescaled");
+}
+
+std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter) {
+  if (hopf.multiplicity > 1)
+    return fmt::format("degenerate; the root has multiplicity {} and gets no coefficients.",
+                       hopf.multiplicity);
+  const Criticality criticality = hopf.criticality.value_or(Criticality::degenerate);
+  if (criticality == Criticality::degenerate && !hopf.hopf)
+    return "degenerate; a root at 0 or 2iω leaves the coefficients undefined.";
+  if (criticality == Criticality::degenerate)
+    return "degenerate; l₁ vanishes, so cubic terms do not decide the orbits.";
+  if (!hopf.hopf) return fmt::format("{}.", key_of(criticality));
+  std::string_view stability = criticality == Criticality::supercritical ? "stable" : "unstable";
+  if (criticality == Criticality::supercritical && hopf.point.unstable > 0)
+    stability = "unstable through other roots";
+  const HopfCoefficients& c = *hopf.hopf;
+  std::string_view trend = c.period_slope > 0 ? "grows with their size" : "falls with their size";
+  if (std::abs(c.period_slope) <= 1e-12 * std::abs(c.l1)) trend = "is constant to this order";
+  return fmt::format("{}; the orbits lie at {} {}, are {}, and their period{} {}.", key_of(criticality),
+                     c.mu2 > 0 ? "larger" : "smaller", parameter, stability,
+                     c.period_slope == c.t2 ? "" : ", in the model's own time,", trend);
+}
+
+}  // namespace hopfline::detail
