@@ -128,7 +128,12 @@ class Parser {
     if (!applies(name, users)) return;
     const auto use_all = [=](const std::vector<std::string>& values) {
       if (values.size() > 1 && !repeats) throw InputError(fmt::format("{} is given more than once", name));
-      std::for_each(values.begin(), values.end(), use);
+      for (const std::string& text : values) {
+        // CLI11 takes whatever follows an option as its value.
+        if (text.starts_with("--"))
+          throw InputError(fmt::format("{} needs its value, {}, but is followed by {}", name, form, text));
+        use(text);
+      }
       return true;
     };
     app_.add_option(name, CLI::callback_t(use_all), help + (repeats ? " Repeats." : ""))

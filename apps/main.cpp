@@ -1,5 +1,4 @@
 #include <cerrno>
-#include <csignal>
 #include <cstdio>
 #include <new>
 
@@ -7,6 +6,7 @@
 
 #include "command_line.hpp"
 #include "hopfline/expression/model_data.hpp"
+#include "hopfline/runtime/platform.hpp"
 #include "option_values.hpp"
 #include "progress.hpp"
 
@@ -84,7 +84,7 @@ int fail(const char* message, ExitStatus status) {
 
 int main(int count, char** arguments) {
   using namespace hopfline::cli;
-  std::signal(SIGXFSZ, SIG_IGN);  // A file-size limit is then reported as a full disk is.
+  hopfline::detail::survive_file_size_limit();
   try {
     return run({arguments + 1, arguments + count});
   } catch (const hopfline::InputError& error) {

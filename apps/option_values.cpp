@@ -1,11 +1,12 @@
 #include "option_values.hpp"
 
-#include <charconv>
 #include <cmath>
+#include <limits>
 
 #include <fmt/format.h>
 
 #include "hopfline/error.hpp"
+#include "hopfline/text/numbers.hpp"
 
 namespace hopfline::cli {
 namespace {
@@ -32,17 +33,17 @@ double parse_number(std::string_view text, std::string_view option) {
   constexpr std::string_view minus = "−";
   for (std::size_t at = 0; (at = plain.find(minus)) != std::string::npos;)
     plain.replace(at, minus.size(), "-");
-  double value = 0;
-  const auto [end, error] = std::from_chars(plain.data(), plain.data() + plain.size(), value);
-  if (error != std::errc{} || end != plain.data() + plain.size() || std::isnan(value)) {
-    refuse(option, text, *end == ',' ? "a number with a decimal point, not a comma" : "a number");
-  }
-  return value;
+  const std::optional<double> value = detail::read_double(plain);
+  if (!value)
+    refuse(option, text,
+           plain.find(',') != std::string::npos ? "a number with a decimal point, not a comma" : "a number");
+  return *value;
 }
 
 int parse_count(std::string_view text, std::string_view option) {
   const double value = parse_number(text, option);
-  if (value < 1 || value > 1e9 || value != std::floor(value)) refuse(option, text, "a positive whole number");
+  if (value < 1 || value > std::numeric_limits<int>::max() || value != std::floor(value))
+    refuse(option, text, "a positive whole number");
   return static_cast<int>(value);
 }
 

@@ -3,9 +3,10 @@
 #include <atomic>
 #include <csignal>
 #include <cstdio>
-#include <unistd.h>
 
 #include <fmt/format.h>
+
+#include "hopfline/runtime/platform.hpp"
 
 namespace hopfline::cli {
 namespace {
@@ -20,7 +21,7 @@ void on_signal(int signal) {
 }  // namespace
 
 Progress::Progress()
-    : on_terminal_(isatty(STDERR_FILENO) != 0), next_update_(started_ + std::chrono::milliseconds(500)) {
+    : on_terminal_(detail::is_terminal(stderr)), next_update_(started_ + std::chrono::milliseconds(500)) {
   std::signal(SIGINT, on_signal);
   std::signal(SIGTERM, on_signal);
 }

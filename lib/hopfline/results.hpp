@@ -83,7 +83,7 @@ struct Point {
 
 enum class BranchKind { equilibria, hopf, fold, branch_point, orbits };
 
-/// Why a branch stops. The last three make a result incomplete.
+/// Why a branch stops. `step_limit`, `failed` and `interrupted` make a result incomplete.
 enum class End {
   range,
   box,
@@ -97,6 +97,7 @@ enum class End {
   step_limit,
   failed,
   interrupted,
+  continuum,
 };
 
 struct Branch {

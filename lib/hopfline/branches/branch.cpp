@@ -7,18 +7,19 @@
 #include "hopfline/analyses.hpp"
 #include "hopfline/branches/line.hpp"
 #include "hopfline/branches/switching.hpp"
+#include "hopfline/continuation/diagram.hpp"
 #include "hopfline/error.hpp"
 
 namespace hopfline {
 namespace detail {
 namespace {
 
-constexpr double usual_change = 0.02;
+constexpr double usual_branch_change = 0.02;
 
 }  // namespace
 
 void check_range_limit(const Problem& problem, const Start& start) {
-  constexpr double limit = 1e4;
+  constexpr double limit = 1e4;  // Some 1,600 Hopf points, each with as many roots to follow.
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   state.move_to(start.u.data());
   const double height = state.root_matrix().bounds(0).height;
@@ -42,44 +43,19 @@ std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bo
   check_range_limit(problem, start);
   std::vector<Curve> curves;
   const auto trace = [&](double longest_change) {
-    const TraceSettings settings{problem, start.scale, problem.marks, longest_change};
+    const SteadySettings settings{{problem, problem.marks, longest_change}, start.scale};
     curves.clear();
     curves.push_back(trace_line(settings, {start.u, {}}, 0));
-    if (problem.options.switch_branches) switch_branches(settings, curves, 0, 0);
+    add_further_branches(settings, curves, 0, 0);
     return count_points(curves);
   };
   if (honour_min_points) {
-    with_enough_points(problem, std::min(usual_change, 1.0 / std::max(problem.options.min_points, 1)), trace);
+    with_enough_points(problem, std::min(usual_branch_change, 1.0 / std::max(problem.options.min_points, 1)),
+                       trace);
   } else {
-    trace(usual_change);
+    trace(usual_branch_change);
   }
   return curves;
-}
-
-void find_stable_intervals(Diagram& diagram) {
-  for (std::size_t index = 0; index < diagram.branches.size(); ++index) {
-    const Branch& branch = diagram.branches[index];
-    const std::size_t first = diagram.stable.size();
-    bool extending = false;
-    for (std::size_t k = 1; k < branch.points.size(); ++k) {
-      const bool stable = branch.points[k - 1].unstable == 0 && branch.points[k].unstable == 0;
-      const auto [low, high] =
-          std::minmax(branch.points[k - 1].parameters[0], branch.points[k].parameters[0]);
-      if (stable && !extending) diagram.stable.push_back({index, low, high});
-      if (stable)
-        diagram.stable.back() = {index, std::min(low, diagram.stable.back().low),
-                                 std::max(high, diagram.stable.back().high)};
-      extending = stable;
-    }
-    // A closed branch may have been entered in the middle of a stable part.
-    if (branch.ends[1] == End::closed && extending && diagram.stable.size() > first + 1 &&
-        branch.points[1].unstable == 0) {
-      StableInterval& joined = diagram.stable[first];
-      joined = {index, std::min(joined.low, diagram.stable.back().low),
-                std::max(joined.high, diagram.stable.back().high)};
-      diagram.stable.pop_back();
-    }
-  }
 }
 
 }  // namespace detail
@@ -89,8 +65,8 @@ Diagram branch(const Model& model, const Range& varied, const Options& options) 
   return make_diagram(Problem(model, {varied}, options), "branch",
                       [](const Problem& problem, Diagram& diagram, Notes& notes) {
                         const Start start = find_start(problem, notes);
-                        add_curves(problem, start.scale.states, trace_branches(problem, start, true),
-                                   diagram);
+                        add_curves(problem, start.scale.states, trace_branches(problem, start, true), diagram,
+                                   notes);
                         find_stable_intervals(diagram);
                       });
 }

@@ -1,15 +1,13 @@
 #pragma once
 
-#include "hopfline/branches/curve.hpp"
+#include "hopfline/continuation/curve.hpp"
 #include "hopfline/equilibria/start.hpp"
 
 namespace hopfline::detail {
 
-/// The branch through the start and, if the options ask for it, those that leave its branch points.
+/// The branch through the start, on each side of any pole, and, if the options ask for it, those that leave
+/// its branch points.
 std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bool honour_min_points);
-
-/// Fills in `stable` from the branches.
-void find_stable_intervals(Diagram& diagram);
 
 /// Throws InputError if following the roots over the range would be past the limit.
 void check_range_limit(const Problem& problem, const Start& start);

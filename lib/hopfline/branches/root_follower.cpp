@@ -6,17 +6,20 @@ namespace hopfline::detail {
 namespace {
 
 constexpr double shallowest_edge = 0.6;  // As a fraction of the depth.
+// Where all coefficients pass through zero, their changes are measured against this share of the rate seen so
+// far.
+constexpr double least_rate = 1e-3;
 
 }  // namespace
 
-RootFollower::RootFollower(SteadyState& state, double typical_rate, const Problem& problem)
-    : state_(&state), solver_(state.root_matrix(), problem.checkpoint()), greatest_rate_(typical_rate) {}
+RootFollower::RootFollower(SteadyState& state, double typical_rate)
+    : state_(&state), solver_(state.root_matrix()), greatest_rate_(typical_rate) {}
 
-void RootFollower::read(const Node& node, Reading& reading) {
+void RootFollower::read(const Node& node, Snapshot& snapshot) {
   state_->move_to(node.u.data());
-  state_->drift(node.tangent, reading.drift);
-  for (const int entry : state_->layout().feedforward) reading.drift.coefficients[entry] = 0;
-  reading.values = state_->root_matrix().linearization();
+  state_->drift(node.tangent, snapshot.drift);
+  for (const int entry : state_->layout().feedforward) snapshot.drift.coefficients[entry] = 0;
+  snapshot.values = state_->root_matrix().linearization();
 }
 
 double RootFollower::depth() const {
@@ -35,37 +38,36 @@ void RootFollower::collect_guesses(const std::vector<RefinedRoot>& roots, double
   }
 }
 
-void RootFollower::solve(Reading& reading, std::optional<Complex> critical, bool from_guesses) {
+void RootFollower::solve(Snapshot& snapshot, std::optional<Complex> critical, bool from_guesses) {
   if (critical)
     guesses_.push_back({.value = *critical, .velocity = 0, .multiplicity = critical_multiplicity()});
   const auto guesses = from_guesses ? std::optional<std::span<const RefinedRoot>>(guesses_) : std::nullopt;
-  reading.spectrum = solver_.solve(-depth(), -shallowest_edge * depth(), guesses, &reading.drift);
-  std::vector<RefinedRoot>& roots = reading.spectrum.roots;
+  snapshot.spectrum = solver_.solve(-depth(), -shallowest_edge * depth(), guesses, &snapshot.drift);
+  std::vector<RefinedRoot>& roots = snapshot.spectrum.roots;
   // The coefficients carry rounding errors of the size that they have had along the curve.
   for (RefinedRoot& root : roots) root.error = std::max(root.error, 8 * epsilon * greatest_rate_);
   if (const std::optional<std::size_t> index =
-          critical ? reading.spectrum.nearest(*critical) : std::nullopt) {
+          critical ? snapshot.spectrum.nearest(*critical) : std::nullopt) {
     roots[*index].critical = true;
   }
 }
 
-void RootFollower::start(const Node& node, std::optional<Complex> critical,
-                         const std::optional<RootHints>& hints) {
+void RootFollower::start(const Node& node, std::optional<Complex> critical, const RootHints* hints) {
   read(node, here_);
-  crowded_depth_ = hints ? hints->depth : RootHints{}.depth;
-  if (hints) {
+  crowded_depth_ = hints != nullptr ? hints->depth : RootHints{}.depth;
+  if (hints != nullptr) {
     collect_guesses(hints->roots, 0);
   } else if (state_->states() > SpectrumSolver::small_model) {
     crowded_depth_ = solver_.uncrowded_depth(depth());
   }
-  solve(here_, critical, hints.has_value());
+  solve(here_, critical, hints != nullptr);
 }
 
 double RootFollower::look_ahead(const Step& step) {
   read(step.to, next_);
   const CharacteristicMatrix& matrix = state_->root_matrix();
   const Vector& balance = matrix.balance();
-  const double scale = std::max({matrix.rate(), 1e-3 * greatest_rate_, 0.2 * depth()});
+  const double scale = std::max({matrix.rate(), least_rate * greatest_rate_, 0.2 * depth()});
   const auto path = [&](std::vector<double> Linearization::*part, std::size_t k) {
     return Cubic<double>{(here_.values.*part)[k], (next_.values.*part)[k],
                          step.from_speed() * (here_.drift.*part)[k],

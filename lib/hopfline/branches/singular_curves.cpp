@@ -5,7 +5,9 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr double remnant = 1e-7;
+// Small enough to put the curve within `same_point` of the true one, and large enough to leave the ratios
+// half their digits.
+constexpr double remnant = 10 * accuracy::half_digits;
 
 /// Equilibria with one state held. The last unknown stays 0, and gives u the size of any branch-point
 /// curve's.
@@ -51,10 +53,10 @@ class HeldRootSystem : public CriticalSystem {
 };
 
 /// Roots that cross along it belong to the Hopf curves that meet it, which list those points.
-class PlainTracer : public Tracer {
+class PlainKind : public SteadyKind {
  public:
-  PlainTracer(const TraceSettings& settings, SteadyState& state, Corrector& corrector, double root)
-      : Tracer(settings, state, corrector, BranchKind::branch_point), root_(root) {}
+  PlainKind(const SteadySettings& settings, SteadyEquations& equations, double root)
+      : SteadyKind(settings, equations, BranchKind::branch_point, 1), root_(root) {}
 
  private:
   [[nodiscard]] std::optional<Complex> critical_root(const Vector& /*u*/) const override { return root_; }
@@ -66,19 +68,19 @@ class PlainTracer : public Tracer {
 };
 
 /// From a guess, which is corrected with the unknown `held` fixed.
-std::optional<Curve> trace_plainly(const TraceSettings& settings, SteadyState& state, DefiningSystem& system,
-                                   Node node, Index held, double root) {
-  Corrector corrector(system);
-  corrector.rescale(node.u);
-  system.adapt(node);
-  if (!corrector.pin(node.u, held, node.u[held])) return std::nullopt;
-  node.tangent = corrector.tangent(Vector::Unit(node.u.size(), held));
-  return PlainTracer(settings, state, corrector, root).trace(node, std::nullopt);
+std::optional<Curve> trace_plainly(const SteadySettings& settings, SteadyEquations::Maker maker, Node guess,
+                                   Index held, double root) {
+  SteadyEquations equations(settings.problem, std::move(maker));
+  equations.corrector.rescale(guess.u);
+  equations.system->adapt(guess);
+  const std::optional<Node> start = equations.node_through(guess.u, held);
+  if (!start) return std::nullopt;
+  return PlainKind(settings, equations, root).trace(*start, {});
 }
 
 /// Moves a point at which the root is `root` to where it is zero, by the way to where it is twice as far.
 /// False if that fails.
-bool extrapolate(const TraceSettings& settings, SteadyState& state, double root, Point& point) {
+bool extrapolate(const SteadySettings& settings, SteadyState& state, double root, Point& point) {
   const Index n = state.states();
   Node node{Vector::Zero(n + 3), {}};
   std::copy(point.state.begin(), point.state.end(), node.u.begin());
@@ -105,21 +107,19 @@ bool extrapolate(const TraceSettings& settings, SteadyState& state, double root,
   return true;
 }
 
-}  // namespace
-
-std::optional<Curve> trace_singular_extinction(const TraceSettings& settings, SteadyState& state,
-                                               const Seed& seed) {
-  const Index n = state.states();
-  if (seed.line_tangent.size() == 0) return std::nullopt;
+std::optional<Curve> trace_singular_extinction(const SteadySettings& settings, const Seed& seed) {
+  const Index n = settings.problem.states();
   const Vector& sizes = settings.scale.states;
   Index dying = 0;
-  const auto speeds = seed.line_tangent.head(n).cwiseAbs().cwiseQuotient(sizes).array();
+  const auto speeds = seed.crossing.head(n).cwiseAbs().cwiseQuotient(sizes).array();
   if (!((seed.u.head(n).array() == 0).select(speeds, 0).maxCoeff(&dying) > 0)) return std::nullopt;
 
   Node node{seed.u, {}};
-  node.u.head(n + 2) += remnant * sizes[dying] / seed.line_tangent[dying] * seed.line_tangent;
-  HeldStateSystem system(state, settings.scale, dying, node.u[dying]);
-  std::optional<Curve> curve = trace_plainly(settings, state, system, node, seed.held, 0);
+  node.u.head(n + 2) += remnant * sizes[dying] / seed.crossing[dying] * seed.crossing;
+  const auto system = [&](SteadyState& state) {
+    return std::make_unique<HeldStateSystem>(state, settings.scale, dying, node.u[dying]);
+  };
+  std::optional<Curve> curve = trace_plainly(settings, system, node, seed.held, 0);
   if (!curve) return std::nullopt;
   curve->notes.warn(
       "an equilibrium dies out at a 0/0; that curve is followed where the dying state is 1e-7 of its usual "
@@ -127,12 +127,13 @@ std::optional<Curve> trace_singular_extinction(const TraceSettings& settings, St
   return curve;
 }
 
-std::optional<Curve> trace_multiple_branch_points(const TraceSettings& settings, SteadyState& state,
+std::optional<Curve> trace_multiple_branch_points(const SteadySettings& settings, SteadyState& state,
                                                   const Seed& seed) {
-  constexpr double offset = 1e-5;  // As a fraction of the window.
+  // As a fraction of the window. Extrapolation leaves an error of its square.
+  constexpr double offset = 10 * accuracy::same_point;
   const Index n = state.states();
   const Index moving = 2 * n + 1 - seed.held;
-  const Vector across = seed.line_tangent * (settings.problem.width(moving - n) / seed.line_tangent[moving]);
+  const Vector across = seed.crossing * (settings.problem.width(moving - n) / seed.crossing[moving]);
   Linearization drift;
   state.move_to(seed.u.data());
   state.drift(across, drift);
@@ -143,9 +144,12 @@ std::optional<Curve> trace_multiple_branch_points(const TraceSettings& settings,
   const double root = -offset * std::abs(velocity);
   Node node{seed.u, {}};
   node.u.head(n + 2) += root / velocity * across;
-  if (settings.problem.distance_to_edge(&node.u[n]) < 0) return std::nullopt;
-  HeldRootSystem system(state, settings.scale, root);
-  std::optional<Curve> curve = trace_plainly(settings, state, system, node, seed.held, root);
+  if (settings.problem.distance_to_edge(parameters_of(settings.problem.tape, node.u)) < 0)
+    return std::nullopt;
+  const auto system = [&](SteadyState& model) {
+    return std::make_unique<HeldRootSystem>(model, settings.scale, root);
+  };
+  std::optional<Curve> curve = trace_plainly(settings, system, node, seed.held, root);
   if (!curve) return std::nullopt;
   bool is_exact = true;
   for (Point& point : curve->branch.points) is_exact = extrapolate(settings, state, root, point) && is_exact;
@@ -154,6 +158,16 @@ std::optional<Curve> trace_multiple_branch_points(const TraceSettings& settings,
   if (!is_exact)
     curve->notes.warn("some points on a curve of multiple branch points are good to only 1e-5 of the window");
   return curve;
+}
+
+}  // namespace
+
+std::optional<Curve> trace_singular_branch_points(const SteadySettings& settings, const Seed& seed) {
+  if (!seed.line || seed.crossing.size() == 0) return std::nullopt;
+  const Problem& problem = settings.problem;
+  SteadyState state(problem.tape, problem.layout, problem.parameters);
+  if (!state.move_to(seed.u.data())) return trace_singular_extinction(settings, seed);
+  return seed.multiplicity > 1 ? trace_multiple_branch_points(settings, state, seed) : std::nullopt;
 }
 
 }  // namespace hopfline::detail

@@ -1,18 +1,18 @@
 #pragma once
 
-#include "hopfline/branches/critical_curves.hpp"
+#include "hopfline/branches/critical_curve.hpp"
 
-// Curves of branch points on which the usual defining system is singular, and a regular curve runs close by.
 namespace hopfline::detail {
 
-/// The curve on which an equilibrium dies out at a 0/0, as with a ratio-dependent response. The equations
-/// have no value there, so it is followed where the dying state is 1e-7 of its usual size.
-std::optional<Curve> trace_singular_extinction(const TraceSettings& settings, SteadyState& state,
-                                               const Seed& seed);
-
-/// The zero root is multiple, as symmetry makes it on a ring. The curve is followed where that root is just
-/// below zero, and each point is then extrapolated to zero.
-std::optional<Curve> trace_multiple_branch_points(const TraceSettings& settings, SteadyState& state,
-                                                  const Seed& seed);
+/// The curve through a seed from a line, if the usual system for branch points is singular on it. A regular
+/// curve that runs close by is followed in its place.
+///
+/// - Where an equilibrium dies out at a 0/0, as with a ratio-dependent response, the equations have no value.
+/// The curve
+///   is followed where the dying state is 1e-7 of its usual size.
+/// - Where the zero root is multiple, as symmetry makes it on a ring, the curve is followed where that root
+/// is just
+///   below zero, and each point is then extrapolated to zero.
+std::optional<Curve> trace_singular_branch_points(const SteadySettings& settings, const Seed& seed);
 
 }  // namespace hopfline::detail

@@ -12,6 +12,8 @@ namespace {
 
 using Counts = std::vector<int>;
 
+constexpr double largest_crumb = 1e-3;  // Of the window's area: a few squares of the rows' spacing.
+
 class RegionFinder {
  public:
   explicit RegionFinder(const Problem& problem) : problem_(problem) {}
@@ -73,9 +75,9 @@ class RegionFinder {
       for (int column = 0; column < Raster::side; ++column) {
         run = disagree(column, rows_[k - 1], rows_[k]) ? run + 1 : 0;
         if (run <= tolerated) continue;
-        notes.fail(fmt::format(
-            "the unstable count changes near {} without a curve; one may be missing",
-            problem_.describe(in_window(Raster::centre(Raster::index(column, rows_[k]))).data())));
+        notes.fail(fmt::format("the unstable count changes near {} without a curve; one may be missing",
+                               problem_.describe(Eigen::Vector2d(
+                                   in_window(Raster::centre(Raster::index(column, rows_[k]))).data()))));
         return;
       }
     }
@@ -116,7 +118,7 @@ class RegionFinder {
       regions[part].unstable = labels_[labels[part]];
       regions[part].inside = in_window(Raster::centre(middles[part][middles[part].size() / 2]));
       // A strip narrower than the rows' spacing, with no curve on one side, falls into crumbs.
-      if (is_open[part] && regions[part].area < 1e-3) continue;
+      if (is_open[part] && regions[part].area < largest_crumb) continue;
       regions[part].outline = std::move(outlines[part]);
       for (std::vector<PlanePoint>& loop : regions[part].outline) {
         for (PlanePoint& corner : loop) corner = in_window(corner);

@@ -4,38 +4,29 @@
 #include <span>
 #include <utility>
 
-#include "hopfline/branches/line.hpp"
-#include "hopfline/branches/switching.hpp"
-#include "hopfline/platform/parallel.hpp"
+#include "hopfline/runtime/parallel.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 // Primes, so that the lines miss the round values at which models are degenerate.
 constexpr std::array<int, 2> gaps = {53, 3};
-constexpr double longest_change = 0.04;
+constexpr double off_round_shift = 0.0719;  // Thirds are round values too.
+constexpr double survey_change = 0.04;
 constexpr std::size_t most_pieces = 40;
 constexpr std::size_t most_lines = 400;
 
-struct Entry {
-  Node node;
-  std::optional<RootHints> hints;
-};
-
 class Survey {
  public:
-  Survey(const Problem& problem, const Start& start)
-      : problem_(problem),
-        start_(start),
-        n_(problem.states()),
-        state_(problem.tape, problem.layout, problem.parameters) {
+  Survey(const Problem& problem, const Family& family) : problem_(problem), family_(family) {
+    const Seed start = family.start();
     for (const Index moving : {0, 1}) {
       const Range& across = problem.varied[1 - moving];
-      const double own = start.u[n_ + 1 - moving];
+      const double own = parameter(start.u, 1 - moving);
       std::vector<double>& levels = levels_[1 - moving];
       levels = {own};
       for (int k = 0; k <= gaps[moving]; ++k) {
-        const double fraction = (k + (moving == 1 && k % gaps[1] != 0 ? 0.0719 : 0)) / gaps[moving];
+        const double fraction = (k + (moving == 1 && k % gaps[1] != 0 ? off_round_shift : 0)) / gaps[moving];
         const double level =
             k == gaps[moving] ? across.high : across.low + fraction * (across.high - across.low);
         if (level != own) levels.push_back(level);
@@ -43,12 +34,24 @@ class Survey {
       std::sort(levels.begin(), levels.end());
       for (const double level : levels) {
         add_line({moving, level});
-        if (level == own) entries_.back().push_back({{start.u, {}}, {}});
+        if (level == own) entries_.back().push_back(start);
       }
     }
   }
 
   std::vector<SurveyLine> run() {
+    try {
+      trace_all();
+    } catch (const Interrupted&) {
+      // The lines so far still give the crossings on them.
+    }
+    return std::move(lines_);
+  }
+
+ private:
+  [[nodiscard]] double parameter(const Vector& u, Index k) const { return u[family_.parameter_index(u, k)]; }
+
+  void trace_all() {
     // One direction at a time: its lines are independent, and find the entries of the other's.
     for (Index moving = 1; (has_entries() || probe_empty_rows()) && problem_.proceed("surveying the window");
          moving = 1 - moving) {
@@ -59,16 +62,26 @@ class Survey {
         due.push_back(line);
         known.push_back(lines_[line].pieces.size());
       }
-      run_each(due.size(), problem_.options.threads, [&](std::size_t task) { trace_entries(due[task]); });
+      // Each line after one that reaches a limit would take as long.
+      std::optional<std::size_t> last_task;
+      run_in_order(
+          due.size(), problem_.options.threads, [&](std::size_t) { return !last_task; },
+          [&](std::size_t task) { trace_entries(due[task]); },
+          [&](std::size_t task) {
+            if (has_end(lines_[due[task]], End::step_limit)) last_task = task;
+          });
+      if (last_task) {
+        for (std::size_t task = *last_task + 1; task < due.size(); ++task)
+          lines_[due[task]].pieces.resize(known[task]);
+        return;
+      }
       for (std::size_t task = 0; task < due.size(); ++task) {
         for (std::size_t piece = known[task]; piece < lines_[due[task]].pieces.size(); ++piece)
           spread(due[task], piece);
       }
     }
-    return std::move(lines_);
   }
 
- private:
   void add_line(SurveyLine line) {
     lines_.push_back(std::move(line));
     entries_.emplace_back();
@@ -76,30 +89,28 @@ class Survey {
 
   [[nodiscard]] bool has_entries() const {
     return std::any_of(entries_.begin(), entries_.end(),
-                       [](const std::vector<Entry>& list) { return !list.empty(); });
+                       [](const std::vector<Seed>& list) { return !list.empty(); });
   }
 
   [[nodiscard]] bool covers(const SurveyLine& line, const Vector& u) const {
-    const Scaling scaling = chart_scaling(start_.scale, u, BranchKind::equilibria);
     return std::any_of(line.pieces.begin(), line.pieces.end(),
-                       [&](const Curve& piece) { return piece.passes_through(u, scaling); });
+                       [&](const Curve& piece) { return family_.lies_on(piece, u, Fit::loose); });
   }
 
   void trace_entries(std::size_t index) {
     SurveyLine& line = lines_[index];
     std::vector<std::vector<double>> marks(2);
     marks[line.moving] = levels_[line.moving];
-    const TraceSettings settings{problem_, start_.scale, marks, longest_change, true};
-    for (const Entry& entry : std::exchange(entries_[index], {})) {
-      if (covers(line, entry.node.u)) continue;
+    const TraceSettings settings{problem_, marks, survey_change, true};
+    for (const Seed& entry : std::exchange(entries_[index], {})) {
+      if (covers(line, entry.u)) continue;
       if (line.pieces.size() >= most_pieces) {
         line.pieces.back().notes.fail("the family has too many sheets to survey; try a smaller --box");
         return;
       }
       line.pieces.push_back(trace_piece(settings, line, entry));
       drop_repeated_points(line);
-      if (problem_.options.switch_branches)
-        switch_branches(settings, line.pieces, line.pieces.size() - 1, line.moving);
+      family_.extend_line(settings, line.pieces, line.moving);
     }
   }
 
@@ -109,8 +120,7 @@ class Survey {
     Curve& newest = line.pieces.back();
     const auto holds_middle_of = [&](const Curve& piece, const Curve& other) {
       if (other.nodes.size() < 3) return false;
-      const Vector& u = other.nodes[other.nodes.size() / 2].u;
-      return piece.passes_through(u, chart_scaling(start_.scale, u, BranchKind::equilibria));
+      return family_.lies_on(piece, other.nodes[other.nodes.size() / 2].u, Fit::loose);
     };
     for (Curve& piece : std::span(line.pieces).first(line.pieces.size() - 1)) {
       if (piece.branch.points.empty() || !(holds_middle_of(piece, newest) || holds_middle_of(newest, piece)))
@@ -118,7 +128,8 @@ class Survey {
       const auto extent = [&](const Curve& curve) {
         double sum = 0;
         for (std::size_t k = 1; k < curve.nodes.size(); ++k)
-          sum += std::abs(curve.nodes[k].u[n_ + line.moving] - curve.nodes[k - 1].u[n_ + line.moving]);
+          sum += std::abs(parameter(curve.nodes[k].u, line.moving) -
+                          parameter(curve.nodes[k - 1].u, line.moving));
         return sum;
       };
       (extent(piece) < extent(newest) ? piece : newest).branch.points.clear();
@@ -127,17 +138,19 @@ class Survey {
 
   /// A line through a degenerate point, or on a degenerate edge, is replaced by one just beside it.
   [[nodiscard]] Curve trace_piece(const TraceSettings& settings, const SurveyLine& line,
-                                  const Entry& entry) const {
-    Curve piece = trace_line(settings, entry.node, line.moving, entry.hints);
-    if (piece.notes.complete && piece.notes.warnings.empty()) return piece;
+                                  const Seed& entry) const {
+    Curve piece = family_.trace_line(settings, entry, line.moving);
+    if ((piece.notes.complete && piece.notes.warnings.empty()) || piece.has_end(End::step_limit))
+      return piece;
     const Index fixed = 1 - line.moving;
     const double middle = (problem_.varied[fixed].low + problem_.varied[fixed].high) / 2;
-    const Vector beside = predict_shifted(
-        settings, entry.node.u, fixed, std::copysign(1.37e-4 * problem_.width(fixed), middle - line.level));
-    Curve other = trace_line(settings, {beside, {}}, line.moving, entry.hints);
+    constexpr double shift = 1.37 * edge_margin;  // Clear of the margin, and not round.
+    const Seed beside =
+        family_.shifted(entry, fixed, std::copysign(shift * problem_.width(fixed), middle - line.level));
+    Curve other = family_.trace_line(settings, beside, line.moving);
     if (!other.notes.complete || (piece.notes.complete && !other.notes.warnings.empty())) return piece;
     // It stands for the line itself when entries are compared.
-    for (Node& node : other.nodes) node.u[n_ + fixed] = line.level;
+    for (Node& node : other.nodes) node.u[family_.parameter_index(node.u, fixed)] = line.level;
     return other;
   }
 
@@ -146,12 +159,11 @@ class Survey {
     std::size_t meetings = 0;
     for (const Finding& finding : lines_[index].pieces[piece_index].findings) {
       // From a branch point, a line could go on along the other family.
-      if (finding.special.type != SpecialType::mark ||
-          is_singular_point(state_, start_.scale, finding.node.u))
-        continue;
+      if (finding.special.type != SpecialType::mark || family_.is_singular(finding.node.u)) continue;
       for (std::size_t other = 0; other < lines_.size(); ++other) {
-        if (lines_[other].moving == moving || lines_[other].level != finding.node.u[n_ + moving]) continue;
-        entries_[other].push_back({{finding.node.u, {}}, finding.hints});
+        if (lines_[other].moving == moving || lines_[other].level != parameter(finding.node.u, moving))
+          continue;
+        entries_[other].push_back({.u = finding.node.u, .hints = finding.hints});
         ++meetings;
       }
     }
@@ -192,39 +204,29 @@ class Survey {
     for (const SurveyLine& column : lines_) {
       if (column.moving == 1 && std::abs(column.level - nearest.parameters[0]) <= reach * extent) return;
     }
-    Vector u(n_ + 2);
-    std::copy(nearest.state.begin(), nearest.state.end(), u.begin());
-    u.tail<2>() << nearest.parameters[0], nearest.parameters[1];
-    if (is_singular_point(state_, start_.scale, u)) return;
-    add_line({1, u[n_], false});
-    entries_.back().push_back({{u, {}}, {}});
+    const Seed entry = family_.seed_of(nearest);
+    if (family_.is_singular(entry.u)) return;
+    add_line({1, nearest.parameters[0], false});
+    entries_.back().push_back(entry);
   }
 
   const Problem& problem_;
-  const Start& start_;
-  Index n_;
-  SteadyState state_;
+  const Family& family_;
   std::array<std::vector<double>, 2> levels_;  // The values of each parameter at which a line runs across it.
   std::vector<SurveyLine> lines_;              // The rows come first, in order.
   std::vector<bool> is_probed_;
-  std::vector<std::vector<Entry>> entries_;  // For each line, equilibria on it that may be new.
+  std::vector<std::vector<Seed>> entries_;  // For each line, solutions on it that may be new.
 };
 
 }  // namespace
 
-Scaling chart_scaling(const FamilyScale& scale, const Vector& u, BranchKind kind) {
-  const Index n = scale.states.size();
-  Scaling scaling{Vector::Ones(u.size()), {}, scale.periods};
-  scaling.sizes.head(n) =
-      scale.states.cwiseMax(u.head(n).cwiseAbs()) * std::sqrt(std::max(1.0, static_cast<double>(n) / 4));
-  scaling.sizes.segment<2>(n) = scale.parameters;
-  if (kind == BranchKind::hopf) scaling.sizes[n + 2] = u[n + 2];
-  scaling.weights = scaling.sizes.cwiseInverse();
-  return scaling;
+bool has_end(const SurveyLine& line, End end) {
+  return std::any_of(line.pieces.begin(), line.pieces.end(),
+                     [&](const Curve& piece) { return piece.has_end(end); });
 }
 
-std::vector<SurveyLine> survey(const Problem& problem, const Start& start) {
-  return Survey(problem, start).run();
+std::vector<SurveyLine> survey(const Problem& problem, const Family& family) {
+  return Survey(problem, family).run();
 }
 
 }  // namespace hopfline::detail

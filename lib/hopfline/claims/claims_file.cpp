@@ -3,12 +3,20 @@
 #include <algorithm>
 
 #include <fmt/format.h>
-#include <toml++/toml.h>
 
 #include "hopfline/claims/printed.hpp"
+#include "hopfline/claims/toml_text.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/expression/model_data.hpp"
 #include "hopfline/text/names.hpp"
+
+// toml++ 3.3 asserts things of its input that are false of some mistakes, such as `a = [}`, and with NDEBUG
+// lets the compiler assume them. Without either, it goes on to report the mistake.
+#pragma push_macro("NDEBUG")
+#undef NDEBUG
+#define TOML_ASSERT(condition) static_cast<void>(0)
+#include <toml++/toml.h>
+#pragma pop_macro("NDEBUG")
 
 namespace hopfline::detail {
 namespace {
@@ -183,17 +191,6 @@ ClaimRequest read_claim(const toml::table& table, const Model& model, const Mess
   return claim;
 }
 
-/// The parser recurses on each part of a dotted key, and has no limit of its own for those.
-void check_line_lengths(std::u32string_view text, const Messages& messages) {
-  constexpr int longest = 4000;
-  Place place{1, 0};
-  for (const char32_t code : text) {
-    place = code == '\n' ? Place{place.line + 1, 0} : Place{place.line, place.column + 1};
-    if (place.column > longest)
-      messages.fail(place, fmt::format("this line is past the limit of {} characters", longest));
-  }
-}
-
 }  // namespace
 
 std::vector<std::string> words_for(Quantity quantity) {
@@ -207,10 +204,10 @@ ClaimsFile read_claims(const std::filesystem::path& path) {
   Messages messages(path.string());
   const DecodedText decoded = decode(read_bytes(path), messages);
   if (decoded.guessed_code_page) messages.warn({}, "the file is not UTF-8, and was read as Windows-1252");
-  check_line_lengths(decoded.characters, messages);
+  const std::string text = prepare_toml(decoded.characters, messages);
   toml::table document;
   try {
-    document = toml::parse(to_utf8(decoded.characters));
+    document = toml::parse(text);
   } catch (const toml::parse_error& error) {
     messages.fail(place_of(error.source()), error.description());
   }

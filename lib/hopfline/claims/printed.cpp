@@ -1,9 +1,10 @@
 #include "hopfline/claims/printed.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include "hopfline/reader/tokens.hpp"
+#include "hopfline/runtime/accuracy.hpp"
+#include "hopfline/text/numbers.hpp"
 #include "hopfline/text/source_text.hpp"
 
 namespace hopfline::detail {
@@ -14,10 +15,8 @@ bool read_part(Tokens& tokens, PrintedNumber& number) {
   const double sign = tokens.take("-") ? -1 : 1;
   if (sign > 0 && !tokens.take("+")) tokens.take("±");
   const Token& token = tokens.take();
-  double value = 0;
-  if (!token.is_number() ||
-      std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc{})
-    return false;
+  const double value = token.is_number() ? read_double(token.text).value_or(infinity) : infinity;
+  if (value == infinity) return false;
   const std::size_t exponent_at = std::min(token.text.find_first_of("eE"), token.text.size());
   const std::size_t point = std::min(token.text.find('.'), exponent_at - 1);
   const double exponent =
@@ -77,7 +76,9 @@ std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text) {
     coarsest = std::max({coarsest, number.unit.real(), number.unit.imag()});
   } while (tokens.take(",") || tokens.take(";"));
   if ((enclosed && !tokens.take(")")) || !tokens.peek().is_end()) return std::nullopt;
-  if (coarsest == 0) coarsest = 1e-9;
+  // A printed "0" shows no last digit, and a computed zero may keep some rounding.
+  constexpr double unit_of_a_bare_zero = 1e-9;
+  if (coarsest == 0) coarsest = unit_of_a_bare_zero;
   for (auto& [value, unit] : numbers)
     unit = {unit.real() > 0 ? unit.real() : coarsest, unit.imag() > 0 ? unit.imag() : coarsest};
   return numbers;
@@ -91,7 +92,7 @@ std::optional<int> read_sign(std::string_view text) {
 }
 
 Comparison compare(std::span<const PrintedNumber> printed, std::span<const std::complex<double>> computed) {
-  constexpr double slack = 1 + 1e-9;
+  constexpr double slack = 1 + accuracy::half_digits;  // A unit of the last digit is not exact in binary.
   Comparison result;
   for (std::size_t k = 0; k < printed.size(); ++k) {
     const std::complex<double> difference = printed[k].value - computed[k];

@@ -6,7 +6,7 @@
 #include "hopfline/claims/printed.hpp"
 #include "hopfline/claims/quantities.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/platform/parallel.hpp"
+#include "hopfline/runtime/parallel.hpp"
 
 namespace hopfline {
 namespace detail {

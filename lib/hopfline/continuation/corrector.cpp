@@ -38,4 +38,8 @@ Vector Corrector::tangent(const Vector& orientation) {
   return tangent;
 }
 
+Vector Corrector::exact_tangent(const Vector& u, const Vector& orientation) {
+  return factor(u) ? tangent(orientation) : Vector::Constant(u.size(), std::nan(""));
+}
+
 }  // namespace hopfline::detail

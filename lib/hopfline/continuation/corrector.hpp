@@ -28,6 +28,8 @@ class Corrector : private NewtonProblem {
   bool pin(Vector& u, Index index, double value);
   /// The unit tangent at the point last corrected, on the side of `orientation`.
   Vector tangent(const Vector& orientation);
+  /// The same with factors from u itself. Those of the last iterate but one leave an error of `half_digits`.
+  Vector exact_tangent(const Vector& u, const Vector& orientation);
 
   [[nodiscard]] const Scaling& scaling() const { return scaling_; }
   [[nodiscard]] DefiningSystem& system() const { return system_; }

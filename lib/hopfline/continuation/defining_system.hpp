@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hopfline/numerics/types.hpp"
+#include "hopfline/problem/phases.hpp"
 
 namespace hopfline::detail {
 
@@ -13,23 +14,11 @@ struct Node {
   Vector tangent;
 };
 
-/// An unknown in which the equations repeat.
-struct Period {
-  Index index = 0;
-  double length = 0;
-};
-
 struct Scaling {
   Vector sizes;    ///< What is typical of each unknown; tolerances are relative to these.
   Vector weights;  ///< Arclength is the norm of weights ∘ du.
   std::vector<Period> periods{};
 
-  /// u, moved by whole periods towards `target`.
-  [[nodiscard]] Vector nearest_copy(Vector u, const Vector& target) const {
-    for (const auto [index, length] : periods)
-      u[index] += length * std::round((target[index] - u[index]) / length);
-    return u;
-  }
   [[nodiscard]] double dot(const Vector& a, const Vector& b) const {
     return (weights.array().square() * a.array() * b.array()).sum();
   }

@@ -6,12 +6,22 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr double shortest_length = 1e-10;
+// In a shorter step, no point could be located.
+constexpr double shortest_length = 10 * accuracy::located;
 // Models are singular at round values, and round steps from a round start would land on them.
 constexpr double off_round = 0.98765432109;
 constexpr int most_attempts = 400'000;
 constexpr int most_last_resorts = 100;
 constexpr int most_adaptations = 3;
+// A step that would end within this many of its lengths of an edge, or of the curve's start, is stretched to
+// it.
+constexpr double reach_to_edge = 1.05;
+constexpr double reach_to_start = 1.3;
+// A step across a singular point on an edge ends this many times further on, clear of the point.
+constexpr double overshoot = 1.37;
+// Beyond this many of its lengths, the error of a step's cubic outgrows that of the tangent.
+constexpr double longest_extrapolation = 2.5;
+constexpr double cut_after_failure = 0.4;
 
 class Engine {
  public:
@@ -55,23 +65,25 @@ class Engine {
       const double slope = here_.tangent[index_of(bound)] * scaling_.weights[index_of(bound)];
       const double room =
           slope > 0 ? bound.high - here_.u[index_of(bound)] : here_.u[index_of(bound)] - bound.low;
-      return room <= 0 && std::abs(slope) > 1e-7;
+      return room <= 0 && std::abs(slope) > 10 * accuracy::half_digits;
     });
   }
 
+  /// Whether the curve is heading for an edge that it has all but reached.
   [[nodiscard]] bool is_closing_in() const {
     return std::any_of(policy_.bounds.begin(), policy_.bounds.end(), [&](const Bound& bound) {
       const Index index = index_of(bound);
       const double slope = here_.tangent[index] / (bound.high - bound.low);
       const double room =
           (slope > 0 ? bound.high - here_.u[index] : here_.u[index] - bound.low) / (bound.high - bound.low);
-      return room < 1e-8 && room > 1e-14 && std::abs(slope) > 1e-2 * room;
+      return room < accuracy::half_digits && room > accuracy::rounding / 10 &&
+             std::abs(slope) > accuracy::visible * room;
     });
   }
 
   [[nodiscard]] bool is_vertical(const Node& node) const {
     return std::all_of(policy_.bounds.begin(), policy_.bounds.end(), [&](const Bound& bound) {
-      return std::abs(node.tangent[index_of(bound)]) < 1e-3 * (bound.high - bound.low);
+      return std::abs(node.tangent[index_of(bound)]) < 10 * accuracy::resolution * (bound.high - bound.low);
     });
   }
 
@@ -88,7 +100,7 @@ class Engine {
   [[nodiscard]] Vector predict(bool last_resort) const {
     if (previous_ && !last_resort) {
       const Step last(corrector_, *previous_, here_);
-      if (length_ <= 2.5 * last.length() && last.length() > 1e-6)
+      if (length_ <= longest_extrapolation * last.length() && last.length() > accuracy::same_point)
         return last.interpolate(1 + length_ / last.length());
     }
     return here_.u + (length_ / scaling_.norm(here_.tangent)) * here_.tangent;
@@ -102,7 +114,8 @@ class Engine {
       const double change = u[index_of(bound)] - here_.u[index_of(bound)];
       const double edge = change > 0 ? bound.high : bound.low;
       const double fraction = (edge - here_.u[index_of(bound)]) / change;
-      if (std::abs(change) <= 1e-12 * (bound.high - bound.low) || !(fraction < reach)) continue;
+      if (std::abs(change) <= 10 * accuracy::rounding * (bound.high - bound.low) || !(fraction < reach))
+        continue;
       reach = fraction;
       index = index_of(bound);
       edge_value = edge;
@@ -116,9 +129,9 @@ class Engine {
 
   [[nodiscard]] bool is_start_ahead() const {
     if (!policy_.may_close || steps_ < 3) return false;
-    const Vector offset = scaling_.nearest_copy(start_.u, here_.u) - here_.u;
+    const Vector offset = nearest_copy(start_.u, here_.u, scaling_.periods) - here_.u;
     const double distance = scaling_.norm(offset);
-    return distance <= 1.3 * length_ && cosine(offset, here_.tangent) > 0.95 &&
+    return distance <= reach_to_start * length_ && cosine(offset, here_.tangent) > 0.95 &&
            cosine(start_.tangent, here_.tangent) > 0.9;
   }
 
@@ -131,11 +144,11 @@ class Engine {
     Vector& u = next_.u;
     u = predict(last_resort);
     if (is_start_ahead()) {
-      const Vector start = scaling_.nearest_copy(start_.u, here_.u);
+      const Vector start = nearest_copy(start_.u, here_.u, scaling_.periods);
       u = here_.u + scaling_.dot(start - here_.u, here_.tangent) /
                         scaling_.dot(here_.tangent, here_.tangent) * here_.tangent;
       if (!corrector_.correct(u, here_.tangent)) return false;
-      if (scaling_.norm(u - start) < 1e-7) {
+      if (scaling_.norm(u - start) < accuracy::same_point / 10) {
         u = start;
         end = End::closed;
         return true;
@@ -143,7 +156,7 @@ class Engine {
       u = predict(last_resort);
     }
     if (overshooting_) return corrector_.correct(u, here_.tangent) && corrector_.system().margin(u) >= 0;
-    std::optional<Index> edge = stop_at_edge(u, 1.05);
+    std::optional<Index> edge = stop_at_edge(u, reach_to_edge);
     if (!edge) {
       if (!corrector_.correct(u, here_.tangent)) return false;
       edge = stop_at_edge(u, 1);
@@ -183,7 +196,8 @@ class Engine {
       if (!step.turns(index_of(bound))) return false;
       const Cubic<double> path = step.component(index_of(bound));
       const double extreme = path(turning_points(path)[0]);
-      return std::max(bound.low - extreme, extreme - bound.high) > 1e-9 * (bound.high - bound.low);
+      return std::max(bound.low - extreme, extreme - bound.high) >
+             accuracy::half_digits / 10 * (bound.high - bound.low);
     });
   }
 
@@ -191,13 +205,12 @@ class Engine {
     tried_length_ = length_;
     landing_ = false;
     std::optional<End> end;
-    if (!correct_next(last_resort, end)) return Verdict::retry(0.4);
+    if (!correct_next(last_resort, end)) return Verdict::retry(cut_after_failure);
     next_.tangent = corrector_.tangent(here_.tangent);
-    // The factors are those of the last iterate but one, and a slope of next to nothing is lost in that gap.
-    if (is_vertical(next_) && !landing_ && !end && corrector_.correct(next_.u, here_.tangent))
-      next_.tangent = corrector_.tangent(here_.tangent);
+    // The sign of a slope of next to nothing tells a fold.
+    if (is_vertical(next_)) next_.tangent = corrector_.exact_tangent(next_.u, here_.tangent);
     corrector_.system().tidy_tangent(next_, scaling_);
-    if (!next_.tangent.allFinite() || !respect_margin(end)) return Verdict::retry(0.4);
+    if (!next_.tangent.allFinite() || !respect_margin(end)) return Verdict::retry(cut_after_failure);
 
     Step step(corrector_, here_, next_);
     if (end == End::zero_delay && step.length() < shortest_length) return Verdict::stop(*end);
@@ -205,7 +218,7 @@ class Engine {
     step.is_last_resort = last_resort;
     const double bend = strain(step);
     // Rounding makes the chord of a very short step meaningless, and a corner is as sharp at any length.
-    const bool too_short_to_judge = step.length() < 1e-8;
+    const bool too_short_to_judge = step.length() < accuracy::half_digits;
     const bool rough =
         !(bend <= 2) || step.length() > 2 * length_ || (!overshooting_ && bulges_past_an_edge(step));
     tried_length_ = std::min(length_, step.length());
@@ -224,7 +237,7 @@ class Engine {
 
   Verdict try_overshooting(const Verdict& refusal) {
     const double refused_length = tried_length_;
-    length_ = 1.37 * std::min(length_, 1.05 * scaling_.norm(next_.u - here_.u));
+    length_ = overshoot * std::min(length_, reach_to_edge * scaling_.norm(next_.u - here_.u));
     overshooting_ = true;
     const Verdict verdict = try_step(false);
     overshooting_ = false;

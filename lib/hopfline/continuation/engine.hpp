@@ -18,6 +18,7 @@ struct Bound {
 
 struct StepPolicy {
   std::vector<Bound> bounds{};
+  // Lengths are in the metric of the system, in which a state or a range counts as about 1.
   double first_length = 0.02;
   double longest_length = 0.25;
   double usual_turn = 0.15;  ///< In radians, from one tangent to the next.
@@ -29,8 +30,10 @@ struct StepPolicy {
 
 /// A monitor's answer to a step.
 struct Verdict {
-  /// Not by half, or a second step would land on the very point that was refused.
-  static Verdict retry(double factor = 0.453) { return {false, factor, std::nullopt}; }
+  /// Not quite a half, or a second step would land on the very point that was refused.
+  static constexpr double usual_cut = 0.453;
+
+  static Verdict retry(double factor = usual_cut) { return {false, factor, std::nullopt}; }
   static Verdict stop(End end) { return {true, 0, end}; }
 
   bool accepted = true;

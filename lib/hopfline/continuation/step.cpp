@@ -23,7 +23,7 @@ bool Step::turns(Index index) const {
   const Cubic<double> path = component(index);
   const double slopes =
       (std::abs(path.start_slope) + std::abs(path.end_slope)) * corrector_.scaling().weights[index];
-  return path.start_slope * path.end_slope < 0 && slopes > 1e-9 * length_;
+  return path.start_slope * path.end_slope < 0 && slopes > accuracy::half_digits / 10 * length_;
 }
 
 Vector Step::interpolate(double s) const {
@@ -55,10 +55,11 @@ std::optional<Located> Step::locate(const TestFunction& test, Sample low, Sample
 
 std::optional<Located> Step::straddle(const TestFunction& test, double estimate, bool of_slope) const {
   constexpr int most_rounds = 8;
-  constexpr double smoothness = 1e-8;
+  // At a distance d from the singular point Newton's method is good to ε/d, which this keeps below `located`.
+  constexpr double least_distance = 2e-5;
   const Interpolation wide((Vector(6) << -3, -2, -1, 1, 2, 3).finished());
   const Interpolation narrow(wide.nodes().segment(1, 4));
-  const double spacing = std::clamp(2e-5 / length_, 0.02, 2.0);
+  const double spacing = std::clamp(least_distance / length_, 0.02, 2.0);
   Matrix points(from.u.size(), wide.size());
   Vector values(wide.size());
   for (int round = 0; round < most_rounds; ++round) {
@@ -75,7 +76,7 @@ std::optional<Located> Step::straddle(const TestFunction& test, double estimate,
     double offset = -3 + 6 * values[0] / (values[0] - values[5]);
     if ((values[0] > 0) != (values[5] > 0)) {
       const auto interpolant = [&](double x) { return wide.basis(x).dot(values); };
-      offset = find_zero(interpolant, {-3, values[0]}, {3, values[5]}, 1e-13).value_or(offset);
+      offset = find_zero(interpolant, {-3, values[0]}, {3, values[5]}, accuracy::rounding).value_or(offset);
     }
     if (!std::isfinite(offset)) return std::nullopt;
     estimate = std::clamp(estimate + spacing * offset, -spacing, 1 + spacing);
@@ -87,10 +88,10 @@ std::optional<Located> Step::straddle(const TestFunction& test, double estimate,
     Located found{std::clamp(estimate, 0.0, 1.0), base + points.lazyProduct(weights),
                   points.lazyProduct(Vector(wide.derivative().transpose().lazyProduct(weights)))};
     const Vector rough = base + points.middleCols(1, 4).lazyProduct(narrow.basis(offset));
-    if (corrector_.scaling().norm(found.u - rough) > smoothness) return std::nullopt;
+    if (corrector_.scaling().norm(found.u - rough) > accuracy::half_digits) return std::nullopt;
     // The test function must be smooth too: it may have picked another root at some of the points.
     const double slope = (values[3] - values[2]) / (2 * spacing * length_);
-    if (std::abs(narrow.basis(offset).dot(values.segment(1, 4))) > smoothness * std::abs(slope))
+    if (std::abs(narrow.basis(offset).dot(values.segment(1, 4))) > accuracy::half_digits * std::abs(slope))
       return std::nullopt;
     found.tangent /= corrector_.scaling().norm(found.tangent);
     corrector_.system().tidy(found.u, corrector_.scaling());
@@ -112,7 +113,7 @@ std::optional<Located> Step::passage(Index index, double value, Sample low, Samp
   if (high.x == 1 && high.value == 0) return Located{1, to.u};
   const Cubic<double> path = component(index);
   const double estimate =
-      find_zero([&](double s) { return path(s) - value; }, low, high, 1e-12).value_or(low.x);
+      find_zero([&](double s) { return path(s) - value; }, low, high, accuracy::located).value_or(low.x);
   const Vector guess = interpolate(estimate);
   Located found{estimate, guess};
   const double room =
@@ -121,7 +122,8 @@ std::optional<Located> Step::passage(Index index, double value, Sample low, Samp
   if (corrector_.pin(found.u, index, value) &&
       corrector_.scaling().norm(found.u - guess) <= 0.05 * room * length_) {
     // Right beside a branch point the other curve is as near, and only its direction tells.
-    const Vector direction = interpolate(estimate + 1e-3) - interpolate(estimate - 1e-3);
+    const Vector direction =
+        interpolate(estimate + accuracy::resolution) - interpolate(estimate - accuracy::resolution);
     const Scaling& scaling = corrector_.scaling();
     if (scaling.norm(corrector_.tangent(direction) - direction / scaling.norm(direction)) < 0.05)
       return found;
@@ -147,7 +149,7 @@ std::optional<std::vector<Located>> Step::passages(Index index, double value) co
     std::optional<Located> turn = locate_turn(index);
     if (!turn) turn = Located{turning_points(path)[0], interpolate(turning_points(path)[0])};
     // A value that the turn meets to within rounding is passed once.
-    if (std::abs(turn->u[index] - value) <= 1e-13 * corrector_.scaling().sizes[index]) {
+    if (std::abs(turn->u[index] - value) <= accuracy::rounding * corrector_.scaling().sizes[index]) {
       turn->u[index] = value;
       return std::vector{*turn};
     }

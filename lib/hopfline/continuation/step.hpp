@@ -45,7 +45,7 @@ class Step {
   /// A zero of `test` between two values of s.
   [[nodiscard]] std::optional<Located> locate(const TestFunction& test, Sample low, Sample high,
                                               std::optional<double> estimate = {},
-                                              double tolerance = 1e-12) const;
+                                              double tolerance = accuracy::located / 10) const;
   /// As `locate`, for a point where the defining system may be singular, so that Newton's method would lose
   /// half the digits. It solves on both sides, at a distance, and interpolates. That also shows whether the
   /// two sides are one smooth curve; if not, it declines.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/equilibria/scale.hpp"
 #include "hopfline/numerics/dense.hpp"
 
 namespace hopfline::detail {
@@ -28,19 +29,22 @@ Index last_used(const Vector& weights) {
 
 /// The right-hand side on histories scattered round `guess`, a row for each. Empty if too few are in its
 /// domain.
-Matrix sample_rates(Evaluator evaluator, const Vector& guess, double least_spread, bool are_constant) {
+///
+/// Near a small start a high power is lost in rounding, and near a large one all but the highest. So the
+/// histories range over two decades below the `spread` at which the nonlinear terms matter.
+Matrix sample_rates(Evaluator evaluator, const Vector& guess, const Vector& spread, bool are_constant) {
   const std::vector<Slot>& slots = evaluator.tape().slots;
   const Index n = evaluator.tape().states;
   evaluator.set_varied(guess.data() + n);
-  Matrix rates(2 * n + 4, n);
+  Matrix rates(2 * n + 8, n);
   Index filled = 0;
   for (std::uint64_t trial = 0; filled < rates.rows(); ++trial) {
     if (trial == static_cast<std::uint64_t>(4 * rates.rows())) return {};
+    const double shrinkage = trial % 2 == 0 ? 1 : std::pow(accuracy::visible, scattered(~trial));
     for (std::size_t slot = 0; slot < slots.size(); ++slot) {
       const int state = slots[slot].state;
       const double draw = scattered(trial * slots.size() + (are_constant ? state : slot));
-      evaluator.slot(slot) =
-          guess[state] + draw * (guess[state] == 0 ? 1 : std::max(std::abs(guess[state]), least_spread));
+      evaluator.slot(slot) = shrinkage * (guess[state] + draw * spread[state]);
     }
     if (!evaluator.run_outputs()) continue;
     for (Index i = 0; i < n; ++i) rates(filled, i) = evaluator.output(i);
@@ -52,52 +56,35 @@ Matrix sample_rates(Evaluator evaluator, const Vector& guess, double least_sprea
 /// A column of weights for each independent sum of the rates that vanishes. The last nonzero weight is 1.
 Matrix vanishing_sums(const Matrix& rates) {
   const Vector scales = magnitudes_or_one(rates.cwiseAbs().colwise().maxCoeff()).cwiseInverse();
-  Matrix sums = null_space(rates * scales.asDiagonal(), 1e-13);
+  Matrix sums = null_space(rates * scales.asDiagonal(), accuracy::rounding);
   for (auto weights : sums.colwise()) {
-    weights = (weights.array().abs() < 1e-9).select(0, weights.cwiseProduct(scales));
+    weights = (weights.array().abs() < accuracy::half_digits / 10).select(0, weights.cwiseProduct(scales));
     weights /= double{weights[last_used(weights)]};
   }
   return sums;
 }
 
+/// In every sample, beside the terms of that sample.
 bool vanishes(const Matrix& rates, const Vector& weights) {
   return rates.size() == 0 ||
-         (rates * weights).norm() <= 1e-9 * (rates.cwiseAbs() * weights.cwiseAbs()).norm();
-}
-
-/// A sum of rates may be small only because its states differ in scale. It must not depend on any one of
-/// them.
-bool is_level(SteadyState& state, const Vector& u, const Vector& weights) {
-  if (!state.move_to(u.data())) return true;
-  Vector slopes = Vector::Zero(weights.size());
-  Vector terms = slopes;
-  const std::span<const JacobianEntry> entries = state.layout().entries;
-  for (std::size_t k = 0; k < entries.size(); ++k) {
-    slopes[entries[k].column] += weights[entries[k].row] * state.jacobian()[k];
-    terms[entries[k].column] += std::abs(weights[entries[k].row] * state.jacobian()[k]);
-  }
-  return (slopes.array().abs() <= 1e-6 * terms.array()).all();
+         (rates.lazyProduct(weights).array().abs() <=
+          accuracy::same_point * rates.cwiseAbs().lazyProduct(weights.cwiseAbs()).array())
+             .all();
 }
 
 }  // namespace
 
 void refuse_conserved_total(const Problem& problem, SteadyState& state, const Vector& guess) {
-  constexpr Index most_states = 100;
+  constexpr Index most_states_in_a_total = 100;
   const Index n = problem.states();
-  if (n > most_states) return;
-  const Matrix at_rest = sample_rates(state.evaluator(), guess, 0, true);
+  if (n > most_states_in_a_total) return;
+  const Vector spread = nonlinear_sizes(state, guess);
+  const Matrix at_rest = sample_rates(state.evaluator(), guess, spread, true);
   const Matrix totals = at_rest.size() > 0 ? vanishing_sums(at_rest) : Matrix();
-  if (totals.cols() == 0 || !is_level(state, nudged(guess, magnitudes_or_one(guess.head(n))), totals.col(0)))
-    return;
-  // Near a small start a high power is lost in rounding, and near a large one all but the highest.
-  Vector smaller = guess;
-  smaller.head(n) *= 1e-2;
-  if (!vanishes(sample_rates(state.evaluator(), guess, 1, true), totals.col(0)) ||
-      !vanishes(sample_rates(state.evaluator(), smaller, 0, true), totals.col(0)))
-    return;
+  if (totals.cols() == 0 || !vanishes(at_rest, totals.col(0))) return;
 
   // What leaves a total now may come back after a delay. Removing a state would then change the model.
-  const Matrix in_motion = sample_rates(state.evaluator(), guess, 0, false);
+  const Matrix in_motion = sample_rates(state.evaluator(), guess, spread, false);
   for (Index k = 0; k < totals.cols(); ++k) {
     const Vector weights = totals.col(k);
     if (vanishes(in_motion, weights)) continue;

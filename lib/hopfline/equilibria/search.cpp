@@ -4,30 +4,13 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/equilibria/scale.hpp"
+
 namespace hopfline::detail {
 namespace {
 
 /// A power of ten, at least half the size.
 double round_size(double size) { return std::pow(10.0, std::ceil(std::log10(size) - 0.3)); }
-
-/// Whether no state at zero is pushed below it, on some positive histories.
-bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
-  constexpr int histories = 8;
-  constexpr Index most_states_tried = 50;
-  Evaluator evaluator = state.evaluator();
-  const std::vector<Slot>& slots = evaluator.tape().slots;
-  std::uint64_t draw = 0;
-  for (Index i = 0; i < std::min(state.states(), most_states_tried); ++i) {
-    for (int history = 0; history < histories; ++history) {
-      for (std::size_t slot = 0; slot < slots.size(); ++slot)
-        evaluator.slot(slot) = 2 * scattered(draw++) * sizes[slots[slot].state];
-      evaluator.slot(i) = 0;
-      evaluator.run_outputs();
-      if (evaluator.output(i) < 0) return false;
-    }
-  }
-  return true;
-}
 
 class Search {
  public:
@@ -41,23 +24,32 @@ class Search {
         extent_(box.low.cwiseAbs().cwiseMax(box.high.cwiseAbs())) {}
 
   SearchResult run(int first_round, const std::vector<Vector>& known_points = {}) {
+    try {
+      try_rounds(first_round, known_points);
+    } catch (const Interrupted& stop) {
+      result_.notes.fail(stop.what());
+    }
+    return finish();
+  }
+
+ private:
+  static constexpr std::size_t most_singular = 24;
+
+  void try_rounds(int first_round, const std::vector<Vector>& known_points) {
     // About a second of work at most.
     const auto cost = static_cast<int>(problem_.tape.instructions.size() + n_ * std::min<Index>(n_, 30));
     const int most_starts = std::clamp(8'000'000 / (cost + 50), 16, 64 * first_round);
     // A multiple root at zero would otherwise be listed by whichever of its copies came first.
     Vector origin = guess_;
     origin.head(n_).setZero();
-    if (state_.move_to(origin.data()) && !solver_.has_residual()) try_from(origin);
+    if (state_.move_to(origin.data()) && !state_.has_residual()) try_from(origin);
     try_from(guess_);
     for (const Vector& u : known_points) try_from(u);
     int started = 0;
     for (int target = std::min(first_round, most_starts / 2);; target *= 2) {
       const std::size_t known = result_.equilibria.size();
       for (; started < target && !is_flooded(); ++started) {
-        if (started % 64 == 0 && !problem_.proceed("searching for equilibria")) {
-          result_.notes.fail(std::string(interrupted_note));
-          return finish();
-        }
+        if (started % 64 == 0 && !problem_.proceed("searching for equilibria")) throw Interrupted();
         try_from(start_point(started));
         if (started % 2 == 0 && result_.equilibria.size() + singular_.size() > 1)
           try_from(cross_of_two(started));
@@ -72,11 +64,7 @@ class Search {
                       started));
       break;
     }
-    return finish();
   }
-
- private:
-  static constexpr std::size_t most_singular = 24;
 
   [[nodiscard]] bool is_flooded() const { return singular_.size() > most_singular; }
 
@@ -116,7 +104,8 @@ class Search {
   /// For points that are only known roughly.
   [[nodiscard]] bool is_near(const std::vector<Vector>& points, const Vector& u) const {
     return std::any_of(points.begin(), points.end(), [&](const Vector& known) {
-      const auto allowed = 1e-4 * (u.head(n_).array().abs() + 1e-7 * extent_.array());
+      const auto allowed =
+          accuracy::resolution * (u.head(n_).array().abs() + 10 * accuracy::half_digits * extent_.array());
       return ((known - u).head(n_).array().abs() <= allowed).all();
     });
   }
@@ -126,17 +115,17 @@ class Search {
   bool is_known(const Vector& u) {
     const auto is_same = [&](const Vector& known) {
       const auto gaps = (known - u).head(n_).array().abs();
-      const auto relative = 1e-7 * u.head(n_).array().abs();
-      if ((gaps <= relative).all()) return true;
-      if (!(gaps <= 1e3 * relative + 1e-5 * extent_.array()).all()) return false;
-      return state_.move_to(Vector(u + 0.37 * (known - u)).data()) && !solver_.has_residual();
+      const auto sizes = u.head(n_).array().abs();
+      if ((gaps <= 10 * accuracy::half_digits * sizes).all()) return true;
+      if (!(gaps <= accuracy::resolution * (sizes + extent_.array() / 10)).all()) return false;
+      return state_.move_to(Vector(u + 0.37 * (known - u)).data()) && !state_.has_residual();
     };
     return std::any_of(result_.equilibria.begin(), result_.equilibria.end(), is_same) ||
            std::any_of(singular_.begin(), singular_.end(), is_same);
   }
 
   void try_from(Vector u) {
-    const Vector typical = u.head(n_).cwiseAbs().cwiseMax(1e-4 * extent_);
+    const Vector typical = u.head(n_).cwiseAbs().cwiseMax(accuracy::resolution * extent_);
     const EquilibriumSolver::Outcome outcome = solver_.solve(u, typical);
     if (outcome == EquilibriumSolver::Outcome::not_found || !box_.contains(u)) return;
     if (outcome == EquilibriumSolver::Outcome::not_differentiable) {
@@ -148,7 +137,7 @@ class Search {
       return;
     }
     if (is_known(u) || is_near(singular_, u)) return;
-    const Vector sizes = (u.head(n_).array() == 0).select(1e-2 * extent_, u.head(n_).cwiseAbs());
+    const Vector sizes = (u.head(n_).array() == 0).select(accuracy::visible * extent_, u.head(n_).cwiseAbs());
     (solver_.is_singular(u, sizes) ? singular_ : result_.equilibria).push_back(u);
   }
 
@@ -183,25 +172,45 @@ class Search {
 
 bool Box::contains(const Vector& u) const {
   const auto x = u.head(low.size()).array();
-  return (x >= low.array() - 1e-12 * x.abs() && x <= high.array() + 1e-12 * x.abs()).all();
+  return (x >= low.array() - 10 * accuracy::rounding * x.abs() &&
+          x <= high.array() + 10 * accuracy::rounding * x.abs())
+      .all();
+}
+
+bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
+  constexpr int histories = 8;
+  constexpr Index most_states_tried = 50;
+  Evaluator evaluator = state.evaluator();
+  const std::vector<Slot>& slots = evaluator.tape().slots;
+  std::uint64_t draw = 0;
+  for (Index i = 0; i < std::min(state.states(), most_states_tried); ++i) {
+    for (int history = 0; history < histories; ++history) {
+      for (std::size_t slot = 0; slot < slots.size(); ++slot)
+        evaluator.slot(slot) = 2 * scattered(draw++) * sizes[slots[slot].state];
+      evaluator.slot(i) = 0;
+      evaluator.run_outputs();
+      if (evaluator.output(i) < 0) return false;
+    }
+  }
+  return true;
 }
 
 Box box_of_one_turn(const Problem& problem, const Vector& guess) {
   Box box{problem.box_low, problem.box_high};
-  for (const auto [state, period] : problem.phases) {
+  for (const auto [state, period] : problem.phases()) {
     box.low[state] = guess[state] - period / 2;
     box.high[state] = guess[state] + period / 2;
   }
   return box;
 }
 
-Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess,
-               bool may_be_population) {
+Box search_box(const Problem& problem, SteadyState& state, const Vector& guess, bool may_be_population) {
   const Index n = problem.states();
-  const Vector sizes = guess.head(n).cwiseAbs();
-  const Vector reach = (sizes.array() == 0).select(10 * std::max(1.0, sizes.maxCoeff()), 100 * sizes);
-  const bool positive = may_be_population && guess.head(n).minCoeff() >= 0 &&
-                        keeps_states_positive(state, magnitudes_or_one(sizes));
+  const Vector sizes = typical_sizes(state, guess);
+  // The nonlinear terms that make further equilibria have begun to matter at the size of a zero.
+  const Vector reach = (guess.head(n).array() == 0).select(30 * sizes, 100 * sizes);
+  const bool positive =
+      may_be_population && guess.head(n).minCoeff() >= 0 && keeps_states_positive(state, sizes);
   Box box = box_of_one_turn(problem, guess);
   for (Index i = 0; i < n; ++i) {
     const double round = round_size(reach[i]);
@@ -228,11 +237,12 @@ SearchResult search_and_widen(const Problem& problem, SteadyState& state, const 
   const auto has_room_above = allowed.high.array() == infinity;
   if (!inside.notes.complete || !(has_room_below || has_room_above).any()) return inside;
 
-  // A start value may be far too small, beside the others or beside all.
-  const double extent = std::max(box.high.maxCoeff(), -box.low.minCoeff());
+  // A start value may be far too small, beside the size at which its state matters or beside any.
+  const Vector extent = box.high.cwiseMax(-box.low).cwiseMax(100 * nonlinear_sizes(state, guess));
   std::vector<Vector> known = inside.regular;
   Box hull = box;
-  for (const double reach : {extent, 1e4 * extent, 1e8 * extent}) {
+  for (const double factor : {1.0, widening, widening * widening}) {
+    const Vector reach = factor * extent;
     const Box wider{has_room_below.select(-reach, box.low), has_room_above.select(reach, box.high)};
     std::vector<Vector> outside = search(problem, state, guess, wider, cursory).regular;
     std::erase_if(outside, [&](const Vector& u) { return hull.contains(u); });

@@ -15,12 +15,19 @@ struct Box {
   [[nodiscard]] bool contains(const Vector& u) const;
 };
 
+/// The factor by which a box grows when it may be too small. The starts of one search cover that many decades
+/// well.
+inline constexpr double widening = 1e4;
+
+/// Whether no state at zero is pushed below it, on some positive histories of these sizes.
+bool keeps_states_positive(const SteadyState& state, const Vector& sizes);
+
 /// The problem's box, with each phase held to the turn round `guess`.
 Box box_of_one_turn(const Problem& problem, const Vector& guess);
 
 /// That box where it is finite. Elsewhere it reaches well beyond `guess`, and starts at 0 if the
 /// model keeps positive states positive.
-Box search_box(const Problem& problem, const SteadyState& state, const Vector& guess,
+Box search_box(const Problem& problem, SteadyState& state, const Vector& guess,
                bool may_be_population = true);
 
 struct SearchResult {

@@ -4,9 +4,9 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int most_iterations = 150;
-constexpr double rounding_margin = 1e3;
+// A damped step shorter than this, relative to the states, would need more iterations than there are.
 constexpr double least_damping = 1e-3;
-constexpr double negligible = 1e-14;
+constexpr double negligible = accuracy::rounding / 10;
 
 }  // namespace
 
@@ -35,15 +35,6 @@ bool EquilibriumSolver::cancels_residual(const Vector& step) const {
   for (std::size_t k = 0; k < entries.size(); ++k)
     rest[entries[k].row] += state_.jacobian()[k] * step[entries[k].column];
   return rest.cwiseProduct(row_scales_).lpNorm<1>() <= before / 2;
-}
-
-/// A step may be small only beside a huge state, such as a phase that has turned a million times.
-bool EquilibriumSolver::has_residual() const {
-  const std::vector<double> errors = state_.evaluator().rounding_errors();
-  for (std::size_t row = 0; row < errors.size(); ++row) {
-    if (std::abs(state_.evaluator().output(row)) > rounding_margin * errors[row]) return true;
-  }
-  return false;
 }
 
 /// Whether a rate is lost in rounding further out as well, as 1 − tanh x is.
@@ -76,7 +67,8 @@ EquilibriumSolver::Outcome EquilibriumSolver::solve(Vector& u, Vector typical) {
   };
   const auto is_rest_point = [&] {
     for (Index row = 0; row < n; ++row) {
-      if (!(std::abs(state_.evaluator().output(row)) * row_scales_[row] <= 1e-12)) return false;
+      if (!(std::abs(state_.evaluator().output(row)) * row_scales_[row] <= 10 * accuracy::rounding))
+        return false;
     }
     return true;
   };
@@ -84,15 +76,17 @@ EquilibriumSolver::Outcome EquilibriumSolver::solve(Vector& u, Vector typical) {
   if (!state_.move_to(u.data())) return Outcome::not_found;
   bool was_small = false;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    sizes = u.head(n).cwiseAbs().cwiseMax(1e-2 * typical);
+    sizes = u.head(n).cwiseAbs().cwiseMax(accuracy::visible * typical);
     factor(sizes);
     newton_step(step);
     const double length = step.cwiseQuotient(sizes).norm();
     // A small step needs a second look, since in a stiff model it may have lost the slow equations in
     // rounding.
-    const bool is_confirmed = length == 0 || (was_small && length < 1e-6);
-    if (is_confirmed && !has_residual()) return cancels_residual(step) ? verdict() : Outcome::not_found;
-    was_small = is_below(1e-9);
+    const bool is_confirmed = length == 0 || (was_small && length < accuracy::same_point);
+    // It may also be small only beside a huge state, such as a phase that has turned a million times.
+    if (is_confirmed && !state_.has_residual())
+      return cancels_residual(step) ? verdict() : Outcome::not_found;
+    was_small = is_below(accuracy::half_digits / 10);
     if (was_small) {
       // A zero that leaves a residual is only small.
       if (is_confirmed)
@@ -105,7 +99,7 @@ EquilibriumSolver::Outcome EquilibriumSolver::solve(Vector& u, Vector typical) {
       // Rounding stalls the iteration near a double root.
       if (!(damping * std::max(length, 1.0) >= least_damping)) {
         state_.move_to(u.data());
-        return is_below(1e-6) && !has_residual() ? verdict() : Outcome::not_found;
+        return is_below(accuracy::same_point) && !state_.has_residual() ? verdict() : Outcome::not_found;
       }
       if (!move(damping)) {
         if (!is_rest_point()) continue;
@@ -114,7 +108,7 @@ EquilibriumSolver::Outcome EquilibriumSolver::solve(Vector& u, Vector typical) {
       }
       newton_step(next_step);
       if (next_step.cwiseQuotient(sizes).norm() <= (1 - damping / 4) * length ||
-          (length < 1e-12 && !is_below(1e-6)))
+          (length < 10 * accuracy::rounding && !is_below(accuracy::same_point)))
         break;
     }
     u = trial;
@@ -133,25 +127,48 @@ double EquilibriumSolver::response_to(Vector right_side, const Vector& sizes) {
   return right_side.cwiseQuotient(sizes).cwiseAbs().maxCoeff();
 }
 
-bool EquilibriumSolver::is_singular(const Vector& u, const Vector& typical) {
-  state_.move_to(u.data());
-  const Vector sizes = u.head(state_.states()).cwiseAbs().cwiseMax(typical);
-  factor(sizes);
-  // Fine grids are ill-conditioned as n², and regular all the same.
-  const auto n = static_cast<double>(sizes.size());
-  return !(response_to(probe(), sizes) < 1e7 * std::max(1.0, n * n / 100));
-}
-
-bool EquilibriumSolver::is_singular_point(const Vector& u, const Vector& sizes) {
+bool EquilibriumSolver::is_singular(const Vector& u, const Vector& sizes) {
+  // At a double root, known to `half_digits`, the response is 1e5 times that at this distance.
+  constexpr double distance = 10 * accuracy::resolution;
   const Vector state_sizes = sizes.head(state_.states());
-  if (!state_.move_to(nudged(u, 1e-3 * sizes).data()) && !state_.move_to(nudged(u, -1e-3 * sizes).data()))
-    return is_singular(u, state_sizes);
+  const bool has_neighbour = state_.move_to(nudged(u, distance * sizes).data()) ||
+                             state_.move_to(nudged(u, -distance * sizes).data());
+  if (!has_neighbour) state_.move_to(u.data());
   factor(state_sizes);
   const Vector right_side = probe();
   const double beside = response_to(right_side, state_sizes);
   state_.move_to(u.data());
   factor(state_sizes);
-  return !(response_to(right_side, state_sizes) < 1e4 * beside);
+  return !(response_to(right_side, state_sizes) < std::min(beside / accuracy::resolution, 0.1 / epsilon));
+}
+
+bool EquilibriumSolver::settle(Vector& u, const Vector& sizes, double rate) {
+  constexpr int most_steps = 30;
+  const Index n = state_.states();
+  Vector step(n);
+  for (int count = 0; count < most_steps && state_.move_to(u.data()); ++count) {
+    if (!state_.has_residual()) return true;
+    std::vector<double> shifted = state_.jacobian();
+    std::fill(shifted.end() - n, shifted.end(), -accuracy::resolution * rate);
+    lu_.set_scales((rate * sizes).cwiseInverse(), sizes);
+    lu_.factor(shifted);
+    newton_step(step);
+    u.head(n) += step;
+    u.head(n) = (u.head(n).array().abs() <= epsilon * sizes.array()).select(0, u.head(n));
+  }
+  return false;
+}
+
+bool EquilibriumSolver::lies_on_continuum(Vector u, const Vector& sizes, double rate) {
+  if (!settle(u, sizes, rate)) return false;
+  // A continuum may lie on one side only.
+  for (const double distance : {accuracy::resolution, -accuracy::resolution}) {
+    Vector other = nudged(u, distance * sizes);
+    if (!settle(other, sizes, rate)) continue;
+    const double gap = (other - u).head(sizes.size()).cwiseQuotient(sizes).cwiseAbs().maxCoeff();
+    if (gap > accuracy::same_point && gap < accuracy::visible) return true;
+  }
+  return false;
 }
 
 }  // namespace hopfline::detail

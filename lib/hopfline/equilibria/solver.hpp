@@ -18,20 +18,21 @@ class EquilibriumSolver {
   /// Changes the states of u. A component far below its `typical` size becomes exactly zero, if the equations
   /// allow.
   Outcome solve(Vector& u, Vector typical);
-  /// Whether f_x is singular at u, to within the accuracy of a double root.
-  bool is_singular(const Vector& u, const Vector& typical);
-  /// Whether f_x is far nearer to singular at u than a little way off, in the states and the parameters. No
-  /// scaling can tell that at u alone: a row that vanishes looks regular, and a fast reaction singular.
-  bool is_singular_point(const Vector& u, const Vector& sizes);
-
-  /// Whether some rate exceeds its rounding error, where the state stands.
-  [[nodiscard]] bool has_residual() const;
+  /// Whether f_x is singular at u to within rounding, or far nearer to it than a little way off in the states
+  /// and the parameters. No scaling can tell that at u alone: a row that vanishes looks regular, and a fast
+  /// reaction singular. `sizes` are those of the states, and then of any parameters that may move.
+  bool is_singular(const Vector& u, const Vector& sizes);
+  /// Whether other equilibria lie as close to the one near u as one likes, at the same parameters.
+  bool lies_on_continuum(Vector u, const Vector& sizes, double rate);
 
  private:
   void factor(const Vector& sizes);
   void newton_step(Vector& step);
   [[nodiscard]] bool cancels_residual(const Vector& step) const;
 
+  /// Moves u onto the equilibria nearby by implicit Euler steps, which unlike Newton's need no regular
+  /// Jacobian.
+  bool settle(Vector& u, const Vector& sizes, double rate);
   bool levels_off(const Vector& u, const Vector& sizes);
   /// A right side of the size of the rows last factored.
   [[nodiscard]] Vector probe() const;

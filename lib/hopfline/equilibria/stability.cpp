@@ -7,6 +7,7 @@
 #include "hopfline/equilibria/conservation.hpp"
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/start.hpp"
+#include "hopfline/equilibria/symmetry.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/spectrum/quasi_polynomial.hpp"
 #include "hopfline/spectrum/spectrum.hpp"
@@ -16,10 +17,13 @@ namespace detail {
 namespace {
 
 constexpr std::size_t stable_roots_shown = 6;
+// Limits on the roots' frequency bound times the delay: for further stable roots, and for the first one.
+constexpr double easy_reach = 50;
+constexpr double longest_reach = 1e4;
 
 /// Looks further and further left until it has `wanted` stable roots, or more would cost too much.
-Spectrum rightmost_roots(const Problem& problem, CharacteristicMatrix& matrix, int wanted) {
-  SpectrumSolver solver(matrix, problem.checkpoint());
+Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted) {
+  SpectrumSolver solver(matrix);
   const double delay = matrix.longest_delay();
   const bool is_large = matrix.size() > SpectrumSolver::small_model;
   double depth = solver.uncrowded_depth(solver.natural_depth(matrix.rate()));
@@ -30,20 +34,20 @@ Spectrum rightmost_roots(const Problem& problem, CharacteristicMatrix& matrix, i
     const bool has_every_mode = found >= matrix.size() && depth > 2 * matrix.rate();
     if (!spectrum.confirmed || stable >= wanted || has_every_mode || (stable > 0 && is_large)) break;
     depth += std::min(depth, 0.5 / delay);
-    if (matrix.bounds(-depth).height * delay > (stable > 0 ? 50 : 1e4)) break;
+    if (matrix.bounds(-depth).height * delay > (stable > 0 ? easy_reach : longest_reach)) break;
     if (is_large) depth = solver.depth_before_crowd(-spectrum.edge, found, depth);
     const double leeway = 0.1 * std::min(depth, 1 / delay);
-    spectrum =
-        is_large ? solver.solve(-depth - 1e-3 * leeway, -depth) : solver.solve(-depth, -depth + leeway);
+    spectrum = is_large ? solver.solve(-depth - 10 * accuracy::resolution * leeway, -depth)
+                        : solver.solve(-depth, -depth + leeway);
   }
   return spectrum;
 }
 
-Spectrum roots_right_of(const Problem& problem, CharacteristicMatrix& matrix, double line) {
-  SpectrumSolver solver(matrix, problem.checkpoint());
+Spectrum roots_right_of(CharacteristicMatrix& matrix, double line) {
+  SpectrumSolver solver(matrix);
   const double left = std::min(line, 0.0);  // The unstable count needs all of the right half-plane.
-  const double slack =
-      0.2 * solver.uncrowded_depth(solver.natural_depth(matrix.rate())) + 1e-6 * std::abs(left);
+  const double slack = 0.2 * solver.uncrowded_depth(solver.natural_depth(matrix.rate())) +
+                       accuracy::same_point * std::abs(left);
   return solver.solve(left - slack, left - 0.2 * slack);
 }
 
@@ -98,13 +102,21 @@ bool has_one_free_delay(const Problem& problem) {
   });
 }
 
+/// A rotation hides solutions even where the equilibria that were found are isolated.
+void note_symmetry(const Problem& problem, SteadyState& state, const Vector& guess, bool is_singular,
+                   Notes& notes) {
+  const std::optional<Symmetry> symmetry = find_symmetry(problem, state, guess);
+  if (symmetry && (is_singular || symmetry->has_fixed_point))
+    notes.warn(problem.model.messages.at({}, symmetry->message));
+}
+
 void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   const Vector u = find_start(problem, notes).u;
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   state.move_to(u.data());
   const std::optional<double> line = problem.options.right_of;
-  const Spectrum spectrum = line ? roots_right_of(problem, state.root_matrix(), *line)
-                                 : rightmost_roots(problem, state.root_matrix(), stable_roots_shown);
+  const Spectrum spectrum = line ? roots_right_of(state.root_matrix(), *line)
+                                 : rightmost_roots(state.root_matrix(), stable_roots_shown);
   note_doubts(spectrum, "", notes);
   result.state.assign(u.begin(), u.end());
   result.unstable = spectrum.unstable();
@@ -117,6 +129,7 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   result.characteristic = expand_determinant(state.root_matrix());
   if (!result.characteristic.empty() && has_one_free_delay(problem))
     result.crossings = delay_crossings(result.characteristic);
+  if (spectrum.has_zero_root()) note_symmetry(problem, state, u, true, notes);
 }
 
 void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& notes) {
@@ -126,7 +139,8 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   // Without start values, a network that excites itself would pass for a population.
   const bool may_be_population = !guess.isZero(0);
   Vector solved = guess;
-  if (EquilibriumSolver(state).solve(solved, magnitudes_or_one(guess)) == EquilibriumSolver::Outcome::found) {
+  if (EquilibriumSolver(state).solve(solved, typical_sizes(state, guess)) ==
+      EquilibriumSolver::Outcome::found) {
     guess = (solved.array().abs() > guess.array().abs() && solved.array() * guess.array() >= 0)
                 .select(solved, guess);
   }
@@ -134,13 +148,14 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
   const SearchResult found = search_and_widen(problem, state, guess, box);
   for (Index i = 0; i < problem.states(); ++i)
     result.box.push_back({problem.model.states[i], box.low[i], box.high[i]});
-  for (const Phase& phase : problem.phases)
+  for (const Period& phase : problem.phases())
     notes.warn(fmt::format("the equations are periodic in {}, so the box holds one turn of it",
-                           problem.model.states[phase.state]));
+                           problem.model.states[phase.index]));
   notes.merge(found.notes);
+  if (!problem.has_stopped()) note_symmetry(problem, state, guess, !found.notes.complete, notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());
-    const Spectrum spectrum = rightmost_roots(problem, state.root_matrix(), 1);
+    const Spectrum spectrum = rightmost_roots(state.root_matrix(), 1);
     note_doubts(spectrum, " at " + problem.describe_state(u), notes);
     if (const std::optional<Place> kink = state.evaluator().kink()) {
       notes.warn(problem.model.messages.at(

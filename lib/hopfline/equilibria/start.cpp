@@ -7,6 +7,8 @@
 #include "hopfline/continuation/engine.hpp"
 #include "hopfline/equilibria/conservation.hpp"
 #include "hopfline/equilibria/search.hpp"
+#include "hopfline/equilibria/steady_system.hpp"
+#include "hopfline/equilibria/symmetry.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -14,15 +16,12 @@ namespace {
 constexpr Index most_states_searched = 30;
 constexpr int search_starts = 48;
 
-Vector with_varied(const Vector& state, const Tape& tape, std::span<const double> parameters) {
-  Vector u(state.size() + static_cast<Index>(tape.varied.size()));
-  u.head(state.size()) = state;
-  for (Index k = state.size(); k < u.size(); ++k) u[k] = parameters[tape.varied[k - state.size()]];
-  return u;
-}
-
-/// In ratios, so that units do not matter. A species that the user put in is not readily taken for extinct.
-double distance(const Vector& guess, const Vector& u, const Vector& largest) {
+/// In ratios, so that units do not matter. `largest` holds each state's greatest size among the candidates.
+double remoteness(const Vector& guess, const Vector& u, const Vector& largest) {
+  // A state that has to vanish or change its sign costs as much as a factor of 50 for each `largest` of the
+  // way, and a further factor e² if its start value was of some size.
+  constexpr double cost_of_the_way = 50;
+  constexpr double some_size = 0.2;
   double sum = 0;
   for (Index i = 0; i < largest.size(); ++i) {
     if (largest[i] == 0) continue;
@@ -30,51 +29,89 @@ double distance(const Vector& guess, const Vector& u, const Vector& largest) {
       sum += std::abs(std::log(u[i] / guess[i]));
     } else {
       const double gap = std::abs(u[i] - guess[i]) / largest[i];
-      sum += std::log1p(50 * gap) + (guess[i] != 0 && gap > 0.2 ? 2 : 0);
+      sum += std::log1p(cost_of_the_way * gap) + (guess[i] != 0 && gap > some_size ? 2 : 0);
     }
   }
   return sum;
 }
 
+/// Whether each state of the equilibrium u is within half of its start value. Where that is zero, or the
+/// state is, the two must differ by little beside the size at which the state matters.
+bool is_close(SteadyState& state, const Vector& guess, const Vector& u) {
+  const Index n = state.states();
+  const Eigen::ArrayXd gaps = (u - guess).head(n).array().abs();
+  const Eigen::ArrayXd halves = guess.head(n).array().abs() / 2;
+  if ((gaps <= halves).all()) return true;
+  const Eigen::ArrayXd sizes = nonlinear_sizes(state, (guess.head(n).array() == 0).all() ? guess : u);
+  const Eigen::ArrayXd slack =
+      (halves == 0).select(sizes / 2, (u.head(n).array() == 0).select(2 * accuracy::visible * sizes, halves));
+  return (gaps <= slack).all();
+}
+
+/// The start values may be wrong by orders of magnitude, so ever wider boxes are searched.
+std::vector<Vector> search_widely(const Problem& problem, SteadyState& state, const Vector& guess) {
+  const Box allowed = box_of_one_turn(problem, guess);
+  std::vector<Vector> found;
+  Box box = search_box(problem, state, guess);
+  for (int round = 0; round < 3; ++round) {
+    for (Vector& u : search(problem, state, guess, box, search_starts).equilibria)
+      found.push_back(std::move(u));
+    if (problem.has_stopped()) throw Interrupted();
+    const Box wider{(widening * box.low).cwiseMax(allowed.low).cwiseMin(box.low),
+                    (widening * box.high).cwiseMin(allowed.high).cwiseMax(box.high)};
+    if (wider.low == box.low && wider.high == box.high) break;
+    box = wider;
+    if (found.empty() && round == 1) box.low = (-box.high.cwiseAbs()).cwiseMax(allowed.low).cwiseMin(box.low);
+  }
+  return found;
+}
+
+/// In a model of populations, keeps the candidates in which every species of the start is present, if there
+/// are any. Returns whether that rules some out.
+bool keep_every_species(const Problem& problem, SteadyState& state, const Vector& guess,
+                        std::vector<Vector>& candidates) {
+  const auto lacks_a_species = [&](const Vector& u) {
+    return (states_of(problem.tape, guess).array() > 0 && states_of(problem.tape, u).array() <= 0).any();
+  };
+  if (!is_population(problem, state, guess) ||
+      std::all_of(candidates.begin(), candidates.end(), lacks_a_species))
+    return false;
+  return std::erase_if(candidates, lacks_a_species) > 0;
+}
+
 std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, const Vector& guess,
                                  Notes& notes) {
   const Index n = problem.states();
-  const Box allowed = box_of_one_turn(problem, guess);
-  const Vector typical = magnitudes_or_one(guess.head(n));
   Vector u = guess;
-  const bool found = EquilibriumSolver(state).solve(u, typical) == EquilibriumSolver::Outcome::found &&
-                     Box{problem.box_low, problem.box_high}.contains(u);
-  const bool is_near = ((u - guess).head(n).array().abs() <= 0.5 * typical.array()).all();
-  if (found && (is_near || n > most_states_searched)) return u;
+  const bool found =
+      EquilibriumSolver(state).solve(u, typical_sizes(state, guess)) == EquilibriumSolver::Outcome::found &&
+      Box{problem.box_low, problem.box_high}.contains(u);
+  if (found && (n > most_states_searched || is_close(state, guess, u))) return u;
 
-  // The start values may be wrong by orders of magnitude, so ever wider boxes are searched.
-  std::vector<Vector> candidates;
-  if (found) candidates.push_back(u);
-  Box box = search_box(problem, state, guess);
-  for (int widening = 0; widening < 3; ++widening) {
-    for (Vector& other : search(problem, state, guess, box, search_starts).equilibria)
-      candidates.push_back(std::move(other));
-    const Box wider{(1e4 * box.low).cwiseMax(allowed.low).cwiseMin(box.low),
-                    (1e4 * box.high).cwiseMin(allowed.high).cwiseMax(box.high)};
-    if (wider.low == box.low && wider.high == box.high) break;
-    box = wider;
-    if (candidates.empty() && widening == 1)
-      box.low = (-box.high.cwiseAbs()).cwiseMax(allowed.low).cwiseMin(box.low);
-  }
+  std::vector<Vector> candidates = search_widely(problem, state, guess);
+  if (found) candidates.insert(candidates.begin(), u);
   if (candidates.empty()) return std::nullopt;
-  const bool several = std::any_of(candidates.begin(), candidates.end(), [&](const Vector& other) {
-    return ((other - candidates[0]).array().abs() > 1e-4 * other.array().abs()).any();
-  });
+  const auto are_several = [&] {
+    return std::any_of(candidates.begin(), candidates.end(), [&](const Vector& other) {
+      return ((other - candidates[0]).array().abs() > accuracy::resolution * other.array().abs()).any();
+    });
+  };
+  const bool had_several = are_several();
+  const bool is_for_species = keep_every_species(problem, state, guess, candidates);
   Vector largest = Vector::Zero(n);
   for (const Vector& candidate : candidates) largest = largest.cwiseMax(candidate.head(n).cwiseAbs());
   u = *std::min_element(candidates.begin(), candidates.end(), [&](const Vector& a, const Vector& b) {
-    return distance(guess, a, largest) < distance(guess, b, largest);
+    return remoteness(guess, a, largest) < remoteness(guess, b, largest);
   });
-  if (several) {
+  if (is_close(state, guess, u)) return u;
+  if (const std::optional<Symmetry> symmetry = find_symmetry(problem, state, guess);
+      symmetry && symmetry->has_fixed_point)
+    notes.warn(problem.model.messages.at({}, symmetry->message));
+  if (had_several) {
     notes.warn(
-        fmt::format("no equilibrium is close to the start values; of several, the nearest is taken: {}. "
+        fmt::format("no equilibrium is close to the start values; of several, the nearest{} is taken: {}. "
                     "`equilibria` lists them, and --init chooses one",
-                    problem.describe_state(u)));
+                    is_for_species ? " with every species of the start" : "", problem.describe_state(u)));
   }
   return u;
 }
@@ -124,7 +161,7 @@ std::optional<Vector> carry(const Problem& problem, const Vector& equilibrium,
   const End end =
       follow(corrector, node, {.bounds = {way}, .first_length = 0.05, .may_close = false}, arrival);
   if (end != End::range || arrival.last.size() == 0 ||
-      std::abs(arrival.last[n] - target[n]) > 1e-6 * (way.high - way.low)) {
+      std::abs(arrival.last[n] - target[n]) > accuracy::same_point * (way.high - way.low)) {
     return std::nullopt;
   }
   if (arrival.last[n] == target[n]) return arrival.last.head(n);
@@ -132,7 +169,7 @@ std::optional<Vector> carry(const Problem& problem, const Vector& equilibrium,
   Vector u = with_varied(arrival.last.head(n), tape, problem.parameters);
   const Vector sizes = scale.states.cwiseMax(u.head(n).cwiseAbs());
   if (EquilibriumSolver(state).solve(u, sizes) != EquilibriumSolver::Outcome::found ||
-      ((u - arrival.last).head(n).array().abs() > 1e-2 * sizes.array()).any())
+      ((u - arrival.last).head(n).array().abs() > accuracy::visible * sizes.array()).any())
     return std::nullopt;
   return u.head(n);
 }
@@ -155,27 +192,67 @@ std::optional<Vector> carried_from_the_file(const Problem& problem, Notes& notes
   return with_varied(*carried, problem.tape, problem.parameters);
 }
 
+/// Whether the equilibria near u are not isolated, at its own parameters and at those nearby.
+bool is_in_continuum(const Problem& problem, SteadyState& state, Vector u) {
+  const Vector sizes = typical_sizes(state, u);
+  EquilibriumSolver solver(state);
+  if (problem.varied_count() == 0 || !solver.is_singular(u, sizes)) return false;
+  const double rate = typical_rate(state, u);
+  for (Index k = 0; k < problem.varied_count(); ++k) {
+    double& value = u[problem.states() + k];
+    value += std::copysign((1 + scattered(k)) * accuracy::resolution * problem.width(k),
+                           problem.varied[k].low + problem.width(k) / 2 - value);
+  }
+  return solver.lies_on_continuum(u, sizes, rate);
+}
+
 /// The family may exist in only part of the range.
 std::optional<Vector> elsewhere_in_range(const Problem& problem, SteadyState& state, Vector guess,
                                          Notes& notes) {
   for (const double fraction : {0.5, 0.0, 1.0, 0.25, 0.75}) {
-    for (Index k = 0; k < problem.varied_count(); ++k) {
+    for (Index k = 0; k < problem.varied_count(); ++k)
       guess[problem.states() + k] = problem.varied[k].low + fraction * problem.width(k);
-    }
     if (!state.move_to(guess.data()) || state.evaluator().shortest_delay() < 0) continue;
-    if (std::optional<Vector> u = solve_near(problem, state, guess, notes)) {
-      notes.warn(fmt::format("there is no equilibrium at the start's parameters; starting from {}",
-                             problem.describe(&guess[problem.states()])));
-      return u;
-    }
+    Notes remarks;
+    std::optional<Vector> u = solve_near(problem, state, guess, remarks);
+    if (!u || is_in_continuum(problem, state, *u)) continue;
+    notes.warn(fmt::format("there is no isolated equilibrium at the start's parameters; starting from {}",
+                           problem.describe(parameters_of(problem.tape, guess))));
+    notes.merge(remarks);
+    return u;
   }
   return std::nullopt;
+}
+
+/// `continuum` is a point of the one that was found in place of an isolated equilibrium, if any was.
+[[noreturn]] void explain_no_start(const Problem& problem, SteadyState& state, const Vector& guess,
+                                   const std::optional<Vector>& continuum) {
+  if (const std::optional<Symmetry> symmetry = find_symmetry(problem, state, guess))
+    throw NumericalFailure(problem.model.messages.at({}, symmetry->message));
+  if (continuum) {
+    throw NumericalFailure(
+        fmt::format("the equilibria near {} form a continuum, and none that is isolated was found; "
+                    "try other start values with --init",
+                    problem.describe_state(*continuum)));
+  }
+  const std::string where = problem.options.box.empty() ? "" : " in the box";
+  const std::string cause = state.move_to(guess.data())
+                                ? "try other start values with --init"
+                                : "at the start values, " + state.evaluator().describe_failure();
+  throw NumericalFailure(
+      fmt::format("no equilibrium was found{} from {}; {}", where, problem.describe_state(guess), cause));
 }
 
 }  // namespace
 
 Vector start_guess(const Problem& problem) {
   return with_varied(problem.start_values(problem.parameters), problem.tape, problem.parameters);
+}
+
+bool is_population(const Problem& problem, SteadyState& state, const Vector& guess) {
+  const ConstVectorView start = states_of(problem.tape, guess);
+  return start.minCoeff() >= 0 && start.maxCoeff() > 0 &&
+         keeps_states_positive(state, typical_sizes(state, guess));
 }
 
 Start find_start(const Problem& problem, Notes& notes) {
@@ -189,24 +266,17 @@ Start find_start(const Problem& problem, Notes& notes) {
     u = carried_from_the_file(problem, notes);
   }
   if (!u) u = solve_near(problem, state, guess, notes);
+  std::optional<Vector> continuum;
+  if (u && is_in_continuum(problem, state, *u)) std::swap(u, continuum);
   if (!u && problem.varied_count() > 0) u = elsewhere_in_range(problem, state, guess, notes);
-  if (!u || !state.move_to(u->data())) {
-    if (!problem.proceed("")) throw NumericalFailure(std::string(interrupted_note));
-    const std::string where = problem.options.box.empty() ? "" : " in the box";
-    const std::string cause = state.move_to(guess.data())
-                                  ? "try other start values with --init"
-                                  : "at the start values, " + state.evaluator().describe_failure();
-    throw NumericalFailure(
-        fmt::format("no equilibrium was found{} from {}; {}", where, problem.describe_state(guess), cause));
-  }
+  if (!u || !state.move_to(u->data())) explain_no_start(problem, state, guess, continuum);
   if (const std::optional<Place> kink = state.evaluator().kink()) {
     notes.warn(problem.model.messages.at(
         *kink, "the equilibrium lies on this kink, where the derivative is not defined"));
   }
-  Vector widths(problem.varied_count());
-  for (Index k = 0; k < widths.size(); ++k) widths[k] = problem.width(k);
-  FamilyScale scale(state, *u, guess.head(n), widths);
-  for (const auto [index, period] : problem.phases) scale.periods.push_back({index, period});
+
+  FamilyScale scale(state, *u, guess.head(n), problem.widths());
+  scale.periods = problem.phases();
   return {*u, scale};
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "hopfline/equilibria/systems.hpp"
+#include "hopfline/equilibria/scale.hpp"
 #include "hopfline/problem/problem.hpp"
 
 namespace hopfline::detail {
@@ -17,5 +17,9 @@ Start find_start(const Problem& problem, Notes& notes);
 
 /// The start values with the problem's varied parameters appended.
 Vector start_guess(const Problem& problem);
+
+/// Whether the states look like populations: some start above zero and none below, and the model keeps them
+/// so.
+bool is_population(const Problem& problem, SteadyState& state, const Vector& guess);
 
 }  // namespace hopfline::detail

@@ -25,6 +25,16 @@ bool SteadyState::move_to(const double* u) {
   return is_finite_;
 }
 
+bool SteadyState::has_residual() const {
+  // The estimate is of first order, and the point itself is only as good as the conditioning allows.
+  constexpr double margin = 1e3;
+  const std::vector<double> errors = evaluator_.rounding_errors();
+  for (std::size_t row = 0; row < errors.size(); ++row) {
+    if (std::abs(evaluator_.output(row)) > margin * errors[row]) return true;
+  }
+  return false;
+}
+
 CharacteristicMatrix& SteadyState::matrix() {
   if (!matrix_is_current_) {
     std::copy_n(jacobian_.begin(), linearization_.coefficients.size(), linearization_.coefficients.begin());
@@ -148,6 +158,13 @@ Vector SteadyState::influence(const Vector& parameter_sizes, bool with_own) cons
     }
   }
   return sizes;
+}
+
+Vector with_varied(const Vector& states, const Tape& tape, std::span<const double> parameters) {
+  Vector u(states.size() + std::ssize(tape.varied));
+  u.head(states.size()) = states;
+  for (Index k = states.size(); k < u.size(); ++k) u[k] = parameters[tape.varied[k - states.size()]];
+  return u;
 }
 
 Vector nudged(Vector u, const Vector& sizes) {

@@ -22,6 +22,8 @@ class SteadyState {
   [[nodiscard]] Index states() const { return layout_->states; }
   [[nodiscard]] Index varied_count() const { return point_.size() - states(); }
 
+  /// Whether some rate exceeds its rounding error.
+  [[nodiscard]] bool has_residual() const;
   /// f_x, at the positions of the layout's pattern.
   [[nodiscard]] const std::vector<double>& jacobian() const { return jacobian_; }
   /// The characteristic matrix here.
@@ -62,6 +64,15 @@ class SteadyState {
   Linearization linearization_;
   ComplexVector gradient_;
 };
+
+// The parts of the unknowns u = (states, varied parameters, further unknowns) of a steady system.
+
+inline ConstVectorView states_of(const Tape& tape, const Vector& u) { return u.head(tape.states); }
+inline ConstVectorView parameters_of(const Tape& tape, const Vector& u) {
+  return u.segment(tape.states, std::ssize(tape.varied));
+}
+/// The states, followed by the values that `parameters` has for the varied ones.
+Vector with_varied(const Vector& states, const Tape& tape, std::span<const double> parameters);
 
 /// u, with its leading entries moved by about `sizes`, in no special direction.
 Vector nudged(Vector u, const Vector& sizes);

@@ -21,6 +21,7 @@ NodeId unary_slope(Graph& graph, Operation operation, NodeId self, NodeId a) {
     case Operation::negate: return graph.constant(-1);
     case Operation::exp: return self;
     case Operation::log: return inverse(a);
+    case Operation::log10: return graph.divide(graph.constant(std::numbers::log10e), a);
     case Operation::sqrt: return graph.divide(graph.constant(0.5), self);
     case Operation::sin: return graph.make(Operation::cos, a);
     case Operation::cos: return graph.negate(graph.make(Operation::sin, a));

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/runtime/accuracy.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -16,7 +18,8 @@ void apply_to_lanes(double* __restrict result, const double* a, const double* b)
 
 std::string cause_of(Operation operation, double a, double b) {
   if (operation == Operation::divide && b == 0) return a == 0 ? "0/0" : "a division by zero";
-  if (operation == Operation::log) return fmt::format("the logarithm of {:g}", a);
+  if (operation == Operation::log || operation == Operation::log10)
+    return fmt::format("the logarithm of {:g}", a);
   if (operation == Operation::sqrt) return fmt::format("the square root of {:g}", a);
   if (operation == Operation::power) return fmt::format("the power ({:g})^({:g})", a, b);
   if (std::isnan(apply(operation, a, b, 0))) return fmt::format("a function of {:g}, outside its domain", a);
@@ -110,10 +113,9 @@ std::string Evaluator::describe_failure() const {
 }
 
 std::vector<double> Evaluator::rounding_errors() const {
-  constexpr double unit = std::numeric_limits<double>::epsilon();
   std::vector<double> errors(tape_->first_result() + tape_->output_stage_end);
   for (std::size_t slot = 0; slot < tape_->slots.size(); ++slot)
-    errors[slot] = unit * std::abs(registers_[slot]);
+    errors[slot] = epsilon * std::abs(registers_[slot]);
   for (int index = tape_->parameter_stage_end; index < tape_->output_stage_end; ++index) {
     const auto& [operation, a, b, c] = tape_->instructions[index];
     const double value = registers_[tape_->first_result() + index];
@@ -128,7 +130,7 @@ std::vector<double> Evaluator::rounding_errors() const {
     const double inherited =
         is_step(operation) ? 0 : response(errors[a], 0, 0) + response(0, errors[b], errors[c]);
     errors[tape_->first_result() + index] =
-        unit * std::abs(value) + (std::isfinite(inherited) ? inherited : 0);
+        epsilon * std::abs(value) + (std::isfinite(inherited) ? inherited : 0);
   }
   std::vector<double> results;
   for (const int output : tape_->outputs) results.push_back(errors[output]);
@@ -145,7 +147,6 @@ Switch Evaluator::switch_at(int instruction) const {
 }
 
 std::optional<Place> Evaluator::kink() const {
-  constexpr double closeness = 1e-9;
   const auto size_of = [&](int index) {
     // A difference is near zero relative to its operands.
     if (index < tape_->first_result()) return std::abs(registers_[index]);
@@ -155,7 +156,7 @@ std::optional<Place> Evaluator::kink() const {
   };
   for (const int index : tape_->kinks) {
     const auto& [operation, a, b, c] = tape_->instructions[index];
-    if (switch_at(index).clearance <= closeness * std::max(size_of(a), size_of(b)))
+    if (switch_at(index).clearance <= accuracy::half_digits / 10 * std::max(size_of(a), size_of(b)))
       return tape_->places[index];
   }
   return std::nullopt;

@@ -33,6 +33,8 @@ struct ModelData {
 
   [[nodiscard]] std::vector<std::string> parameter_names() const;
   [[nodiscard]] std::vector<double> parameter_values() const;
+  /// Whether the file gives a state a history other than its start value.
+  [[nodiscard]] bool has_own_history(std::size_t state) const;
 };
 
 }  // namespace hopfline::detail

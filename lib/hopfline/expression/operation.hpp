@@ -25,6 +25,7 @@ enum class Operation : std::uint8_t {
   negate,
   exp,
   log,
+  log10,
   sqrt,
   sin,
   cos,
@@ -85,6 +86,7 @@ inline double raised(double base, double exponent) {
     case Operation::negate: return -a;
     case Operation::exp: return std::exp(a);
     case Operation::log: return std::log(a);
+    case Operation::log10: return std::log10(a);
     case Operation::sqrt: return std::sqrt(a);
     case Operation::sin: return std::sin(a);
     case Operation::cos: return std::cos(a);

@@ -77,6 +77,7 @@ Series unary_series(Operation operation, double argument, double value, int orde
   switch (operation) {
     case Operation::exp: return oscillator(value, value, 1);
     case Operation::log: return integral(power_series(x, -1, 1 / x, order));
+    case Operation::log10: return integral(power_series(x, -1, 1 / x, order), std::numbers::log10e);
     case Operation::sqrt: return power_series(x, 0.5, value, order);
     case Operation::sin: return oscillator(value, std::cos(x), -1);
     case Operation::cos: return oscillator(value, -std::sin(x), -1);

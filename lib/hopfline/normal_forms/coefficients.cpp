@@ -7,14 +7,6 @@ namespace {
 
 constexpr Exponents cubic_term = {2, 1};
 
-/// Fills in what follows from c1 and λ′.
-void derive(HopfCoefficients& hopf, double omega) {
-  hopf.l1 = hopf.c1.real() / omega;
-  hopf.beta2 = 2 * hopf.c1.real();
-  hopf.mu2 = -hopf.c1.real() / hopf.dlambda.real();
-  hopf.t2 = -(hopf.c1.imag() + hopf.mu2 * hopf.dlambda.imag()) / omega;
-}
-
 /// Solves Δ(0) x = r, or its transpose, for a real r in the range, by bordering with the null vectors.
 ComplexVector solve_in_range(const CharacteristicMatrix& matrix, const Mode& null,
                              const ComplexVector& right_side, bool transposed) {
@@ -27,9 +19,14 @@ ComplexVector solve_in_range(const CharacteristicMatrix& matrix, const Mode& nul
   values.resize(positions.size());
   const Pattern pattern(static_cast<int>(n), std::move(positions));
   BorderedSolver solver(pattern, 1);
-  solver.columns() = matrix.rate() * (transposed ? null.q : null.p).real();
-  solver.rows().leftCols(n) = (transposed ? null.p : null.q).real().transpose();
-  solver.factor(values, Vector::Ones(n + 1));
+  // Each border is the other null vector's counterpart in the balanced coordinates, so that units do not
+  // matter.
+  const Vector sizes = transposed ? Vector(matrix.balance().cwiseInverse()) : matrix.balance();
+  const Vector left = (transposed ? null.q : null.p).real().cwiseProduct(sizes).normalized();
+  const Vector right = (transposed ? null.p : null.q).real().cwiseQuotient(sizes).normalized();
+  solver.columns() = matrix.unit() * left.cwiseProduct(sizes);
+  solver.rows().leftCols(n) = right.cwiseQuotient(sizes).transpose();
+  solver.factor(values, (Vector(n + 1) << sizes, 1).finished());
   Vector solution = Vector::Zero(n + 1);
   solution.head(n) = -right_side.real();
   solver.solve(solution);
@@ -41,6 +38,13 @@ Coefficient real(std::string name, double value) { return {std::move(name), valu
 Coefficient complex(std::string name, Complex value) { return {std::move(name), value, false}; }
 
 }  // namespace
+
+void derive_from_c1(HopfCoefficients& hopf, double omega) {
+  hopf.l1 = hopf.c1.real() / omega;
+  hopf.beta2 = 2 * hopf.c1.real();
+  hopf.mu2 = -hopf.c1.real() / hopf.dlambda.real();
+  hopf.t2 = -(hopf.c1.imag() + hopf.mu2 * hopf.dlambda.imag()) / omega;
+}
 
 Criticality FirstLyapunov::criticality() const {
   if (vanishes || !std::isfinite(c1.real())) return Criticality::degenerate;
@@ -68,7 +72,7 @@ FirstLyapunov NormalForms::first_lyapunov(double omega) {
   if (!cubic_) cubic_.emplace(base_.tape(), std::vector{cubic_term});
   cubic_->compute(base_, matrix_, modes({omega}));
   const Complex c1 = cubic_->coefficient(cubic_term);
-  return {c1, std::abs(c1.real()) <= 1e-11 * cubic_->coefficient_scale(cubic_term)};
+  return {c1, std::abs(c1.real()) <= accuracy::located * cubic_->coefficient_scale(cubic_term)};
 }
 
 HopfCoefficients NormalForms::hassard(double omega, Complex dlambda) {
@@ -83,7 +87,7 @@ HopfCoefficients NormalForms::hassard(double omega, Complex dlambda) {
   // Hassard's formula for c1, solved for g21.
   hopf.g21 = 2.0 * hopf.c1 - Complex(0, 1 / omega) *
                                  (hopf.g20 * hopf.g11 - 2 * std::norm(hopf.g11) - std::norm(hopf.g02) / 3);
-  derive(hopf, omega);
+  derive_from_c1(hopf, omega);
   hopf.period_slope = hopf.t2;
   return hopf;
 }
@@ -91,11 +95,11 @@ HopfCoefficients NormalForms::hassard(double omega, Complex dlambda) {
 std::optional<HopfCoefficients> NormalForms::with_first_component_one(HopfCoefficients hopf, double omega) {
   const ComplexVector q = refiner_.mode({0, omega}).q;
   const Vector balanced = q.cwiseAbs().cwiseQuotient(matrix_.balance());
-  if (balanced[0] <= 1e-10 * balanced.sum()) return std::nullopt;
+  if (balanced[0] <= 10 * accuracy::located * balanced.sum()) return std::nullopt;
   const double stretch = 1 / q[0].real();
   for (Complex* quadratic : {&hopf.g20, &hopf.g11, &hopf.g02}) *quadratic *= stretch;
   for (Complex* cubic : {&hopf.g21, &hopf.c1}) *cubic *= stretch * stretch;
-  derive(hopf, omega);
+  derive_from_c1(hopf, omega);
   hopf.period_slope = hopf.t2;
   return hopf;
 }
@@ -103,7 +107,7 @@ std::optional<HopfCoefficients> NormalForms::with_first_component_one(HopfCoeffi
 HopfCoefficients with_time_in_delays(HopfCoefficients hopf, double omega, double delay, double delay_slope) {
   for (Complex* rate : {&hopf.g20, &hopf.g11, &hopf.g02, &hopf.g21, &hopf.c1}) *rate *= delay;
   hopf.dlambda = delay * hopf.dlambda + Complex(0, omega * delay_slope);
-  derive(hopf, omega * delay);
+  derive_from_c1(hopf, omega * delay);
   return hopf;
 }
 
@@ -135,21 +139,21 @@ std::vector<Coefficient> NormalForms::hopf_hopf(double omega1, double omega2) {
   const std::vector<Exponents> targets = {{2, 1, 0, 0}, {1, 0, 1, 1}, {1, 1, 1, 0}, {0, 0, 2, 1}};
   const Reduction reduction = reduced(targets, {omega1, omega2});
   const auto g = [&](std::size_t index) { return reduction.coefficient(targets[index]); };
-  return {complex("g2100", g(0)),
-          complex("g1011", g(1)),
-          complex("g1110", g(2)),
-          complex("g0021", g(3)),
-          real("theta", g(1).real() / g(3).real()),
-          real("delta", g(2).real() / g(0).real())};
+  return {complex("g2100", g(0)), complex("g1011", g(1)), complex("g1110", g(2)), complex("g0021", g(3))};
 }
 
-// With the Jordan chain φ0 = q0, φ1 = q1 + θ q0 and its dual p1, p0:
-// a2 = ½ p1 B(φ0, φ0) and b2 = p0 B(φ0, φ0) + p1 B(φ0, φ1).
-std::vector<Coefficient> NormalForms::bogdanov_takens() {
+// Take the Jordan chain φ0 = q0, φ1 = q1 + θ q0 and its dual p1, p0. Let N_jk be the coefficient of x^j y^k
+// in the right-hand side on the manifold x φ0 + y φ1 + x² h20 + xy h11. Then
+//
+//     a2 = p1 N20,   b2 = 2 p0 N20 + p1 N11,   a3 = p1 N30,   b3 = 3 p0 N30 + p1 N21.
+//
+// The last two hold where a2 = b2 = 0, with Δ(0) h20 = N20, h11 = v + 2θ h20 and Δ(0) v = N11 − 2 Δ′(0) h20.
+std::vector<Coefficient> NormalForms::bogdanov_takens(bool is_symmetric) {
   const Tape& tape = base_.tape();
   const Mode null = refiner_.null_vectors(0);
   Index first = 0;
-  while (first + 1 < null.q.size() && modulus(null.q[first]) < 1e-9) ++first;
+  const Vector balanced = null.q.cwiseAbs().cwiseQuotient(matrix_.balance());
+  while (first + 1 < balanced.size() && balanced[first] < accuracy::half_digits * balanced.sum()) ++first;
   const ComplexVector q0 = null.q * (null.q[first].real() < 0 ? -1.0 : 1.0);
   const ComplexVector& p1 = null.p;
   ComplexVector image;
@@ -163,7 +167,7 @@ std::vector<Coefficient> NormalForms::bogdanov_takens() {
                           matrix_.form(3, p1, q0) / 6.0;
   q1 -= overlap / pairing * q0;
 
-  JetEvaluator jets(tape, Monomials({{2, 0}, {1, 1}}));
+  JetEvaluator jets(tape, Monomials({{3, 0}, {2, 1}}));
   const auto at = [&](int index, const Exponents& powers) -> Complex& {
     return jets[index][jets.monomials().find(powers).value_or(0)];
   };
@@ -172,14 +176,30 @@ std::vector<Coefficient> NormalForms::bogdanov_takens() {
     at(slot, {1, 0}) = q0[state];
     at(slot, {0, 1}) = q1[state] - base_.delay(lag) * q0[state];
   }
+  const auto forcing = [&](const Exponents& powers) {
+    ComplexVector terms(tape.states);
+    for (int row = 0; row < tape.states; ++row) terms[row] = at(tape.outputs[row], powers);
+    return terms;
+  };
+  const auto of_order = [&](int order) -> std::vector<Coefficient> {
+    const ComplexVector pure = forcing({order, 0});
+    const Complex mixed = 1.0 * order * bilinear(p0, pure) + bilinear(p1, forcing({order - 1, 1}));
+    return {real("a" + std::to_string(order), (bilinear(p1, pure) / pairing).real()),
+            real("b" + std::to_string(order), (mixed / pairing).real())};
+  };
   jets.run(base_, false);
-  Complex a2 = 0;
-  Complex b2 = 0;
-  for (int row = 0; row < tape.states; ++row) {
-    a2 += p1[row] * at(tape.outputs[row], {2, 0});
-    b2 += 2.0 * p0[row] * at(tape.outputs[row], {2, 0}) + p1[row] * at(tape.outputs[row], {1, 1});
+  if (!is_symmetric) return of_order(2);
+
+  const ComplexVector h20 = solve_in_range(matrix_, null, forcing({2, 0}), false);
+  matrix_.multiply(1, h20, image);
+  const ComplexVector v = solve_in_range(matrix_, null, forcing({1, 1}) - 2.0 * image, false);
+  for (int slot = 0; slot < static_cast<int>(tape.slots.size()); ++slot) {
+    const auto [state, lag] = tape.slots[slot];
+    at(slot, {2, 0}) = h20[state];
+    at(slot, {1, 1}) = v[state] - 2 * base_.delay(lag) * h20[state];
   }
-  return {real("a2", (a2 / pairing).real()), real("b2", (b2 / pairing).real())};
+  jets.run(base_, false);
+  return of_order(3);
 }
 
 }  // namespace hopfline::detail

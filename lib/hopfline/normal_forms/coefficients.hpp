@@ -34,7 +34,8 @@ class NormalForms {
   std::vector<Coefficient> steady(bool with_cubic);
   std::vector<Coefficient> zero_hopf(double omega);
   std::vector<Coefficient> hopf_hopf(double omega1, double omega2);
-  std::vector<Coefficient> bogdanov_takens();
+  /// a2 and b2, or a3 and b3 if a symmetry makes those vanish.
+  std::vector<Coefficient> bogdanov_takens(bool is_symmetric);
 
  private:
   std::vector<Mode> modes(std::initializer_list<double> frequencies);
@@ -45,6 +46,9 @@ class NormalForms {
   RootRefiner refiner_;
   std::optional<Reduction> cubic_;  // Kept, since a Hopf curve needs it at every point.
 };
+
+/// Fills in l₁, β₂, μ₂ and T₂, which follow from c₁ and λ′.
+void derive_from_c1(HopfCoefficients& hopf, double omega);
 
 /// The same Hopf point after time is divided by `delay`, which changes with the parameter at `delay_slope`.
 HopfCoefficients with_time_in_delays(HopfCoefficients hopf, double omega, double delay, double delay_slope);

@@ -22,8 +22,8 @@ ComplexVector solve_at_root(CharacteristicMatrix& matrix, const Mode& mode, cons
   // Iterative refinement with factors from beside the root, where they are regular.
   constexpr int passes = 4;
   const double scale =
-      std::max(modulus(mode.lambda), std::min(1e-2 * matrix.rate(), 1 / matrix.longest_delay()));
-  matrix.factor(mode.lambda + 1e-6 * (scale > 0 ? scale : 1));
+      std::max(modulus(mode.lambda), std::min(accuracy::visible * matrix.rate(), 1 / matrix.longest_delay()));
+  matrix.factor(mode.lambda + accuracy::same_point * (scale > 0 ? scale : matrix.unit()));
   matrix.move_to(mode.lambda);
   ComplexVector solution = ComplexVector::Zero(matrix.size());
   ComplexVector correction;

@@ -48,7 +48,8 @@ void BorderedSolver::factor(std::span<const double> core_values, const Vector& s
     return;
   }
 
-  constexpr double shift = 1e-11;
+  // Well above rounding, so that the shifted block is regular, and each refinement still gains many digits.
+  constexpr double shift = 100 * accuracy::rounding;
   sizes_ = sizes;
   std::vector<double> shifted = values_;
   for (Index i = 0; i < n; ++i) shifted[shifted.size() - n + i] += shift / (row_scales_[i] * sizes[i]);
@@ -77,7 +78,9 @@ void BorderedSolver::solve(VectorView vector) {
   for (int pass = 0; pass < most_refinements; ++pass) {
     eliminate(residual);
     solution += residual;
-    if (residual.cwiseQuotient(sizes_).norm() <= 1e-9 * solution.cwiseQuotient(sizes_).norm()) break;
+    if (residual.cwiseQuotient(sizes_).norm() <=
+        accuracy::half_digits / 10 * solution.cwiseQuotient(sizes_).norm())
+      break;
     residual = vector;
     for (std::size_t k = 0; k < values_.size(); ++k) {
       residual[core_->positions[k].row] -= values_[k] * solution[core_->positions[k].column];

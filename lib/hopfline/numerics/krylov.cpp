@@ -5,6 +5,8 @@
 
 #include <Eigen/Jacobi>
 
+#include "hopfline/runtime/supervisor.hpp"
+
 namespace hopfline::detail {
 
 Krylov::Krylov(LinearMap map, const Vector& start)
@@ -18,6 +20,7 @@ double Krylov::extend() {
     basis_.conservativeResize(Eigen::NoChange, 2 * known);
     hessenberg_.conservativeResizeLike(Matrix::Zero(2 * known, 2 * known));
   }
+  count_work(100.0 * static_cast<double>(basis_.rows() * known));
   auto next = basis_.col(known);
   map_(basis_.col(known - 1), next);
   // Repeated until it no longer cancels. Twice is not enough where the image is in the basis to within
@@ -29,7 +32,7 @@ double Krylov::extend() {
     hessenberg_.col(known - 1).head(known) += overlaps_;
   }
   const double length = hessenberg_(known, known - 1) = next.norm();
-  broke_down_ = !(length > 1e-100);
+  broke_down_ = !std::isnormal(length * length);
   if (!broke_down_) next /= length;
   return length;
 }
@@ -39,7 +42,7 @@ Vector Krylov::solve(LinearMap map, const Vector& right_side) {
   Krylov krylov(std::move(map), right_side);
   std::vector<Eigen::JacobiRotation<double>> rotations;
   Vector projected = Vector::Unit(right_side.size() + 1, 0);
-  while (!krylov.is_exhausted() && std::abs(projected[krylov.dimension_]) > 1e-12) {
+  while (!krylov.is_exhausted() && std::abs(projected[krylov.dimension_]) > 10 * accuracy::rounding) {
     const Index last = krylov.dimension_;
     krylov.extend();
     auto column = krylov.hessenberg_.col(last);

@@ -4,10 +4,17 @@
 #include <numbers>
 #include <type_traits>
 
+#include "hopfline/runtime/supervisor.hpp"
+
 namespace hopfline::detail {
 namespace {
 
+// Callers scale their matrices to a size near 1. Its square, and the product of five reciprocals, stay
+// finite.
 constexpr double tiny_pivot = 1e-60;
+
+// The operations of a sparse factorisation for each entry, as is usual on a grid.
+constexpr int sparse_fill = 200;
 
 /// Calls `action` with the size as a constant if it is small, and with 0 otherwise.
 template <class Action>
@@ -73,6 +80,7 @@ void Lu<Scalar>::set_scales(const Vector& rows, const Vector& columns) {
 
 template <class Scalar>
 void Lu<Scalar>::scatter(std::span<const Scalar> values, std::vector<Scalar>& storage) const {
+  count_work(static_cast<double>(storage.size()) * (sparse_ ? sparse_fill : pattern_->bandwidth + 1));
   std::fill(storage.begin(), storage.end(), Scalar{});
   for (std::size_t k = 0; k < values.size(); ++k) {
     storage[sparse_ ? k : pattern_->offsets[k]] += entry_scales_[k] * values[k];
@@ -198,7 +206,7 @@ LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::
     const Scalar inverse_pivot = factors_[shape.at(k, k)];
     slope += slopes_[shape.at(k, k)] * inverse_pivot;
     inverse *= pivots_[k] == k ? inverse_pivot : -inverse_pivot;
-    if (const double size = magnitude(inverse); size > 1e60 || size < 1e-60) {
+    if (const double size = magnitude(inverse); size > 1 / tiny_pivot || size < tiny_pivot) {
       log_scale += std::log(size);
       inverse /= size;
     }

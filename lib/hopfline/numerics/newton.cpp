@@ -1,5 +1,7 @@
 #include "hopfline/numerics/newton.hpp"
 
+#include <utility>
+
 #include <kinsol/kinsol.h>
 
 #include "hopfline/numerics/sundials.hpp"
@@ -7,45 +9,47 @@
 namespace hopfline::detail {
 namespace {
 
-// Convergence is quadratic, so the error after such a step is near rounding.
-constexpr double step_tolerance = 1e-8;
 constexpr int most_factorisations = 8;
+// The largest ratios of a step to the one before that are worth going on with. Old factors are renewed when
+// they gain less than half a digit a step. With fresh ones, a shorter continuation step is cheaper than
+// waiting.
+constexpr double contraction_with_old_factors = 0.3;
+constexpr double contraction_with_fresh_factors = 2;
 
 }  // namespace
 
 struct Newton::Kinsol {
   Kinsol(NewtonProblem& problem, Index size)
       : problem(problem),
-        bridge(size, [this](VectorView vector) { solve_linear(vector); }),
+        bridge(size, [this](VectorView vector) { return solve_linear(vector); }),
         unknowns(bridge.make_vector()),
         unknown_scales(bridge.make_vector()),
         residual_scales(bridge.make_vector()),
         memory(KINCreate(bridge.context())) {}
 
-  void solve_linear(VectorView vector) {
+  /// Refuses a step that does not promise convergence, before KINSOL takes it.
+  bool solve_linear(VectorView vector) {
     problem.solve(vector);
     const double step = vector.cwiseProduct(view(unknown_scales)).cwiseAbs().maxCoeff();
-    // Steps that grow will not converge, and a shorter continuation step is cheaper than waiting.
-    diverging = step > 1 || (step > contraction * last_step && step > 100 * step_tolerance);
+    const double contraction = std::exchange(has_fresh_factors, false) ? contraction_with_fresh_factors
+                                                                       : contraction_with_old_factors;
+    // Rounding makes the ratio of very small steps meaningless.
+    if (!(step <= 1) || (step > contraction * last_step && step > accuracy::same_point)) return false;
     last_step = step;
-    current = current && step <= 4 * step_tolerance;
+    return true;
   }
 
   static int evaluate(N_Vector unknowns, N_Vector residual, void* data) {
     Kinsol& self = *static_cast<Kinsol*>(data);
     Eigen::Map<Vector> result = view(residual);
-    if (self.current && self.last_step <= step_tolerance) {
-      result.setZero();  // Converged: KINSOL only asks in order to test it.
-      return 0;
-    }
-    return !self.diverging && self.problem.residual(view(unknowns), result) ? 0 : -1;
+    return self.bridge.guard([&] { return self.problem.residual(view(unknowns), result) ? 0 : -1; });
   }
 
   static int factor(N_Vector unknowns, N_Vector /*residual*/, SUNMatrix /*matrix*/, void* data,
                     N_Vector /*work*/, N_Vector /*more_work*/) {
     Kinsol& self = *static_cast<Kinsol*>(data);
-    self.current = true;
-    return self.problem.factor(view(unknowns)) ? 0 : -1;
+    self.has_fresh_factors = true;
+    return self.bridge.guard([&] { return self.problem.factor(view(unknowns)) ? 0 : -1; });
   }
 
   NewtonProblem& problem;
@@ -55,9 +59,7 @@ struct Newton::Kinsol {
   N_Vector residual_scales;
   void* memory;
   double last_step = infinity;
-  double contraction = 0;  ///< The largest ratio of successive steps that is worth going on with.
-  bool diverging = false;
-  bool current = false;  ///< Whether the factors belong to the present iterate, within the tolerance.
+  bool has_fresh_factors = false;
 };
 
 Newton::Newton(NewtonProblem& problem, Index size, int reuse)
@@ -70,11 +72,15 @@ Newton::Newton(NewtonProblem& problem, Index size, int reuse)
   SundialsBridge::silence_kinsol(memory);
   KINSetUserData(memory, kinsol_.get());
   KINSetJacFn(memory, Kinsol::factor);
+  // KINSOL keeps factors only while it monitors the residual. The size of a residual depends on units, so the
+  // monitor is asked no earlier than new factors are due, and `solve_linear` judges by the steps.
   KINSetMaxSetupCalls(memory, reuse);
-  KINSetNoResMon(memory, SUNTRUE);
+  KINSetMaxSubSetupCalls(memory, reuse);
   KINSetNumMaxIters(memory, most_factorisations + 3L * (reuse - 1));
+  // For the same reason only a residual of exactly zero counts. KINSOL measures a step against the scale plus
+  // the unknown, which is up to twice the scale.
   KINSetFuncNormTol(memory, std::numeric_limits<double>::min());
-  KINSetScaledStepTol(memory, step_tolerance / 2);
+  KINSetScaledStepTol(memory, accuracy::half_digits / 2);
   KINSetMaxNewtonStep(memory, std::numeric_limits<double>::max());
 }
 
@@ -82,24 +88,28 @@ Newton::~Newton() { KINFree(&kinsol_->memory); }
 
 Index Newton::size() const { return view(kinsol_->unknowns).size(); }
 
-bool Newton::attempt(const Vector& guess, bool with_old_factors) {
+int Newton::attempt(const Vector& guess, bool with_old_factors) {
   Kinsol& kinsol = *kinsol_;
   view(kinsol.unknowns) = guess;
   kinsol.last_step = infinity;
-  kinsol.diverging = kinsol.current = false;
-  kinsol.contraction = with_old_factors ? 0.3 : 2;
   KINSetNoInitSetup(kinsol.memory, static_cast<int>(with_old_factors));
-  return KINSol(kinsol.memory, kinsol.unknowns, KIN_NONE, kinsol.unknown_scales, kinsol.residual_scales) >= 0;
+  const int status =
+      KINSol(kinsol.memory, kinsol.unknowns, KIN_NONE, kinsol.unknown_scales, kinsol.residual_scales);
+  kinsol.bridge.rethrow();
+  return status;
 }
 
 bool Newton::solve(Vector& unknowns, const Vector& sizes) {
   Kinsol& kinsol = *kinsol_;
   view(kinsol.unknown_scales) = sizes.cwiseMax(unknowns.cwiseAbs()).cwiseInverse();
-  const bool converged = (has_factors_ && attempt(unknowns, true)) || attempt(unknowns, false);
-  has_factors_ = converged && keeps_factors_;
-  if (!converged) return false;
+  const bool had_factors = std::exchange(has_factors_, false);
+  int status = attempt(unknowns, had_factors);
+  if (status < 0 && had_factors) status = attempt(unknowns, false);
+  if (status < 0) return false;
+  has_factors_ = keeps_factors_;
   unknowns = view(kinsol.unknowns);
-  return kinsol.current || kinsol.problem.factor(unknowns);
+  // KINSOL accepts a small step only from fresh factors, but a zero residual from any.
+  return status == KIN_STEP_LT_STPTOL || kinsol.problem.factor(unknowns);
 }
 
 }  // namespace hopfline::detail

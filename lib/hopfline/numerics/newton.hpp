@@ -35,7 +35,8 @@ class Newton {
  private:
   struct Kinsol;
 
-  bool attempt(const Vector& guess, bool with_old_factors);
+  /// Returns the status of KINSOL.
+  int attempt(const Vector& guess, bool with_old_factors);
 
   std::unique_ptr<Kinsol> kinsol_;
   bool keeps_factors_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "hopfline/runtime/accuracy.hpp"
+
 namespace hopfline::detail {
 
 std::array<double, 2> turning_points(const Cubic<double>& cubic) {
@@ -20,7 +22,7 @@ std::array<double, 2> turning_points(const Cubic<double>& cubic) {
 
 double crossing(const Cubic<double>& cubic, double level) {
   const auto height = [&](double s) { return cubic(s) - level; };
-  return find_zero(height, {0, height(0)}, {1, height(1)}, 1e-14).value_or(0.5);
+  return find_zero(height, {0, height(0)}, {1, height(1)}, accuracy::rounding).value_or(0.5);
 }
 
 std::optional<double> find_zero(const std::function<std::optional<double>(double)>& function, Sample low,

@@ -52,7 +52,7 @@ void SparseLu<Scalar>::factor(std::span<const Scalar> values, bool may_exchange)
   lu.factorize(lu.matrix);
   if (lu.info() == Eigen::Success) return;
   // Exactly singular, as at a root: move off it by a rounding error.
-  const double nudge = 4 * epsilon * std::max(lu.matrix.coeffs().abs().maxCoeff(), 1e-60);
+  const double nudge = 4 * epsilon * std::max(lu.matrix.coeffs().abs().maxCoeff(), epsilon);
   for (Index index = 0; index < lu.matrix.cols(); ++index) lu.matrix.coeffRef(index, index) += nudge;
   lu.factorize(lu.matrix);
 }

@@ -1,6 +1,7 @@
 #include "hopfline/numerics/sundials.hpp"
 
 #include <new>
+#include <utility>
 
 #include <cvode/cvode.h>
 #include <kinsol/kinsol.h>
@@ -30,8 +31,10 @@ void use_eigen_kernels(N_Vector_Ops ops) {
   ops->nvmaxnorm = [](N_Vector x) { return view(x).cwiseAbs().maxCoeff(); };
   ops->nvmin = [](N_Vector x) { return view(x).minCoeff(); };
   ops->nvwl2norm = [](N_Vector x, N_Vector w) { return view(x).cwiseProduct(view(w)).norm(); };
+  // CVODE measures every error with this. A root mean square would let idle states dilute the error of the
+  // others.
   ops->nvwrmsnorm = [](N_Vector x, N_Vector w) {
-    return std::sqrt(view(x).cwiseProduct(view(w)).squaredNorm() / static_cast<double>(view(x).size()));
+    return view(x).cwiseProduct(view(w)).cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
   };
   ops->nvscaleaddmulti = [](int count, double* a, N_Vector x, N_Vector* y, N_Vector* z) {
     for (int k = 0; k < count; ++k) view(z[k]) = a[k] * view(x) + view(y[k]);
@@ -56,7 +59,7 @@ Eigen::Map<Vector> view(N_Vector vector) {
   return {content->data, static_cast<Index>(content->length)};
 }
 
-SundialsBridge::SundialsBridge(Index size, std::function<void(VectorView)> solve)
+SundialsBridge::SundialsBridge(Index size, std::function<bool(VectorView)> solve)
     : size_(size), solve_(std::move(solve)) {
 #if SUNDIALS_VERSION_MAJOR < 7
   SUNContext_Create(nullptr, &context_);
@@ -73,8 +76,8 @@ SundialsBridge::SundialsBridge(Index size, std::function<void(VectorView)> solve
   solver_->ops->solve = [](SUNLinearSolver self, SUNMatrix, N_Vector solution, N_Vector right_side, double) {
     Eigen::Map<Vector> vector = view(solution);
     vector = view(right_side);
-    static_cast<SundialsBridge*>(self->content)->solve_(vector);
-    return vector.allFinite() ? 0 : SUNLS_LUFACT_FAIL;
+    SundialsBridge& bridge = *static_cast<SundialsBridge*>(self->content);
+    return bridge.guard([&] { return bridge.solve_(vector) && vector.allFinite() ? 0 : SUNLS_LUFACT_FAIL; });
   };
 }
 
@@ -83,6 +86,10 @@ SundialsBridge::~SundialsBridge() {
   SUNLinSolFreeEmpty(solver_);
   SUNMatFreeEmpty(matrix_);
   SUNContext_Free(&context_);
+}
+
+void SundialsBridge::rethrow() {
+  if (exception_) std::rethrow_exception(std::exchange(exception_, nullptr));
 }
 
 N_Vector SundialsBridge::make_vector() {

@@ -1,10 +1,13 @@
 #pragma once
 
 #include <complex>
-#include <limits>
-#include <stdexcept>
+#include <cstdint>
+#include <vector>
 
 #include <Eigen/Core>
+
+#include "hopfline/runtime/accuracy.hpp"
+#include "hopfline/runtime/failure.hpp"
 
 namespace hopfline::detail {
 
@@ -17,20 +20,13 @@ using ComplexMatrix = Eigen::MatrixXcd;
 using VectorView = Eigen::Ref<Vector>;
 using ConstVectorView = Eigen::Ref<const Vector>;
 
-inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline Eigen::Map<const Vector> as_vector(const std::vector<double>& values) {
+  return {values.data(), static_cast<Index>(values.size())};
+}
 
-/// Ends one analysis, which then returns what it has, marked incomplete.
-class NumericalFailure : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
-/// A discretisation would be larger than its stated limit.
-class TooLarge : public NumericalFailure {
- public:
-  using NumericalFailure::NumericalFailure;
-};
+inline std::vector<double> as_list(ConstVectorView values) {
+  return {values.data(), values.data() + values.size()};
+}
 
 /// |z| without the guard against overflow that makes std::abs slow.
 inline double modulus(Complex z) { return std::sqrt(z.real() * z.real() + z.imag() * z.imag()); }

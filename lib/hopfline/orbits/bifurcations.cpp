@@ -53,7 +53,8 @@ class BifurcationFinder {
     } else if (change == 0) {
       // One multiplier may have left as another entered, or two may only have met outside the circle.
       if (have_swapped(here_, next)) return false;
-      return signature(here_) == signature(next) || step.length() < 1e-2 * room_between(here_, next) ||
+      return signature(here_) == signature(next) ||
+             step.length() < accuracy::visible * room_between(here_, next) ||
              std::min(modulus(here_[before - 1]), modulus(next[before - 1])) > 1.1;
     } else {
       const Floquet& outside = change > 0 ? next : here_;
@@ -61,7 +62,9 @@ class BifurcationFinder {
       // A small orbit's own multiplier leaves 1 too slowly to be seen at once.
       if (std::abs(change) == 1 && first.real() > 0 && (is_on_circle(here_) || is_on_circle(next)))
         return true;
-      if (std::abs(modulus(outside[index + std::abs(change) - 1]) / modulus(first) - 1) > 1e-7) return false;
+      if (std::abs(modulus(outside[index + std::abs(change) - 1]) / modulus(first) - 1) >
+          promised_orbit_error)
+        return false;
       event = locate_crossing(step, next, index);
     }
     if (event) events.push_back(*event);
@@ -73,7 +76,7 @@ class BifurcationFinder {
   static bool is_vertical(const Step& step) {
     const Cubic<double> path = step.component(step.to.u.size() - 1);
     return std::abs(path.start_slope) + std::abs(path.end_slope) <
-           1e-6 * step.length() * step.corrector().scaling().sizes.tail(1)[0];
+           accuracy::same_point * step.length() * step.corrector().scaling().sizes.tail(1)[0];
   }
 
   std::optional<OrbitEvent> locate_crossing(const Step& step, const Floquet& next, int index) {
@@ -88,13 +91,13 @@ class BifurcationFinder {
       // canard.
       const bool vertical = is_vertical(step);
       const std::optional<Located> at =
-          vertical ? step.locate(excess, start, end, {}, 1e-7)
+          vertical ? step.locate(excess, start, end, {}, promised_orbit_error)
                    : step.locate_singular(excess, start.value / (start.value - end.value));
       // The multiplier on the circle may be another than the one that ends up in its place.
       if (!at || (!vertical && system_.multipliers_at(at->u)[index].real() < 0.9)) return std::nullopt;
       return OrbitEvent{*at, vertical ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
     }
-    const std::optional<Located> at = step.locate(excess, start, end, {}, 1e-9);
+    const std::optional<Located> at = step.locate(excess, start, end, {}, promised_orbit_error / 100);
     if (!at) return std::nullopt;
     const Complex critical = system_.multipliers_at(at->u)[index];
     if ((critical.imag() == 0) != (outer.imag() == 0) || (critical.imag() == 0 && critical.real() > 0))
@@ -108,10 +111,10 @@ class BifurcationFinder {
     const TestFunction slope = [&](double, const Vector&) {
       return step.length() * step.corrector().tangent(step.chord())[last];
     };
-    const std::optional<Located> at =
-        stability_changes
-            ? step.locate(slope, {0, path.start_slope}, {1, path.end_slope}, turning_points(path)[0], 1e-8)
-            : step.locate_turn(last);
+    const std::optional<Located> at = stability_changes
+                                          ? step.locate(slope, {0, path.start_slope}, {1, path.end_slope},
+                                                        turning_points(path)[0], promised_orbit_error / 10)
+                                          : step.locate_turn(last);
     if (!at) return std::nullopt;
     return OrbitEvent{*at, stability_changes ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
   }

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "hopfline/runtime/supervisor.hpp"
+
 namespace hopfline::detail {
 
 Collocation::Collocation(const Problem& problem, Mesh mesh)
@@ -62,10 +64,6 @@ std::vector<double> Collocation::delays() const {
   return delays;
 }
 
-double Collocation::least_resolved_multiplier() const {
-  return std::pow(0.5, period_ / std::max(period_, scalar_.longest_delay()));
-}
-
 Vector Collocation::flow() const {
   Matrix flow(slopes_.rows(), mesh_.nodes());
   for (int node = 0; node < mesh_.nodes(); ++node)
@@ -80,7 +78,8 @@ void Collocation::explain_failure(int lane) {
 }
 
 bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
-  constexpr double most_periods = 1e4;
+  constexpr double most_periods = 1e4;  // In one delay, all of which the history holds.
+  count_work(static_cast<double>(tape().instructions.size()) * mesh_.nodes());
   const Tape& code = tape();
   const Eigen::Map<const Matrix> x = profile(u.data());
   const double period = period_ = u[u.size() - 2];

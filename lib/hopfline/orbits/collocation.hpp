@@ -8,6 +8,15 @@
 
 namespace hopfline::detail {
 
+/// The relative error to which the mesh holds an orbit and its trivial multiplier.
+inline constexpr double promised_orbit_error = 10 * accuracy::half_digits;
+
+/// The modulus down to which the mesh is to resolve multipliers. They crowd towards the circle as the delay
+/// outgrows the period.
+inline double least_resolved_multiplier(double period, double delay) {
+  return std::pow(0.5, period / std::max(period, delay));
+}
+
 /// The equations h (x′ − T f(x(t), x(t − τ/T))) = 0 at the nodes of a mesh, where h is the interval's width,
 /// in u = (profile, T, p). After `evaluate` it holds their derivatives as well.
 class Collocation {
@@ -21,9 +30,9 @@ class Collocation {
 
   [[nodiscard]] double period() const { return period_; }
   [[nodiscard]] std::vector<double> delays() const;
-  /// The modulus down to which the mesh is to resolve multipliers. They crowd towards the circle as the delay
-  /// outgrows the period.
-  [[nodiscard]] double least_resolved_multiplier() const;
+  [[nodiscard]] double least_resolved_multiplier() const {
+    return detail::least_resolved_multiplier(period_, scalar_.longest_delay());
+  }
   [[nodiscard]] bool has_delay() const { return scalar_.longest_delay() > 0; }
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }

@@ -8,6 +8,18 @@
 namespace hopfline::detail {
 namespace {
 
+// Values of `smallness` for `dominant_space`. The usual one gives the six largest multipliers their digits.
+// One start vector meets a double multiplier once, and each twin grows out of rounding, up to sixteen digits
+// later.
+constexpr double usual_smallness = 1e-25;
+constexpr double smallness_with_twins = 1e-36;
+constexpr double smallness_with_many_twins = 1e-200;
+// A multiplier below this says nothing that a user needs.
+constexpr double least_shown = 1e-3;
+// If perturbations grow by more within a period, the error of the mesh shows in the trivial multiplier on any
+// mesh.
+constexpr double great_growth = 1e3;
+
 LinearMap monodromy(const Propagator& propagator) {
   return [&](ConstVectorView history, VectorView later) { propagator.advance(history, later); };
 }
@@ -38,7 +50,7 @@ std::vector<Complex> by_falling_modulus(const ComplexVector& values) {
 bool has_repeats(const std::vector<Complex>& sorted) {
   for (std::size_t i = 0; i < sorted.size() && modulus(sorted[i]) > 0.2; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      if (modulus(sorted[i] - sorted[j]) < 1e-8 * modulus(sorted[i])) return true;
+      if (modulus(sorted[i] - sorted[j]) < accuracy::half_digits * modulus(sorted[i])) return true;
     }
   }
   return false;
@@ -48,8 +60,8 @@ bool has_repeats(const std::vector<Complex>& sorted) {
 void trim(std::vector<Complex>& sorted, double least) {
   constexpr std::size_t usual = 6;
   std::size_t kept = 0;
-  while (kept < sorted.size() &&
-         (modulus(sorted[kept]) > least || (kept < usual && (kept < 2 || modulus(sorted[kept]) > 1e-3))))
+  while (kept < sorted.size() && (modulus(sorted[kept]) > least ||
+                                  (kept < usual && (kept < 2 || modulus(sorted[kept]) > least_shown))))
     ++kept;
   if (kept > 0 && kept < sorted.size() && sorted[kept - 1].imag() > 0) ++kept;
   sorted.resize(kept);
@@ -62,12 +74,13 @@ Floquet across_the_flow(const Propagator& propagator, double error) {
   const auto advance = [&](ConstVectorView history, VectorView later) {
     propagator.advance_across(flow, history, later);
   };
-  const Matrix hessenberg = dominant_space(advance, propagator.history_size(), 1e-36).projection();
+  const Matrix hessenberg =
+      dominant_space(advance, propagator.history_size(), smallness_with_twins).projection();
   std::vector<Complex> others = by_falling_modulus(eigenvalues(hessenberg));
   if (others.empty()) return {{}, {}, error, false};
   others.pop_back();  // The flow's, now zero.
   // Beside a huge multiplier, the rest are rounding noise.
-  const double noise = 1e4 * epsilon * hessenberg.norm();
+  const double noise = 20 * accuracy::rounding * hessenberg.norm();
   const bool is_reliable = noise < 0.1 || (others.size() == 1 && modulus(others[0]) > noise);
   std::erase_if(others, [&](Complex mu) { return modulus(mu) < noise; });
   const double least = propagator.collocation().least_resolved_multiplier();
@@ -90,7 +103,9 @@ Floquet from_the_trace(const Collocation& collocation) {
   }
   const double exponent = weights.dot(trace.reshaped(mesh.degree(), mesh.intervals()).rowwise().sum());
   const Complex other = std::exp(std::min(exponent, 300.0));
-  return {exponent > 0 ? std::vector<Complex>{other, 1} : std::vector<Complex>{1, other}, {other}, 1e-9};
+  return {exponent > 0 ? std::vector<Complex>{other, 1} : std::vector<Complex>{1, other},
+          {other},
+          promised_orbit_error / 100};
 }
 
 }  // namespace
@@ -103,12 +118,13 @@ int Floquet::unstable() const {
 Floquet floquet(const Propagator& propagator) {
   const bool may_be_symmetric = propagator.collocation().tape().states > 1;
   const Index size = propagator.history_size();
-  // One start vector meets a double multiplier once; its twin grows out of rounding, sixteen digits later.
+
   std::vector<Complex> values = by_falling_modulus(eigenvalues(
-      dominant_space(monodromy(propagator), size, may_be_symmetric ? 1e-36 : 1e-25).projection()));
+      dominant_space(monodromy(propagator), size, may_be_symmetric ? smallness_with_twins : usual_smallness)
+          .projection()));
   if (may_be_symmetric && has_repeats(values)) {
-    values =
-        by_falling_modulus(eigenvalues(dominant_space(monodromy(propagator), size, 1e-200).projection()));
+    values = by_falling_modulus(
+        eigenvalues(dominant_space(monodromy(propagator), size, smallness_with_many_twins).projection()));
   }
   const double least = propagator.collocation().least_resolved_multiplier();
   trim(values, least);
@@ -131,23 +147,25 @@ Floquet floquet(const Propagator& propagator) {
   const auto second = nearest_to_one();
   if (second != others.end() && modulus(*second - 1.0) < near && (*second + trivial).imag() == 0) {
     const double other = modulus(*second - 1.0);
-    result.error = other < 1e-8 ? other : result.error * other / near;
+    result.error = other < accuracy::half_digits ? other : result.error * other / near;
     *second += trivial - 1.0;
     std::stable_sort(others.begin(), others.end(),
                      [](Complex a, Complex b) { return std::norm(a) > std::norm(b); });
   }
   // On a mesh that is merely coarse, the plain multipliers are the more accurate.
-  const bool is_ill_conditioned = propagator.drive().cwiseAbs().maxCoeff() > 1e3;
-  if (is_planar && is_ill_conditioned && !(result.error < 1e-8))
+  const bool is_ill_conditioned = propagator.drive().cwiseAbs().maxCoeff() > great_growth;
+  if (is_planar && is_ill_conditioned && !(result.error < promised_orbit_error / 10))
     return from_the_trace(propagator.collocation());
-  return result.error > (is_ill_conditioned ? 1e-6 : 1e-2) ? across_the_flow(propagator, result.error)
-                                                           : result;
+  return result.error > (is_ill_conditioned ? 10 * promised_orbit_error : accuracy::visible)
+             ? across_the_flow(propagator, result.error)
+             : result;
 }
 
 Vector doubling_mode(const Propagator& propagator) {
-  const Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(), 1e-25);
+  const Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(), usual_smallness);
   DenseLu lu;
-  lu.factor(krylov.projection() + (1 + 1e-9) * Matrix::Identity(krylov.dimension(), krylov.dimension()));
+  lu.factor(krylov.projection() +
+            (1 + promised_orbit_error / 100) * Matrix::Identity(krylov.dimension(), krylov.dimension()));
   Vector coordinates = scattered_vector(krylov.dimension());
   for (int iteration = 0; iteration < 3; ++iteration) {
     lu.solve(coordinates);

@@ -15,7 +15,7 @@ struct Floquet {
   double least_listed = 0.5;  ///< Every multiplier of a larger modulus is listed.
 
   /// A modulus nearer to 1 than this is on the circle.
-  [[nodiscard]] double noise() const { return 1e-11 + 3 * std::min(error, 1e-4); }
+  [[nodiscard]] double noise() const { return accuracy::located + 3 * std::min(error, accuracy::resolution); }
   [[nodiscard]] int unstable() const;
   /// Zero past the end of the list.
   [[nodiscard]] Complex operator[](int index) const {

@@ -97,8 +97,9 @@ void Mesh::extrema(const Profile& profile, std::vector<double>& minima, std::vec
       for (Index k = 1; k < points; ++k) {
         if (slope[k - 1] * slope[k] >= 0) continue;
         const Sample left{abscissae[k - 1], slope[k - 1]};
-        basis_->basis(find_zero(slope_at, left, {abscissae[k], slope[k]}, 1e-8).value_or(left.x),
-                      weights.data());
+        basis_->basis(
+            find_zero(slope_at, left, {abscissae[k], slope[k]}, accuracy::half_digits).value_or(left.x),
+            weights.data());
         double value = 0;
         for (int local = 0; local < points; ++local)
           value += weights[local] * profile(state, node(interval, local));
@@ -122,7 +123,7 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
   for (Index state = 0; state < profile.rows(); ++state) {
     const auto values = profile.row(state);
     const double extent = std::max(values.cwiseAbs().maxCoeff(), state_sizes[state]);
-    const double swing = std::max(values.maxCoeff() - values.minCoeff(), 1e-4 * extent);
+    const double swing = std::max(values.maxCoeff() - values.minCoeff(), accuracy::resolution * extent);
     // The minimum of a population matters in proportion to itself.
     const bool keeps_sign = values.maxCoeff() * values.minCoeff() > 0;
     for (int interval = 0; interval < count; ++interval) {
@@ -139,7 +140,8 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
         jump += std::abs(highest[other] - highest[interval]) / (width(other) + width(interval));
       }
       const double local_size = std::abs(values[node(interval, 0)]) + std::abs(values[node(interval, m)]);
-      const double size = keeps_sign ? std::clamp(local_size, 1e-9 * swing, swing) : swing;
+      const double size =
+          keeps_sign ? std::clamp(local_size, accuracy::half_digits / 10 * swing, swing) : swing;
       errors[interval] = std::max(errors[interval], jump * powers[interval] * width(interval) / size);
     }
   }

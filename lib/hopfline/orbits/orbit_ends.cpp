@@ -17,38 +17,28 @@ bool OrbitEnds::period_diverges(bool is_at_limit) const {
   for (std::size_t i = 0; i < orbit.min.size(); ++i) {
     const double change =
         std::abs(orbit.min[i] - earlier->orbit->min[i]) + std::abs(orbit.max[i] - earlier->orbit->max[i]);
-    if (change > 1e-2 * (orbit.max[i] - orbit.min[i])) return false;
+    if (change > accuracy::visible * (orbit.max[i] - orbit.min[i])) return false;
   }
   // Towards a saddle-node the parameter converges only as 1/T².
-  const double tolerance = is_at_limit ? 1e-3 : 1e-5 * std::max(1.0, orbit.period / (10 * birth_.period()));
+  const double tolerance =
+      is_at_limit ? 10 * accuracy::resolution
+                  : accuracy::resolution / 10 * std::max(1.0, orbit.period / (10 * birth_.period()));
   return std::abs(last.parameters[0] - earlier->parameters[0]) <= tolerance * problem_.width(0);
 }
 
 bool OrbitEnds::is_neutral_family() const {
   return !birth_.is_subcritical && points_.size() > 10 &&
          std::all_of(points_.rbegin(), points_.rend(), [&](const Point& point) {
-           return std::abs(point.parameters[0] - birth_.parameter()) < 1e-8 * problem_.width(0);
+           return std::abs(point.parameters[0] - birth_.parameter()) <
+                  accuracy::half_digits * problem_.width(0);
          });
 }
 
-bool OrbitEnds::runs_away(const Eigen::Map<const Matrix>& profile) const {
-  constexpr std::ptrdiff_t most_folds = 8;
-  const auto has_room = problem_.box_high.array() - problem_.box_low.array() == infinity;
-  const double size =
-      has_room.select(profile.cwiseAbs().rowwise().maxCoeff(), 0).maxCoeff() / birth_.largest_size;
-  const auto is_fold_here = [&](const Finding& finding) {
-    return finding.special.type == SpecialType::orbit_fold &&
-           std::abs(finding.special.point.parameters[0] - points_.back().parameters[0]) <
-               1e-2 * problem_.width(0);
-  };
-  return size > (is_neutral_family() ? 100 : 1e8) ||
-         (size > 30 && std::count_if(findings_.begin(), findings_.end(), is_fold_here) > most_folds);
-}
-
 std::optional<std::string> OrbitEnds::lost_trough() const {
+  if (points_.empty()) return std::nullopt;
   const std::optional<Orbit>& orbit = points_.back().orbit;
   for (std::size_t i = 0; orbit && i < orbit->min.size(); ++i) {
-    if (!(std::abs(orbit->min[i]) < 1e-13 * orbit->max[i])) continue;
+    if (!(std::abs(orbit->min[i]) < accuracy::rounding * orbit->max[i])) continue;
     return fmt::format(
         "{0} falls below 1e-13 of its peak on these orbits; to go further, write the model in ln({0})",
         problem_.model.states[i]);

@@ -3,7 +3,7 @@
 #include <optional>
 #include <string>
 
-#include "hopfline/orbits/orbit_tracer.hpp"
+#include "hopfline/orbits/orbit_kind.hpp"
 
 namespace hopfline::detail {
 
@@ -11,15 +11,13 @@ namespace hopfline::detail {
 class OrbitEnds {
  public:
   OrbitEnds(const Problem& problem, const Birth& birth, const Curve& curve)
-      : problem_(problem), birth_(birth), points_(curve.branch.points), findings_(curve.findings) {}
+      : problem_(problem), birth_(birth), points_(curve.branch.points) {}
 
   /// The period grows while the parameter and the orbit's extent have all but stopped, as near a homoclinic
   /// orbit. The test is milder `is_at_limit` of the accuracy.
   [[nodiscard]] bool period_diverges(bool is_at_limit) const;
   /// The birth is degenerate, and the parameter has not moved since.
   [[nodiscard]] bool is_neutral_family() const;
-  /// The last orbit is huge, or large after fold upon fold while the parameter has all but stopped.
-  [[nodiscard]] bool runs_away(const Eigen::Map<const Matrix>& profile) const;
   /// Where a population's trough is lost in the rounding of its peak, so is the time of its return.
   [[nodiscard]] std::optional<std::string> lost_trough() const;
 
@@ -27,7 +25,6 @@ class OrbitEnds {
   const Problem& problem_;
   const Birth& birth_;
   const std::vector<Point>& points_;
-  const std::vector<Finding>& findings_;
 };
 
 }  // namespace hopfline::detail

@@ -5,12 +5,12 @@
 namespace hopfline::detail {
 namespace {
 
-// Well below the 1e-7 that is promised, since the error grows between one adaptation and the next.
-constexpr double usual_tolerance = 2e-9;
-constexpr double finest_tolerance = 1e-12;
+// Well below what is promised, since the error grows between one adaptation and the next.
+constexpr double usual_tolerance = promised_orbit_error / 50;
+constexpr double finest_tolerance = 10 * accuracy::rounding;
 constexpr double resolved_angle = 2;  // Of a perturbation in one interval.
 constexpr int fewest_intervals = 8;
-constexpr int most_intervals = 600;
+constexpr int most_adapted_intervals = 600;
 
 }  // namespace
 
@@ -38,7 +38,7 @@ bool OrbitSystem::factor(ConstVectorView u, const Vector& last_row, const Scalin
 const Propagator& OrbitSystem::propagator_at(const Vector& u) {
   const Vector sizes = sizes_at(u);
   if (factored_at_.size() != u.size() ||
-      (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > 1e-9) {
+      (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > promised_orbit_error / 100) {
     if (!collocation_.evaluate(u, true)) throw NumericalFailure("a derivative is not finite on an orbit");
     solver_.refactor(sizes);
     factored_at_ = u;
@@ -71,7 +71,7 @@ Vector OrbitSystem::phase_direction(const Vector& u, const Vector& sizes) const 
   for (Index i = 0; i < local.rows(); ++i) {
     const auto values = profile(u).row(i);
     if (values.minCoeff() * values.maxCoeff() > 0)
-      local.row(i) = (values.cwiseAbs() / values.cwiseAbs().maxCoeff()).cwiseMax(1e-4);
+      local.row(i) = (values.cwiseAbs() / values.cwiseAbs().maxCoeff()).cwiseMax(accuracy::resolution);
   }
   Vector direction = Vector::Zero(u.size());
   for (int node = 0; node < mesh().nodes(); ++node) {
@@ -94,8 +94,8 @@ double OrbitSystem::mesh_error(const Vector& u) const {
 
 void OrbitSystem::report_multiplier_error(double error) {
   may_adapt_ = true;
-  if (error > 1e-8) tolerance_ = std::max(tolerance_ / 4, finest_tolerance);
-  if (error < 1e-10) tolerance_ = std::min(tolerance_ * 1.5, usual_tolerance);
+  if (error > promised_orbit_error / 10) tolerance_ = std::max(tolerance_ / 4, finest_tolerance);
+  if (error < promised_orbit_error / 1000) tolerance_ = std::min(tolerance_ * 1.5, usual_tolerance);
 }
 
 double OrbitSystem::unit_frequency() const {
@@ -117,7 +117,7 @@ std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
       (present.errors(profile(u), state_sizes_) / tolerance_).array().pow(1.0 / (present.degree() + 1));
   const bool is_fixed = problem_.options.mesh.has_value();
   const double resolution =
-      std::min(frequencies_.listed * period_of(u) / resolved_angle, 0.9 * most_intervals);
+      std::min(frequencies_.listed * period_of(u) / resolved_angle, 0.9 * most_adapted_intervals);
   const double least_density = is_fixed ? 0.3 * demand.sum() : std::max<double>(fewest_intervals, resolution);
   for (int interval = 0; interval < present.intervals(); ++interval) {
     demand[interval] = std::max(demand[interval], least_density * present.width(interval));
@@ -134,8 +134,8 @@ std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
     return demand.maxCoeff() > 1.5 * demand.mean()
                ? std::optional(present.equidistributed(demand, present.intervals()))
                : std::nullopt;
-  const int wanted = static_cast<int>(std::min(std::ceil(1.1 * demand.sum()), 1.0 * most_intervals));
-  const double overload = demand.maxCoeff() / std::max(1.0, demand.sum() / most_intervals);
+  const int wanted = static_cast<int>(std::min(std::ceil(1.1 * demand.sum()), 1.0 * most_adapted_intervals));
+  const double overload = demand.maxCoeff() / std::max(1.0, demand.sum() / most_adapted_intervals);
   if (overload <= 1.15 && 1.4 * wanted >= present.intervals()) return std::nullopt;
   return present.equidistributed(demand, wanted);
 }

@@ -12,7 +12,7 @@ void PeriodicSolver::factor(const Vector& sizes, const Vector& phase_row, const 
 }
 
 void PeriodicSolver::refactor(const Vector& sizes) {
-  constexpr double most_growth = 1e7;
+  constexpr double most_growth = 1 / promised_orbit_error;
   propagator_.factor(sizes);
   if (borders_.rows() != sizes.size()) return;
   is_factored_whole_ = !(propagator_.drive().cwiseAbs().maxCoeff() <= most_growth);

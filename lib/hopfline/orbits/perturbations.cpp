@@ -27,10 +27,15 @@ Linearization averaged(const Collocation& collocation, const Layout& layout) {
 
 PerturbationFrequencies perturbation_frequencies(const Collocation& collocation, const Layout& layout,
                                                  double resolved) {
-  constexpr double longest_search = 2000;
   CharacteristicMatrix matrix(layout);
   matrix.assign(averaged(collocation, layout));
-  const double listed_line = 2 * std::log(collocation.least_resolved_multiplier()) / collocation.period();
+  return perturbation_frequencies(matrix, collocation.period(), resolved);
+}
+
+PerturbationFrequencies perturbation_frequencies(const CharacteristicMatrix& matrix, double period,
+                                                 double resolved) {
+  constexpr double longest_search = 2000;
+  const double listed_line = 2 * std::log(least_resolved_multiplier(period, matrix.longest_delay())) / period;
   const double critical_line = 0.05 * listed_line;
   // If a mode that lasts for many delays is not resolved, interpolation can even make it seem to grow.
   const double delay = matrix.longest_delay();

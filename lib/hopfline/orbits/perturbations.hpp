@@ -1,6 +1,7 @@
 #pragma once
 
 #include "hopfline/orbits/collocation.hpp"
+#include "hopfline/spectrum/characteristic_matrix.hpp"
 
 namespace hopfline::detail {
 
@@ -14,6 +15,10 @@ struct PerturbationFrequencies {
 /// those of the linearization with its coefficients averaged over the period, which is right for fast modes.
 /// Any below `resolved` may be overestimated.
 PerturbationFrequencies perturbation_frequencies(const Collocation& collocation, const Layout& layout,
+                                                 double resolved);
+
+/// The same for an orbit of this period whose averaged linearization `matrix` holds.
+PerturbationFrequencies perturbation_frequencies(const CharacteristicMatrix& matrix, double period,
                                                  double resolved);
 
 }  // namespace hopfline::detail

@@ -5,11 +5,12 @@
 #include <fmt/format.h>
 
 #include "hopfline/numerics/row_kernels.hpp"
+#include "hopfline/runtime/supervisor.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-constexpr double most_stored = 2e7;
+constexpr double most_stored = 2e7;  // 160 MB.
 constexpr Index longest_dense_history = 128;
 
 }  // namespace
@@ -64,6 +65,7 @@ void Propagator::invert_block(int interval) {
         block(i * n_ + row, j * n_ + column) -= coefficients_(k, node) * stencils_.weights(node, lag)[j + 1];
     }
   }
+  count_work(static_cast<double>(size * size * size));
   invert_in_place(block.data(), size, exchanges_.data());
 }
 

@@ -6,7 +6,7 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr Index most_states = 100;
+constexpr Index most_states_with_phases = 100;
 constexpr std::uint64_t histories = 4;
 
 /// Whether adding `shift` to the whole history of a state leaves every rate as it is.
@@ -14,8 +14,11 @@ bool is_invariant(Evaluator& equations, const Vector& start, Index state, double
   const std::vector<Slot>& slots = equations.tape().slots;
   const auto rates = [&](std::uint64_t history, double offset) {
     for (std::size_t slot = 0; slot < slots.size(); ++slot) {
-      equations.slot(slot) = start[slots[slot].state] + scattered(history * slots.size() + slot) +
-                             (slots[slot].state == state ? offset : 0);
+      const double value = start[slots[slot].state];
+      const double draw = scattered(history * slots.size() + slot);
+      // A phase is in radians or in turns, but nothing is known of the units of the other states.
+      equations.slot(slot) =
+          slots[slot].state == state ? value + draw + offset : value + draw * (value != 0 ? value : 1);
     }
     equations.run_outputs();
     Vector result(start.size());
@@ -35,13 +38,20 @@ bool is_invariant(Evaluator& equations, const Vector& start, Index state, double
 
 }  // namespace
 
-std::vector<Phase> find_phases(Evaluator equations, const Vector& start) {
+Vector nearest_copy(Vector u, ConstVectorView target, const std::vector<Period>& periods) {
+  for (const auto [index, length] : periods)
+    u[index] += length * std::round((target[index] - u[index]) / length);
+  return u;
+}
+
+std::vector<Period> find_phases(Evaluator equations, const Vector& start) {
   const std::vector<Instruction>& instructions = equations.tape().instructions;
   const auto is_periodic = [](const Instruction& next) {
     return next.operation >= Operation::sin && next.operation <= Operation::tan;
   };
-  std::vector<Phase> phases;
-  if (start.size() > most_states || std::none_of(instructions.begin(), instructions.end(), is_periodic))
+  std::vector<Period> phases;
+  if (start.size() > most_states_with_phases ||
+      std::none_of(instructions.begin(), instructions.end(), is_periodic))
     return phases;
   for (Index state = 0; state < start.size(); ++state) {
     for (const double period : {2 * std::numbers::pi, 1.0}) {

@@ -7,13 +7,16 @@
 
 namespace hopfline::detail {
 
-/// A state in which the equations are periodic.
-struct Phase {
-  Index state = 0;
-  double period = 0;
+/// An unknown in which the equations repeat.
+struct Period {
+  Index index = 0;
+  double length = 0;
 };
 
-/// Those with a period of 2π or 1, tried on histories round `start`, in models of up to 100 states.
-std::vector<Phase> find_phases(Evaluator equations, const Vector& start);
+/// u, moved by whole periods towards `target`.
+Vector nearest_copy(Vector u, ConstVectorView target, const std::vector<Period>& periods);
+
+/// The states with a period of 2π or 1, tried on histories round `start`, in models of up to 100 states.
+std::vector<Period> find_phases(Evaluator equations, const Vector& start);
 
 }  // namespace hopfline::detail

@@ -11,6 +11,8 @@
 namespace hopfline::detail {
 namespace {
 
+constexpr double narrowest_range = 1e-150;  // The square of its reciprocal is still finite.
+
 std::size_t parameter_index(const ModelData& model, const std::string& name) {
   const std::vector<std::string> names = model.parameter_names();
   const auto has = [&](const std::vector<std::string>& list) {
@@ -44,7 +46,7 @@ std::vector<int> resolve(const ModelData& model, std::vector<Range>& ranges) {
     if (!std::isfinite(range.high - range.low)) {
       throw InputError(fmt::format("the range of '{}' is infinite; give finite ends", range.name));
     }
-    if (range.high - range.low <= 1e-12 * std::abs(range.low) + 1e-100) {
+    if (range.high - range.low <= 10 * accuracy::rounding * std::abs(range.low) + narrowest_range) {
       throw InputError(
           fmt::format("the range of '{}' is empty: {} to {}", range.name, range.low, range.high));
     }
@@ -66,36 +68,6 @@ void check_counts(const Options& options) {
 
 }  // namespace
 
-void Notes::warn(std::string text) {
-  if (std::find(warnings.begin(), warnings.end(), text) == warnings.end())
-    warnings.push_back(std::move(text));
-}
-
-void Notes::fail(std::string text) {
-  warn(std::move(text));
-  complete = false;
-}
-
-void Notes::merge(const Notes& other) {
-  for (const std::string& text : other.warnings) warn(text);
-  complete = complete && other.complete;
-}
-
-void Notes::shorten() {
-  constexpr std::size_t most = 4;
-  const std::size_t count = warnings.size();
-  if (count <= most + 1) return;
-  warnings.resize(most);
-  warn(fmt::format("and {} more such warnings", count - most));
-}
-
-void Notes::add_to(Summary& summary) const {
-  Notes all{std::move(summary.warnings), summary.complete};
-  all.merge(*this);
-  summary.warnings = std::move(all.warnings);
-  summary.complete = all.complete;
-}
-
 Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& options)
     : model(model.data()),
       options(options),
@@ -103,13 +75,13 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
       parameters(this->model.parameter_values()),
       tape(this->model, this->model.equations, resolve(this->model, varied)),
       layout(tape),
-      notes{this->model.messages.warnings()} {
+      notes{this->model.messages.warnings()},
+      supervisor_(options.progress) {
   check_counts(options);
   apply_settings();
   for (Index k = 0; k < varied_count(); ++k) clip_to_valid_delays(k);
   check_delays();
   read_box();
-  read_phases();
   read_marks();
   note_idle_parameters();
 }
@@ -171,7 +143,7 @@ void Problem::clip_to_valid_delays(Index k) {
       const double middle = (valid + *invalid) / 2;
       (is_valid(middle) ? valid : *invalid) = middle;
     }
-    if (std::abs(valid) < 1e-20 * spacing && is_valid(0)) valid = 0;
+    if (std::abs(valid) < epsilon * spacing && is_valid(0)) valid = 0;
     (direction < 0 ? range.low : range.high) = valid;
     notes.warn(
         fmt::format("the range of '{}' ends at {:.10g}, past which a delay is negative", range.name, valid));
@@ -206,15 +178,18 @@ void Problem::read_box() {
   }
 }
 
-void Problem::read_phases() {
-  // At a round value of a parameter, a term that is not periodic may vanish.
-  std::vector<double> generic = parameters;
-  for (Index k = 0; k < varied_count(); ++k)
-    generic[tape.varied[k]] = varied[k].low + scattered(k) * width(k);
-  phases = find_phases(Evaluator(tape, generic), start_values(parameters));
-  std::erase_if(phases, [&](Phase phase) {
-    return box_low[phase.state] > -infinity || box_high[phase.state] < infinity;
+const std::vector<Period>& Problem::phases() const {
+  std::call_once(has_phases_, [&] {
+    // At a round value of a parameter, a term that is not periodic may vanish.
+    std::vector<double> generic = parameters;
+    for (Index k = 0; k < varied_count(); ++k)
+      generic[tape.varied[k]] = varied[k].low + scattered(k) * width(k);
+    phases_ = find_phases(Evaluator(tape, generic), start_values(parameters));
+    std::erase_if(phases_, [&](Period phase) {
+      return box_low[phase.index] > -infinity || box_high[phase.index] < infinity;
+    });
   });
+  return phases_;
 }
 
 void Problem::read_marks() {
@@ -277,21 +252,19 @@ Summary Problem::summary() const {
   return summary;
 }
 
-bool Problem::proceed(std::string_view activity) const {
-  if (options.progress && !stopped_) {
-    const std::lock_guard lock(progress_mutex_);
-    if (!stopped_ && !options.progress(activity)) stopped_ = true;
-  }
-  return !stopped_;
+Vector Problem::widths() const {
+  Vector result(varied_count());
+  for (Index k = 0; k < varied_count(); ++k) result[k] = width(k);
+  return result;
 }
 
-std::function<void()> Problem::checkpoint() const {
-  return [this] {
-    if (!proceed("finding roots")) throw NumericalFailure(std::string(interrupted_note));
-  };
+double Problem::distance(ConstVectorView from, ConstVectorView to) const {
+  double square = 0;
+  for (Index k = 0; k < varied_count(); ++k) square += std::pow((to[k] - from[k]) / width(k), 2);
+  return std::sqrt(square);
 }
 
-double Problem::distance_to_edge(const double* values) const {
+double Problem::distance_to_edge(ConstVectorView values) const {
   double distance = infinity;
   for (Index k = 0; k < varied_count(); ++k) {
     distance = std::min(distance, std::min(values[k] - varied[k].low, varied[k].high - values[k]) / width(k));
@@ -299,10 +272,10 @@ double Problem::distance_to_edge(const double* values) const {
   return distance;
 }
 
-std::string Problem::describe(const double* values) const {
+std::string Problem::describe(ConstVectorView values) const {
   std::vector<std::string> parts;
   for (std::size_t k = 0; k < varied.size(); ++k)
-    parts.push_back(fmt::format("{} = {:.10g}", varied[k].name, values[k]));
+    parts.push_back(fmt::format("{} = {:.10g}", varied[k].name, values[static_cast<Index>(k)]));
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 

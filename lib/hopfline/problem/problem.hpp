@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <mutex>
 #include <string>
 #include <string_view>
@@ -8,26 +7,17 @@
 
 #include "hopfline/expression/evaluator.hpp"
 #include "hopfline/numerics/types.hpp"
+#include "hopfline/problem/notes.hpp"
 #include "hopfline/problem/phases.hpp"
 #include "hopfline/results.hpp"
+#include "hopfline/runtime/supervisor.hpp"
 #include "hopfline/spectrum/linearization.hpp"
 
 namespace hopfline::detail {
 
-/// Remarks and failures, gathered where they arise and merged into the result.
-struct Notes {
-  std::vector<std::string> warnings;
-  bool complete = true;
-
-  void warn(std::string text);
-  void fail(std::string text);
-  void merge(const Notes& other);
-  /// Keeps the first few of many alike.
-  void shorten();
-  void add_to(Summary& summary) const;
-};
-
 /// A model with its options checked and resolved. Shared between threads.
+///
+/// While it lives, work on the thread that made it can be interrupted through the progress callback.
 class Problem {
  public:
   /// Throws InputError.
@@ -39,18 +29,22 @@ class Problem {
   [[nodiscard]] Vector start_values(std::span<const double> values) const;
   [[nodiscard]] Summary summary() const;
   /// Reports progress. Once it has returned false, it always does.
-  [[nodiscard]] bool proceed(std::string_view activity) const;
+  [[nodiscard]] bool proceed(std::string_view activity) const { return supervisor_.proceed(activity); }
+  [[nodiscard]] bool has_stopped() const { return supervisor_.has_stopped(); }
 
-  /// For long work on roots: it reports progress, and throws NumericalFailure once told to stop.
-  [[nodiscard]] std::function<void()> checkpoint() const;
+  /// The states in which the equations repeat and that the box leaves free. They are sought on first use.
+  [[nodiscard]] const std::vector<Period>& phases() const;
 
   [[nodiscard]] Index states() const { return tape.states; }
   [[nodiscard]] Index varied_count() const { return static_cast<Index>(varied.size()); }
   [[nodiscard]] double width(Index k) const { return varied[k].high - varied[k].low; }
+  [[nodiscard]] Vector widths() const;
+  /// Between two values of the varied parameters, with each range counting as 1.
+  [[nodiscard]] double distance(ConstVectorView from, ConstVectorView to) const;
   /// From the values of the varied parameters to the nearest end of a range, as a fraction of that range.
-  [[nodiscard]] double distance_to_edge(const double* values) const;
+  [[nodiscard]] double distance_to_edge(ConstVectorView values) const;
   /// "k = 0.5, tau = 1" for the values of the varied parameters.
-  [[nodiscard]] std::string describe(const double* values) const;
+  [[nodiscard]] std::string describe(ConstVectorView values) const;
   [[nodiscard]] std::string describe_state(const Vector& state) const;
 
   const ModelData& model;
@@ -61,7 +55,7 @@ class Problem {
   Layout layout;
   Vector box_low;
   Vector box_high;
-  std::vector<Phase> phases;               ///< Those that the box leaves free.
+
   std::vector<std::vector<double>> marks;  ///< For each varied parameter.
   Notes notes;
 
@@ -70,14 +64,14 @@ class Problem {
   void clip_to_valid_delays(Index k);
   void check_delays() const;
   void read_box();
-  void read_phases();
+
   void read_marks();
   void note_idle_parameters();
 
-  mutable std::mutex progress_mutex_;
-  mutable std::atomic<bool> stopped_ = false;
+  Supervisor supervisor_;
+  Supervision supervision_{&supervisor_};
+  mutable std::once_flag has_phases_;
+  mutable std::vector<Period> phases_;
 };
-
-inline constexpr std::string_view interrupted_note = "interrupted: the result is incomplete";
 
 }  // namespace hopfline::detail

@@ -1,7 +1,6 @@
 #include "hopfline/reader/builtins.hpp"
 
 #include <array>
-#include <numbers>
 #include <string_view>
 #include <utility>
 
@@ -41,7 +40,7 @@ constexpr std::array builtins = {
     direct<sqrt>("sqrt"), direct<sin>("sin"), direct<cos>("cos"), direct<tan>("tan"), direct<asin>("asin"),
     direct<acos>("acos"), direct<atan>("atan"), direct<sinh>("sinh"), direct<cosh>("cosh"), direct<tanh>("tanh"),
     direct<asinh>("asinh"), direct<acosh>("acosh"), direct<atanh>("atanh"), direct<erf>("erf"),
-    direct<erfc>("erfc"), direct<abs>("abs"), direct<floor>("floor"), direct<floor>("flr"),
+    direct<erfc>("erfc"), direct<abs>("abs"), direct<floor>("floor"), direct<floor>("flr"), direct<log10>("log10"),
     Builtin{">", 2, [](Graph& g, Arguments x) { return g.make(less, x[1], x[0]); }},
     Builtin{">=", 2, [](Graph& g, Arguments x) { return g.make(less_equal, x[1], x[0]); }},
     Builtin{"!=", 2, [](Graph& g, Arguments x) { return g.subtract(Graph::one, g.make(equal, x[0], x[1])); }},
@@ -54,9 +53,6 @@ constexpr std::array builtins = {
     Builtin{"max", 2, [](Graph& g, Arguments x) { return g.make(select, g.make(less, x[0], x[1]), x[1], x[0]); }},
     Builtin{"ceil", 1, [](Graph& g, Arguments x) { return g.negate(g.make(floor, g.negate(x[0]))); }},
     Builtin{"sech", 1, [](Graph& g, Arguments x) { return g.divide(Graph::one, g.make(cosh, x[0])); }},
-    Builtin{"log10", 1, [](Graph& g, Arguments x) {
-      const NodeId natural = g.make(log, x[0]);
-      return g.divide(natural, g.constant(std::numbers::ln10)); }},
     Builtin{"mod", 2, [](Graph& g, Arguments x) {
       return g.subtract(x[0], g.multiply(x[1], g.make(floor, g.divide(x[0], x[1])))); }},
 };

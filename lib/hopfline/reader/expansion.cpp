@@ -95,10 +95,18 @@ void Expansion::push_name(const Term& term) {
   const std::string folded = fold_case(term.name);
   auto argument = std::find(arguments.begin(), arguments.end(), term.name);
   std::optional<Symbol> symbol;
-  if (argument == arguments.end()) symbol = symbols_.exactly(term.name);
-  if (argument == arguments.end() && !symbol) {
-    argument = std::find_if(arguments.begin(), arguments.end(),
-                            [&](auto& name) { return fold_case(name) == folded; });
+  if (argument == arguments.end()) {
+    symbol = symbols_.exactly(term.name);
+    const auto alike = std::find_if(arguments.begin(), arguments.end(),
+                                    [&](auto& name) { return fold_case(name) == folded; });
+    if (!symbol) argument = alike;
+    if (symbol && alike != arguments.end()) {
+      messages_.warn(
+          term.place,
+          fmt::format(
+              "'{0}' is the model's own {0}; XPPAUT, which ignores case, would read the argument '{1}'",
+              term.name, *alike));
+    }
   }
   if (argument != arguments.end()) return values_.push_back(frame.arguments[argument - arguments.begin()]);
   if (!symbol && term.name != "t" && term.name != "pi") symbol = symbols_.find(term.name, term.place);
@@ -174,6 +182,7 @@ void Expansion::call(const Term& term) {
     return values_.push_back(delayed(arguments[0], arguments[1], term));
   }
   if (const std::optional<NodeId> value = call_builtin(graph_, term, arguments, messages_)) {
+    if (fold_case(term.name) == "mod") moduli_.emplace(arguments[1], term.place);
     return values_.push_back(*value);
   }
   if (is(Kind::equation) && term.count == 1 && (graph_[arguments[0]].dependence & on_time) != 0) {

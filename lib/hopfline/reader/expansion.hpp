@@ -24,6 +24,8 @@ class Expansion {
 
   /// Each lag, with the place where it was first used.
   [[nodiscard]] const std::map<NodeId, Place>& lags() const { return lags_; }
+  /// The second argument of each `mod`, with the place where it was first used.
+  [[nodiscard]] const std::map<NodeId, Place>& moduli() const { return moduli_; }
   [[nodiscard]] bool has_reached(const Definition& definition) const { return open_.contains(&definition); }
   /// Throws once a limit is passed, after which nothing more can be expanded.
   void check_limits(Place place) const;
@@ -61,6 +63,7 @@ class Expansion {
   std::unordered_map<const Definition*, bool> open_;
   std::unordered_map<const Definition*, std::unordered_set<std::string_view>> names_in_;
   std::map<NodeId, Place> lags_;
+  std::map<NodeId, Place> moduli_;
   std::size_t steps_ = 0;
 };
 

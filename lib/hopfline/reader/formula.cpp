@@ -1,12 +1,12 @@
 #include "hopfline/reader/formula.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include <fmt/format.h>
 
 #include "hopfline/text/limits.hpp"
 #include "hopfline/text/names.hpp"
+#include "hopfline/text/numbers.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -143,11 +143,9 @@ class Parser {
   }
 
   void number(const Token& token) {
-    double value = 0;
-    if (std::from_chars(token.text.data(), token.text.data() + token.text.size(), value).ec != std::errc{}) {
-      messages_.fail(token.place, fmt::format("the number {} is out of range", token.text));
-    }
-    formula_.push_back({.kind = Term::Kind::number, .number = value, .place = token.place});
+    const std::optional<double> value = read_double(token.text);
+    if (!value) messages_.fail(token.place, fmt::format("the number {} is out of range", token.text));
+    formula_.push_back({.kind = Term::Kind::number, .number = *value, .place = token.place});
   }
 
   void expect(std::string_view sign) {

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <optional>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include "hopfline/text/names.hpp"
+#include "hopfline/text/numbers.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -37,7 +37,7 @@ class StatementParser {
   StatementParser(const Line& line, Statements& statements, Messages& messages)
       : tokens_(line), statements_(statements), messages_(messages) {}
 
-  void parse() {
+  void read_statement() {
     const Token& first = tokens_.peek();
     const Token& second = tokens_.peek(1);
     if (tokens_.take("@")) {
@@ -211,8 +211,8 @@ class StatementParser {
       if (!key.is_name() || !tokens_.take("=")) continue;
       const std::string word = fold_case(key.text);
       const std::string value = fold_case(tokens_.peek().text);
-      if (word.starts_with("meth") && value.starts_with('d')) {
-        messages_.fail(key.place, fmt::format("meth=discrete: {}", map_refusal));
+      if (word.starts_with("meth") && (value.starts_with('d') || value == "0")) {
+        messages_.fail(key.place, fmt::format("meth={} means discrete time: {}", value, map_refusal));
       }
       if (word == "total" || word == "t0" || word == "dt" || word == "parmin" || word == "parmax") {
         statements_.settings[word] = setting_value(key);
@@ -224,14 +224,11 @@ class StatementParser {
     const bool negative = tokens_.take("-");
     tokens_.take("+");
     const Token& number = tokens_.take();
-    double value = 0;
-    const bool read =
-        number.is_number() &&
-        std::from_chars(number.text.data(), number.text.data() + number.text.size(), value).ec == std::errc{};
-    if (!read) messages_.fail(number.place, fmt::format("'{}' needs a number", key.text));
+    const std::optional<double> value = number.is_number() ? read_double(number.text) : std::nullopt;
+    if (!value) messages_.fail(number.place, fmt::format("'{}' needs a number", key.text));
     const Token& next = tokens_.peek();
     if (next.is(",") ? tokens_.peek(1).is_number() : !next.after_blank) expect_end(tokens_, messages_);
-    return negative ? -value : value;
+    return negative ? -*value : *value;
   }
 
   Tokens tokens_;
@@ -253,7 +250,7 @@ Statements parse_statements(const DecodedText& text, Messages& messages) {
       if (guess_reported)
         messages.warn(letter->place, "the file is not UTF-8, so this letter was read as Windows-1252");
     }
-    StatementParser(line, statements, messages).parse();
+    StatementParser(line, statements, messages).read_statement();
   });
   return statements;
 }

@@ -2,7 +2,6 @@
 
 #include <cerrno>
 #include <cstdio>
-#include <unistd.h>
 
 #include <fmt/format.h>
 
@@ -10,6 +9,7 @@
 #include "hopfline/hopfline.hpp"
 #include "hopfline/report/files/csv.hpp"
 #include "hopfline/report/files/html.hpp"
+#include "hopfline/runtime/platform.hpp"
 #include "hopfline/text/names.hpp"
 
 namespace hopfline {
@@ -43,11 +43,11 @@ class StagedFiles {
     const fs::path target = directory_ / file.name;
     if (std::error_code error; fs::is_directory(target, error))
       fail(target, std::make_error_code(std::errc::is_a_directory));
-    std::FILE* const stream = std::fopen(staging_path(names_.size() - 1).c_str(), "wb");
+    std::FILE* const stream = open_for_writing(staging_path(names_.size() - 1));
     if (stream == nullptr) fail(target, {errno, std::generic_category()});
     const bool written =
         std::fwrite(file.content.data(), 1, file.content.size(), stream) == file.content.size() &&
-        std::fflush(stream) == 0 && (fsync(fileno(stream)) == 0 || errno == EINVAL);
+        std::fflush(stream) == 0 && sync_to_disk(stream);
     const int cause = errno;
     if (std::fclose(stream) != 0 || !written)
       fail(target, {written ? errno : cause, std::generic_category()});
@@ -63,7 +63,7 @@ class StagedFiles {
 
  private:
   [[nodiscard]] fs::path staging_path(std::size_t index) const {
-    return directory_ / fmt::format(".hopfline-{}-{}.part", getpid(), index);
+    return directory_ / fmt::format(".hopfline-{}-{}.part", process_id(), index);
   }
 
   fs::path directory_;

@@ -37,7 +37,11 @@ class GrowthMeter {
     const double weight = integrator_.time() - std::exchange(last_time_, integrator_.time());
     sums_ = {sums_[0] + weight, sums_[1] + weight * t, sums_[2] + weight * t * t, sums_[3] + weight * y,
              sums_[4] + weight * t * y};
-    if (relative_square > 0 && (relative_square < 1e-4 || relative_square > 1e8)) {
+    // The perturbation's error is absolute below the size of the states, so it may shrink far less than it
+    // may grow.
+    constexpr double least_square = 1e-4;
+    constexpr double greatest_square = 1e8;
+    if (relative_square > 0 && (relative_square < least_square || relative_square > greatest_square)) {
       const double factor = (relative_square < 1 ? 100 : 1) / std::sqrt(relative_square);
       integrator_.rescale_perturbation(factor);
       log_scale_ -= std::log(factor);

@@ -7,12 +7,21 @@
 #include <cvode/cvode.h>
 #include <fmt/format.h>
 
+#include "hopfline/equilibria/scale.hpp"
+#include "hopfline/runtime/supervisor.hpp"
+
 namespace hopfline::detail {
 namespace {
 
 constexpr int highest_bdf_order = 5;
-constexpr double rounding = 1e-13;
+using accuracy::rounding;
+
+// A state whose cube would overflow has blown up, in any unit that a model may use.
 constexpr double overflow = 1e100;
+// When the steps fail, a state that has grown by this factor is named as the cause.
+constexpr double blow_up = 1e6;
+// A step this short, relative to the time, is a few thousand roundings long: it only hops over something.
+constexpr double tiny_step = 1e-9;
 
 /// Each passage through a delay smooths a discontinuity by one order, so only short sums of delays matter.
 std::vector<double> carried_discontinuities(const Evaluator& evaluator) {
@@ -34,6 +43,13 @@ std::vector<double> carried_discontinuities(const Evaluator& evaluator) {
   return {times.rbegin(), times.rend()};
 }
 
+/// The start values, and for those that are zero the sizes that the equations suggest.
+Vector start_sizes(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
+  if ((start.array() != 0).all()) return start.cwiseAbs();
+  SteadyState state(problem.tape, problem.layout, parameters);
+  return typical_sizes(state, with_varied(start, problem.tape, parameters));
+}
+
 }  // namespace
 
 Integrator::Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start,
@@ -44,19 +60,20 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
       evaluator_(problem.tape, parameters),
       has_own_history_(n_),
       start_(settings.with_perturbation ? 2 * n_ : n_),
-      magnitudes_(start),
+      first_sizes_(start_sizes(problem, parameters, start)),
+      magnitudes_(start, first_sizes_),
       discontinuities_(carried_discontinuities(evaluator_)),
       lu_(problem.layout.pattern),
       iteration_matrix_(problem.layout.pattern.positions.size(), 1),
       bridge_(start_.size(),
               [this](VectorView vector) {
                 for (Index first = 0; first < vector.size(); first += n_) lu_.solve(&vector[first]);
+                return true;
               }),
       state_(bridge_.make_vector()),
       work_(bridge_.make_vector()) {
   const ModelData& model = problem.model;
-  for (Index i = 0; i < n_; ++i)
-    has_own_history_[i] = (model.graph[model.histories[i]].dependence & on_time) != 0;
+  for (Index i = 0; i < n_; ++i) has_own_history_[i] = model.has_own_history(i);
   if (std::find(has_own_history_.begin(), has_own_history_.end(), true) != has_own_history_.end()) {
     history_tape_ = std::make_unique<Tape>(model, model.histories, std::vector<int>{});
     history_evaluator_.emplace(*history_tape_, parameters);
@@ -72,13 +89,18 @@ Integrator::~Integrator() { CVodeFree(&cvode_); }
 
 void Integrator::set_up_cvode() {
   const CVRhsFn rates = [](double t, N_Vector y, N_Vector result, void* self) {
-    return static_cast<Integrator*>(self)->rates(t, view(y).data(), view(result).data()) ? 0 : 1;
+    Integrator& integrator = *static_cast<Integrator*>(self);
+    return integrator.bridge_.guard(
+        [&] { return integrator.rates(t, view(y).data(), view(result).data()) ? 0 : 1; });
   };
   const CVLsLinSysFn factor = [](double t, N_Vector y, N_Vector, SUNMatrix, int, int* is_current,
                                  double gamma, void* self, N_Vector, N_Vector, N_Vector) {
-    static_cast<Integrator*>(self)->factor(t, view(y).data(), gamma);
+    Integrator& integrator = *static_cast<Integrator*>(self);
     *is_current = SUNTRUE;
-    return 0;
+    return integrator.bridge_.guard([&] {
+      integrator.factor(t, view(y).data(), gamma);
+      return 0;
+    });
   };
   const CVEwtFn weights = [](N_Vector y, N_Vector result, void* self) {
     static_cast<Integrator*>(self)->error_weights(view(y).data(), view(result).data());
@@ -224,8 +246,8 @@ void Integrator::rewind() {
 /// Euler step at the level of rounding gets across.
 bool Integrator::hop(double stop) {
   constexpr int most_close_hops = 50;
-  const double length = std::min(rounding * std::max(time_, 1e-3 * stop), stop - time_);
-  close_hops_ = time_ - last_hop_ < 1e-6 * stop ? close_hops_ + 1 : 0;
+  const double length = std::min(rounding * std::max(time_, accuracy::visible * stop), stop - time_);
+  close_hops_ = time_ - last_hop_ < accuracy::same_point * stop ? close_hops_ + 1 : 0;
   last_hop_ = time_;
   rewind();
   Eigen::Map<Vector> y = view(state_);
@@ -261,20 +283,16 @@ void Integrator::store_step(double start) {
   }
   if (steps_ % 8 == 0) {
     const std::vector<double> errors = evaluator_.rounding_errors();
-    for (Index i = 0; i < n_; ++i) noise_[i] = std::min((time_ - start) * errors[i], 1e-14 * peaks()[i]);
+    for (Index i = 0; i < n_; ++i)
+      noise_[i] = std::min((time_ - start) * errors[i], rounding / 10 * peaks()[i]);
   }
 }
 
 void Integrator::fail(const std::string& otherwise) const {
   Index worst = 0;
-  const Vector sizes =
-      start_.head(n_).cwiseAbs().cwiseMax(1e-3 * start_.head(n_).cwiseAbs().maxCoeff()).cwiseMax(1e-100);
-  const double growth = view(state_)
-                            .head(n_)
-                            .cwiseAbs()
-                            .cwiseQuotient(start_.head(n_).isZero(0) ? Vector::Ones(n_) : sizes)
-                            .maxCoeff(&worst);
-  if (growth > 1e6) {
+
+  const double growth = view(state_).head(n_).cwiseAbs().cwiseQuotient(first_sizes_).maxCoeff(&worst);
+  if (growth > blow_up) {
     throw NumericalFailure(fmt::format("the solution blows up at t = {:.8g}: {} = {:.3g}", time_,
                                        problem_.model.states[worst], view(state_)[worst]));
   }
@@ -291,27 +309,29 @@ double Integrator::furthest_end() const {
     longest = longest_delay() / history_samples;
   for (std::size_t lag = 1; lag < problem_.tape.delays.size(); ++lag) {
     const double then = time_ - evaluator_.delay(lag);
-    longest = std::min(longest, std::max(history_.end_after(then, most_segments) - then, 1e-9 * time_));
+    longest = std::min(longest, std::max(history_.end_after(then, most_segments) - then, tiny_step * time_));
   }
   return time_ + longest;
 }
 
 const Segment& Integrator::step(double until) {
+  count_work(1000 + 10.0 * static_cast<double>(problem_.tape.instructions.size()));
   while (!discontinuities_.empty() && discontinuities_.back() <= time_ + rounding * until)
     discontinuities_.pop_back();
   if (missed_pulse_ > time_ * (1 + rounding)) until = std::min(until, missed_pulse_);
-  if (const double furthest = furthest_end(); furthest < until * (1 - 1e3 * rounding)) until = furthest;
+  if (const double furthest = furthest_end(); furthest < until * (1 - tiny_step / 10)) until = furthest;
   const bool jump_ahead = !discontinuities_.empty() && discontinuities_.back() < until * (1 - rounding);
   const double stop = jump_ahead ? discontinuities_.back() : until;
   const double start = time_;
   double reached = start;
   CVodeSetStopTime(cvode_, stop);
   const int outcome = CVode(cvode_, stop, state_, &reached, CV_ONE_STEP);
+  bridge_.rethrow();
   if (outcome < 0 || !(reached > start)) {
     if (!hop(stop)) fail("the step size vanishes; the solution or its derivative may blow up");
     return history_.last();
   }
-  if (has_kinks() && reached - start > 1e3 * rounding * reached) {
+  if (has_kinks() && reached - start > tiny_step / 10 * reached) {
     const std::optional<double> pulse = pulses_.find([this](double t) { return probe(t); }, start, reached);
     if (pulse && *pulse > start * (1 + 10 * rounding)) {
       missed_pulse_ = *pulse;
@@ -324,11 +344,11 @@ const Segment& Integrator::step(double until) {
   store_step(start);
   if (peaks().maxCoeff() > overflow) fail("a state overflows");
   if (constexpr std::size_t stretch = 50'000; ++steps_ % stretch == 0) {
-    if (time_ - checkpoint_ < 1e-6 * time_)
+    if (time_ - checkpoint_ < accuracy::same_point * time_)
       fail("the steps stay tiny; the solution may be sliding along a discontinuity");
     checkpoint_ = time_;
   }
-  if (time_ - start > 1e-9 * time_) last_failure_.clear();
+  if (time_ - start > tiny_step * time_) last_failure_.clear();
   if (jump_ahead && outcome == CV_TSTOP_RETURN) restart();
   return history_.last();
 }

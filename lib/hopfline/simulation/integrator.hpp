@@ -14,7 +14,7 @@
 namespace hopfline::detail {
 
 struct IntegratorSettings {
-  double tolerance = 1e-10;  ///< For the local error, relative to each state.
+  double tolerance = 0;  ///< For the local error, relative to each state.
   double longest_step = infinity;
   double memory = 0;  ///< How far back the caller reads, if further than the equations do.
   /// Appends a solution of the variational equation to the states.
@@ -79,6 +79,7 @@ class Integrator {
   std::unique_ptr<Tape> history_tape_;
   mutable std::optional<Evaluator> history_evaluator_;
   Vector start_;
+  Vector first_sizes_;
   Magnitudes magnitudes_;
   Vector noise_;  // What rounding in the equations adds to each state in a step.
   PulseFinder pulses_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "hopfline/equilibria/steady_state.hpp"
+#include "hopfline/equilibria/scale.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/simulation/growth_meter.hpp"
 #include "hopfline/simulation/window.hpp"
@@ -13,14 +13,17 @@ namespace {
 constexpr std::size_t most_steps = 300'000;
 // Over a finite time, even the exponent of a periodic orbit is of the order of 1/T.
 constexpr double clear_growth = 4;
+// A phase that has grown by this factor leaves too few digits for the sine of it.
+constexpr double longest_drift = 1e5;
+// Below the finest, the local errors that it asks for would be rounding.
+constexpr double finest_tolerance = 1e-12;
+constexpr double coarsest_tolerance = accuracy::visible;
 
 double time_unit(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
   SteadyState state(problem.tape, problem.layout, parameters);
-  Vector u(start.size() + problem.varied_count());
-  u.head(start.size()) = start;
-  for (Index k = 0; k < problem.varied_count(); ++k) u[start.size() + k] = parameters[problem.tape.varied[k]];
-  const double rate = state.move_to(u.data()) ? state.matrix().rate() : 0;
-  return std::max(state.evaluator().longest_delay(), rate > 0 ? 1 / rate : 1);
+  const Vector u = with_varied(start, problem.tape, parameters);
+  const double rate = typical_rate(state, u);
+  return std::max(state.evaluator().longest_delay(), 1 / rate);
 }
 
 std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<double>& parameters,
@@ -62,13 +65,14 @@ std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<dou
     // A phase that turns steadily doubles with the time, until rounding would hide the rest.
     const auto peaks = integrator.peaks().array();
     const bool drifts =
-        (peaks > 1e5 * early_peaks.array() && (peaks / doubled.array() - 1).abs() < 0.005).any();
+        (peaks > longest_drift * early_peaks.array() && (peaks / doubled.array() - 1).abs() < 0.005).any();
     const double growth = meter.rate() * integrator.time();
     bool has_more_to_show = growth < -clear_growth / 4 && doublings_for_exponent < 3;
     if (window.is_steady(integrator.peaks())) {
       // It may only be resting beside an unstable state, or creeping on a far slower time scale.
-      has_more_to_show = window.creeps(integrator.time() / 2, 2e-12 / unit * integrator.peaks()) ||
-                         (growth > 0.1 && growth <= clear_growth);
+      has_more_to_show =
+          window.creeps(integrator.time() / 2, 20 * accuracy::rounding / unit * integrator.peaks()) ||
+          (growth > 0.1 && growth <= clear_growth);
     }
     const bool is_settled = has_settled();
     doublings_for_exponent += int{is_settled};
@@ -92,7 +96,8 @@ std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<dou
 
 double checked_tolerance(const Options& options, double usual) {
   const double tolerance = options.tolerance.value_or(usual);
-  if (!(tolerance >= 1e-12 && tolerance <= 1e-2)) throw InputError("--tolerance must be from 1e-12 to 1e-2");
+  if (!(tolerance >= finest_tolerance && tolerance <= coarsest_tolerance))
+    throw InputError("--tolerance must be from 1e-12 to 1e-2");
   if (options.until && !(*options.until > 0 && *options.until < infinity))
     throw InputError("--until must be positive and finite");
   return tolerance;
@@ -100,9 +105,7 @@ double checked_tolerance(const Options& options, double usual) {
 
 bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
   const ModelData& model = problem.model;
-  const auto varies = [&](NodeId history) { return (model.graph[history].dependence & on_time) != 0; };
-  if (problem.tape.explicit_time || std::any_of(model.histories.begin(), model.histories.end(), varies))
-    return false;
+  if (problem.tape.explicit_time || model.histories != model.starts) return false;
   Evaluator evaluator(problem.tape, parameters);
   evaluator.set_constant_history(start.data());
   if (!evaluator.run_with_derivatives()) return false;
@@ -112,7 +115,7 @@ bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, c
         std::abs(evaluator.jacobian(k) * start[problem.tape.entries[k].column]);
   }
   for (Index row = 0; row < start.size(); ++row) {
-    if (std::abs(evaluator.output(row)) > 1e-9 * terms[row]) return false;
+    if (std::abs(evaluator.output(row)) > accuracy::half_digits / 10 * terms[row]) return false;
   }
   return true;
 }
@@ -123,7 +126,7 @@ int growth_sign(const SweepPoint& point) {
 }
 
 std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters) {
-  const double tolerance = checked_tolerance(problem.options, 1e-4);
+  const double tolerance = checked_tolerance(problem.options, accuracy::resolution);
   Vector start = problem.start_values(parameters);
   const auto repeats = [](const SweepPoint& point) {
     return std::all_of(point.maxima.begin(), point.maxima.end(),
@@ -134,10 +137,15 @@ std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<dou
   if (!starts_at_rest) point = run_from(problem, parameters, start, tolerance);
   // From an equilibrium or a symmetric start, an unstable solution would pass for the long-run state.
   if (starts_at_rest || (point && repeats(*point) && growth_sign(*point) > 0)) {
-    start = nudged(start, start.isZero(0) ? Vector::Constant(start.size(), 0.01) : Vector(0.01 * start));
+    SteadyState state(problem.tape, problem.layout, parameters);
+    // A species that is absent stays so, unless all are.
+    const Vector sizes =
+        start.isZero(0) ? typical_sizes(state, with_varied(start, problem.tape, parameters)) : start;
+    start = nudged(start, accuracy::visible * sizes);
     point = run_from(problem, parameters, start, tolerance);
   }
-  if (!point || !point->settled || point->maxima == point->minima || tolerance < 1e-9) return point;
+  if (!point || !point->settled || point->maxima == point->minima || tolerance < accuracy::half_digits / 10)
+    return point;
   // The integrator's error can keep a decaying oscillation going, or keep a cycle from repeating.
   const bool is_plausible = growth_sign(*point) > 0 || (growth_sign(*point) == 0 && repeats(*point));
   return is_plausible ? point : run_from(problem, parameters, start, tolerance / 100);

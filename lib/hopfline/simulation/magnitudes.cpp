@@ -5,21 +5,23 @@
 namespace hopfline::detail {
 namespace {
 
+// Above this, no digit of a state is lost to the floor under its error.
 constexpr double visible = 1e20 * Magnitudes::underflow;
+// The first peak of a state that starts at zero is guessed low, since too low a guess only costs a few steps.
+constexpr double first_peak = 1e-3;
 
 }  // namespace
 
-Magnitudes::Magnitudes(const Vector& start)
+Magnitudes::Magnitudes(const Vector& start, const Vector& sizes)
     : lost_logs_(Vector::Zero(start.size())), last_rates_(lost_logs_) {
-  const double largest = start.cwiseAbs().maxCoeff();
-  peaks_ = (start.array() == 0).select(1e-3 * (largest > 0 ? largest : 1), start.cwiseAbs());
+  peaks_ = (start.array() == 0).select(first_peak * sizes, start.cwiseAbs());
   for (const double value : start)
     courses_.push_back(value == 0 ? Course::rising_from_zero : Course::one_signed);
 }
 
 double Magnitudes::floor(Index state) const {
   const bool keeps_sign = courses_[state] == Course::one_signed || courses_[state] == Course::underflowed;
-  return keeps_sign ? underflow : 1e-2 * peaks_[state];
+  return keeps_sign ? underflow : accuracy::visible * peaks_[state];
 }
 
 bool Magnitudes::has_underflow() const {
@@ -44,7 +46,8 @@ void Magnitudes::follow(const Segment& step) {
 
 void Magnitudes::jump(ConstVectorView states, ConstVectorView change) {
   for (Index i = 0; i < peaks_.size(); ++i) {
-    if (courses_[i] != Course::crosses_zero && std::abs(change[i]) > 1e-6 * std::abs(states[i]))
+    if (courses_[i] != Course::crosses_zero &&
+        std::abs(change[i]) > accuracy::same_point * std::abs(states[i]))
       courses_[i] = Course::rising_from_zero;
   }
 }

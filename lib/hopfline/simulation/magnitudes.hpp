@@ -12,9 +12,11 @@ namespace hopfline::detail {
 /// low it falls, since that decides when it returns; a state that crosses zero cannot be.
 class Magnitudes {
  public:
+  /// Errors relative to a smaller value would leave the range of a double.
   static constexpr double underflow = 1e-270;
 
-  explicit Magnitudes(const Vector& start);
+  /// `sizes` are typical of the states that start at zero.
+  Magnitudes(const Vector& start, const Vector& sizes);
 
   /// For each state, its greatest magnitude so far, or a guess while that is zero.
   [[nodiscard]] const Vector& peaks() const { return peaks_; }

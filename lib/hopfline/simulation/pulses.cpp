@@ -6,7 +6,7 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int most_probes = 2000;
-constexpr double shortest_stride = 1e-9;  // Of the step.
+constexpr double shortest_stride = accuracy::half_digits / 10;  // Of the step.
 constexpr double largest_defect = 100;
 
 /// Whether no switch turns between three evenly spaced probes, or bends enough to have turned and turned
@@ -31,7 +31,8 @@ std::optional<double> PulseFinder::find(const std::function<Probe(double)>& prob
   double t = start;
   for (int probes = 0; t < end; probes += 2) {
     // A switch that rounding turns back and forth can never be passed, and does not matter.
-    if (probes > most_probes) return t - start > 1e-3 * (end - start) ? std::optional(t) : std::nullopt;
+    if (probes > most_probes)
+      return t - start > accuracy::visible / 10 * (end - start) ? std::optional(t) : std::nullopt;
     const double length = std::min(std::max(stride_, shortest), end - t);
     const Probe middle = probe(t + length / 2);
     if (middle.defect * length > largest_defect) return t + length / 2;

@@ -5,7 +5,7 @@
 
 #include "hopfline/analyses.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/platform/parallel.hpp"
+#include "hopfline/runtime/parallel.hpp"
 #include "hopfline/simulation/integrator.hpp"
 #include "hopfline/simulation/long_run.hpp"
 
@@ -15,6 +15,8 @@ namespace {
 
 constexpr double usual_intervals = 5000;
 constexpr int usual_sweep_points = 200;
+constexpr double most_samples = 1e7;  // Of all columns together, which is some 200 MB of JSON.
+constexpr double most_unasked_rows = 1e5;
 
 std::optional<double> setting(const Problem& problem, const std::string& key) {
   const auto found = problem.model.settings.find(key);
@@ -22,7 +24,7 @@ std::optional<double> setting(const Problem& problem, const std::string& key) {
 }
 
 double sample_interval(const Problem& problem, double until, std::size_t columns) {
-  const double most_rows = std::max(1e7 / static_cast<double>(columns), 10.0);
+  const double most_rows = std::max(most_samples / static_cast<double>(columns), 10.0);
   if (const std::optional<double> interval = problem.options.interval) {
     if (!(*interval > 0 && until / *interval <= most_rows)) {
       throw InputError(
@@ -31,7 +33,8 @@ double sample_interval(const Problem& problem, double until, std::size_t columns
     return *interval;
   }
   const double interval = setting(problem, "dt").value_or(0);
-  return std::max(interval > 0 ? interval : until / usual_intervals, until / std::min(most_rows / 5, 1e5));
+  return std::max(interval > 0 ? interval : until / usual_intervals,
+                  until / std::min(most_rows / 5, most_unasked_rows));
 }
 
 /// Writes the states and the `aux` quantities at evenly spaced times.
@@ -78,9 +81,12 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   const Vector start = problem.start_values(problem.parameters);
   if (problem.tape.explicit_time && setting(problem, "t0").value_or(0) != 0)
     notes.warn("`@ t0` is passed over: time starts at 0");
+  if (setting(problem, "dt").value_or(0) < 0)
+    notes.warn("`@ dt` is negative, which in XPPAUT runs time backwards; here it runs forwards");
   // Local errors add up, so each step is held to a fraction of the tolerance. A pulse must not be
   // stepped over.
-  const double tolerance = std::max(checked_tolerance(problem.options, 1e-8) / 300, 2e-14);
+  const double tolerance =
+      std::max(checked_tolerance(problem.options, accuracy::half_digits) / 300, 100 * epsilon);
   const IntegratorSettings settings{
       .tolerance = tolerance, .longest_step = interval, .memory = sampler.longest_delay()};
   Integrator integrator(problem, problem.parameters, start, settings);
@@ -88,12 +94,12 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   sampler.add(integrator, 0);
   try {
     while (integrator.time() < until) {
-      if (integrator.steps() % 64 == 0 && !problem.proceed("simulating"))
-        throw NumericalFailure(std::string(interrupted_note));
+      if (integrator.steps() % 64 == 0 && !problem.proceed("simulating")) throw Interrupted();
       integrator.step(until);
       trajectory.most_steps_stored = std::max(trajectory.most_steps_stored, integrator.steps_stored());
       const auto next = [&] { return interval * static_cast<double>(trajectory.times.size()); };
-      while (next() <= integrator.time() && next() < until - 1e-6 * interval) sampler.add(integrator, next());
+      while (next() <= integrator.time() && next() < until - accuracy::same_point * interval)
+        sampler.add(integrator, next());
     }
   } catch (const NumericalFailure& failure) {
     notes.fail(failure.what());
@@ -104,7 +110,8 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   for (Index i = 0; i < problem.states(); ++i)
     trajectory.final_state.push_back(integrator.past(i, integrator.time()));
   const Eigen::Map<const Vector> last(trajectory.final_state.data(), start.size());
-  if (is_at_rest(problem, problem.parameters, start) && (last - start).norm() <= 1e-6 * start.norm())
+  if (is_at_rest(problem, problem.parameters, start) &&
+      ((last - start).array().abs() <= accuracy::same_point * integrator.peaks().array()).all())
     notes.warn("the start values are an equilibrium, so nothing moves; change one with --init");
 }
 
@@ -116,7 +123,7 @@ Trajectory simulate(const Model& model, const Options& options) {
   const double until = options.until.value_or(detail::setting(problem, "total").value_or(0));
   if (!options.until && !(until > 0))
     throw InputError("`simulate` needs --until T, or a positive `@ total=T` in the model");
-  detail::checked_tolerance(options, 1e-8);
+  detail::checked_tolerance(options, detail::accuracy::half_digits);
   Trajectory trajectory;
   static_cast<Summary&>(trajectory) = problem.summary();
   detail::Notes notes;
@@ -137,10 +144,13 @@ SweepResult sweep(const Model& model, const Range& varied, const Options& option
   std::vector<std::optional<SweepPoint>> points(count);
   std::vector<std::string> failures(count, std::string(detail::interrupted_note));
   detail::run_each(count, options.threads, [&](std::size_t k) {
+    if (problem.has_stopped()) return;
     std::vector<double> parameters = problem.parameters;
     parameters[problem.tape.varied[0]] = value(k);
     try {
       points[k] = detail::long_run(problem, parameters);
+    } catch (const detail::Interrupted&) {
+      // That is what `failures` says already.
     } catch (const detail::NumericalFailure& failure) {
       failures[k] = fmt::format("at {} = {:.7g}, {}", range.name, value(k), failure.what());
     }

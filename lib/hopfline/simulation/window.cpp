@@ -10,8 +10,9 @@ namespace {
 
 constexpr std::size_t enough_maxima = 100;
 constexpr std::size_t most_extrema = 8000;
-constexpr double steady_swing = 1e-4;
-constexpr double same_extremum = 5e-4;  // Of the swing.
+constexpr double steady_swing = accuracy::resolution;  // Of the state's size.
+// Five times the usual tolerance of a sweep, relative to the swing: extrema that differ by less are one.
+constexpr double same_extremum = 5 * accuracy::resolution;
 
 /// The length of the cycle in which the last values repeat, if they do.
 std::optional<std::size_t> cycle_length(const std::vector<double>& values, double tolerance) {
@@ -36,8 +37,9 @@ void Window::add(const Segment& segment) {
     high[i] = std::max(high[i], segment.coefficients(i, 0));
     if (slope * slopes[i] < 0 && turns[i].size() < most_extrema) {
       const auto slope_at = [&](double t) { return segment.slope(i, t); };
-      const std::optional<double> t = find_zero(slope_at, {segment.start, slope_at(segment.start)},
-                                                {segment.end, slope}, 1e-6 * (segment.end - segment.start));
+      const std::optional<double> t =
+          find_zero(slope_at, {segment.start, slope_at(segment.start)}, {segment.end, slope},
+                    accuracy::same_point * (segment.end - segment.start));
       turns[i].push_back({segment.value(i, t.value_or(segment.end)), slope < 0});
     }
     if (slope != 0) slopes[i] = slope;
@@ -60,7 +62,8 @@ void Window::close(const Integrator& integrator) {
 }
 
 bool Window::is_steady(Index i, const Vector& peaks) const {
-  return high[i] - low[i] <= steady_swing * std::max({std::abs(low[i]), std::abs(high[i]), 1e-2 * peaks[i]});
+  return high[i] - low[i] <=
+         steady_swing * std::max({std::abs(low[i]), std::abs(high[i]), accuracy::visible * peaks[i]});
 }
 
 bool Window::is_steady(const Vector& peaks) const {
@@ -72,8 +75,8 @@ bool Window::is_steady(const Vector& peaks) const {
 
 double Window::resolution(Index i) const {
   const double swing = high[i] - low[i];
-  return std::clamp(3e-4 * std::max(std::abs(low[i]), std::abs(high[i])), same_extremum * swing,
-                    10 * same_extremum * swing);
+  return std::clamp(3 * accuracy::resolution * std::max(std::abs(low[i]), std::abs(high[i])),
+                    same_extremum * swing, 10 * same_extremum * swing);
 }
 
 bool Window::has_settled(Index i, const Vector& peaks, bool is_long) const {
@@ -87,7 +90,7 @@ bool Window::has_settled(Index i, const Vector& peaks, bool is_long) const {
   const double drift = std::abs(values.back() - values[(values.size() - 1) % 2]);
   // Near a Hopf point a decay can be too slow to show in anything but its steady direction.
   if (cycle_length(values, resolution(i)))
-    return is_long || drift <= std::max(2 * scatter, 5e-5 * (high[i] - low[i]));
+    return is_long || drift <= std::max(2 * scatter, same_extremum / 10 * (high[i] - low[i]));
   return values.size() >= enough_maxima && drift <= 2 * scatter;
 }
 

@@ -6,6 +6,7 @@
 
 #include "hopfline/numerics/dense.hpp"
 #include "hopfline/numerics/interpolation.hpp"
+#include "hopfline/runtime/supervisor.hpp"
 #include "hopfline/spectrum/generator.hpp"
 
 namespace hopfline::detail {
@@ -14,13 +15,14 @@ namespace {
 /// (generator − σ)⁻¹ on the balanced states, and on exp(−σθ) times the history of those that are delayed.
 ///
 /// Spectra takes real operators, so for a complex σ the real and imaginary parts are stacked. That adds the
-/// conjugate of every eigenvalue.
+/// conjugate of every eigenvalue. Some of its thresholds are absolute, so the operator is multiplied by
+/// `unit`, a rate no smaller than the distances to the roots that are wanted.
 class Resolvent {
  public:
   using Scalar = double;
 
-  Resolvent(CharacteristicMatrix& matrix, Complex shift, int degree)
-      : matrix_(&matrix), complex_(shift.imag() != 0), history_row_(matrix.size(), -1) {
+  Resolvent(CharacteristicMatrix& matrix, Complex shift, int degree, double unit)
+      : matrix_(&matrix), unit_(unit), complex_(shift.imag() != 0), history_row_(matrix.size(), -1) {
     matrix.factor(shift);
     const double span = matrix.longest_delay();
     for (const JacobianEntry& entry : matrix.layout().entries) {
@@ -48,16 +50,16 @@ class Resolvent {
     };
     ComplexVector present = ComplexVector::Zero(n);
     for (int part = 0; part < (complex_ ? 2 : 1); ++part) {
-      const Complex unit = part == 0 ? Complex(1, 0) : Complex(0, 1);
+      const Complex axis = part == 0 ? Complex(1, 0) : Complex(0, 1);
       const double* const source = input + part * part_size();
       Eigen::Map<Matrix> history = history_of(output + part * part_size());
       history.noalias() = Eigen::Map<const Matrix>(source + n, histories, integral_.cols()) * integral_;
       const Matrix delayed = history * at_lags_;
-      for (Index i = 0; i < n; ++i) present[i] -= unit * source[i];
+      for (Index i = 0; i < n; ++i) present[i] -= axis * source[i];
       for (std::size_t k = 0; k < matrix_->layout().entries.size() && histories > 0; ++k) {
         const auto [row, slot, column, lag] = matrix_->layout().entries[k];
         if (lag > 0)
-          present[row] += unit * matrix_->exponentials()[lag] *
+          present[row] += axis * matrix_->exponentials()[lag] *
                           (matrix_->balanced(k) * delayed(history_row_[column], lag));
       }
     }
@@ -70,6 +72,8 @@ class Resolvent {
       for (Index row = 0; row < histories; ++row)
         history_of(target).row(row).array() += target[delayed_states_[row]];
     }
+    Eigen::Map<Vector>(output, rows()) *= unit_;
+    count_work(100.0 * static_cast<double>(rows()));
   }
 
  private:
@@ -78,6 +82,7 @@ class Resolvent {
   }
 
   CharacteristicMatrix* matrix_;
+  double unit_;
   bool complex_;
   std::vector<Index> history_row_;
   std::vector<int> delayed_states_;
@@ -86,15 +91,18 @@ class Resolvent {
 };
 
 /// λ − σ for the roots nearest to σ.
-std::vector<Complex> nearest_offsets(CharacteristicMatrix& matrix, Complex shift, int degree, Index wanted) {
-  Resolvent resolvent(matrix, shift, degree);
+std::vector<Complex> nearest_offsets(CharacteristicMatrix& matrix, Complex shift, int degree, Index wanted,
+                                     double unit) {
+  Resolvent resolvent(matrix, shift, degree, unit);
   const Index count = std::min(shift.imag() == 0 ? wanted : 2 * wanted, resolvent.rows() - 2);
   std::vector<Complex> offsets;
   try {
     Spectra::GenEigsSolver<Resolvent> solver(resolvent, count, std::min(2 * count + 8, resolvent.rows()));
     solver.init();
-    solver.compute(Spectra::SortRule::LargestMagn, 12, 1e-5);
-    for (const Complex value : solver.eigenvalues()) offsets.push_back(1.0 / value);
+    solver.compute(Spectra::SortRule::LargestMagn, 12, arnoldi_accuracy);
+    for (const Complex value : solver.eigenvalues()) offsets.push_back(unit / value);
+  } catch (const Interrupted&) {
+    throw;
   } catch (const std::runtime_error&) {
     // The small eigenproblem failed at this shift. Others may cover it, and the count will tell.
   }
@@ -112,10 +120,12 @@ void arnoldi_roots(CharacteristicMatrix& matrix, double right_of, int expected, 
                    const std::function<bool(const std::vector<Complex>&)>& take) {
   constexpr double longest_reach = 10;
   constexpr int columns = 8;
+  constexpr double off_round = 1.0137;
   const RootBounds bounds = matrix.bounds(right_of);
   const double span = matrix.longest_delay();
-  const double width = std::max(bounds.right - right_of, 1e-9 * matrix.rate());
-  const double reach = std::min(std::hypot(bounds.height, width) * span, longest_reach);
+  const double width = std::max(bounds.right - right_of, accuracy::half_digits * matrix.rate());
+  const double diagonal = std::hypot(bounds.height, width);
+  const double reach = std::min(diagonal * span, longest_reach);
   const Index wanted = std::clamp(expected + 2, 4, 16) * (1 + effort);
   const int rows =
       bounds.height > 0 ? static_cast<int>(std::max(32.0 * (1 + effort), bounds.height * span / 4)) : 0;
@@ -124,18 +134,19 @@ void arnoldi_roots(CharacteristicMatrix& matrix, double right_of, int expected, 
   for (int column = 0; column <= columns; ++column) {
     // Spaced geometrically from the line, near which most roots lie, and off round numbers, where some do.
     const double x =
-        right_of + 1.0137 * std::min(width * std::pow(4.0, column - columns) + std::abs(right_of), width);
+        right_of + off_round * std::min(width * std::pow(4.0, column - columns) + std::abs(right_of), width);
     for (int row = 0; row <= rows; ++row) {
       const Complex shift(x, row == 0 ? 0 : bounds.height * row / rows);
       const auto covers = [&](const Disc& disc) { return modulus(shift - disc.centre) <= disc.radius; };
       if (std::any_of(covered.begin(), covered.end(), covers)) continue;
       std::vector<Complex> roots;
       double radius = 0;
-      for (const Complex offset : nearest_offsets(matrix, shift, degree_for(reach, effort), wanted)) {
+      for (const Complex offset :
+           nearest_offsets(matrix, shift, degree_for(reach, effort), wanted, diagonal)) {
         radius = std::max(radius, modulus(offset));
         const Complex lambda = shift + offset;
         if (lambda.imag() >= 0 &&
-            lambda.real() > right_of - 0.2 * std::abs(right_of) - 1e-4 * modulus(offset)) {
+            lambda.real() > right_of - 0.2 * std::abs(right_of) - 10 * arnoldi_accuracy * modulus(offset)) {
           roots.push_back(lambda);
         }
       }

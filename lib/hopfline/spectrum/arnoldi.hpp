@@ -7,6 +7,9 @@
 
 namespace hopfline::detail {
 
+/// The relative accuracy asked of Arnoldi's method, whose values only have to start Newton's.
+inline constexpr double arnoldi_accuracy = 1e-5;
+
 /// Approximates the roots right of a line by shift-invert Arnoldi on the collocated generator, which is never
 /// formed: one step is one sparse solve with Δ(σ).
 ///

@@ -6,7 +6,14 @@ namespace hopfline::detail {
 namespace {
 
 constexpr Index longest_chain_for_osborne = 12;
+// Products of a few such factors stay within the range of a double.
 constexpr double widest_balance = 1e60;
+// Osborne's iteration would chase the links of a reducible matrix to zero. It leaves them at this share of
+// the rate.
+constexpr double weakest_link = 1e-3;
+// The unit of rate is renewed only when it is this far off, since that costs as much as a small
+// factorisation.
+constexpr double unit_slack = 1e6;
 
 }  // namespace
 
@@ -25,6 +32,7 @@ void CharacteristicMatrix::assign(const Linearization& linearization) {
   exponentials_.resize(linearization.delays.size(), 1);
   if (size() > longest_chain_for_osborne) symmetrise();
   rebalance();
+  fit_unit(rate_);
 }
 
 double CharacteristicMatrix::balanced(std::size_t entry) const {
@@ -53,11 +61,21 @@ void CharacteristicMatrix::symmetrise() {
   }
   if (!(gain > 0 && candidate.maxCoeff() < widest_balance)) return;
   balance_ = candidate;
-  inverse_balance_ = balance_.cwiseInverse();
-  lu_.set_scales(inverse_balance_, balance_);
+  install_scales();
 }
 
-// Osborne's iteration. The floor stops it from chasing a reducible matrix to infinity.
+void CharacteristicMatrix::install_scales() {
+  inverse_balance_ = balance_.cwiseInverse();
+  lu_.set_scales(inverse_balance_ / unit_, balance_);
+}
+
+void CharacteristicMatrix::fit_unit(double size) {
+  if (!std::isnormal(size) || (size < unit_slack * unit_ && unit_ < unit_slack * size)) return;
+  unit_ = size;
+  install_scales();
+}
+
+// Osborne's iteration.
 void CharacteristicMatrix::rebalance() {
   constexpr int most_sweeps = 100;
   constexpr double settled = 1.1;
@@ -74,15 +92,14 @@ void CharacteristicMatrix::rebalance() {
       if (entry.row != entry.column) columns[entry.column] += size;
     }
     rate_ = (rows + diagonal).maxCoeff();
-    const double floor = 1e-3 * (rows.cwiseProduct(columns).cwiseSqrt() + diagonal).maxCoeff();
+    const double floor = weakest_link * (rows.cwiseProduct(columns).cwiseSqrt() + diagonal).maxCoeff();
     if (!(floor > 0)) return;
     ratios = (rows.array() + floor) / (columns.array() + floor);
     if (sweep == most_sweeps || (ratios.maxCoeff() < settled && ratios.minCoeff() > 1 / settled)) return;
     balance_ = balance_.cwiseProduct(ratios.cwiseSqrt().cwiseSqrt())
                    .cwiseMin(widest_balance)
                    .cwiseMax(1 / widest_balance);
-    inverse_balance_ = balance_.cwiseInverse();
-    lu_.set_scales(inverse_balance_, balance_);
+    install_scales();
   }
 }
 
@@ -96,6 +113,8 @@ void CharacteristicMatrix::move_to(Complex lambda) {
 }
 
 void CharacteristicMatrix::assemble() {
+  // Where all coefficients vanish, or nearly so, λ alone sets the size of Δ.
+  if (epsilon * magnitude(lambda_) > unit_ || (rate_ == 0 && lambda_ != 0.0)) fit_unit(magnitude(lambda_));
   const std::size_t count = layout_->entries.size();
   for (std::size_t k = 0; k < count; ++k) {
     const int lag = layout_->entries[k].lag;

@@ -56,11 +56,16 @@ class CharacteristicMatrix {
   [[nodiscard]] double balanced(std::size_t entry) const;
   /// The largest balanced row sum: the fastest rate in the system.
   [[nodiscard]] double rate() const { return rate_; }
+  /// A rate within some orders of magnitude of the size of Δ, and never zero.
+  [[nodiscard]] double unit() const { return unit_; }
   [[nodiscard]] double longest_delay() const { return longest_delay_; }
   /// exp(−λτ) for each lag.
   [[nodiscard]] const std::vector<Complex>& exponentials() const { return exponentials_; }
 
  private:
+  void install_scales();
+  /// Keeps the matrix that is factored near 1 in size, whatever the unit of time.
+  void fit_unit(double size);
   void symmetrise();
   void rebalance();
   void assemble();
@@ -73,6 +78,7 @@ class CharacteristicMatrix {
   Linearization linearization_;
   Vector balance_;
   Vector inverse_balance_;
+  double unit_ = 1;
   double rate_ = 0;
   double longest_delay_ = 0;
   Complex lambda_;

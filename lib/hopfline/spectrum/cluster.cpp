@@ -11,15 +11,18 @@ constexpr Index most_states_with_moments = 24;
 constexpr int points = 24;
 constexpr int highest_multiplicity = 6;
 constexpr double relative_radius = 0.03;
+// The trapezoidal rule errs by more than this only if a root lies within a third of the radius from the
+// circle.
+constexpr double count_tolerance = 1e-3;
 
 /// Newton's method on det Δ, which unlike that on the vectors does not stall between close roots.
 std::optional<RefinedRoot> simple_root(CharacteristicMatrix& matrix, Complex lambda, double size) {
   constexpr int most_iterations = 40;
   double previous = infinity;
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    const Complex step = 1.0 / matrix.log_determinant(lambda, 1e-8 * size).slope;
-    if (modulus(step) < 1e-6 * size && modulus(step) >= previous / 2) {
-      const double error = std::max(modulus(step), 1e3 * epsilon * size);
+    const Complex step = 1.0 / matrix.log_determinant(lambda, accuracy::half_digits * size).slope;
+    if (modulus(step) < accuracy::same_point * size && modulus(step) >= previous / 2) {
+      const double error = std::max(modulus(step), accuracy::rounding * size);
       return RefinedRoot{.value = lambda, .velocity = 0, .error = error};
     }
     lambda -= step;
@@ -38,8 +41,8 @@ std::optional<RefinedRoot> root_in_cluster(CharacteristicMatrix& matrix, Complex
   std::array<Complex, points> weights;
   for (int k = 0; k < points; ++k) {
     nodes[k] = std::polar(1.0, 2 * std::numbers::pi * k / points);
-    weights[k] =
-        matrix.log_determinant(near + radius * nodes[k], 1e-4 * radius).slope * nodes[k] * (radius / points);
+    weights[k] = matrix.log_determinant(near + radius * nodes[k], accuracy::resolution * radius).slope *
+                 nodes[k] * (radius / points);
   }
   // Σ (root − centre)^power over the roots inside, in units of the radius.
   const auto moment = [&](int power, Complex centre) {
@@ -48,10 +51,10 @@ std::optional<RefinedRoot> root_in_cluster(CharacteristicMatrix& matrix, Complex
     return sum;
   };
   const double count = std::round(moment(0, 0).real());
-  if (!(count >= 3 && count <= highest_multiplicity && modulus(moment(0, 0) - count) < 1e-3))
+  if (!(count >= 3 && count <= highest_multiplicity && modulus(moment(0, 0) - count) < count_tolerance))
     return std::nullopt;
   const Complex centre = moment(1, 0) / count;
-  const double noise = 1e3 * epsilon * std::pow(relative_radius, -count);
+  const double noise = accuracy::rounding * std::pow(relative_radius, -count);
   for (int power = 2; power <= count; ++power) {
     if (modulus(moment(power, centre)) > noise) return simple_root(matrix, near, size);
   }

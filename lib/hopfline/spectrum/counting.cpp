@@ -15,7 +15,7 @@ constexpr std::size_t most_visits = 4'000'000;
 }  // namespace
 
 void check_root_limit(double height, double longest_delay) {
-  constexpr double limit = 1e5;
+  constexpr double limit = 1e5;  // Some 30,000 roots, which take seconds.
   if (height * longest_delay <= limit) return;
   throw TooLarge(
       fmt::format("too many characteristic roots: their frequency bound {:.3g} times the delay {:.3g} is "
@@ -30,6 +30,9 @@ LogDeterminant RootCounter::look(Complex lambda, double resolution) {
   return {whole.value - n * std::log(lambda - *pole_), whole.slope - n / (lambda - *pole_)};
 }
 
+// A root that is a product of several small factors can be far below ε times the rate, and still exact.
+double RootCounter::least_length() const { return epsilon * epsilon * epsilon * matrix_->unit(); }
+
 std::optional<double> RootCounter::climb(double top, double step) {
   // A root beside a step, at half its length or less, bends the slope by 2 or more.
   constexpr double largest_bend = 1.9;
@@ -37,7 +40,6 @@ std::optional<double> RootCounter::climb(double top, double step) {
   double phase = 0;
   const double longest_step = 1.5 / matrix_->longest_delay();
   while (visits_.back().lambda.imag() < top) {
-    if (visits_.size() % 32 == 0) checkpoint_();
     const Visit from = visits_.back();
     const double remaining = top - from.lambda.imag();
     step = std::min(step, longest_step);
@@ -45,11 +47,12 @@ std::optional<double> RootCounter::climb(double top, double step) {
     if (pole_) step = std::min(step, 0.5 * modulus(from.lambda - *pole_));
     const bool arrives = remaining <= 1.1 * step;
     const double length = arrives ? remaining : step;
-    if (length <= 4 * epsilon * magnitude(from.lambda) || length < 1e-100 || visits_.size() > most_visits) {
+    if (length <= 4 * epsilon * magnitude(from.lambda) || length < least_length() ||
+        visits_.size() > most_visits) {
       return std::nullopt;
     }
     const Complex lambda(from.lambda.real(), arrives ? top : from.lambda.imag() + length);
-    const LogDeterminant next = look(lambda, 1e-4 * length);
+    const LogDeterminant next = look(lambda, accuracy::resolution * length);
     const Complex expected = (lambda - from.lambda) * (from.log_det.slope + next.slope) / 2.0;
     Complex discrepancy = next.value - from.log_det.value - expected;
     discrepancy.imag(discrepancy.imag() - 2 * pi * std::nearbyint(discrepancy.imag() / (2 * pi)));
@@ -73,13 +76,16 @@ std::optional<int> RootCounter::count(double right_of) {
   if (bounds.right < right_of) return 0;
   const double delay = matrix_->longest_delay();
   check_root_limit(bounds.height, delay);
-  const double extent = std::max({bounds.height, bounds.right - right_of, 1e-3 * std::abs(right_of), 1e-50});
+  const double extent =
+      std::max({bounds.height, bounds.right - right_of, accuracy::visible * std::abs(right_of),
+                least_length() / accuracy::rounding});
   const double top = bounds.height + std::min(0.2 * extent, 0.1 * bounds.height + 0.5 / delay);
 
-  const bool has_trend = matrix_->size() > fewest_for_trend && bounds.centre < right_of - 0.01 * top;
+  const bool has_trend =
+      matrix_->size() > fewest_for_trend && bounds.centre < right_of - accuracy::visible * top;
   pole_ = has_trend ? std::optional(bounds.centre) : std::nullopt;
-  const double step = std::clamp(std::abs(right_of), 1e-6 * top, top);
-  visits_.push_back({right_of, look(right_of, 1e-4 * std::min(step, 1 / delay))});
+  const double step = std::clamp(std::abs(right_of), accuracy::same_point * top, top);
+  visits_.push_back({right_of, look(right_of, accuracy::resolution * std::min(step, 1 / delay))});
   const std::optional<double> climbed = climb(top, step);
   if (!climbed) return std::nullopt;
   // Mikhailov's formula: far out det Δ is λⁿ, and the lower half of the line is the mirror image of the

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <vector>
 
@@ -16,9 +15,7 @@ namespace hopfline::detail {
 /// slip between samples.
 class RootCounter {
  public:
-  /// `checkpoint` is called now and then, and may throw to end the work.
-  RootCounter(CharacteristicMatrix& matrix, std::function<void()> checkpoint)
-      : matrix_(&matrix), checkpoint_(std::move(checkpoint)) {}
+  explicit RootCounter(CharacteristicMatrix& matrix) : matrix_(&matrix) {}
 
   /// With conjugates and multiplicities; nothing if a root lies on the line. Throws TooLarge.
   std::optional<int> count(double right_of);
@@ -34,11 +31,13 @@ class RootCounter {
 
   /// log det Δ less the trend.
   LogDeterminant look(Complex lambda, double resolution);
+  /// No step along the line is shorter.
+  [[nodiscard]] double least_length() const;
   /// Walks from the last visit up to the height `top`, and returns the change in phase.
   std::optional<double> climb(double top, double step);
 
   CharacteristicMatrix* matrix_;
-  std::function<void()> checkpoint_;
+
   std::vector<Visit> visits_;
   // The trend n log(λ − pole) of a large determinant is known, and following it would take √n times the
   // steps.

@@ -5,6 +5,9 @@
 namespace hopfline::detail {
 namespace {
 
+// A root that leaves the axis by this many times its error has done so for a reason.
+constexpr double clear_of_noise = 1e4;
+
 /// The same root at the end of the step, if the ends and their slopes leave no doubt.
 std::optional<std::size_t> partner_of(const RefinedRoot& root, StepEnd from, StepEnd to) {
   const Complex slope = from.speed * root.velocity;
@@ -56,12 +59,12 @@ void follow(const RefinedRoot& start, const RefinedRoot& end, const Cubic<Comple
   if (start.is_unstable() != end.is_unstable()) {
     passage.crossings.push_back(crossing);
     passage.certain = passage.certain && crosses_once(real, noise);
-  } else if (start.is_on_axis() != end.is_on_axis() && std::abs(real.end - real.start) > 1e4 * noise &&
-             crosses_once(real, noise)) {
+  } else if (start.is_on_axis() != end.is_on_axis() &&
+             std::abs(real.end - real.start) > clear_of_noise * noise && crosses_once(real, noise)) {
     passage.crossings.push_back(crossing);  // At an end of the step, which may be the end of the range.
   } else if (start.is_on_axis() && end.is_on_axis() &&
              std::abs(real.start_slope) + std::abs(real.end_slope) <=
-                 1e-7 * modulus(path.start) + 100 * noise) {
+                 10 * accuracy::half_digits * modulus(path.start) + 100 * noise) {
     passage.neutral = true;
   } else if (!keeps_its_side(real, start.is_unstable() ? 1 : -1, noise)) {
     const bool touches = allow_touch && start.is_real() && !passage.touch;

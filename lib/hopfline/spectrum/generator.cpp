@@ -29,11 +29,11 @@ ReducedSystem reduce(const CharacteristicMatrix& matrix) {
   for (std::size_t k = 0; k < matrix.layout().entries.size(); ++k) {
     const auto [row, slot, column, lag] = matrix.layout().entries[k];
     // A delay far below the fastest time scale would only make the generator ill-conditioned.
-    const bool instant = delays[lag] * matrix.rate() < 1e-7;
+    const bool instant = delays[lag] * matrix.rate() < 10 * accuracy::half_digits;
     (instant ? system.present(row, column) : stacked(lag * n + row, column)) += matrix.balanced(k);
   }
   if (stacked.isZero(0)) return system;
-  system.combinations = row_space(stacked, 1e-12);
+  system.combinations = row_space(stacked, 10 * accuracy::rounding);
   for (std::size_t lag = 1; lag < delays.size(); ++lag) {
     system.delayed.emplace_back(
         stacked.middleRows(static_cast<Index>(lag) * n, n).lazyProduct(system.combinations.transpose()));
@@ -81,7 +81,8 @@ std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix&
   std::vector<Complex> roots;
   if (rank == 0) {
     for (const Complex lambda : eigenvalues(system.present)) {
-      if (lambda.imag() >= 0 && lambda.real() > right_of - 0.5 * std::abs(right_of) - 1e-6 * matrix.rate()) {
+      if (lambda.imag() >= 0 &&
+          lambda.real() > right_of - 0.5 * std::abs(right_of) - accuracy::same_point * matrix.rate()) {
         roots.push_back(lambda);
       }
     }
@@ -100,12 +101,13 @@ std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix&
   const int windows = 1 + static_cast<int>(std::ceil((height * span - first_reach) / (2 * window_reach)));
   for (int window = 0; window < windows; ++window) {
     const Complex centre(left, 2 * window * window_reach / span);
-    const ComplexMatrix generator = shifted_generator(system, grid, span, centre);
+    // In units of the delay, in which no product within the eigensolver can overflow.
+    const ComplexMatrix generator = span * shifted_generator(system, grid, span, centre);
     const ComplexVector offsets =
         window == 0 ? eigenvalues(Matrix(generator.real())) : eigenvalues(generator);
     for (const Complex offset : offsets) {
-      const Complex lambda = centre + offset;
-      const bool resolved = std::abs(offset.imag()) * span <= 1.1 * first_reach + 0.5;
+      const Complex lambda = centre + offset / span;
+      const bool resolved = std::abs(offset.imag()) <= 1.1 * first_reach + 0.5;
       if (resolved && lambda.imag() >= 0 && lambda.real() > right_of - 0.5 / span) roots.push_back(lambda);
     }
   }

@@ -98,7 +98,7 @@ ComplexVector candidate_roots(const Matrix& h) {
 /// Newton's method for h(iω, exp(−iθ)) = 0.
 std::optional<DelayCrossing> polish(const Bivariate& h, double omega, double theta) {
   constexpr double full_turn = 2 * std::numbers::pi;
-  for (int iteration = 0; iteration < 40 && omega > 1e-7; ++iteration) {
+  for (int iteration = 0; iteration < 40 && omega > 10 * accuracy::half_digits; ++iteration) {
     const auto [value, by_lambda, by_z] = h(omega, theta);
     const Complex by_omega = by_lambda / omega;
     const Complex by_theta = Complex(0, -1) * by_z;
@@ -107,9 +107,11 @@ std::optional<DelayCrossing> polish(const Bivariate& h, double omega, double the
     const double theta_step = (std::conj(by_omega) * value).imag() / determinant;
     omega -= omega_step;
     theta -= theta_step;
-    if (std::abs(omega_step) > 1e-11 * omega || std::abs(theta_step) > 1e-11 || !(omega > 0)) continue;
+    if (std::abs(omega_step) > accuracy::located * omega || std::abs(theta_step) > accuracy::located ||
+        !(omega > 0))
+      continue;
     const double frequency = omega * h.unit();
-    const double angle = theta - full_turn * std::floor(theta / full_turn + 1e-12);
+    const double angle = theta - full_turn * std::floor(theta / full_turn + accuracy::located);
     // (dλ/dτ)⁻¹ = h_λ / (λ z h_z) − τ/λ, and the last term is imaginary.
     return DelayCrossing{frequency, std::max(angle, 0.0) / frequency,
                          -(by_lambda / by_z).real() / (frequency * frequency)};
@@ -141,7 +143,7 @@ std::vector<CharacteristicTerm> expand_determinant(const CharacteristicMatrix& m
   }
   std::vector<CharacteristicTerm> terms;
   for (const auto& [powers, sum] : minors.back()) {
-    if (std::abs(sum.value) > 1e-13 * sum.parts)
+    if (std::abs(sum.value) > accuracy::rounding * sum.parts)
       terms.push_back({sum.value, powers[0], {powers.begin() + 1, powers.end()}});
   }
   std::sort(terms.begin(), terms.end(), [](const CharacteristicTerm& a, const CharacteristicTerm& b) {
@@ -163,7 +165,7 @@ std::vector<DelayCrossing> delay_crossings(const std::vector<CharacteristicTerm>
       const auto same = [&](const DelayCrossing& known) {
         return std::abs(known.omega / found->omega - 1) +
                    known.omega * std::abs(known.first_delay - found->first_delay) <
-               1e-6;
+               accuracy::same_point;
       };
       if (found && std::none_of(crossings.begin(), crossings.end(), same)) crossings.push_back(*found);
     }

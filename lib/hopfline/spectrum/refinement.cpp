@@ -8,6 +8,13 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int most_iterations = 60;
+// Rounding scatters a double root by about this much and a triple one by this much, relative to the rate.
+constexpr double double_root_scatter = 10 * accuracy::half_digits;
+constexpr double triple_root_scatter = 10 * accuracy::same_point;
+// A step this much shorter than the one before shows that convergence has turned quadratic.
+constexpr double quadratic_gain = 1e-3;
+// Only a pivot that was exactly zero makes a vector grow so much, in the unit of the matrix.
+constexpr double growth_at_zero_pivot = 1e50;
 
 RefinedRoot in_upper_half(RefinedRoot root) {
   if (root.value.imag() < 0) {
@@ -71,30 +78,34 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
     matrix_->factor(root.value);
     if (iteration == 0 && matrix_->size() > 1) iterate();
     Complex step = iterate();
+    const bool is_exact = growth_ * matrix_->unit() > growth_at_zero_pivot;
     // At a defective root to the last digit the step is 0/0, but the growth of the vector still tells.
-    if ((growth_ * rate * epsilon > 1 && !(magnitude(step) < 1e-7 * rate)) || growth_ > 1e50) step = 0;
+    if ((growth_ * rate * epsilon > 1 && !(magnitude(step) < double_root_scatter * rate)) || is_exact)
+      step = 0;
     const double size = magnitude(step);
     if (!std::isfinite(size)) return std::nullopt;
     // A long step would land among other roots.
     root.value -= size > spacing ? step * (spacing / size) : step;
 
     const double scale = magnitude(root.value);
-    const bool quadratic = size <= 1e-7 * std::min(scale, spacing) && size <= 1e-3 * previous;
-    const double near = 1e-5 * std::max(scale, std::min(rate, spacing));
+    const bool quadratic =
+        size <= double_root_scatter * std::min(scale, spacing) && size <= quadratic_gain * previous;
+    const double near = triple_root_scatter * std::max(scale, std::min(rate, spacing));
     // Between a complex pair, a real iteration can make the step vanish with vectors that are no null
     // vectors.
-    const bool is_singular = 1 / growth_ <= 100 * near + 100 * epsilon * rate || growth_ > 1e50;
+    const bool is_singular = 1 / growth_ <= 100 * near + 100 * epsilon * rate || is_exact;
     if (is_singular && (quadratic || size <= near)) {
       const double rounding = epsilon * (matrix_->absolute_form(left_, right_) / magnitude(slope_) + scale);
-      root.error = 8 * epsilon * rate + std::fmin(8 * rounding, 1e-7 * rate + 8 * epsilon * scale);
+      root.error =
+          8 * epsilon * rate + std::fmin(8 * rounding, double_root_scatter * rate + 8 * epsilon * scale);
       const bool stalled = iteration > 3 && size >= 0.9 * previous;
       if (quadratic || stalled || size <= root.error) {
         if (!quadratic) root.error = std::max(root.error, size);
         if (drift != nullptr) root.velocity = -matrix_->drift_form(*drift, left_, right_) / slope_;
         // A defective root has no derivative.
-        if (!std::isfinite(magnitude(root.velocity)) || !(rounding < 1e-10 * (rate + scale)))
+        if (!std::isfinite(magnitude(root.velocity)) || !(rounding < 10 * accuracy::located * (rate + scale)))
           root.velocity = 0;
-        const bool is_ill_conditioned = rounding > 1e-11 * (rate + scale);
+        const bool is_ill_conditioned = rounding > accuracy::located * (rate + scale);
         return in_upper_half(is_ill_conditioned ? root_in_cluster(*matrix_, root.value).value_or(root)
                                                 : root);
       }
@@ -107,21 +118,23 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
 
 // The trapezoidal rule for the argument principle on a small circle, with two points.
 int RootRefiner::multiplicity(const RefinedRoot& root) {
-  const double radius = std::max(root.radius(), 1e-40);
+  const double radius = std::max(root.radius(), epsilon * epsilon * matrix_->unit());
   const Complex offset = std::polar(radius, 0.7);
   const Complex ahead = matrix_->log_determinant(root.value + offset, radius / 30).slope;
   const Complex behind = matrix_->log_determinant(root.value - offset, radius / 30).slope;
   const double count = std::round((offset * (ahead - behind)).real() / 2);
-  return count >= 1 && count < 1e6 ? static_cast<int>(count) : 1;
+  return count >= 1 && count <= static_cast<double>(matrix_->layout().pattern.positions.size())
+             ? static_cast<int>(count)
+             : 1;
 }
 
 // Maehly's method: Newton's on det Δ, with the known roots divided out.
 std::optional<Complex> RootRefiner::neighbour(const RefinedRoot& root, std::span<const RefinedRoot> known) {
-  const double reach = 1e-2 * std::min(matrix_->rate(), 1 / matrix_->longest_delay());
+  const double reach = accuracy::visible * std::min(matrix_->rate(), 1 / matrix_->longest_delay());
   const double offset = 10 * root.radius();
   Complex lambda = root.value + std::polar(offset, 0.7);
   for (int iteration = 0; iteration < most_iterations && modulus(lambda - root.value) < reach; ++iteration) {
-    Complex slope = matrix_->log_determinant(lambda, 1e-3 * offset).slope;
+    Complex slope = matrix_->log_determinant(lambda, 10 * accuracy::resolution * offset).slope;
     for (const RefinedRoot& other : known) {
       slope -= static_cast<double>(other.multiplicity) / (lambda - other.value);
       if (!other.is_real())
@@ -149,7 +162,7 @@ Mode RootRefiner::mode(Complex root) {
   iterate();
   const Vector& balance = matrix_->balance();
   Index first = 0;
-  while (first + 1 < balance.size() && magnitude(right_[first]) < 1e-11 * balance[first]) ++first;
+  while (first + 1 < balance.size() && magnitude(right_[first]) < accuracy::located * balance[first]) ++first;
   const Complex normalisation = std::conj(right_[first]) / (modulus(right_[first]) * right_.norm());
   return {root, right_ * normalisation, left_ / (slope_ * normalisation)};
 }

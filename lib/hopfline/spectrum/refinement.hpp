@@ -22,7 +22,9 @@ struct RefinedRoot {
   [[nodiscard]] bool is_unstable() const { return !critical && value.real() > error; }
   [[nodiscard]] bool is_on_axis() const { return std::abs(value.real()) <= error; }
   /// Roots nearer to it than this are one multiple root.
-  [[nodiscard]] double radius() const { return std::max(1e-8 * magnitude(value), 30 * error); }
+  [[nodiscard]] double radius() const {
+    return std::max(accuracy::half_digits * magnitude(value), 30 * error);
+  }
 };
 
 /// Δ(λ) q = 0 with |q| = 1 and the first nonzero component positive; p Δ(λ) = 0 with p Δ′(λ) q = 1.

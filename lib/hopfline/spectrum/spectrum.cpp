@@ -12,6 +12,8 @@ namespace {
 
 constexpr int greatest_effort = 2;
 constexpr int most_retreats = 8;
+// Two guesses within this many times their distance from a known root may stand for two roots of a cluster.
+constexpr double rival_reach = 1e3;
 
 std::size_t position_of(const std::vector<RefinedRoot>& roots, double height) {
   const auto below = [&](const RefinedRoot& root) { return root.value.imag() < height; };
@@ -24,6 +26,11 @@ int Spectrum::unstable() const {
   int count = 0;
   for (const RefinedRoot& root : roots) count += root.is_unstable() ? root.count() : 0;
   return count;
+}
+
+bool Spectrum::has_zero_root() const {
+  const std::optional<std::size_t> index = nearest(0);
+  return index && roots[*index].is_real() && roots[*index].is_on_axis();
 }
 
 int Spectrum::count_right_of(double line) const {
@@ -65,10 +72,7 @@ void SpectrumSolver::add(Complex guess, bool check_multiplicity) {
 }
 
 void SpectrumSolver::add(const std::vector<Complex>& guesses) {
-  for (const Complex guess : guesses) {
-    checkpoint_();
-    add(guess);
-  }
+  for (const Complex guess : guesses) add(guess);
 }
 
 std::vector<Complex> SpectrumSolver::unknown_among(const std::vector<Complex>& guesses) const {
@@ -77,9 +81,9 @@ std::vector<Complex> SpectrumSolver::unknown_among(const std::vector<Complex>& g
     const std::optional<std::size_t> known = spectrum_.nearest(guess);
     const double gap = known ? modulus(spectrum_.roots[*known].value - guess) : infinity;
     const auto is_rival = [&](const Complex& other) {
-      return &other != &guess && modulus(other - guess) < 1e3 * gap;
+      return &other != &guess && modulus(other - guess) < rival_reach * gap;
     };
-    if (gap > 1e-5 * modulus(guess) || std::any_of(guesses.begin(), guesses.end(), is_rival))
+    if (gap > arnoldi_accuracy * modulus(guess) || std::any_of(guesses.begin(), guesses.end(), is_rival))
       unknown.push_back(guess);
   }
   return unknown;
@@ -123,7 +127,7 @@ bool SpectrumSolver::reaches(int count) {
 bool SpectrumSolver::meets_crowd(int count) {
   const auto is_crowded = [&] { return count - spectrum_.count_right_of(spectrum_.edge) > 2 * crowd; };
   if (matrix_->size() <= small_model || !is_crowded() ||
-      -spectrum_.edge < 1e-5 * natural_depth(matrix_->rate()))
+      -spectrum_.edge < 10 * accuracy::same_point * natural_depth(matrix_->rate()))
     return false;
   // It may be one multiple root, which is cheap to follow.
   const std::vector<Complex> hints = counter_.hints();
@@ -134,7 +138,6 @@ bool SpectrumSolver::meets_crowd(int count) {
 /// In a tight cluster, several guesses fall onto one root, and the eigensolvers cannot tell the rest apart.
 void SpectrumSolver::open_clusters(int count) {
   for (std::size_t k = 0; k < spectrum_.roots.size() && !reaches(count);) {
-    checkpoint_();
     const std::size_t known = spectrum_.roots.size();
     const RefinedRoot root = spectrum_.roots[k];
     if (const std::optional<Complex> guess =
@@ -195,16 +198,15 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
 
 double SpectrumSolver::natural_depth(double rate) const {
   // Twice the rate holds every root of an ordinary system. With a delay, roots multiply by e every 1/τ.
-  return std::min(rate > 0 ? 2.2 * rate : 1, 0.5 / matrix_->longest_delay());
+  return std::min(2.2 * (rate > 0 ? rate : matrix_->unit()), 0.5 / matrix_->longest_delay());
 }
 
 double SpectrumSolver::uncrowded_depth(double depth) {
   if (matrix_->size() <= small_model) return depth;
-  const double shallowest = 1e-9 * depth;
+  const double shallowest = accuracy::half_digits / 10 * depth;
   const int near_axis = counter_.count(-shallowest).value_or(0);
   while (depth > 100 * shallowest &&
          counter_.count(-depth).value_or(near_axis + 2 * crowd) > near_axis + crowd) {
-    checkpoint_();
     crowded_depth_ = depth;
     depth /= 2.7;
   }

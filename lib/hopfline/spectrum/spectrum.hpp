@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -19,6 +18,8 @@ struct Spectrum {
   bool confirmed = false;
 
   [[nodiscard]] int unstable() const;
+  /// To within rounding, and other than the critical one.
+  [[nodiscard]] bool has_zero_root() const;
   [[nodiscard]] int count_right_of(double line) const;
   /// The index of the root nearest to z, but for `other_than` and the critical one.
   [[nodiscard]] std::optional<std::size_t> nearest(Complex z,
@@ -31,12 +32,8 @@ struct Spectrum {
 /// point, places where the counting contour passed a root, and the collocated generator at rising degrees.
 class SpectrumSolver {
  public:
-  /// `checkpoint` is called between the costly steps, and may throw to end the work.
-  SpectrumSolver(CharacteristicMatrix& matrix, std::function<void()> checkpoint)
-      : matrix_(&matrix),
-        refiner_(matrix),
-        counter_(matrix, checkpoint),
-        checkpoint_(std::move(checkpoint)) {}
+  explicit SpectrumSolver(CharacteristicMatrix& matrix)
+      : matrix_(&matrix), refiner_(matrix), counter_(matrix) {}
 
   /// The edge is put between `leftmost` and `rightmost`, away from the roots. Without guesses, the generator
   /// comes first. With them, the edge of a large model retreats towards the axis from a crowd of new roots.
@@ -73,7 +70,7 @@ class SpectrumSolver {
   CharacteristicMatrix* matrix_;
   RootRefiner refiner_;
   RootCounter counter_;
-  std::function<void()> checkpoint_;
+
   Spectrum spectrum_;
   const Linearization* drift_ = nullptr;
   double crowded_depth_ = infinity;  // The least at which `uncrowded_depth` met a crowd.

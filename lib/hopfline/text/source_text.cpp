@@ -1,6 +1,7 @@
 #include "hopfline/text/source_text.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
@@ -197,6 +198,29 @@ std::u32string from_utf8(std::string_view text) {
   for (std::size_t index = 0; index < text.size();)
     characters += next_utf8(text, index).value_or(replacement);
   return characters;
+}
+
+std::size_t display_width(std::string_view text) {
+  using Block = std::array<char32_t, 2>;
+  constexpr std::array<Block, 6> combining = {{{0x300, 0x36F},
+                                               {0x1AB0, 0x1AFF},
+                                               {0x1DC0, 0x1DFF},
+                                               {0x200B, 0x200F},
+                                               {0x20D0, 0x20FF},
+                                               {0xFE00, 0xFE2F}}};
+  constexpr std::array<Block, 6> wide = {{{0x1100, 0x115F},
+                                          {0x2E80, 0xA4CF},
+                                          {0xAC00, 0xD7A3},
+                                          {0xF900, 0xFAFF},
+                                          {0xFF00, 0xFF60},
+                                          {0x20000, 0x3FFFD}}};
+  std::size_t width = 0;
+  for (const char32_t code : from_utf8(text)) {
+    const auto holds = [&](const Block& block) { return code >= block[0] && code <= block[1]; };
+    if (std::none_of(combining.begin(), combining.end(), holds))
+      width += std::any_of(wide.begin(), wide.end(), holds) ? 2 : 1;
+  }
+  return width;
 }
 
 }  // namespace hopfline::detail

@@ -43,6 +43,9 @@ DecodedText decode(std::string_view bytes, const Messages& messages);
 
 std::string to_utf8(std::u32string_view text);
 
+/// In the cells of a terminal: a combining accent takes none, and an East Asian character two.
+std::size_t display_width(std::string_view text);
+
 /// Invalid bytes become U+FFFD.
 std::u32string from_utf8(std::string_view text);
 

@@ -133,11 +133,12 @@ Figure state_diagram(const Diagram& diagram, std::size_t state) {
     return std::count(branch.ends.begin(), branch.ends.end(), End::unbounded) > 0;
   };
   if (std::none_of(diagram.branches.begin(), diagram.branches.end(), runs_off)) return figure;
+  constexpr double least_progress = 2e-3;  // Of the range, which is a tenth of the usual step.
   std::vector<double> values;
   for (const Branch& branch : diagram.branches) {
     for (std::size_t k = 1; k < branch.points.size(); ++k) {
       const double progress = std::abs(branch.points[k].parameters[0] - branch.points[k - 1].parameters[0]);
-      if (progress > 2e-3 * (diagram.varied[0].high - diagram.varied[0].low))
+      if (progress > least_progress * (diagram.varied[0].high - diagram.varied[0].low))
         values.push_back(upper(branch.points[k]).value_or(PlanePoint{})[1]);
     }
   }

@@ -13,6 +13,8 @@
 namespace hopfline::detail {
 namespace {
 
+constexpr double largest_drawn = 1e300;  // The difference of two such values is still finite.
+
 constexpr double font_size = 14;
 constexpr double small_font = 12;
 constexpr double plot_height = 340;
@@ -47,7 +49,7 @@ std::array<double, 2> limits_of(const Figure& figure, std::size_t dimension) {
   for (const Series& series : figure.series) {
     for (const Path& path : series.paths) {
       for (const PlanePoint& point : path) {
-        if (!(std::abs(point[dimension]) < 1e300)) continue;
+        if (!(std::abs(point[dimension]) < largest_drawn)) continue;
         low = std::min(low, point[dimension]);
         high = std::max(high, point[dimension]);
       }

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/runtime/accuracy.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -25,15 +27,15 @@ std::vector<Tick> round_ticks(double low, double high, int most) {
   const double mantissa = rough / std::pow(10.0, decade);
   double step = 1;
   for (const double candidate : {10.0, 5.0, 2.0, 1.0}) {
-    if (mantissa <= candidate * (1 + 1e-9)) step = candidate;
+    if (mantissa <= candidate * (1 + accuracy::half_digits)) step = candidate;
   }
   step *= std::pow(10.0, decade);
-  decade = static_cast<int>(std::floor(std::log10(step) + 1e-9));
+  decade = static_cast<int>(std::floor(std::log10(step) + accuracy::half_digits));
   const auto largest = static_cast<int>(std::floor(std::log10(std::max(std::abs(low), std::abs(high)))));
   const int exponent = largest >= 5 || largest <= -4 ? largest : 0;
   std::vector<Tick> ticks;
-  const double first = std::ceil(low / step - 1e-9);
-  for (int k = 0; k <= 2 * most && (first + k) * step <= high + 1e-9 * step; ++k) {
+  const double first = std::ceil(low / step - accuracy::half_digits);
+  for (int k = 0; k <= 2 * most && (first + k) * step <= high + accuracy::half_digits * step; ++k) {
     const double value = first + k == 0 ? 0 : (first + k) * step;
     const std::string digits =
         fmt::format("{:.{}f}", value / std::pow(10.0, exponent), std::max(0, exponent - decade));
@@ -47,9 +49,10 @@ std::vector<Tick> round_ticks(double low, double high, int most) {
 std::array<double, 2> padded_limits(double low, double high) {
   if (!(low <= high)) return {0, 1};
   const double size = std::max(std::abs(low), std::abs(high));
+  const bool is_zero = !std::isnormal(size * size);
   // What is constant to within rounding is drawn as constant.
-  if (high - low <= 1e-8 * size || size < 1e-200)
-    return {low - (size < 1e-200 ? 1 : size / 5), high + (size < 1e-200 ? 1 : size / 5)};
+  if (high - low <= accuracy::half_digits * size || is_zero)
+    return {low - (is_zero ? 1 : size / 5), high + (is_zero ? 1 : size / 5)};
   const double margin = 0.06 * (high - low);
   return {low > 0.2 * margin && low < 2 * margin ? 0 : low - margin, high + margin};
 }

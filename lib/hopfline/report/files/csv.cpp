@@ -1,6 +1,9 @@
 #include "hopfline/report/files/csv.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <set>
 #include <span>
 
 #include <fmt/format.h>
@@ -16,6 +19,14 @@ class Csv {
   explicit Csv(std::string name) : file_{std::move(name), ""} {}
 
   Csv& operator<<(std::string_view text) {
+    if (!in_header_) return add_text(text);
+    // A user's name may equal another, or one made from another.
+    std::string name(text);
+    while (!headers_.insert(name).second) name += '_';
+    return add_text(name);
+  }
+
+  Csv& add_text(std::string_view text) {
     separate();
     // A spreadsheet would run a cell that starts like a formula.
     const bool is_plain_number = text.find_first_not_of("+-.0123456789eE") == std::string_view::npos;
@@ -32,7 +43,11 @@ class Csv {
   template <class Number>
   requires std::is_arithmetic_v<Number> Csv& operator<<(Number value) {
     separate();
-    fmt::format_to(std::back_inserter(file_.content), "{}", value);
+    if (std::isnan(static_cast<double>(value))) {
+      file_.content += "nan";  // With no sign.
+    } else {
+      fmt::format_to(std::back_inserter(file_.content), "{}", value);
+    }
     return *this;
   }
 
@@ -57,7 +72,7 @@ class Csv {
 
   void end_row() {
     file_.content += '\n';
-    in_row_ = false;
+    in_row_ = in_header_ = false;
   }
 
   OutputFile take() { return std::move(file_); }
@@ -70,6 +85,8 @@ class Csv {
 
   OutputFile file_;
   bool in_row_ = false;
+  bool in_header_ = true;
+  std::set<std::string> headers_;
 };
 
 /// A user's names, with `_` added to any that a fixed column has.

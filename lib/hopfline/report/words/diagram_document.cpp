@@ -11,9 +11,13 @@ namespace {
 
 using Cells = std::vector<std::string>;
 
+constexpr std::size_t most_points_shown = 300;
+
 class DiagramWriter {
  public:
-  explicit DiagramWriter(const Diagram& diagram) : diagram_(diagram), labels_(labels_of(diagram)) {}
+  explicit DiagramWriter(const Diagram& diagram) : diagram_(diagram), labels_(labels_of(diagram)) {
+    labels_.resize(std::min(labels_.size(), most_points_shown));
+  }
 
   Document write() {
     if (diagram_.branches.empty() && diagram_.regions.empty()) return {};
@@ -23,6 +27,9 @@ class DiagramWriter {
     add_coefficients();
     add_orbits();
     if (diagram_.special.empty()) add("There is no special point.");
+    if (diagram_.special.size() > labels_.size())
+      add(fmt::format("These are the first {} of {} special points; --json and --out give all.",
+                      labels_.size(), diagram_.special.size()));
     if (diagram_.varied.size() == 1) {
       add_stable_intervals();
     } else {

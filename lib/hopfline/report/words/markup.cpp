@@ -35,19 +35,29 @@ std::string escape_terminal(std::string_view text) {
 
 std::string escape_markdown(std::string_view text) {
   return map_characters(text, [](char32_t code) {
-    return std::u32string_view(U"\\|*`<[&").find(code) == std::u32string_view::npos ? ""
-                                                                                    : with_backslash(code);
+    return std::u32string_view(U"\\|*`<[&_~$").find(code) == std::u32string_view::npos ? ""
+                                                                                       : with_backslash(code);
   });
+}
+
+/// Whether pdfTeX can set a character in its default font encoding, with no package.
+bool is_plain_in_latex(char32_t code) {
+  constexpr std::u32string_view missing = U"ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
+  const bool is_latin = code >= U'À' && code <= U'ſ' && missing.find(code) == std::u32string_view::npos;
+  return code < 0x80 || is_latin || std::u32string_view(U"–—‘’“”…§").find(code) != std::u32string_view::npos;
 }
 
 std::string latex_for(char32_t code) {
   // clang-format off
-  constexpr std::array<std::pair<char32_t, std::string_view>, 26> symbols = {{
+  constexpr std::array<std::pair<char32_t, std::string_view>, 40> symbols = {{
       {'\\', "\\textbackslash{}"}, {'^', "\\textasciicircum{}"}, {'~', "\\textasciitilde{}"}, {'$', "\\textdollar{}"},
       {'<', "$<$"}, {'>', "$>$"}, {'|', "$|$"}, {'[', "{[}"}, {'*', "{*}"}, {U'±', "$\\pm$"}, {U'−', "$-$"},
       {U'·', "$\\cdot$"}, {U'×', "$\\times$"}, {U'≤', "$\\le$"}, {U'≥', "$\\ge$"}, {U'≈', "$\\approx$"},
       {U'→', "$\\to$"}, {U'‖', "$\\|$"}, {U'′', "$'$"}, {U'ⱼ', "$_{j}$"}, {U'⁻', "$^{-}$"}, {U'¹', "$^{1}$"},
-      {U'²', "$^{2}$"}, {U'³', "$^{3}$"}, {U'ο', "o"}, {U'ς', "$\\varsigma$"}}};
+      {U'²', "$^{2}$"}, {U'³', "$^{3}$"}, {U'ο', "o"}, {U'ς', "$\\varsigma$"}, {U'≠', "$\\ne$"},
+      {U'∞', "$\\infty$"}, {U'ϕ', "$\\phi$"}, {U'ϑ', "$\\vartheta$"}, {U'ϵ', "$\\epsilon$"}, {U'ϱ', "$\\varrho$"},
+      {U'ϖ', "$\\varpi$"}, {U'µ', "$\\mu$"}, {U'⁰', "$^{0}$"}, {U'∈', "$\\in$"}, {U'√', "$\\surd$"},
+      {U'∂', "$\\partial$"}, {U'∗', "$*$"}, {U'°', "$^{\\circ}$"}}};
   // clang-format on
   for (const auto& [symbol, command] : symbols) {
     if (symbol == code) return std::string(command);
@@ -56,7 +66,12 @@ std::string latex_for(char32_t code) {
   if (code >= U'₀' && code <= U'₉') return fmt::format("$_{{{}}}$", static_cast<int>(code - U'₀'));
   if (code >= U'⁴' && code <= U'⁹') return fmt::format("$^{{{}}}$", static_cast<int>(code - U'⁴') + 4);
   if (code >= U'α' && code <= U'ω') return fmt::format("$\\{}$", greek_word(code));
-  if (code < U'Α' || code > 0x3A9) return "";
+  if (is_plain_in_latex(code)) return "";
+  if (code < U'Α' || code > U'Ω' || code == 0x3A2) {
+    // XeTeX and LuaTeX have \Uchar and take any letter. pdfTeX would stop at it.
+    return fmt::format("\\ifdefined\\Uchar {}\\else{{[}}U+{:04X}]\\fi{{}}", to_utf8({&code, 1}),
+                       std::uint32_t{code});
+  }
   // LaTeX has no command for the capitals that look Latin.
   const char latin = std::string_view("AB  EZH IK MN O P  T  X  ").at(code - U'Α');
   std::string word = greek_word(code - U'Α' + U'α');
@@ -97,11 +112,11 @@ Cells typeset_headers(const Table& table, const Escape& escape, std::string_view
   });
 }
 
-/// In characters.
+/// In the cells of a terminal.
 std::vector<std::size_t> column_widths(const std::vector<Cells>& rows) {
   std::vector<std::size_t> widths(rows.empty() ? 0 : rows.front().size());
   for (const Cells& row : rows) {
-    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], from_utf8(row[k]).size());
+    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], display_width(row[k]));
   }
   return widths;
 }
@@ -113,7 +128,7 @@ std::string text_table(const Table& table) {
   std::string text;
   for (const Cells& row : rows) {
     for (std::size_t k = 0; k < row.size(); ++k)
-      text += "  " + row[k] + std::string(widths[k] - from_utf8(row[k]).size(), ' ');
+      text += "  " + row[k] + std::string(widths[k] - display_width(row[k]), ' ');
     text.erase(text.find_last_not_of(' ') + 1);
     text += '\n';
   }

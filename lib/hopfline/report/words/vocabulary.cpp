@@ -1,10 +1,12 @@
 #include "hopfline/report/words/vocabulary.hpp"
 
 #include <array>
+#include <cmath>
 #include <map>
 
 #include <fmt/format.h>
 
+#include "hopfline/runtime/accuracy.hpp"
 #include "hopfline/text/names.hpp"
 
 namespace hopfline::detail {
@@ -55,7 +57,7 @@ std::string_view title_of(BranchKind kind) {
 
 std::string_view key_of(End end) {
   return pick(end, "range", "box", "closed", "zero_delay", "unbounded", "hopf", "bogdanov_takens",
-              "period_doubling", "period_diverges", "step_limit", "failed", "interrupted");
+              "period_doubling", "period_diverges", "step_limit", "failed", "interrupted", "continuum");
 }
 
 std::string_view key_of(Criticality criticality) {
@@ -78,7 +80,8 @@ std::vector<std::string> labels_of(const Diagram& diagram) {
 }
 
 std::string number(double value, int digits) {
-  return fmt::format("{:.{}g}", value == 0 ? 0 : value, digits);
+  // Neither zero nor NaN shows its sign.
+  return fmt::format("{:.{}g}", value == 0 || std::isnan(value) ? std::abs(value) : value, digits);
 }
 
 std::string number(std::complex<double> value, int digits) {
@@ -121,7 +124,7 @@ std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter
     stability = "unstable through other roots";
   const HopfCoefficients& c = *hopf.hopf;
   std::string_view trend = c.period_slope > 0 ? "grows with their size" : "falls with their size";
-  if (std::abs(c.period_slope) <= 1e-12 * std::abs(c.l1)) trend = "is constant to this order";
+  if (std::abs(c.period_slope) <= accuracy::located * std::abs(c.l1)) trend = "is constant to this order";
   return fmt::format("{}; the orbits lie at {} {}, are {}, and their period{} {}.", key_of(criticality),
                      c.mu2 > 0 ? "larger" : "smaller", parameter, stability,
                      c.period_slope == c.t2 ? "" : ", in the model's own time,", trend);

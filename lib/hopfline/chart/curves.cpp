@@ -1,0 +1,78 @@
+// `curves`: the chart of the start's family of equilibria.
+#include <algorithm>
+
+#include "hopfline/analyses.hpp"
+#include "hopfline/branches/branch.hpp"
+#include "hopfline/chart/chart.hpp"
+#include "hopfline/chart/equilibrium_family.hpp"
+#include "hopfline/continuation/diagram.hpp"
+#include "hopfline/error.hpp"
+
+namespace hopfline {
+namespace detail {
+namespace {
+
+/// Gives up a chart for what its family does at negative populations.
+struct TroubleBeyondExtinction : std::exception {};
+
+/// Beyond an extinction curve the family of a population model goes on with negative states. That part means
+/// nothing for the populations, and it is where the poles of their responses lie. It is charted as long as it
+/// is plain.
+class PopulationFamily : public EquilibriumFamily {
+ public:
+  using EquilibriumFamily::EquilibriumFamily;
+
+  [[nodiscard]] Curve trace_line(const TraceSettings& settings, const Seed& seed,
+                                 Index moving) const override {
+    // Fewer than the crossings that are shown on the way to a pole.
+    constexpr std::ptrdiff_t most_crossings = 5;
+    Curve line = EquilibriumFamily::trace_line(settings, seed, moving);
+    const auto is_beyond = [&](const Finding& finding) {
+      return finding.special.type != SpecialType::mark && is_negative(finding.special.point);
+    };
+    if (std::count_if(line.findings.begin(), line.findings.end(), is_beyond) > most_crossings)
+      throw TroubleBeyondExtinction();
+    return line;
+  }
+
+  static bool is_negative(const Point& point) { return as_vector(point.state).minCoeff() < 0; }
+};
+
+void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
+  const Start start = find_start(problem, notes);
+  check_range_limit(problem, start);
+  SteadyState state(problem.tape, problem.layout, problem.parameters);
+  if (!problem.options.box.empty() || states_of(problem.tape, start.u).minCoeff() < 0 ||
+      !is_population(problem, state, start.u) || !is_population(problem, state, start_guess(problem)))
+    return chart_family(problem, EquilibriumFamily(problem, start), diagram, notes);
+  chart_family(problem, PopulationFamily(problem, start), diagram, notes);
+  const auto goes_beyond = [](const Branch& curve) {
+    return std::any_of(curve.points.begin(), curve.points.end(), PopulationFamily::is_negative);
+  };
+  if (!notes.complete && !problem.has_stopped() &&
+      std::any_of(diagram.branches.begin(), diagram.branches.end(), goes_beyond))
+    throw TroubleBeyondExtinction();
+}
+
+}  // namespace
+}  // namespace detail
+
+Diagram curves(const Model& model, const Range& first, const Range& second, const Options& options) {
+  using namespace detail;
+  if (options.convention.first_component_one || options.convention.time_in_delays)
+    throw InputError("a convention applies to the Hopf points of `branch` and `orbits`, not to `curves`");
+  try {
+    return make_diagram(Problem(model, {first, second}, options), "curves", chart_equilibria);
+  } catch (const TroubleBeyondExtinction&) {
+    Options nonnegative = options;
+    nonnegative.box = {{"", 0, infinity}};
+    Diagram chart = curves(model, first, second, nonnegative);
+    chart.warnings.emplace_back(
+        "beyond extinction the equilibria have negative states, with many crossings or a singularity; so the "
+        "chart is that "
+        "of --box 0:inf, and --box -inf:inf gives all of it");
+    return chart;
+  }
+}
+
+}  // namespace hopfline

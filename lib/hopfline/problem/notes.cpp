@@ -1,0 +1,39 @@
+#include "hopfline/problem/notes.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+namespace hopfline::detail {
+
+void Notes::warn(std::string text) {
+  if (std::find(warnings.begin(), warnings.end(), text) == warnings.end())
+    warnings.push_back(std::move(text));
+}
+
+void Notes::fail(std::string text) {
+  warn(std::move(text));
+  complete = false;
+}
+
+void Notes::merge(const Notes& other) {
+  for (const std::string& text : other.warnings) warn(text);
+  complete = complete && other.complete;
+}
+
+void Notes::shorten() {
+  constexpr std::size_t most = 4;
+  const std::size_t count = warnings.size();
+  if (count <= most + 1) return;
+  warnings.resize(most);
+  warn(fmt::format("and {} more such warnings", count - most));
+}
+
+void Notes::add_to(Summary& summary) const {
+  Notes all{std::move(summary.warnings), summary.complete};
+  all.merge(*this);
+  summary.warnings = std::move(all.warnings);
+  summary.complete = all.complete;
+}
+
+}  // namespace hopfline::detail

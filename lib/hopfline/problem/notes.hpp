@@ -1,0 +1,23 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "hopfline/results.hpp"
+
+namespace hopfline::detail {
+
+/// Remarks and failures, gathered where they arise and merged into the result.
+struct Notes {
+  std::vector<std::string> warnings;
+  bool complete = true;
+
+  void warn(std::string text);
+  void fail(std::string text);
+  void merge(const Notes& other);
+  /// Keeps the first few of many alike.
+  void shorten();
+  void add_to(Summary& summary) const;
+};
+
+}  // namespace hopfline::detail

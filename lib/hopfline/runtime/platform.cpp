@@ -1,0 +1,34 @@
+#include "hopfline/runtime/platform.hpp"
+
+#include <cerrno>
+#include <csignal>
+
+#ifdef _WIN32
+#include <io.h>
+#include <process.h>
+#else
+#include <unistd.h>
+#endif
+
+namespace hopfline::detail {
+
+#ifdef _WIN32
+
+std::FILE* open_for_writing(const std::filesystem::path& path) { return _wfopen(path.c_str(), L"wb"); }
+bool sync_to_disk(std::FILE* stream) { return _commit(_fileno(stream)) == 0; }
+bool is_terminal(std::FILE* stream) { return _isatty(_fileno(stream)) != 0; }
+int process_id() { return _getpid(); }
+void survive_file_size_limit() {}  // Windows has no such limit.
+
+#else
+
+std::FILE* open_for_writing(const std::filesystem::path& path) { return std::fopen(path.c_str(), "wb"); }
+// Some file systems cannot sync, and say so with EINVAL.
+bool sync_to_disk(std::FILE* stream) { return fsync(fileno(stream)) == 0 || errno == EINVAL; }
+bool is_terminal(std::FILE* stream) { return isatty(fileno(stream)) != 0; }
+int process_id() { return getpid(); }
+void survive_file_size_limit() { std::signal(SIGXFSZ, SIG_IGN); }
+
+#endif
+
+}  // namespace hopfline::detail

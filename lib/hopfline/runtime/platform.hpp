@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdio>
+#include <filesystem>
+
+namespace hopfline::detail {
+
+// All that differs between POSIX and Windows.
+
+/// Opens a file to write bytes to. Null, with `errno` set, on failure.
+std::FILE* open_for_writing(const std::filesystem::path& path);
+
+/// Waits until what was flushed to the stream is on the disk. False, with `errno` set, on failure.
+bool sync_to_disk(std::FILE* stream);
+
+bool is_terminal(std::FILE* stream);
+
+int process_id();
+
+/// Makes a limit on the size of files fail a write, as a full disk does, and not end the process.
+void survive_file_size_limit();
+
+}  // namespace hopfline::detail

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <atomic>
+#include <mutex>
+#include <string_view>
+
+#include "hopfline/options.hpp"
+
+namespace hopfline::detail {
+
+/// Puts the user's progress callback in charge of one analysis, on any number of threads.
+class Supervisor {
+ public:
+  explicit Supervisor(const ProgressCallback& callback) : callback_(callback) {}
+
+  /// Reports progress. Once it has returned false, it always does.
+  [[nodiscard]] bool proceed(std::string_view activity) const;
+  [[nodiscard]] bool has_stopped() const { return stopped_; }
+
+ private:
+  const ProgressCallback& callback_;
+  mutable std::mutex mutex_;
+  mutable std::atomic<bool> stopped_ = false;
+};
+
+/// While it lives, `count_work` on this thread reports to a supervisor.
+class Supervision {
+ public:
+  explicit Supervision(const Supervisor* supervisor);
+  Supervision(const Supervision&) = delete;
+  Supervision& operator=(const Supervision&) = delete;
+  ~Supervision();
+
+  /// That of this thread, or null.
+  static const Supervisor* current();
+
+ private:
+  const Supervisor* outer_;
+};
+
+/// The costly kernels call this with their rough number of arithmetic operations. About once a millisecond it
+/// asks the supervisor, and throws Interrupted if the work is to stop. So every loop that does real work can
+/// be interrupted without knowing it.
+void count_work(double operations);
+
+}  // namespace hopfline::detail
