@@ -107,7 +107,7 @@ TEST_CASE("The file's equilibrium is carried to other parameters") {
   // At p = 3 the start value lies on another equilibrium.
   const Model model = Model::parse("par p=0\ninit x=0\nx'=(p-x)*(x-p+3)");
   CHECK(complete(roots(model, {.set = {{"p", 3}}})).state[0] == near(3, 1e-12));
-  CHECK(complete(roots(model, {.set = {{"p", 3}}, .init = {{"x", 0.1}}})).state[0] == near(0, 1e-12));
+  CHECK(complete(roots(model, {.set = {{"p", 3}}, .init = {{"x", 0.001}}})).state[0] == near(0, 1e-12));
   CHECK(complete(branch(model, {"p", 3, 4})).branches[0].points[0].state[0] == near(3, 1e-12));
 }
 

@@ -202,7 +202,8 @@ TEST_CASE("A line along an edge stops short of a pole, like any other") {
   const Model epidemic = Model::parse(
       "par b=1, tau=3\ninit S=0.4, "
       "I=0.09\nnew=b*S*I(t-tau)/(1+0.5*I(t-tau))\nS'=0.05-new-0.05*S\nI'=new-0.35*I");
-  const Diagram chart = complete(curves(epidemic, {"tau", 0, 4.5}, {"b", 0, 2}));
+  const Diagram chart =
+      complete(curves(epidemic, {"tau", 0, 4.5}, {"b", 0, 2}, {.box = {{"", -HUGE_VAL, HUGE_VAL}}}));
   CHECK_THAT(warnings_of(chart), says("run off towards infinity"));
   CHECK(chart.branches.size() < 40);
 }

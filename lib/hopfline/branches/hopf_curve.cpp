@@ -129,7 +129,7 @@ class HopfKind : public SteadyKind {
                              (-2 * frequency_of(node.tangent));
     if (step == nullptr || !is_slow || !(remaining >= 0 && remaining < accuracy::resolution / 5))
       return std::nullopt;
-    if (is_dying_at_a_singularity(node.u)) {
+    if (is_beside_singularity(node.u, accuracy::visible)) {
       notes_.warn(
           fmt::format("a Hopf curve ends at {}, where its frequency vanishes as the equilibrium dies out at "
                       "a 0/0; no normal form exists there",
@@ -140,12 +140,6 @@ class HopfKind : public SteadyKind {
       curve.limits[1] = {.special = {.type = SpecialType::bogdanov_takens, .point = point}, .node = node};
     }
     return End::bogdanov_takens;
-  }
-
-  /// Whether the equations have no value where the states that are all but zero vanish.
-  bool is_dying_at_a_singularity(Vector u) {
-    u.head(n_) = (u.head(n_).array().abs() < accuracy::visible * scale_.states.array()).select(0, u.head(n_));
-    return !state_.move_to(u.data());
   }
 
   SignWatch l1_;

@@ -17,24 +17,25 @@ class LineKind : public SteadyKind {
  private:
   Reading read(const Step& step, Curve& curve) override {
     Reading reading = SteadyKind::read(step, curve);
-    const bool is_suspect = !reading.retry && (!reading.is_certain || roots_.next_spectrum().has_zero_root());
-    if (!is_suspect || !enters_continuum(step.to)) return reading;
+    if (reading.retry || !roots_.next_spectrum().has_zero_root() || !enters_continuum(step.to))
+      return reading;
     return step.length() > accuracy::same_point ? Reading::shorter()
                                                 : Reading::stop(end_at_continuum(step.from));
   }
 
-  std::optional<End> excuse_failure(const Node& last, Curve& /*curve*/) override {
-    return enters_continuum(last) ? std::optional(end_at_continuum(last)) : std::nullopt;
+  std::optional<End> excuse_failure(const Node& last) override {
+    return enters_continuum(last) ? end_at_continuum(last) : SteadyKind::excuse_failure(last);
   }
 
   /// Whether the equilibria just ahead are not isolated, though the parameter moves. If it stands still, the
   /// branch itself may be the continuum, and can be followed.
   bool enters_continuum(const Node& node) {
-    const Vector direction = node.tangent / corrector().scaling().norm(node.tangent);
-    if (std::abs(direction[index_]) < accuracy::resolution * problem.width(moving_)) return false;
-    const Vector ahead = node.u + 10 * accuracy::resolution * direction;
-    return EquilibriumSolver(state_).lies_on_continuum(
-        ahead, scale_.states.cwiseMax(ahead.head(n_).cwiseAbs()), scale_.rate);
+    const Vector sizes = scale_.states.cwiseMax(node.u.head(n_).cwiseAbs());
+    const double speed = std::abs(node.tangent[index_]) / problem.width(moving_);
+    const double state_speed = node.tangent.head(n_).cwiseQuotient(sizes).cwiseAbs().maxCoeff();
+    if (speed < accuracy::resolution * state_speed) return false;
+    const Vector ahead = node.u + 10 * accuracy::resolution / std::max(speed, state_speed) * node.tangent;
+    return EquilibriumSolver(state_).lies_on_continuum(ahead, sizes, scale_.rate);
   }
 
   End end_at_continuum(const Node& last) {

@@ -166,7 +166,9 @@ std::optional<Curve> trace_singular_branch_points(const SteadySettings& settings
   if (!seed.line || seed.crossing.size() == 0) return std::nullopt;
   const Problem& problem = settings.problem;
   SteadyState state(problem.tape, problem.layout, problem.parameters);
-  if (!state.move_to(seed.u.data())) return trace_singular_extinction(settings, seed);
+  Seed extinct = seed;
+  extinct.u = without_traces(seed.u, settings.scale, accuracy::same_point);
+  if (!state.move_to(extinct.u.data())) return trace_singular_extinction(settings, extinct);
   return seed.multiplicity > 1 ? trace_multiple_branch_points(settings, state, seed) : std::nullopt;
 }
 

@@ -65,6 +65,7 @@ Reading SteadyKind::read(const Step& step, Curve& /*curve*/) {
   const double phase = state_.root_matrix().rate() * state_.root_matrix().longest_delay();
 
   const Passage passage = roots_.follow(step, critical_root(step.to.u), leeway_in(step));
+  if (settings_.inspect) settings_.inspect(step.to.u.head(n_), roots_.next_spectrum().roots.size());
   // Shorter steps do not mend a count that fails everywhere.
   unconfirmed_tries_ = roots_.next_spectrum().confirmed ? 0 : unconfirmed_tries_ + 1;
   Reading reading{.may_retry = !step.is_last_resort && unconfirmed_tries_ <= most_unconfirmed_tries};
@@ -122,6 +123,15 @@ bool SteadyKind::meets_end_of_domain(const Step& step) {
       "a branch ends just short of a state beyond which the equations are not defined; a bifurcation there "
       "is not listed");
   return true;
+}
+
+std::optional<End> SteadyKind::excuse_failure(const Node& last) {
+  // A curve of branch points may run along the singularity itself.
+  if (traits.kind == BranchKind::branch_point || !is_beside_singularity(last.u, accuracy::same_point))
+    return std::nullopt;
+  notes_.warn(
+      "a curve ends where its equilibrium dies out at a 0/0, and could not be followed through that point");
+  return End::box;
 }
 
 /// The states that the box leaves free to grow, then the rate, then the delay.
@@ -188,6 +198,10 @@ std::optional<Event> SteadyKind::second_mode(const Step& step, const Crossing& c
   event.finding.special.multiplicity = std::max(crossing.multiplicity, roots_.critical_multiplicity());
   forms_.describe_two_modes(critical_root(at->u).value_or(0).imag(), root->imag(), event.finding);
   return event;
+}
+
+bool SteadyKind::is_beside_singularity(const Vector& u, double share) {
+  return !state_.move_to(without_traces(u, scale_, share).data());
 }
 
 bool SteadyKind::resolves_zeros(const SignWatch& watch, const Step& step, double next,

@@ -14,6 +14,9 @@ namespace hopfline::detail {
 /// What to trace a curve of equilibria with.
 struct SteadySettings : TraceSettings {
   const FamilyScale& scale;
+  /// If set, it is shown the states and the number of roots near the axis at the end of each step, and may
+  /// throw.
+  std::function<void(ConstVectorView, std::size_t)> inspect{};
 };
 
 /// A defining system for equilibria, with the model that it evaluates and its corrector.
@@ -65,11 +68,14 @@ class SteadyKind : public CurveKind {
   Event make_event(SpecialType type, const Located& at);
   /// The zero-Hopf or Hopf-Hopf point at which a root crosses beside the critical one.
   std::optional<Event> second_mode(const Step& step, const Crossing& crossing);
+  /// Whether the equations have no value where the states below this share of their size vanish.
+  bool is_beside_singularity(const Vector& u, double share);
   /// False if the step must be shorter. Warns of zeros too close together to be told apart.
   bool resolves_zeros(const SignWatch& watch, const Step& step, double next, const TestFunction& test);
 
   Corrector& corrector() final { return equations_.corrector; }
   Reading read(const Step& step, Curve& curve) override;
+  std::optional<End> excuse_failure(const Node& last) override;
 
   const SteadySettings& settings_;
   const FamilyScale& scale_;

@@ -50,10 +50,14 @@ class ZeroRootKind : public SteadyKind {
 
   std::optional<Event> double_zero(const Step& step, const Crossing& crossing, const Tests& start,
                                    const Tests& end) {
-    const bool defective = (start.defectiveness > 0) != (end.defectiveness > 0);
-    const std::optional<Located> at = defective ? locate_zero(step, &Tests::defectiveness, start, end)
-                                                : locate_crossing(step, crossing, true);
+    const bool changes_sign = (start.defectiveness > 0) != (end.defectiveness > 0);
+    const std::optional<Located> at = changes_sign ? locate_zero(step, &Tests::defectiveness, start, end)
+                                                   : locate_crossing(step, crossing, true);
     if (!at) return std::nullopt;
+    // The value at the point decides, in case a null vector has turned so far as to undo the change of sign.
+    const double at_the_ends = std::abs(start.defectiveness) + std::abs(end.defectiveness);
+    const bool defective =
+        changes_sign || std::abs(tests_at(at->u).defectiveness) < accuracy::same_point * at_the_ends;
     Event event =
         make_event(defective ? SpecialType::bogdanov_takens : SpecialType::degenerate_branch_point, *at);
     event.change = crossing.change;

@@ -36,6 +36,16 @@ class PopulationFamily : public EquilibriumFamily {
   }
 
   static bool is_negative(const Point& point) { return as_vector(point.state).minCoeff() < 0; }
+
+ private:
+  [[nodiscard]] SteadySettings with_scale(const TraceSettings& settings) const override {
+    SteadySettings steady = EquilibriumFamily::with_scale(settings);
+    steady.inspect = [](ConstVectorView states, std::size_t roots) {
+      constexpr std::size_t most_roots = 30;  // Beyond this, the roots take ten times the usual time.
+      if (roots > most_roots && states.minCoeff() < 0) throw TroubleBeyondExtinction();
+    };
+    return steady;
+  }
 };
 
 void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {

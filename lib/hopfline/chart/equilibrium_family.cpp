@@ -34,31 +34,30 @@ bool EquilibriumFamily::is_singular(const Vector& u) const {
 }
 
 Seed EquilibriumFamily::shifted(const Seed& seed, Index parameter, double change) const {
-  return {.u = predict_shifted({{problem_, problem_.marks, 0}, start_.scale}, seed.u, parameter, change),
+  return {.u = predict_shifted(with_scale({problem_, problem_.marks, 0}), seed.u, parameter, change),
           .hints = seed.hints};
 }
 
 Curve EquilibriumFamily::trace_line(const TraceSettings& settings, const Seed& seed, Index moving) const {
-  return detail::trace_line({settings, start_.scale}, {seed.u, {}}, moving, seed.hints);
+  return detail::trace_line(with_scale(settings), {seed.u, {}}, moving, seed.hints);
 }
 
 void EquilibriumFamily::extend_line(const TraceSettings& settings, std::vector<Curve>& pieces,
                                     Index moving) const {
-  add_further_branches({settings, start_.scale}, pieces, pieces.size() - 1, moving);
+  add_further_branches(with_scale(settings), pieces, pieces.size() - 1, moving);
 }
 
 std::vector<Seed> EquilibriumFamily::seeds_at(const TraceSettings& settings, const Curve& curve,
                                               const Finding& finding) const {
   std::vector<Seed> seeds;
   for (const CriticalCurve* row : kinds_) {
-    for (Seed& seed : row->seeds_at({settings, start_.scale}, curve, finding))
-      seeds.push_back(std::move(seed));
+    for (Seed& seed : row->seeds_at(with_scale(settings), curve, finding)) seeds.push_back(std::move(seed));
   }
   return seeds;
 }
 
 Curve EquilibriumFamily::trace_curve(const TraceSettings& settings, const Seed& seed) const {
-  return row_of(seed.kind)->trace({settings, start_.scale}, seed);
+  return row_of(seed.kind)->trace(with_scale(settings), seed);
 }
 
 bool EquilibriumFamily::lies_on(const Curve& curve, const Vector& u, Fit fit) const {

@@ -35,6 +35,11 @@ class EquilibriumFamily : public Family {
   [[nodiscard]] bool is_far_out(const Vector& u) const override;
   [[nodiscard]] const Vector& state_sizes() const override { return start_.scale.states; }
 
+ protected:
+  [[nodiscard]] virtual SteadySettings with_scale(const TraceSettings& settings) const {
+    return {settings, start_.scale};
+  }
+
  private:
   /// Null for a line.
   [[nodiscard]] const CriticalCurve* row_of(BranchKind kind) const;

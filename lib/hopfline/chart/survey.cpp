@@ -140,9 +140,14 @@ class Survey {
   [[nodiscard]] Curve trace_piece(const TraceSettings& settings, const SurveyLine& line,
                                   const Seed& entry) const {
     Curve piece = family_.trace_line(settings, entry, line.moving);
-    if ((piece.notes.complete && piece.notes.warnings.empty()) || piece.has_end(End::step_limit))
-      return piece;
     const Index fixed = 1 - line.moving;
+    const bool is_edge =
+        line.level == problem_.varied[fixed].low || line.level == problem_.varied[fixed].high;
+    // Inside the window, a line beside one that escapes would escape too.
+    const std::size_t expected_warnings = std::size_t{!is_edge && piece.has_end(End::unbounded)};
+    if ((piece.notes.complete && piece.notes.warnings.size() <= expected_warnings) ||
+        piece.has_end(End::step_limit))
+      return piece;
     const double middle = (problem_.varied[fixed].low + problem_.varied[fixed].high) / 2;
     constexpr double shift = 1.37 * edge_margin;  // Clear of the margin, and not round.
     const Seed beside =

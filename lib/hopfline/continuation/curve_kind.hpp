@@ -92,8 +92,8 @@ class CurveKind {
   virtual Point end_point(const Step& step) = 0;
   /// Moves on to the end of that step, whose points `curve` already holds.
   virtual std::optional<Closure> accept(const Step& step, Curve& curve) = 0;
-  /// Where no step can be taken from `last`: the end that the curve has there, if that is no failure.
-  virtual std::optional<End> excuse_failure(const Node& /*last*/, Curve& /*curve*/) { return std::nullopt; }
+  /// Where no sound step can be taken from `last`: the end that the curve has there, if that is no failure.
+  virtual std::optional<End> excuse_failure(const Node& /*last*/) { return std::nullopt; }
   /// Why no step could be taken, if that is known.
   virtual std::string cause_of_failure(const Curve& /*curve*/) { return corrector().system().last_failure(); }
 

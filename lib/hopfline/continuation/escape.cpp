@@ -62,7 +62,12 @@ class Scout : public Monitor {
     const Problem& problem = kind_.problem;
     const Vector here = kind_.parameters(last);
     const Extent states = kind_.extent(last);
-    return magnitudes.maxCoeff() < first_.maxCoeff() / 2 || problem.distance_to_edge(here) <= 0 ||
+    bool has_landed = false;
+    for (Index k = 0; k < here.size(); ++k) {
+      const bool is_on_edge = here[k] == problem.varied[k].low || here[k] == problem.varied[k].high;
+      has_landed = has_landed || (is_on_edge && (here[k] != swing_.low[k] || here[k] != swing_.high[k]));
+    }
+    return magnitudes.maxCoeff() < first_.maxCoeff() / 2 || has_landed ||
            problem.distance(here, here.cwiseMax(swing_.low).cwiseMin(swing_.high)) > headway ||
            (states.low.array() < problem.box_low.array() || states.high.array() > problem.box_high.array())
                .any();

@@ -3,7 +3,8 @@
 namespace hopfline::detail {
 
 void SignWatch::arrive(double value, const Step* step) {
-  earlier_ = step != nullptr ? std::optional(Sample{-step->length(), value_}) : std::nullopt;
+  earlier_point_ = step != nullptr ? step->from.u : Vector();
+  earlier_value_ = value_;
   value_ = value;
 }
 
@@ -11,8 +12,8 @@ SignWatch::Risk SignWatch::risk_in(const Step& step, double next, const TestFunc
   constexpr double margin = 4;  // For a cubic, the bend within the step is up to three times the estimate.
   if (!(std::abs(next * value_) > 0)) return Risk::none;
   Sample third{0.5, (value_ + next) / 2};
-  if (earlier_) {
-    third = {earlier_->x / step.length(), earlier_->value};
+  if (earlier_point_.size() == step.from.u.size()) {
+    third = {-step.corrector().scaling().norm(step.from.u - earlier_point_) / step.length(), earlier_value_};
   } else if (const std::optional<Vector> middle = step.solve(third.x)) {
     third.value = test(third.x, *middle).value_or(third.value);
   }

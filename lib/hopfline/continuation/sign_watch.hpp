@@ -28,7 +28,9 @@ class SignWatch {
 
  private:
   double value_ = 0;
-  std::optional<Sample> earlier_;  // At a negative arclength.
+  // The node before. Its distance is measured afresh, since the metric changes from step to step.
+  Vector earlier_point_;
+  double earlier_value_ = 0;
 };
 
 }  // namespace hopfline::detail

@@ -44,7 +44,7 @@ class Tracer : private Monitor {
       begin();
       end = follow(kind_.corrector(), Node(last_), policy_, *this);
       cause = kind_.cause_of_failure(curve_);
-      if (end == End::failed) end = kind_.excuse_failure(last_, curve_).value_or(end);
+      if (end == End::failed) end = kind_.excuse_failure(last_).value_or(end);
       if (end == End::failed && escapes()) end = End::unbounded;
     } catch (const Interrupted&) {
       end = End::interrupted;
@@ -81,8 +81,10 @@ class Tracer : private Monitor {
     const bool is_located = find_marks(step, reading.events) && find_exit(kind_, step, reading.events, exit);
     if (!is_located && reading.may_retry) return Verdict::retry();
 
-    // On the way to infinity, what such a step shows is rounding.
     const bool is_certain = reading.is_certain && is_located;
+    if (const std::optional<End> end = is_certain ? std::nullopt : kind_.excuse_failure(last_))
+      return Verdict::stop(*end);
+    // On the way to infinity, what such a step shows is rounding.
     if ((!is_certain || reading.is_at_limit) && escapes()) return Verdict::stop(End::unbounded);
     is_certain ? flush_doubt() : add_doubt(step);
 

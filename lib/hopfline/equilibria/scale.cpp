@@ -44,7 +44,9 @@ class Neighbourhood {
   }
 
  private:
-  /// Whether an entry of the Jacobian changes by a fair part, or a rate departs that far from its tangent.
+  /// Whether the move changes a state's effect on itself or the gain of some loop by a fair part of the
+  /// model's rate, or takes some equation that far from its tangent. None of these depends on the units of
+  /// the other states.
   bool is_nonlinear(const Vector& move) {
     Vector moved = u_;
     moved.head(move.size()) += move;
@@ -56,16 +58,18 @@ class Neighbourhood {
       const auto [row, slot, column, lag] = entries[k];
       tangent[row] += jacobian_[k] * move[column];
       terms[row] += std::abs(jacobian_[k] * moved[column]);
-      // The balance says nothing of a link that is not there.
-      if (row != column && jacobian_[k] == 0) continue;
-      const double size = std::max(std::abs(jacobian_[k]), rate_ * balance_[row] / balance_[column]);
-      if (std::abs(state_.jacobian()[k] - jacobian_[k]) > fair_part * size) return true;
+      if (row == column && std::abs(state_.jacobian()[k] - jacobian_[k]) > fair_part * rate_) return true;
     }
+    std::vector<double> errors;
     for (Index row = 0; row < terms.size(); ++row) {
       const double size = std::max(terms[row], rate_ * std::abs(moved[row]));
-      if (size > 0 && std::abs(state_.evaluator().output(row) - tangent[row]) > fair_part * size) return true;
+      const double departure = std::abs(state_.evaluator().output(row) - tangent[row]);
+      if (size == 0 || departure <= fair_part * size) continue;
+      // A tiny move is lost in rounding, as in exp(x) − 1.
+      if (errors.empty()) errors = state_.evaluator().rounding_errors();
+      if (departure > 10 * errors[row]) return true;
     }
-    return false;
+    return state_.jacobian() != jacobian_ && state_.matrix().rate() > (1 + fair_part) * rate_;
   }
 
   SteadyState& state_;
@@ -131,7 +135,9 @@ FamilyScale::FamilyScale(SteadyState& state, const Vector& u, const Vector& star
     const double felt = influence[i] < infinity ? std::min(influence[i], ceiling) : 0;
     states[i] =
         u[i] == 0 ? (felt > 0 ? felt : largest[i]) : std::max(std::abs(u[i]), negligible_influence * felt);
-    if (on_others[i] < ceiling) states[i] = std::max(states[i], negligible_influence * on_others[i]);
+    // A state in the tail of a sigmoid is felt by no other, and stays relative to itself.
+    if (negligible_influence * on_others[i] < ceiling)
+      states[i] = std::max(states[i], negligible_influence * std::min(on_others[i], ceiling));
   }
   largest = largest.cwiseMax(states).cwiseMax(start_values.cwiseAbs());
 }
@@ -144,6 +150,12 @@ Vector FamilyScale::state_sizes(const Vector& u) const {
   return (x == 0).select(
       states.array(),
       (size_over_value * x).min(states.array()).max(x).max(accuracy::half_digits / 10 * states.array()));
+}
+
+Vector without_traces(Vector u, const FamilyScale& scale, double share) {
+  auto x = u.head(scale.states.size()).array();
+  x = (x.abs() < share * scale.states.array()).select(0, x);
+  return u;
 }
 
 Vector FamilyScale::sizes(const Vector& u) const {

@@ -42,4 +42,7 @@ struct FamilyScale {
   std::vector<Period> periods{};
 };
 
+/// u, with the states that are below this share of their size set to zero.
+Vector without_traces(Vector u, const FamilyScale& scale, double share);
+
 }  // namespace hopfline::detail

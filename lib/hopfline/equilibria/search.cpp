@@ -137,8 +137,7 @@ class Search {
       return;
     }
     if (is_known(u) || is_near(singular_, u)) return;
-    const Vector sizes = (u.head(n_).array() == 0).select(accuracy::visible * extent_, u.head(n_).cwiseAbs());
-    (solver_.is_singular(u, sizes) ? singular_ : result_.equilibria).push_back(u);
+    (solver_.is_singular(u, typical_sizes(state_, u)) ? singular_ : result_.equilibria).push_back(u);
   }
 
   SearchResult finish() {

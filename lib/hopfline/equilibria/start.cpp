@@ -43,8 +43,9 @@ bool is_close(SteadyState& state, const Vector& guess, const Vector& u) {
   const Eigen::ArrayXd halves = guess.head(n).array().abs() / 2;
   if ((gaps <= halves).all()) return true;
   const Eigen::ArrayXd sizes = nonlinear_sizes(state, (guess.head(n).array() == 0).all() ? guess : u);
+  const auto vanishes = u.head(n).array().abs() < accuracy::visible * halves;
   const Eigen::ArrayXd slack =
-      (halves == 0).select(sizes / 2, (u.head(n).array() == 0).select(2 * accuracy::visible * sizes, halves));
+      (halves == 0).select(sizes / 2, vanishes.select(2 * accuracy::visible * sizes, halves));
   return (gaps <= slack).all();
 }
 
@@ -71,7 +72,8 @@ std::vector<Vector> search_widely(const Problem& problem, SteadyState& state, co
 bool keep_every_species(const Problem& problem, SteadyState& state, const Vector& guess,
                         std::vector<Vector>& candidates) {
   const auto lacks_a_species = [&](const Vector& u) {
-    return (states_of(problem.tape, guess).array() > 0 && states_of(problem.tape, u).array() <= 0).any();
+    const Eigen::ArrayXd start = states_of(problem.tape, guess);
+    return (start > 0 && states_of(problem.tape, u).array() <= accuracy::located * start).any();
   };
   if (!is_population(problem, state, guess) ||
       std::all_of(candidates.begin(), candidates.end(), lacks_a_species))
