@@ -14,6 +14,9 @@ set_target_properties(hopfline_tests PROPERTIES UNITY_BUILD ${HOPFLINE_UNITY} UN
 add_dependencies(hopfline_tests hopfline_program)
 catch_discover_tests(hopfline_tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
+add_test(NAME "Results do not depend on the number of threads"
+         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/program/same_on_any_threads $<TARGET_FILE:hopfline_program> WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
 add_executable(hopfline_example package/example.cpp)
 target_link_libraries(hopfline_example PRIVATE hopfline::hopfline)
 add_test(NAME "The manual's C++ example runs" COMMAND hopfline_example WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/models)

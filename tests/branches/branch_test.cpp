@@ -137,7 +137,7 @@ TEST_CASE("Nothing is invented where a rate's range starts at zero") {
   const Diagram diagram = complete(branch(goodwin, {"b", 0, 1}));
   CHECK(diagram.special.size() == 1);
   CHECK(diagram.stable.size() == 1);
-  CHECK_THAT(warnings_of(diagram), says("stops just short"));
+  CHECK_THAT(warnings_of(diagram), says("runs off towards infinity as b nears 0,"));
   const Diagram logistic = complete(
       branch(Model::parse("par r=1\ninit x=1\nx'=r*x*(1-x(t-1))"), {"r", 0, 1}, {.switch_branches = true}));
   CHECK(only_point(logistic, SpecialType::branch_point).classification == "degenerate");

@@ -252,3 +252,55 @@ TEST_CASE("Three generalized Hopf points close together are all found") {
   CHECK(points_of(complete(curves(model, {"a", -0.5, 0.5}, {"b", 0, 1})), SpecialType::generalized_hopf)
             .size() == 3);
 }
+
+TEST_CASE("A Bogdanov-Takens point is found on a straight fold curve") {
+  const Model defence = Model::parse(
+      "par k=0.448, tau=2.64\ninit x=3.01, y=0.31\nf(u)=0.369*0.883*u/(1+1.41*(0.883*u)^2)\n"
+      "x'=4.68*x/(1+k*y)-f(x)*y-1.362*x^2\ny'=0.704*exp(-0.165*tau)*delay(f(x)*y,tau)-0.04075*y");
+  const Point takens =
+      only_point(complete(curves(defence, {"k", 0, 1.79}, {"tau", 0, 10})), SpecialType::bogdanov_takens)
+          .point;
+  // At the peak of f, and where the prey's own growth is level.
+  const double x = 1 / (0.883 * std::sqrt(1.41));
+  const double peak = 0.369 * 0.883 * x / 2;
+  CHECK(takens.parameters[1] == near(std::log(0.704 * peak / 0.04075) / 0.165, 1e-10));
+  CHECK(takens.parameters[0] == near((4.68 / (2 * 1.362 * x) - 1) * peak / (1.362 * x * x), 1e-9));
+}
+
+TEST_CASE("Three cusps close together are all found, or flagged") {
+  Random random(GENERATE(range(1U, 7U)));
+  const double gap = GENERATE(5e-3, 1e-3, 1e-6);
+  // On the fold curve x = a = 0, the quadratic coefficient is the cubic in b.
+  const Model model =
+      Model::parse(fmt::format("par a=-0.01, b=0.05\ninit x=0.1\nx'=a+(b-{0})*((b-{0})^2-{1}^2)*x^2+x^3",
+                               random.uniform(0.3, 0.7), gap));
+  const Diagram chart = curves(model, {"a", -0.02, 0.03}, {"b", 0, 1});
+  INFO(warnings_of(chart));
+  const std::size_t found = points_of(chart, SpecialType::cusp).size() +
+                            points_of(chart, SpecialType::degenerate_branch_point).size();
+  if (gap > 1e-4) {
+    CHECK(found == 3);
+  } else {
+    CHECK_THAT(warnings_of(chart), says("too close together") || says("failed"));
+  }
+}
+
+TEST_CASE("Endless curves at negative populations give way to the chart of the others") {
+  // Beyond extinction at d = 0.19 the prey grows towards a pole at d = 0.33, and with it the gain of its
+  // delayed term.
+  const Model model = Model::parse(
+      "par d=0.16, tau=2.5\ninit x=2, "
+      "y=1.2\nx'=2.27*x-0.5*x*y/(1+0.45*x)-0.76*x*x(t-tau)\ny'=0.15*x*y/(1+0.45*x)-d*y");
+  const Diagram chart = complete(curves(model, {"d", 0.03, 0.32}, {"tau", 0, 20}));
+  CHECK_THAT(warnings_of(chart), says("--box 0:inf"));
+  CHECK(chart.branches.size() ==
+        curves(model, {"d", 0.03, 0.32}, {"tau", 0, 20}, {.box = {{"", 0, HUGE_VAL}}}).branches.size());
+}
+
+TEST_CASE("A Hopf curve may end where its equilibrium dies out at a 0/0") {
+  const Model model = Model::parse(
+      "par r=0.519, tau=1.6\ninit x=0.477, y=0.115\neaten=0.4177*x*y/(0.4596*x+y)\n"
+      "x'=r*x/(1+y)-eaten-0.6745*x^2\ny'=0.838*exp(-0.107*tau)*delay(eaten,tau)-0.421*y");
+  CHECK_THAT(warnings_of(complete(curves(model, {"r", 0.1, 1.038}, {"tau", 0, 5}))),
+             says("its frequency vanishes"));
+}

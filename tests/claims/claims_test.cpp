@@ -86,3 +86,24 @@ TEST_CASE("The five papers' recorded verdicts hold, and the manual's page shows 
   const std::string page = read_file("docs/findings.md");
   CHECK(page.substr(page.find("\n## ") + 1) == run.out);
 }
+
+TEST_CASE("Mistakes in TOML that its parser does not expect get a message") {
+  const ScratchFolder folder;
+  const auto [text, message] = GENERATE(table<std::string, std::string>(
+      {{"[[claim]]\nset = { τ = 0.5 }", "c.toml:2:9: in TOML, a name or a text with 'τ' needs quotes"},
+       {"a = \"\\τ\"", "c.toml:1:7: a backslash"},
+       {"[[[claim]]]", "c.toml:1:3"},
+       {"a = [}", "c.toml:1:6"}}));
+  CHECK_THROWS_WITH(validate({folder.write("c.toml", text)}), says(message));
+}
+
+TEST_CASE("Greek may stand in a claims file's quoted names, texts and comments") {
+  const ScratchFolder folder;
+  static_cast<void>(folder.write("m.ode", "par τ=1\nx'=-x(t-τ)"));
+  const Validation result = complete(validate({folder.write(
+      "c.toml",
+      "# τ's\ncitation=\"\"\"a \\\n  τ \"b\"\"\"\"\nmodel='m.ode'\n[[claim]]\nsource='τ'\nset={ \"τ\"=2 "
+      "}\nquantity='stability'\nprinted='unstable'")}));
+  CHECK(result.papers.at(0).citation == "a τ \"b\"");
+  CHECK(result.papers[0].claims.at(0).verdict == Agreement::agrees);
+}

@@ -124,3 +124,47 @@ TEST_CASE("States of very different scales do not make a conserved total") {
   CHECK(only_point(complete(branch(chain, {"g", 0, 5})), SpecialType::hopf).point.parameters[0] ==
         near(4, 1e-10));
 }
+
+TEST_CASE("A start with every species leads to coexistence, and that warning comes first") {
+  const Model model = Model::parse(
+      "par tau=0.5, K=100\ninit x=5, y=5\nx'=3*x*(1-x/K)-x*y/(x+2)-0.02*x\ny'=2*y*(1-y(t-tau)/(x(t-tau)+2))");
+  const Diagram diagram = complete(branch(model, {"tau", 0, 3}));
+  CHECK(diagram.branches.at(0).points[0].state[0] == near(66, 1e-12));
+  const Diagram with_others = branch(Model::parse("par a=0.5\ninit x=30\nx'=x*(a-x/(1+x))"), {"a", 0.2, 2});
+  REQUIRE(with_others.warnings.size() == 2);
+  CHECK_THAT(with_others.warnings[0], says("with every species"));
+}
+
+TEST_CASE("A start that is small beside the model's sizes is close to an equilibrium at zero") {
+  const double unit = GENERATE(1e-9, 1.0, 1e9);
+  const RootsResult result =
+      complete(roots(Model::parse(fmt::format("init x=0.001*{0}\nx'=-x+2*{0}*tanh(x(t-1)/{0})", unit))));
+  CHECK(result.state[0] == 0);
+  CHECK(result.warnings.empty());
+}
+
+TEST_CASE("A continuous symmetry is named, with how to remove it") {
+  const Model laser = Model::parse(
+      "par k=0.1\ninit "
+      "x=1\nx'=N*(x-4*y)+k*(x(t-9)+y(t-9))\ny'=N*(y+4*x)+k*(y(t-9)-x(t-9))\nN'=(1-N-(1+2*N)*(x^2+y^2))/100");
+  CHECK_THAT(warnings_of(branch(laser, {"k", 0.01, 0.2})),
+             says("a rotation of (x, y)") && says("To remove it"));
+  CHECK_THAT(warnings_of(equilibria(laser)), says("a rotation of (x, y)"));
+  const Diagram phases =
+      branch(Model::parse("par k=1\na'=0.2+k*sin(b(t-1)-a)\nb'=0.3+2*k*sin(a(t-1)-b)"), {"k", 0.5, 2});
+  CHECK(!phases.complete);
+  CHECK_THAT(warnings_of(phases), says("a shift of (a, b)"));
+  // The origin of a normal form is isolated, and is what its start values mean.
+  CHECK(branch(Model::parse("par m=-1\nx'=m*x-y-x*(x^2+y^2)\ny'=m*y+x-y*(x^2+y^2)"), {"m", -1, 1})
+            .warnings.empty());
+}
+
+TEST_CASE("States that enter only through products or from downstream get sizes that fit") {
+  const double unit = GENERATE(1e-20, 1.0, 1e20);
+  const Model lorenz =
+      Model::parse(fmt::format("par r=28\nz=w/{0}\nx'=10*(y-x)\ny'=x*(r-z)-y\nw'={0}*(x*y-8/3*z)", unit));
+  CHECK(complete(equilibria(lorenz)).equilibria.size() == 3);
+  const Model chain = Model::parse(fmt::format("par a=1\nx'=-a*x(t-1)*(1+x)\ny'=x-y\nz'={}*y^2-z", unit));
+  CHECK(only_point(complete(branch(chain, {"a", 1, 2})), SpecialType::hopf).criticality ==
+        Criticality::supercritical);
+}

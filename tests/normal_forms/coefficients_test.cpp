@@ -146,3 +146,31 @@ TEST_CASE("Rounding gives no sign to an l1 that vanishes") {
   CHECK(circles.special[0].criticality == Criticality::degenerate);
   CHECK_THAT(warnings_of(circles), says("all lie at that value"));
 }
+
+TEST_CASE("A symmetric Bogdanov-Takens point has its cubic coefficients") {
+  // Here λ²/2 − λ³/6 + ... acts on x to give −x³, so x″ = −2x³ − 2x²x′.
+  const Model ocean = Model::parse("par a=0.75, d=0.5\ninit x=0.5\nx'=x-x^3-a*x(t-d)");
+  const SpecialPoint takens =
+      only_point(complete(curves(ocean, {"a", 0.3, 1.3}, {"d", 0, 4})), SpecialType::bogdanov_takens);
+  CHECK(coefficient(takens, "a2") == 0.0);
+  CHECK(coefficient(takens, "a3").real() == near(-2, 1e-9));
+  CHECK(coefficient(takens, "b3").real() == near(-2, 1e-9));
+}
+
+TEST_CASE("The cubic Bogdanov-Takens coefficients include what quadratic terms feed back") {
+  // On the centre manifold z(t − 1) = x²/2 − (1 + 1/2) x x′ + ..., up to terms in x′².
+  const Model model = Model::parse("par a=-0.5, b=-0.5\nx'=y\ny'=a*x+b*y+3*x*z(t-1)\nz'=x^2-2*z");
+  const SpecialPoint takens =
+      only_point(complete(curves(model, {"a", -1, 0.7}, {"b", -0.9, 0.6})), SpecialType::bogdanov_takens);
+  CHECK(coefficient(takens, "a3").real() == near(1.5, 1e-9));
+  CHECK(coefficient(takens, "b3").real() == near(-4.5, 1e-9));
+}
+
+TEST_CASE("A coefficient that is only rounding is zero") {
+  // In Hutchinson's equation the two halves of g₁₁ cancel.
+  const Model model = Model::parse("par tau=0.5\ninit y=2.1\ny'=2*y*(1-y(t-tau)/2.1)");
+  const HopfCoefficients hopf =
+      hassard_of(only_point(complete(branch(model, {"tau", 0, 3})), SpecialType::hopf));
+  CHECK(hopf.g11 == 0.0);
+  CHECK(hopf.g20 != 0.0);
+}

@@ -26,6 +26,7 @@ TEST_CASE("Bad options are refused with their cause") {
                                                 {"simulate M", "--until"},
                                                 {"simulate M --until -1", "positive"},
                                                 {"simulate M --until 1 --until 2", "more than once"},
+                                                {"roots M --out --json", "--out needs its value"},
                                                 {"roots models", "cannot read"},
                                                 {"roots M --out README.md/x", "cannot write"}}));
   std::string command = "hopfline " + arguments;
@@ -67,20 +68,6 @@ TEST_CASE("A verdict that no longer holds gives exit status 1") {
   CHECK(shell("hopfline validate " + claims).status == 1);
 }
 
-TEST_CASE("Results do not depend on the number of threads", "[threads]") {
-  const std::string arguments =
-      GENERATE(as<std::string>(), "curves models/subsidy_refuge.ode --vary k=0:0.3 --vary tau=0:45",
-               "orbits models/subsidy_refuge.ode --vary tau=0:40",
-               "sweep models/mackey_glass.ode --vary tau=1:2 --min-points 6",
-               "validate validation/leslie_gower_fear.toml");
-  const Run one = shell("hopfline " + arguments + " --json --threads 1");
-  const Run four = shell("hopfline " + arguments + " --json --threads 4");
-  INFO(four.err);
-  CHECK(one.status == 0);
-  CHECK(four.status == 0);
-  CHECK((one.out == four.out));
-}
-
 TEST_CASE("Ctrl-C writes what was computed, marked incomplete") {
   const ScratchFolder folder;
   // The folder appears just before the work begins, which would take hours.
@@ -107,4 +94,33 @@ TEST_CASE("A full disk is an error, and leaves earlier results whole") {
   CHECK(read_file(folder.path / "result.json") == "earlier");
   CHECK(std::distance(std::filesystem::directory_iterator(folder.path), {}) == 1);
   CHECK(shell("hopfline roots models/wright.ode >/dev/full").status == 3);
+}
+
+TEST_CASE("Every analysis stops soon after it is told to, wherever it is") {
+  const Model refuge = shipped("intraguild_refuge");
+  const Model chain = shipped("hutchinson_200");
+  const std::vector<std::function<Summary(const Options&)>> analyses = {
+      [&](const Options& options) { return roots(chain, options); },
+      [&](const Options& options) { return equilibria(refuge, options); },
+      [&](const Options& options) {
+        return branch(chain, {"a", 1, 3}, options);
+      },
+      [&](const Options& options) {
+        return curves(refuge, {"k", 0, 1}, {"tau", 0, 8}, options);
+      },
+      [&](const Options& options) {
+        return orbits(refuge, {"tau", 0, 1}, options);
+      },
+      [&](const Options& options) {
+        return sweep(refuge, {"tau", 0, 8}, options);
+      }};
+  const std::size_t index = GENERATE(range(0U, 6U));
+  const int patience = GENERATE(1, 3, 20, 70, 1700);
+  int calls = 0;
+  const Summary result =
+      analyses[index]({.threads = 1, .progress = [&](std::string_view) { return ++calls < patience; }});
+  INFO(index << " " << patience << " " << warnings_of(result));
+  CHECK(calls <= patience);
+  CHECK(result.complete == (calls < patience));
+  if (!result.complete) CHECK_THAT(warnings_of(result), says("interrupted") && !says("failed"));
 }

@@ -156,3 +156,39 @@ TEST_CASE("Only what the equations reach is judged") {
   const Model model = Model::parse("x'=-x\nunused=ran(1)\naux noise=ran(1)\naux wave=sin(t)");
   CHECK_THAT(warnings_of(complete(roots(model))), says("the column 'noise' is left out"));
 }
+
+TEST_CASE("As in XPPAUT, a later init moves the value at time 0 and leaves the history") {
+  CHECK(complete(simulate(Model::parse("x(0)=2\ninit x=5\nx'=-delay(x,1)"), {.until = 1})).final_state[0] ==
+        near(3, 1e-8));
+  CHECK(complete(simulate(Model::parse("init x=5\nx(0)=2\nx'=-delay(x,1)"), {.until = 0.5})).final_state[0] ==
+        near(1, 1e-8));
+}
+
+TEST_CASE("Where XPPAUT reads a text otherwise, a warning says so") {
+  const auto [text, value, warning] = GENERATE(table<std::string, double, std::string>(
+      {{"x(0)=cos(t)\nx'=1", 2, "XPPAUT would not evaluate"},
+       {"x(0)=2+sin(t)\nx'=1", 3, ""},
+       {"par A=5\nf(a)=a+A\nx'=f(1)", 6, "would read the argument 'a'"},
+       {"x'=mod(5,-3)", -1, "XPPAUT gives 2"},
+       {"x'=mod(-5,3)", 1, ""},
+       {"x'=flr(log10(1000))", 3, ""},
+       {"x'=1\n@ dt=-0.01", 1, "runs time backwards"}}));
+  INFO(text);
+  const Trajectory run = complete(simulate(Model::parse(text), {.until = 1}));
+  CHECK(run.final_state[0] == near(value, 1e-9));
+  CHECK(run.warnings.size() == std::size_t{!warning.empty()});
+  CHECK_THAT(warnings_of(run), says(warning));
+}
+
+TEST_CASE("A map is refused under its number too") {
+  CHECK_THROWS_WITH(Model::parse("x'=x/2\n@ meth=0"), says("model:2:3") && says("a map"));
+}
+
+TEST_CASE("Numbers are read exactly") {
+  Random random(5);
+  for (int trial = 0; trial < 200; ++trial) {
+    const double value = random.signed_size(1, 2) * std::pow(10, random.uniform(-320, 300));
+    REQUIRE(Model::parse(fmt::format("par a={}\nx'=a", value)).parameters()[0].value == value);
+  }
+  CHECK_THROWS_WITH(Model::parse("x'=1e999"), says("out of range"));
+}

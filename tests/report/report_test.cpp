@@ -90,3 +90,23 @@ TEST_CASE("Ticks are round") {
   CHECK(texts(0.9991, 1.0009) == "0.9995 1.0000 1.0005 ");
   CHECK(texts(0, 7e-7) == "0 2×10⁻⁷ 4×10⁻⁷ 6×10⁻⁷ ");
 }
+
+TEST_CASE("Each format escapes what it would act on") {
+  const detail::Document document = {detail::Paragraph{"_x_ ~~y~~ $z$ Ж ą é ϕ ≠ ∞"}};
+  CHECK_THAT(detail::render_markdown(document), says(R"(\_x\_ \~\~y\~\~ \$z\$)"));
+  CHECK_THAT(detail::render_latex(document), says(R"(\ifdefined\Uchar Ж\else{[}U+0416]\fi{})") &&
+                                                 says("U+0105") && says(R"( é $\phi$ $\ne$ $\infty$)"));
+}
+
+TEST_CASE("A combining accent takes no room in a column") {
+  const detail::Document document = {detail::Table{{"x\u0302", "y"}, {{"a", "b"}}}};
+  CHECK(detail::render_text(document) == "  x\u0302  y\n  a  b\n");
+}
+
+TEST_CASE("CSV headers are distinct, and no cell is a negative NaN") {
+  const ScratchFolder folder;
+  write_report(
+      simulate(Model::parse("x'=1\naux t=1\naux t_=2\naux x=sqrt(-1-x)"), {.until = 1, .interval = 1}),
+      folder.path);
+  CHECK_THAT(read_file(folder.path / "trajectory.csv"), says("t,x,t_,t__,x_\n0,0,1,2,nan\n"));
+}

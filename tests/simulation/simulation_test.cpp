@@ -165,3 +165,12 @@ TEST_CASE("A run that starts on a cycle has an exponent of zero") {
   const Model model = Model::parse("par p=1\ninit x=1\nr=x^2+y^2\nx'=p*(1-r)*x-y\ny'=p*(1-r)*y+x");
   CHECK(complete(sweep(model, {"p", 0.01, 1}, {.min_points = 2})).points[0].lyapunov == near(0, 1e-3));
 }
+
+TEST_CASE("Idle states do not loosen the error of the others") {
+  const auto error_with = [](const std::string& others) {
+    const Model model = Model::parse("init x=1\nx'=y\ny'=-x\n" + others);
+    return complete(simulate(model, {.until = 20, .tolerance = 1e-4, .interval = 20})).final_state[0] -
+           std::cos(20);
+  };
+  CHECK(error_with("u[1..200]'=0*x\ninit u[1..200]=1") == near(error_with(""), 0.01));
+}

@@ -175,3 +175,17 @@ TEST_CASE("A chain with a strong drift has its closed-form roots") {
     CHECK(result.roots[k].value.real() == near(diagonal + 2 * std::sqrt(forward) * std::cos(angle), 1e-10));
   }
 }
+
+TEST_CASE("Arnoldi's method finds the same roots on any clock") {
+  const auto roots_at = [](double clock) {
+    return complete(roots(Model::parse(fmt::format(
+        "number c={}\nu0=0\nu121=0\nu[1..120]'=c*(300*(u[j-1]-2*u[j]+u[j+1])-2*delay(u[j],1/c)*(1+u[j]))",
+        clock))));
+  };
+  const RootsResult plain = roots_at(1);
+  const double clock = GENERATE(1e-14, 1e14);
+  const RootsResult scaled = roots_at(clock);
+  CHECK(plain.unstable == 2);
+  REQUIRE(scaled.roots.size() == plain.roots.size());
+  CHECK(scaled.roots.back().value.imag() == near(clock * plain.roots.back().value.imag(), 1e-9));
+}

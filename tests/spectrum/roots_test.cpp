@@ -150,3 +150,11 @@ TEST_CASE("Three roots that are merely close stay apart") {
   REQUIRE(result.roots.size() == 3);
   CHECK(result.roots[2].value.real() == near(-1 - 1.0 / 1024, 1e-9));
 }
+
+TEST_CASE("Roots do not depend on the clock") {
+  const double clock = GENERATE(1e-90, 1e-70, 1e14, 1e70);
+  const RootsResult wright = complete(roots(Model::parse(fmt::format("x'=-2*{0}*x(t-1/{0})*(1+x)", clock))));
+  CHECK(wright.unstable == 2);
+  const std::complex<double> root = wright.roots.at(0).value / clock;
+  CHECK(std::abs(root + 2.0 * std::exp(-root)) < 1e-13);
+}

@@ -148,9 +148,8 @@ Vector SteadyKind::magnitudes(const Vector& u) {
 }
 
 void SteadyKind::note_escape(const Vector& last, const Vector& limit, Curve& curve) {
-  const Vector before = magnitudes(last);
   const Vector after = magnitudes(limit);
-  const bool states_stay = (after.head(n_).array() < 2 * before.head(n_).array().max(1)).all();
+  const bool states_stay = after.head(n_).maxCoeff() < std::sqrt(after.tail<2>().maxCoeff());
   const bool is_delay = states_stay && after[n_ + 1] > after[n_];
   // If the model is as steep at another state, the pole is one of its coefficients.
   const bool is_pole =
@@ -160,14 +159,14 @@ void SteadyKind::note_escape(const Vector& last, const Vector& limit, Curve& cur
   const std::string cause = is_delay      ? "a delay grows without bound"
                             : is_pole     ? "the equations have a pole"
                             : states_stay ? "the rates at the equilibrium grow without bound"
-                                          : "the branch runs off towards infinity";
+                                          : "the equilibrium runs off towards infinity";
   const std::string advice = is_pole ? "" : "; --box sets bounds, such as 0:inf for populations";
   if (is_line() && !settings_.is_survey) {
     // The limit is known to about `half_digits` of the range.
     const double width = problem.width(0);
     const double value =
         std::abs(parameters(limit)[0]) < accuracy::same_point * width ? 0 : parameters(limit)[0];
-    notes_.warn(fmt::format("{} as {} nears {:.7g}, so it is followed only to {}{}", cause,
+    notes_.warn(fmt::format("{} as {} nears {:.7g}, so the branch is followed only to {}{}", cause,
                             problem.varied[0].name, value, problem.describe(parameters(last)), advice));
   } else if (!is_pole) {
     notes_.warn("the equilibria run off towards infinity, and are followed only part of the way" + advice);

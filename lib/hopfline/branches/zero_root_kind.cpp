@@ -116,6 +116,7 @@ class ZeroRootKind : public SteadyKind {
 bool is_unfolded(const SteadySettings& settings, const Vector& u) {
   const Problem& problem = settings.problem;
   SteadyState state(problem.tape, problem.layout, problem.parameters);
+  state.adopt_sizes(settings.scale.largest);
   state.move_to(u.data());
   const Vector left = RootRefiner(state.matrix()).null_vectors(0).p.real();
   double unfolding = 0;

@@ -71,18 +71,6 @@ void note_survey(const Problem& problem, const std::vector<SurveyLine>& lines, N
 void chart_family(const Problem& problem, const Family& family, Diagram& diagram, Notes& notes) {
   const std::vector<SurveyLine> lines = survey(problem, family);
   note_survey(problem, lines, notes);
-  if (getenv("HLDBG"))
-    for (auto& l : lines)
-      for (auto& p : l.pieces)
-        if (p.branch.points.size()) {
-          auto &a = p.branch.points.front(), &b = p.branch.points.back();
-          fmt::print(stderr,
-                     "L{} {:.6g} n={} f={} ends {} {} ({:.6g},{:.6g}) x={:.4g} u{} .. ({:.6g},{:.6g}) "
-                     "x={:.4g} u{} w={}\n",
-                     l.moving, l.level, p.branch.points.size(), p.findings.size(), int(p.branch.ends[0]),
-                     int(p.branch.ends[1]), a.parameters[0], a.parameters[1], a.state[0], a.unstable,
-                     b.parameters[0], b.parameters[1], b.state[0], b.unstable, p.notes.warnings.size());
-        }  // DEBUG
   if (std::any_of(lines.begin(), lines.end(),
                   [](const SurveyLine& line) { return has_end(line, End::step_limit); }))
     return;

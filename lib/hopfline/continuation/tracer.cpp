@@ -45,7 +45,7 @@ class Tracer : private Monitor {
       end = follow(kind_.corrector(), Node(last_), policy_, *this);
       cause = kind_.cause_of_failure(curve_);
       if (end == End::failed) end = kind_.excuse_failure(last_).value_or(end);
-      if (end == End::failed && escapes()) end = End::unbounded;
+      if ((end == End::failed || (end == End::range && is_inside())) && escapes()) end = End::unbounded;
     } catch (const Interrupted&) {
       end = End::interrupted;
     } catch (const NumericalFailure& failure) {
@@ -199,6 +199,11 @@ class Tracer : private Monitor {
     return std::nullopt;
   }
 
+  /// A step that overshoots an edge is cut on it, so only a curve that could not reach the edge ends inside.
+  [[nodiscard]] bool is_inside() const {
+    return problem_.distance_to_edge(kind_.parameters(last_.u)) > 10 * accuracy::rounding;
+  }
+
   /// Whether a failure at the last point is the fault of an edge. With one parameter, the user asked for the
   /// very end of the range, so the margin is narrower.
   [[nodiscard]] bool is_at_an_edge() const {
@@ -236,9 +241,7 @@ class Tracer : private Monitor {
       notes.fail(fmt::format("{} was reached at {}; try a narrower range",
                              limit_reached().value_or("the step limit"), problem_.describe(here)));
     }
-    // A curve that overshoots an edge is cut on it, so only one that could not reach it ends inside.
-    const bool falls_short = has_failed || problem_.distance_to_edge(here) > 10 * accuracy::rounding;
-    if (end != End::range || !falls_short) return;
+    if (end != End::range || !(has_failed || is_inside())) return;
     notes.warn(
         problem_.varied_count() == 2
             ? std::string(degenerate_edge_note)

@@ -20,12 +20,12 @@ class Neighbourhood {
         u_(u),
         rate_(rate),
         jacobian_(state.jacobian()),
-        balance_(state.matrix().balance()),
-        rates_(state.states()) {
+        rates_(state.states()),
+        lu_(state.layout().pattern) {
     for (Index row = 0; row < rates_.size(); ++row) rates_[row] = state.evaluator().output(row);
+    lu_.set_scales(Vector::Constant(rates_.size(), 1 / rate), Vector::Ones(rates_.size()));
+    loop_gains_ = loop_gains();
   }
-
-  [[nodiscard]] const Vector& balance() const { return balance_; }
 
   /// The multiple of `direction`, from `least` on, at which nonlinear terms begin to matter. Infinite if they
   /// never do, or if they do at any distance from a zero, as at a kink.
@@ -40,54 +40,88 @@ class Neighbourhood {
       const double middle = std::sqrt(linear * nonlinear);
       (is_nonlinear(middle * direction) ? nonlinear : linear) = middle;
     }
-    return nonlinear;
+    // An overflow in a term that has long since levelled off tells nothing.
+    return move_by(nonlinear * direction) ? nonlinear : infinity;
   }
 
  private:
+  bool move_by(const Vector& move) {
+    moved_ = u_;
+    moved_.head(move.size()) += move;
+    return state_.move_to(moved_.data());
+  }
+
   /// Whether the move changes a state's effect on itself or the gain of some loop by a fair part of the
   /// model's rate, or takes some equation that far from its tangent. None of these depends on the units of
   /// the other states.
   bool is_nonlinear(const Vector& move) {
-    Vector moved = u_;
-    moved.head(move.size()) += move;
-    if (!state_.move_to(moved.data())) return true;
+    if (!move_by(move)) return true;
     Vector tangent = rates_;
     Vector terms = rates_.cwiseAbs();
     const std::span<const JacobianEntry> entries = state_.layout().entries;
     for (std::size_t k = 0; k < entries.size(); ++k) {
       const auto [row, slot, column, lag] = entries[k];
       tangent[row] += jacobian_[k] * move[column];
-      terms[row] += std::abs(jacobian_[k] * moved[column]);
+      terms[row] += std::abs(jacobian_[k] * moved_[column]);
       if (row == column && std::abs(state_.jacobian()[k] - jacobian_[k]) > fair_part * rate_) return true;
     }
     std::vector<double> errors;
     for (Index row = 0; row < terms.size(); ++row) {
-      const double size = std::max(terms[row], rate_ * std::abs(moved[row]));
+      const double size = std::max(terms[row], rate_ * std::abs(moved_[row]));
       const double departure = std::abs(state_.evaluator().output(row) - tangent[row]);
       if (size == 0 || departure <= fair_part * size) continue;
       // A tiny move is lost in rounding, as in exp(x) − 1.
       if (errors.empty()) errors = state_.evaluator().rounding_errors();
       if (departure > 10 * errors[row]) return true;
     }
-    return state_.jacobian() != jacobian_ && state_.matrix().rate() > (1 + fair_part) * rate_;
+    return state_.jacobian() != jacobian_ && std::abs(loop_gains() - loop_gains_) > fair_part / 2;
+  }
+
+  /// log |det(2 rate − f_x)|, which every feedback loop enters and no other link does.
+  double loop_gains() {
+    std::vector<double> shifted = state_.jacobian();
+    std::fill(shifted.end() - state_.states(), shifted.end(), -2 * rate_);
+    return state_.states() > most_states_probed ? 0 : lu_.pivot_logs(shifted);
   }
 
   SteadyState& state_;
   const Vector& u_;
+  Vector moved_;
   double rate_;
   std::vector<double> jacobian_;
-  Vector balance_;
   Vector rates_;
+  Lu<double> lu_;
+  double loop_gains_ = 0;
 };
+
+/// Gives a size to each state that has none yet and is linked to one that has: the swing to which that one
+/// drives it, or else the size at which it would drive that one as far. Returns whether there was any.
+bool size_linked_states(SteadyState& state, const Vector& u, double rate, Vector& sizes) {
+  // Some links appear only off the equilibrium, as those of a product xy at the origin.
+  const Vector known = (sizes.array() < infinity).select(sizes, 0);
+  if (!state.move_to(nudged(u, known / 2).data())) state.move_to(u.data());
+  Vector driven = Vector::Zero(sizes.size());
+  Vector driving = Vector::Constant(sizes.size(), infinity);
+  const std::span<const JacobianEntry> entries = state.layout().entries;
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    const auto [row, slot, column, lag] = entries[k];
+    const double gain = std::abs(state.jacobian()[k]) / rate;
+    driven[row] = std::max(driven[row], gain * known[column]);
+    if (gain > 0) driving[column] = std::min(driving[column], sizes[row] / gain);
+  }
+  const Vector before = sizes;
+  sizes = (sizes.array() < infinity).select(sizes, (driven.array() > 0).select(driven, driving));
+  return sizes != before;
+}
 
 }  // namespace
 
 double typical_rate(SteadyState& state, const Vector& u) {
-  double rate = state.move_to(u.data()) ? state.matrix().rate() : 0;
+  double rate = state.move_to(u.data()) ? state.root_matrix().rate() : 0;
   if (rate > 0) return rate;
   const double delay = state.evaluator().longest_delay();
   // Nothing at u tells the units of its zeros, so this is a last resort.
-  if (state.move_to(nudged(u, magnitudes_or_one(u)).data())) rate = state.matrix().rate();
+  if (state.move_to(nudged(u, magnitudes_or_one(u)).data())) rate = state.root_matrix().rate();
   state.move_to(u.data());
   return delay > 0 ? 1 / delay : rate > 0 ? rate : 1;
 }
@@ -100,18 +134,25 @@ Vector nonlinear_sizes(SteadyState& state, const Vector& u) {
   Neighbourhood near(state, u, rate);
   Vector sizes = Vector::Constant(n, infinity);
   if (n > most_states_probed) {
-    sizes = near.reach(near.balance(), least_size) * near.balance();
+    const Vector balance = state.matrix().balance();
+    const double reach = near.reach(balance, least_size);
+    sizes = reach < infinity ? Vector(reach * balance)
+            : x.isZero(0)    ? balance
+                             : Vector(x.cwiseAbs().cwiseQuotient(balance).maxCoeff() * balance);
   } else {
     for (Index i = 0; i < n; ++i)
       sizes[i] =
           near.reach((x[i] < 0 ? -1.0 : 1.0) * Vector::Unit(n, i), std::max(std::abs(x[i]), least_size));
   }
+  while (sizes.maxCoeff() == infinity) {
+    if (size_linked_states(state, u, rate, sizes)) continue;
+    // What is left is linear. If it is at rest at zero too, any size will do.
+    Index first = 0;
+    (sizes.array() == infinity).select(x.array().abs(), -1).maxCoeff(&first);
+    sizes[first] = x[first] != 0 ? std::abs(x[first]) : 1;
+  }
   state.move_to(u.data());
-  // A state that enters linearly swings in proportion to the others. In a linear model at rest, any size will
-  // do.
-  double share = sizes.cwiseQuotient(near.balance()).minCoeff();
-  if (share == infinity) share = x.isZero(0) ? 1 : x.cwiseAbs().cwiseQuotient(near.balance()).maxCoeff();
-  return (sizes.array() == infinity).select(share * near.balance(), sizes).cwiseMax(x.cwiseAbs());
+  return sizes.cwiseMax(x.cwiseAbs());
 }
 
 Vector typical_sizes(SteadyState& state, const Vector& u) {

@@ -42,10 +42,12 @@ bool is_close(SteadyState& state, const Vector& guess, const Vector& u) {
   const Eigen::ArrayXd gaps = (u - guess).head(n).array().abs();
   const Eigen::ArrayXd halves = guess.head(n).array().abs() / 2;
   if ((gaps <= halves).all()) return true;
-  const Eigen::ArrayXd sizes = nonlinear_sizes(state, (guess.head(n).array() == 0).all() ? guess : u);
+  const Vector nonlinear = nonlinear_sizes(state, u);
+  const Eigen::ArrayXd sizes =
+      nonlinear.cwiseMin(state.influence_on_others(Vector::Zero(state.varied_count())));
   const auto vanishes = u.head(n).array().abs() < accuracy::visible * halves;
   const Eigen::ArrayXd slack =
-      (halves == 0).select(sizes / 2, vanishes.select(2 * accuracy::visible * sizes, halves));
+      (halves == 0).select(nonlinear.array() / 2, vanishes.select(2 * accuracy::visible * sizes, halves));
   return (gaps <= slack).all();
 }
 
@@ -253,8 +255,9 @@ Vector start_guess(const Problem& problem) {
 
 bool is_population(const Problem& problem, SteadyState& state, const Vector& guess) {
   const ConstVectorView start = states_of(problem.tape, guess);
-  return start.minCoeff() >= 0 && start.maxCoeff() > 0 &&
-         keeps_states_positive(state, typical_sizes(state, guess));
+  if (start.minCoeff() < 0 || start.isZero(0)) return false;
+  return keeps_states_positive(state, typical_sizes(state, guess)) &&
+         keeps_states_positive(state, 10 * nonlinear_sizes(state, guess));
 }
 
 Start find_start(const Problem& problem, Notes& notes) {

@@ -14,6 +14,11 @@ SteadyState::SteadyState(const Tape& tape, const Layout& layout, std::span<const
       linearization_{std::vector<double>(tape.entries.size()), std::vector<double>(tape.delays.size())},
       gradient_(point_.size()) {}
 
+void SteadyState::adopt_sizes(const Vector& sizes) {
+  matrix_.balance_from(sizes);
+  matrix_is_current_ = false;
+}
+
 bool SteadyState::move_to(const double* u) {
   if (std::equal(point_.begin(), point_.end(), u)) return is_finite_;
   std::copy_n(u, point_.size(), point_.begin());

@@ -14,6 +14,8 @@ class SteadyState {
  public:
   SteadyState(const Tape& tape, const Layout& layout, std::span<const double> parameters);
 
+  /// Tells the characteristic matrix what is typical of each state.
+  void adopt_sizes(const Vector& sizes);
   /// False if a value or a derivative is not finite. A repeated point costs nothing.
   bool move_to(const double* u);
 

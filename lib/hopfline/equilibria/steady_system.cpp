@@ -5,7 +5,9 @@ namespace hopfline::detail {
 SteadySystem::SteadySystem(SteadyState& state, const FamilyScale& scale, int further_unknowns)
     : state_(state),
       scale_(scale),
-      solver_(state.layout().pattern, static_cast<int>(state.varied_count()) + further_unknowns) {}
+      solver_(state.layout().pattern, static_cast<int>(state.varied_count()) + further_unknowns) {
+  state.adopt_sizes(scale.largest);
+}
 
 bool SteadySystem::move_to(ConstVectorView u) {
   if (state_.move_to(u.data())) return true;

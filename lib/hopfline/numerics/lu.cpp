@@ -215,18 +215,29 @@ LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::
 }
 
 template <class Scalar>
-double Lu<Scalar>::pivot_angles(std::span<const Scalar> values, Complex direction) {
+template <class Term>
+double Lu<Scalar>::sum_over_pivots(std::span<const Scalar> values, const Term& term) {
   scatter(values, factors_);
   double sum = 0;
   if (sparse_) {
     sparse_->factor(factors_, false);
-    for (const Scalar pivot : sparse_->pivots()) sum += std::arg(pivot * std::conj(direction));
+    for (const Scalar pivot : sparse_->pivots()) sum += term(pivot);
     return sum;
   }
   with_fixed_size(pattern_->size, [this](auto size) { this->template eliminate<size(), false>(false); });
   const Shape<0> shape(*pattern_);
-  for (int k = 0; k < shape.size; ++k) sum -= std::arg(factors_[shape.at(k, k)] * direction);
+  for (int k = 0; k < shape.size; ++k) sum += term(reciprocal(factors_[shape.at(k, k)]));
   return sum;
+}
+
+template <class Scalar>
+double Lu<Scalar>::pivot_angles(std::span<const Scalar> values, Complex direction) {
+  return sum_over_pivots(values, [&](Scalar pivot) { return std::arg(pivot * std::conj(direction)); });
+}
+
+template <class Scalar>
+double Lu<Scalar>::pivot_logs(std::span<const Scalar> values) {
+  return sum_over_pivots(values, [](Scalar pivot) { return std::log(std::abs(pivot)); });
 }
 
 template class Lu<double>;

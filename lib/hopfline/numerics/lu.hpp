@@ -35,8 +35,12 @@ class Lu {
   LogDeterminant log_determinant(std::span<const Scalar> values, std::span<const Scalar> slopes, double step);
   /// The sum of the angles from `direction` to the pivots, with no row exchanged. Leaves no factors either.
   double pivot_angles(std::span<const Scalar> values, Complex direction);
+  /// log |det|, from the same pivots. With no row exchanged, no scaling of the matrix affects its accuracy.
+  double pivot_logs(std::span<const Scalar> values);
 
  private:
+  template <class Term>
+  double sum_over_pivots(std::span<const Scalar> values, const Term& term);
   void scatter(std::span<const Scalar> values, std::vector<Scalar>& storage) const;
   template <int fixed_size, bool with_slopes>
   void eliminate(bool may_exchange = true);

@@ -43,6 +43,7 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
   const Vector& u = hopf.node.u;
   const double omega = hopf.frequencies[0];
   SteadyState state(problem.tape, problem.layout, problem.parameters);
+  state.adopt_sizes(scale.largest);
   state.move_to(u.data());
   const double highest = perturbation_frequencies(state.root_matrix(), full_turn / omega, 0).listed;
   const int intervals = static_cast<int>(std::clamp(full_turn * highest / omega / 2, 12.0, 200.0));

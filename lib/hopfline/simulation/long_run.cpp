@@ -64,8 +64,9 @@ std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<dou
     if (!run_to(2 * integrator.time())) return std::nullopt;
     // A phase that turns steadily doubles with the time, until rounding would hide the rest.
     const auto peaks = integrator.peaks().array();
-    const bool drifts =
-        (peaks > longest_drift * early_peaks.array() && (peaks / doubled.array() - 1).abs() < 0.005).any();
+    const bool drifts = (peaks > longest_drift * early_peaks.array() &&
+                         (peaks / doubled.array() - 1).abs() < accuracy::visible / 2)
+                            .any();
     const double growth = meter.rate() * integrator.time();
     bool has_more_to_show = growth < -clear_growth / 4 && doublings_for_exponent < 3;
     if (window.is_steady(integrator.peaks())) {

@@ -35,6 +35,13 @@ void CharacteristicMatrix::assign(const Linearization& linearization) {
   fit_unit(rate_);
 }
 
+void CharacteristicMatrix::balance_from(const Vector& sizes) {
+  // Along a longer chain, the iteration would not undo the scatter of the sizes.
+  if (size() > longest_chain_for_osborne) return;
+  balance_ = sizes / (std::sqrt(sizes.maxCoeff()) * std::sqrt(sizes.minCoeff()));
+  install_scales();
+}
+
 double CharacteristicMatrix::balanced(std::size_t entry) const {
   const JacobianEntry& position = layout_->entries[entry];
   return linearization_.coefficients[entry] * inverse_balance_[position.row] * balance_[position.column];

@@ -20,6 +20,10 @@ class CharacteristicMatrix {
   /// Takes new coefficients, and balances them, starting from the last balance.
   void assign(const Linearization& linearization);
 
+  /// Starts the next balancing from the sizes of the states. They decide it wherever no loop links two
+  /// states.
+  void balance_from(const Vector& sizes);
+
   /// Sets λ for the products below.
   void move_to(Complex lambda);
   /// Moves to λ and factors Δ(λ).
