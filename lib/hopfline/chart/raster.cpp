@@ -63,10 +63,14 @@ bool Raster::is_near_wall(int index) const {
 }
 
 void Raster::spread_into(int target) {
+  if (std::find(cells.begin(), cells.end(), target) == cells.end()) return;
   std::vector<int> queue;
   queue.reserve(cell_count);
   for (int cell = 0; cell < cell_count; ++cell) {
-    if (cells[cell] >= 0) queue.push_back(cell);
+    if (cells[cell] < 0) continue;
+    if (cells[cell - 1] == target || cells[cell + 1] == target || cells[cell - stride] == target ||
+        cells[cell + stride] == target)
+      queue.push_back(cell);
   }
   // NOLINTNEXTLINE(modernize-loop-convert): the queue grows while it is read.
   for (std::size_t next = 0; next < queue.size(); ++next) {

@@ -135,8 +135,30 @@ void JetEvaluator::step(const Instruction& instruction, const double* values, in
   }
 }
 
+// Every step of a curve needs a derivative along one direction, for which the general loops are mostly
+// overhead.
+void JetEvaluator::run_first_order(const double* values, int end) {
+  Complex* const slopes = coefficients_.data();
+  for (int index = 0, target = tape_->first_result(); index < end; ++index, ++target) {
+    const Instruction& next = tape_->instructions[index];
+    const Complex a = slopes[next.a];
+    const Complex b = slopes[next.b];
+    // clang-format off
+    switch (next.operation) {
+      case Operation::add: slopes[target] = a + b; break;
+      case Operation::subtract: slopes[target] = a - b; break;
+      case Operation::negate: slopes[target] = -a; break;
+      case Operation::multiply: slopes[target] = values[next.b] * a + values[next.a] * b; break;
+      case Operation::divide: slopes[target] = (a - values[target] * b) * (1 / values[next.b]); break;
+      default: step(next, values, target);
+    }
+    // clang-format on
+  }
+}
+
 void JetEvaluator::run(const Evaluator& base, bool with_derivatives) {
   const int end = with_derivatives ? static_cast<int>(tape_->instructions.size()) : tape_->output_stage_end;
+  if (size_ == 1) return run_first_order(base.registers().data(), end);
   for (int index = 0; index < end; ++index) {
     step(tape_->instructions[index], base.registers().data(), tape_->first_result() + index);
   }

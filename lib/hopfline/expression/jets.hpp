@@ -54,6 +54,7 @@ class JetEvaluator {
   [[nodiscard]] const Monomials& monomials() const { return monomials_; }
 
  private:
+  void run_first_order(const double* values, int end);
   void step(const Instruction& instruction, const double* values, int target);
   void combine(Complex* result, double x, const Complex* a, double y, const Complex* b) const;
   void add_product(Complex* result, const Complex* a, const Complex* b, double factor) const;

@@ -8,7 +8,14 @@ namespace hopfline::detail {
 Matrix row_space(const Matrix& matrix, double tolerance) {
   Eigen::ColPivHouseholderQR<Matrix> qr(matrix.cols(), matrix.rows());
   qr.setThreshold(tolerance).compute(matrix.transpose());
-  return Matrix(qr.householderQ()).leftCols(qr.rank()).transpose();
+  // One reflection at a time,  since Eigen's blocked product is slow to compile.
+  const Index n = matrix.cols();
+  Matrix basis = Matrix::Identity(n, qr.rank());
+  Vector work(n);
+  for (Index k = qr.rank(); k-- > 0;)
+    basis.bottomRows(n - k).applyHouseholderOnTheLeft(qr.matrixQR().col(k).tail(n - k - 1), qr.hCoeffs()[k],
+                                                      work.data());
+  return basis.transpose();
 }
 
 Matrix null_space(const Matrix& matrix, double tolerance) {
@@ -17,7 +24,13 @@ Matrix null_space(const Matrix& matrix, double tolerance) {
   return lu.dimensionOfKernel() == 0 ? Matrix(matrix.cols(), 0) : Matrix(lu.kernel());
 }
 
-Matrix inverse(const Matrix& matrix) { return matrix.inverse(); }
+Matrix inverse(const Matrix& matrix) {
+  DenseLu lu;
+  lu.factor(matrix);
+  Matrix result = Matrix::Identity(matrix.rows(), matrix.rows());
+  for (Index column = 0; column < result.cols(); ++column) lu.solve(result.col(column));
+  return result;
+}
 
 void DenseLu::factor(const Matrix& matrix) {
   row_scales_ = matrix.cwiseAbs().rowwise().maxCoeff();

@@ -1,6 +1,7 @@
 #include "hopfline/numerics/lu.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <numbers>
 #include <type_traits>
 
@@ -67,6 +68,7 @@ Lu<Scalar>::Lu(const Pattern& pattern)
   } else {
     factors_.resize(Shape<0>(pattern).at(pattern.size - 1, pattern.size));
   }
+  cost_ = static_cast<double>(factors_.size()) * (sparse_ ? sparse_fill : pattern.bandwidth + 1);
 }
 
 template <class Scalar>
@@ -80,11 +82,15 @@ void Lu<Scalar>::set_scales(const Vector& rows, const Vector& columns) {
 
 template <class Scalar>
 void Lu<Scalar>::scatter(std::span<const Scalar> values, std::vector<Scalar>& storage) const {
-  count_work(static_cast<double>(storage.size()) * (sparse_ ? sparse_fill : pattern_->bandwidth + 1));
-  std::fill(storage.begin(), storage.end(), Scalar{});
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    storage[sparse_ ? k : pattern_->offsets[k]] += entry_scales_[k] * values[k];
+  Scalar* __restrict const target = storage.data();
+  const double* const scales = entry_scales_.data();
+  if (sparse_) {
+    for (std::size_t k = 0; k < values.size(); ++k) target[k] = scales[k] * values[k];
+    return;
   }
+  const int* const offsets = pattern_->offsets.data();
+  std::memset(static_cast<void*>(target), 0, storage.size() * sizeof(Scalar));
+  for (std::size_t k = 0; k < values.size(); ++k) target[offsets[k]] += scales[k] * values[k];
 }
 
 template <class Scalar>
@@ -154,6 +160,7 @@ void Lu<Scalar>::substitute_transposed() {
 
 template <class Scalar>
 void Lu<Scalar>::factor(std::span<const Scalar> values) {
+  count_work(cost_);
   scatter(values, factors_);
   if (sparse_) return sparse_->factor(factors_);
   with_fixed_size(pattern_->size, [this](auto size) { this->template eliminate<size(), false>(); });
@@ -187,6 +194,7 @@ template <class Scalar>
 LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::span<const Scalar> slopes,
                                            double step) {
   slopes_.resize(factors_.size());
+  count_work(cost_);
   scatter(values, factors_);
   scatter(slopes, slopes_);
   if (sparse_) {
@@ -217,6 +225,7 @@ LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::
 template <class Scalar>
 template <class Term>
 double Lu<Scalar>::sum_over_pivots(std::span<const Scalar> values, const Term& term) {
+  count_work(cost_);
   scatter(values, factors_);
   double sum = 0;
   if (sparse_) {

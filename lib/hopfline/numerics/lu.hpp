@@ -50,6 +50,7 @@ class Lu {
   void substitute_transposed();
 
   const Pattern* pattern_;
+  double cost_ = 0;  // Of a factorisation, in operations.
   Vector row_scales_;
   Vector column_scales_;
   std::vector<double> entry_scales_;

@@ -88,7 +88,9 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
   last_failure_.clear();
   batch_.adopt_parameters(scalar_);
   stencils_.place(mesh_, scalar_, period);
-  mesh_.differentiate(x, slopes_);
+  // Newton's method asks for the derivatives where it has just had the residual.
+  if (differentiated_.size() != u.size() || differentiated_ != u) mesh_.differentiate(x, slopes_);
+  differentiated_ = u;
   residual.resize(code.states, mesh_.nodes());
   if (with_derivatives) {
     coefficients.resize(static_cast<Index>(code.entries.size()), mesh_.nodes());

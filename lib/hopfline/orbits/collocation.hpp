@@ -23,7 +23,11 @@ class Collocation {
  public:
   Collocation(const Problem& problem, Mesh mesh);
 
-  void set_mesh(Mesh mesh) { mesh_ = std::move(mesh); }
+  void set_mesh(Mesh mesh) {
+    mesh_ = std::move(mesh);
+    stencils_.forget();
+    differentiated_.resize(0);
+  }
   /// False if a value is not finite.
   bool evaluate(ConstVectorView u, bool with_derivatives);
   [[nodiscard]] double shortest_delay(const Vector& u);
@@ -61,6 +65,7 @@ class Collocation {
   BatchEvaluator batch_;
   Stencils stencils_;
   Matrix slopes_;
+  Vector differentiated_;  // The u to which the slopes belong.
   double period_ = 0;
   std::string last_failure_;
 };

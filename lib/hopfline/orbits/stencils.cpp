@@ -1,6 +1,7 @@
 #include "hopfline/orbits/stencils.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace hopfline::detail {
 
@@ -9,8 +10,10 @@ void Stencils::place(const Mesh& mesh, const Evaluator& parameters, double perio
   const int lags = static_cast<int>(parameters.tape().delays.size());
   places_.resize(position(0, lags));
   weights_.resize(mesh.degree() + 1, position(0, lags));
+  shifts_.resize(lags, infinity);
   for (int lag = 1; lag < lags; ++lag) {
     const double shift = parameters.delay(lag) / period;
+    if (std::exchange(shifts_[lag], shift) == shift) continue;
     int interval = 0;
     for (int node = 0; node < mesh.nodes(); ++node) {
       // A delay just below zero, met only within Newton's method, extends the node's own interval.

@@ -12,6 +12,8 @@ class Stencils {
  public:
   /// For the delays that `parameters` holds.
   void place(const Mesh& mesh, const Evaluator& parameters, double period);
+  /// Must be called when the mesh changes, since `place` keeps what still holds.
+  void forget() { shifts_.clear(); }
 
   [[nodiscard]] int interval(int node, int lag) const { return places_[position(node, lag)].interval; }
   /// The node of the interval's first point; negative in earlier periods.
@@ -29,6 +31,7 @@ class Stencils {
   [[nodiscard]] Index position(int node, int lag) const { return (lag - 1) * nodes_ + node; }
 
   Index nodes_ = 0;
+  std::vector<double> shifts_;  // Of each lag, in periods.
   std::vector<Placement> places_;
   Matrix weights_;
 };

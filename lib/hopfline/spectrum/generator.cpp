@@ -101,13 +101,13 @@ std::optional<std::vector<Complex>> collocated_roots(const CharacteristicMatrix&
   const int windows = 1 + static_cast<int>(std::ceil((height * span - first_reach) / (2 * window_reach)));
   for (int window = 0; window < windows; ++window) {
     const Complex centre(left, 2 * window * window_reach / span);
-    // In units of the delay, in which no product within the eigensolver can overflow.
-    const ComplexMatrix generator = span * shifted_generator(system, grid, span, centre);
+
+    const ComplexMatrix generator = shifted_generator(system, grid, span, centre);
     const ComplexVector offsets =
         window == 0 ? eigenvalues(Matrix(generator.real())) : eigenvalues(generator);
     for (const Complex offset : offsets) {
-      const Complex lambda = centre + offset / span;
-      const bool resolved = std::abs(offset.imag()) <= 1.1 * first_reach + 0.5;
+      const Complex lambda = centre + offset;
+      const bool resolved = std::abs(offset.imag()) * span <= 1.1 * first_reach + 0.5;
       if (resolved && lambda.imag() >= 0 && lambda.real() > right_of - 0.5 / span) roots.push_back(lambda);
     }
   }
