@@ -2,15 +2,19 @@ find_package(Catch2 REQUIRED)
 include(Catch)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
-add_executable(hopfline_tests support.cpp reader/fuzz_target.cpp ${test_sources})
-set_target_properties(hopfline_tests PROPERTIES OUTPUT_NAME hopfline-tests)
-target_include_directories(hopfline_tests PRIVATE .)
-target_link_libraries(hopfline_tests PRIVATE hopfline hopfline_internals Catch2::Catch2WithMain)
-target_compile_definitions(hopfline_tests PRIVATE HOPFLINE_PROGRAM="$<TARGET_FILE:hopfline_program>"
-                                                  HOPFLINE_ROOT="${PROJECT_SOURCE_DIR}")
+add_library(hopfline_test_cases OBJECT support.cpp reader/fuzz_target.cpp ${test_sources})
+target_include_directories(hopfline_test_cases PRIVATE .)
+target_link_libraries(hopfline_test_cases PRIVATE hopfline hopfline_internals Catch2::Catch2WithMain)
+target_compile_definitions(hopfline_test_cases PRIVATE HOPFLINE_PROGRAM="$<TARGET_FILE:hopfline_program>"
+                                                       HOPFLINE_ROOT="${PROJECT_SOURCE_DIR}")
 # The tests' own code is not worth the time that optimisation takes to compile.
-target_compile_options(hopfline_tests PRIVATE -O0)
-set_target_properties(hopfline_tests PROPERTIES UNITY_BUILD ${HOPFLINE_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+target_compile_options(hopfline_test_cases PRIVATE -O0)
+set_target_properties(hopfline_test_cases PROPERTIES UNITY_BUILD ${HOPFLINE_UNITY} UNITY_BUILD_BATCH_SIZE 12)
+
+# The linker keeps the first copy of each template, so the library's optimised objects go first.
+add_executable(hopfline_tests $<TARGET_OBJECTS:hopfline> $<TARGET_OBJECTS:hopfline_test_cases>)
+set_target_properties(hopfline_tests PROPERTIES OUTPUT_NAME hopfline-tests)
+target_link_libraries(hopfline_tests PRIVATE hopfline Catch2::Catch2WithMain)
 add_dependencies(hopfline_tests hopfline_program)
 catch_discover_tests(hopfline_tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 

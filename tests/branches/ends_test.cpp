@@ -64,3 +64,11 @@ TEST_CASE("Endless crossings end at a stated limit, and the text stays short") {
   const std::string text = to_text(diagram);
   CHECK(std::count(text.begin(), text.end(), '\n') < 1000);
 }
+
+TEST_CASE("No limit is named for an escape whose parameter has not converged") {
+  // The equilibrium exp(1 / b) is finite for every b > 0.
+  const Diagram diagram =
+      complete(branch(Model::parse("par b=0.5\ninit x=7\nx'=x*(1-b*ln(x(t-1)))"), {"b", 0, 3}));
+  CHECK(diagram.branches.at(0).ends[0] == End::unbounded);
+  CHECK_THAT(warnings_of(diagram), says("and beyond") && !says("nears"));
+}

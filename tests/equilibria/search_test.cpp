@@ -168,3 +168,19 @@ TEST_CASE("States that enter only through products or from downstream get sizes 
   CHECK(only_point(complete(branch(chain, {"a", 1, 2})), SpecialType::hopf).criticality ==
         Criticality::supercritical);
 }
+
+TEST_CASE("A start beside a pitchfork point takes the main branch") {
+  const Diagram diagram =
+      complete(branch(Model::parse("par a=1\ninit x=0.1\nx'=-x+a*tanh(x(t-1))"), {"a", -3, 3}));
+  REQUIRE(diagram.stable.size() == 1);
+  // There a = 1 / cos ω, with tan ω = −ω.
+  CHECK(diagram.stable[0].low == near(-2.261826334, 1e-9));
+  CHECK(diagram.stable[0].high == near(1, 1e-9));
+}
+
+TEST_CASE("A small inoculum is told of the equilibrium at which it takes hold") {
+  const RootsResult result =
+      complete(roots(Model::parse("init s=1, i=1e-6\ns'=1-s-2*s*i\ni'=2*s(t-1)*i(t-1)-i")));
+  CHECK(result.state[1] == 0);
+  CHECK_THAT(warnings_of(result), says("such as (s = 0.5, i = 0.5)"));
+}

@@ -10,10 +10,13 @@ namespace {
 
 double frequency_of(ConstVectorView u) { return u[u.size() - 1]; }
 
+// The one unknown beyond the states and the parameters is the frequency.
+constexpr Index frequencies = 1;
+
 /// u = (x, p, q, ω).
 class HopfSystem : public CriticalSystem {
  public:
-  HopfSystem(SteadyState& state, const FamilyScale& scale) : CriticalSystem(state, scale, 1) {}
+  HopfSystem(SteadyState& state, const FamilyScale& scale) : CriticalSystem(state, scale, frequencies) {}
 
   void measure(const Vector& u, Scaling& scaling) override {
     CriticalSystem::measure(u, scaling);
@@ -49,7 +52,7 @@ double usual_frequency(SteadyState& state, const Vector& u) {
 class HopfKind : public SteadyKind {
  public:
   HopfKind(const SteadySettings& settings, SteadyEquations& equations)
-      : SteadyKind(settings, equations, BranchKind::hopf, 1) {}
+      : SteadyKind(settings, equations, BranchKind::hopf, frequencies) {}
 
  private:
   [[nodiscard]] std::optional<Complex> critical_root(const Vector& u) const override {
@@ -83,8 +86,8 @@ class HopfKind : public SteadyKind {
 
   bool find_generalized_hopf(const Step& step, Events& events) {
     const TestFunction l1 = [&](double, const Vector& u) { return l1_at(u); };
-    // l₁ has a pole at a zero-Hopf point, so the two sides of one are searched apart, from this share of the
-    // step on.
+    // l₁ has a pole at a zero-Hopf point. So the search leaves out this share of the step on each side of
+    // one.
     constexpr double gap = 2e-3;
     std::vector<Sample> ends = {{0, l1_.value()}};
     for (const Event& event : events) {
@@ -96,7 +99,8 @@ class HopfKind : public SteadyKind {
       }
     }
     ends.push_back({1, l1_at(step.to.u)});
-    if (ends.size() > 4 || (ends.size() == 2 && !resolves_zeros(l1_, step, ends[1].value, l1))) return false;
+    const std::size_t poles = ends.size() / 2 - 1;
+    if (poles > 1 || (poles == 0 && !resolves_zeros(l1_, step, ends[1].value, l1))) return false;
     for (std::size_t k = 0; k < ends.size(); k += 2) {
       const Sample low = ends[k];
       const Sample high = ends[k + 1];
@@ -106,13 +110,16 @@ class HopfKind : public SteadyKind {
       if (low.x >= high.x || !(changes_sign || vanishes_at_an_end)) continue;
       const std::optional<Located> at = step.locate(l1, low, high);
       if (!at) return false;
-      // A 1:2 resonance is a pole too.
+      // Where l₁ is larger than at the ends, it changes sign through a pole, as at a 1:2 resonance.
       if (std::abs(l1_at(at->u)) > std::min(std::abs(low.value), std::abs(high.value))) continue;
       // Right beside a zero-Hopf point, rounding decides the sign.
       if (modulus(roots_.root_at(at->u, 0).value_or(infinity)) < accuracy::half_digits * frequency_of(at->u))
         continue;
+      std::vector<Coefficient> coefficients = forms_.generalized_hopf(at->u, frequency_of(at->u));
+      // With no change of sign and no l₂ either, l₁ has only faded into rounding.
+      if (!changes_sign && (coefficients.empty() || coefficients[0].value == 0.0)) continue;
       events.push_back(make_event(SpecialType::generalized_hopf, *at));
-      events.back().finding.special.coefficients = forms_.generalized_hopf(at->u, frequency_of(at->u));
+      events.back().finding.special.coefficients = std::move(coefficients);
     }
     return true;
   }
@@ -122,13 +129,15 @@ class HopfKind : public SteadyKind {
     l1_.arrive(l1_at(node.u), step);
     const double omega = frequency_of(node.u);
     highest_omega_ = std::max(highest_omega_, omega);
-    const bool is_slow =
-        omega < 5 * accuracy::visible * std::max(highest_omega_, usual_frequency(state_, node.u));
+    // Below this share of the usual frequency, the expansion round that point holds.
+    constexpr double slow = 0.05;
+    const bool is_slow = omega < slow * std::max(highest_omega_, usual_frequency(state_, node.u));
     // Near that point the parameters are quadratic in ω, so this is the distance left to it.
     const double remaining = parameters(node.tangent).cwiseQuotient(scale_.parameters).norm() * omega /
                              (-2 * frequency_of(node.tangent));
-    if (step == nullptr || !is_slow || !(remaining >= 0 && remaining < accuracy::resolution / 5))
-      return std::nullopt;
+    // Well inside the distance at which two points of a chart count as one.
+    constexpr double gap = accuracy::resolution / 5;
+    if (step == nullptr || !is_slow || !(remaining >= 0 && remaining < gap)) return std::nullopt;
     if (is_beside_singularity(node.u, accuracy::visible)) {
       notes_.warn(
           fmt::format("a Hopf curve ends at {}, where its frequency vanishes as the equilibrium dies out at "
@@ -154,12 +163,15 @@ std::vector<Seed> hopf_seeds(const SteadySettings& settings, const Curve& curve,
   const SpecialType type = finding.special.type;
   if (type == SpecialType::hopf) return {with(finding.frequencies[0])};
   if (type == SpecialType::hopf_hopf) return {with(finding.frequencies[0]), with(finding.frequencies[1])};
-  // On a curve of branch points, the Hopf curve that a seed would pick may be the other family's.
+  // At a branch point two families of equilibria meet, and a seed could land on either. The survey finds
+  // ours.
   if (curve.branch.kind != BranchKind::fold) return {};
   if (type == SpecialType::zero_hopf) return {with(finding.frequencies[0])};
   if (type != SpecialType::bogdanov_takens) return {};
   SteadyState state(problem.tape, problem.layout, problem.parameters);
-  const double omega = 3 * accuracy::visible * usual_frequency(state, finding.node.u);
+  // Low enough for the point itself to be a good guess, yet clear of the singularity at ω = 0.
+  constexpr double low = 0.03;
+  const double omega = low * usual_frequency(state, finding.node.u);
   std::vector<Seed> seeds = {with(omega), with(omega / 10)};
   for (Seed& seed : seeds) seed.held = seed.u.size() - 1;
   return seeds;
@@ -176,6 +188,6 @@ Curve trace_hopf_curve(const SteadySettings& settings, const Seed& seed) {
 
 }  // namespace
 
-extern const CriticalCurve hopf_curves = {BranchKind::hopf, 1, hopf_seeds, trace_hopf_curve};
+extern const CriticalCurve hopf_curves = {BranchKind::hopf, frequencies, hopf_seeds, trace_hopf_curve};
 
 }  // namespace hopfline::detail

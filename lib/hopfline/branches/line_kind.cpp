@@ -55,8 +55,7 @@ class LineKind : public SteadyKind {
   }
 
   /// The value of `unfolding_test` at the end of a step over that at its start, if the parameter stands all
-  /// but still.
-  /// Otherwise 1.
+  /// but still. Otherwise 1.
   double unfolding_ratio(const Step& step) {
     const Cubic<double> path = step.component(index_);
     const double change = std::abs(path.start_slope) + std::abs(path.end_slope);
@@ -70,8 +69,7 @@ class LineKind : public SteadyKind {
   bool find_events(const Step& step, const Passage& passage, Events& events) override {
     const bool has_zero = roots_.spectrum().has_zero_root() || roots_.next_spectrum().has_zero_root();
     // Round a flat branch point the root is zero to within rounding. Where it grows out of that it seems to
-    // cross,
-    // but only `unfolding_test` can tell where the branch point is.
+    // cross, but only `unfolding_test` can tell where the branch point is.
     const auto is_tiny = [&](const Cubic<Complex>& path) {
       return modulus(path.start) + modulus(path.end) < accuracy::located * scale_.rate;
     };
@@ -147,8 +145,7 @@ class LineKind : public SteadyKind {
   }
 
   /// Whether the parameter stands still along a tangent, beside the states at their usual sizes. The step's
-  /// own sizes
-  /// shrink with a state that nears zero, and beside those any branch would look vertical.
+  /// own sizes shrink with a state that nears zero, and beside those any branch would look vertical.
   bool is_vertical(const Vector& u, const Vector& tangent) {
     state_.move_to(u.data());
     const Vector natural = state_.influence_on_others(scale_.parameters).cwiseMin(scale_.states);

@@ -147,7 +147,8 @@ Vector SteadyKind::magnitudes(const Vector& u) {
   return sizes;
 }
 
-void SteadyKind::note_escape(const Vector& last, const Vector& limit, Curve& curve) {
+void SteadyKind::note_escape(const Vector& last, const Escape& escape, Curve& curve) {
+  const Vector& limit = escape.farthest;
   const Vector after = magnitudes(limit);
   const bool states_stay = after.head(n_).maxCoeff() < std::sqrt(after.tail<2>().maxCoeff());
   const bool is_delay = states_stay && after[n_ + 1] > after[n_];
@@ -162,14 +163,18 @@ void SteadyKind::note_escape(const Vector& last, const Vector& limit, Curve& cur
                                           : "the equilibrium runs off towards infinity";
   const std::string advice = is_pole ? "" : "; --box sets bounds, such as 0:inf for populations";
   if (is_line() && !settings_.is_survey) {
-    // The limit is known to about `half_digits` of the range.
     const double width = problem.width(0);
     const double value =
         std::abs(parameters(limit)[0]) < accuracy::same_point * width ? 0 : parameters(limit)[0];
-    notes_.warn(fmt::format("{} as {} nears {:.7g}, so the branch is followed only to {}{}", cause,
-                            problem.varied[0].name, value, problem.describe(parameters(last)), advice));
+    const std::string where = escape.has_converged ? fmt::format("nears {:.7g}", value)
+                                                   : fmt::format("goes on to {:.4g} and beyond", value);
+    notes_.warn(fmt::format("{} as {} {}, so the branch is followed only to {}{}", cause,
+                            problem.varied[0].name, where, problem.describe(parameters(last)), advice));
   } else if (!is_pole) {
-    notes_.warn("the equilibria run off towards infinity, and are followed only part of the way" + advice);
+    notes_.warn(
+        "the equilibria run off towards infinity, and are followed only part of the way, beyond which the "
+        "chart shows none" +
+        advice);
   }
 }
 

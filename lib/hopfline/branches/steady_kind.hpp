@@ -46,6 +46,7 @@ class SteadyKind : public CurveKind {
   Curve trace(const Node& start, std::any hints);
 
  protected:
+  /// `further_unknowns` follow the states and the parameters, as the frequency does on a Hopf curve.
   SteadyKind(const SteadySettings& settings, SteadyEquations& equations, BranchKind kind,
              Index further_unknowns);
 
@@ -63,7 +64,8 @@ class SteadyKind : public CurveKind {
     return std::nullopt;
   }
 
-  /// Where the root of a crossing is on the axis.
+  /// Where the root of a crossing is on the axis. The defining system `may_be_singular` there, as at a branch
+  /// point.
   std::optional<Located> locate_crossing(const Step& step, const Crossing& crossing, bool may_be_singular);
   Event make_event(SpecialType type, const Located& at);
   /// The zero-Hopf or Hopf-Hopf point at which a root crosses beside the critical one.
@@ -95,7 +97,7 @@ class SteadyKind : public CurveKind {
   Extent extent(const Vector& u) final { return {u.head(n_), u.head(n_)}; }
   Vector magnitudes(const Vector& u) final;
   std::unique_ptr<DefiningSystem> bare_system() final { return equations_.make(state_); }
-  void note_escape(const Vector& last, const Vector& limit, Curve& curve) final;
+  void note_escape(const Vector& last, const Escape& escape, Curve& curve) final;
 
   bool meets_end_of_domain(const Step& step);
   [[nodiscard]] double room_for_points(const Step& step) const;

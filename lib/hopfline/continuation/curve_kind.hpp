@@ -48,6 +48,13 @@ struct Extent {
   Vector high;
 };
 
+/// What is known of the way to infinity beyond the end of a curve.
+struct Escape {
+  Vector farthest;  ///< The unknowns at the last point seen.
+  /// Whether the parameters had stopped there. Under growth like exp(1 / p), they do not within sight.
+  bool has_converged;
+};
+
 /// What the tracer needs to know of a kind of curve: its equations, its critical values and the names of
 /// their crossings. Marks, the box, the edges, escapes to infinity, counts and doubts are the tracer's own
 /// business.
@@ -102,8 +109,8 @@ class CurveKind {
   virtual Vector magnitudes(const Vector& u) = 0;
   /// A second copy of the equations, if following them without the critical values is cheap.
   virtual std::unique_ptr<DefiningSystem> bare_system() { return nullptr; }
-  /// Tells the user that the curve escapes to infinity, from the unknowns `last` towards `limit`.
-  virtual void note_escape(const Vector& last, const Vector& limit, Curve& curve) = 0;
+  /// Tells the user that the curve escapes to infinity from the unknowns `last`.
+  virtual void note_escape(const Vector& last, const Escape& escape, Curve& curve) = 0;
 
   const Problem& problem;
   const Traits traits;

@@ -25,12 +25,17 @@ double growth_between(const Vector& before, const Vector& after) {
   return std::log(ratio);
 }
 
+/// Whether the parameters move by less than `share` of the window for each factor e of growth.
+bool crawls(CurveKind& kind, const Step& step, double growth, double share) {
+  return kind.problem.distance(kind.parameters(step.from.u), kind.parameters(step.to.u)) < share * growth;
+}
+
 bool stalls(CurveKind& kind, const Step& step, double growth) {
   bool turns = false;
   for (Index k = 0; k < kind.problem.varied_count(); ++k)
     turns = turns || step.turns(kind.parameter_index(step.to.u, k));
-  const double moved = kind.problem.distance(kind.parameters(step.from.u), kind.parameters(step.to.u));
-  return growth > 0 && (moved < accuracy::visible * growth || (turns && kind.is_line()));
+
+  return growth > 0 && (crawls(kind, step, growth, accuracy::visible) || (turns && kind.is_line()));
 }
 
 class Scout : public Monitor {
@@ -46,6 +51,7 @@ class Scout : public Monitor {
     if (!(growth < 4 * usual_growth) && !step.is_last_resort) return Verdict::retry();
     last = step.to.u;
     magnitudes = next;
+    if (growth > 0) has_converged = crawls(kind_, step, growth, accuracy::same_point);
     has_returned = has_returned || is_back();
     const bool has_seen_enough = growth_between(first_, next) > std::log(out_of_sight) ||
                                  step.length() < 100 * accuracy::located || ++steps_ > most_scouting_steps;
@@ -56,6 +62,7 @@ class Scout : public Monitor {
   Vector last;
   Vector magnitudes;
   bool has_returned = false;
+  bool has_converged = false;
 
  private:
   [[nodiscard]] bool is_back() const {
@@ -99,12 +106,13 @@ bool EscapeWatch::has_run_its_course(const Step& step, std::size_t special_point
   if (growth > 0 || step.length() > accuracy::resolution) is_stalled_ = stalls(kind_, step, growth);
   if (!is_stalled_) return false;
   special_points_ += special_points;
-  const bool has_converged =
-      kind_.problem.distance(kind_.parameters(step.from.u), here) < accuracy::half_digits * growth;
-  return has_converged || special_points_ >= special_points_shown || magnitudes_.maxCoeff() > out_of_sight;
+  // A chart could show no more of a curve, and endless others may crowd towards the same limit.
+  has_converged_ =
+      crawls(kind_, step, growth, kind_.is_line() ? accuracy::half_digits : accuracy::resolution);
+  return has_converged_ || special_points_ >= special_points_shown || magnitudes_.maxCoeff() > out_of_sight;
 }
 
-std::optional<Vector> EscapeWatch::find_limit(const Node& node, StepPolicy policy) {
+std::optional<Escape> EscapeWatch::look_ahead(const Node& node, StepPolicy policy) {
   if (!is_stalled_ || !(growth_between(cleared_, magnitudes_) > 0)) return std::nullopt;
   Scout scout(kind_, node.u, magnitudes_, swing_);
   if (const std::unique_ptr<DefiningSystem> system = kind_.bare_system()) {
@@ -113,7 +121,8 @@ std::optional<Vector> EscapeWatch::find_limit(const Node& node, StepPolicy polic
     policy.may_close = policy.may_overshoot = false;
     follow(corrector, node, policy, scout);
   }
-  if (!scout.has_returned && scout.magnitudes.maxCoeff() > far_out) return scout.last;
+  if (!scout.has_returned && scout.magnitudes.maxCoeff() > far_out)
+    return Escape{scout.last, has_converged_ || scout.has_converged};
   cleared_ = scout.magnitudes;
   if (scout.has_returned) special_points_ = 0;
   return std::nullopt;

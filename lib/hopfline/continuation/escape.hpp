@@ -15,8 +15,7 @@ namespace hopfline::detail {
 /// special points, or rounding makes a step fail.
 ///
 /// Then a scout goes ahead on the bare equations, which is cheap. If it comes back to usual sizes or makes
-/// headway, the curve goes on. If it only grows, the curve escapes, and the scout has found the limit of the
-/// parameters.
+/// headway, the curve goes on. If it only grows, the curve escapes.
 class EscapeWatch {
  public:
   EscapeWatch(CurveKind& kind, const Vector& start);
@@ -24,14 +23,15 @@ class EscapeWatch {
   /// Takes note of an accepted step. Returns whether the curve has stalled, and was followed as far as is of
   /// use.
   bool has_run_its_course(const Step& step, std::size_t special_points);
-  /// The farthest point seen, if the curve escapes from the end of the last accepted step.
-  std::optional<Vector> find_limit(const Node& node, StepPolicy policy);
+  /// Sends the scout from the end of the last accepted step. Returns nothing if the curve does not escape.
+  std::optional<Escape> look_ahead(const Node& node, StepPolicy policy);
 
  private:
   CurveKind& kind_;
   Vector magnitudes_;
   Vector cleared_;  // The magnitudes from which a scout came back.
   double last_length_ = 0;
+  bool has_converged_ = false;
   bool is_stalled_ = false;
   std::size_t special_points_ = 0;  // Passed in stalled steps.
   Extent swing_;                    // Of the parameters since the first of them.

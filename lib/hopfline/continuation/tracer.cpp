@@ -170,9 +170,9 @@ class Tracer : private Monitor {
   }
 
   bool escapes() {
-    const std::optional<Vector> limit = escape_->find_limit(last_, policy_);
-    if (limit) kind_.note_escape(last_.u, *limit, curve_);
-    return limit.has_value();
+    const std::optional<Escape> escape = escape_->look_ahead(last_, policy_);
+    if (escape) kind_.note_escape(last_.u, *escape, curve_);
+    return escape.has_value();
   }
 
   /// Where rates vanish on an edge of a window, a whole line of solutions may be critical at one point of it,

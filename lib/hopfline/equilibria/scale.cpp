@@ -30,7 +30,10 @@ class Neighbourhood {
   /// The multiple of `direction`, from `least` on, at which nonlinear terms begin to matter. Infinite if they
   /// never do, or if they do at any distance from a zero, as at a kink.
   double reach(const Vector& direction, double least) {
-    if (is_nonlinear(least * direction)) return least == least_size ? infinity : least;
+    if (is_nonlinear(least * direction)) {
+      if (least == least_size) return infinity;
+      return least;
+    }
     double linear = least;
     while (!is_nonlinear(stride * linear * direction)) {
       if ((linear *= stride) * least_size > 1) return infinity;
@@ -41,7 +44,8 @@ class Neighbourhood {
       (is_nonlinear(middle * direction) ? nonlinear : linear) = middle;
     }
     // An overflow in a term that has long since levelled off tells nothing.
-    return move_by(nonlinear * direction) ? nonlinear : infinity;
+    if (!move_by(nonlinear * direction)) return infinity;
+    return nonlinear;
   }
 
  private:

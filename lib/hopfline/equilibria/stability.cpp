@@ -152,7 +152,8 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
     notes.warn(fmt::format("the equations are periodic in {}, so the box holds one turn of it",
                            problem.model.states[phase.index]));
   notes.merge(found.notes);
-  if (!problem.has_stopped()) note_symmetry(problem, state, guess, !found.notes.complete, notes);
+  if (!problem.has_stopped())
+    note_symmetry(problem, state, guess, !found.notes.complete || found.equilibria.empty(), notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());
     const Spectrum spectrum = rightmost_roots(state.root_matrix(), 1);

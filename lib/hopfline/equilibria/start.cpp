@@ -83,6 +83,39 @@ bool keep_every_species(const Problem& problem, SteadyState& state, const Vector
   return std::erase_if(candidates, lacks_a_species) > 0;
 }
 
+/// A multiple root is found only roughly. Beside one at zero, that would be a start on a side branch.
+void clear_traces(SteadyState& state, const Vector& guess, Vector& u) {
+  const Index n = state.states();
+  const Vector sizes = typical_sizes(state, guess);
+  Vector cleared = u;
+  cleared.head(n) = (u.head(n).array().abs() < accuracy::resolution * sizes.array()).select(0, u.head(n));
+  EquilibriumSolver solver(state);
+  if (cleared == u || !solver.is_singular(u, sizes)) return;
+  if (solver.solve(cleared, sizes) == EquilibriumSolver::Outcome::found &&
+      ((cleared - u).head(n).array().abs() <
+       accuracy::resolution * sizes.array().max(u.head(n).array().abs()))
+          .all())
+    u = cleared;
+}
+
+/// A small inoculum is close to an equilibrium without that species, but may be meant to take hold.
+void mention_invasion(const Problem& problem, SteadyState& state, const Vector& guess, const Vector& u,
+                      Notes& notes) {
+  const Eigen::ArrayXd states = states_of(problem.tape, u);
+  if ((states == 0).all() || !(states == 0 && states_of(problem.tape, guess).array() > 0).any()) return;
+  const Eigen::ArrayXd matters = nonlinear_sizes(state, u);
+  Vector grown = guess;
+  grown.head(states.size()) =
+      (states == 0 && matters < infinity).select(matters, states_of(problem.tape, guess).array());
+  std::vector<Vector> candidates = search_widely(problem, state, grown);
+  candidates.push_back(u);
+  if (!keep_every_species(problem, state, guess, candidates)) return;
+  notes.warn(
+      fmt::format("the start values are close to {}, which is taken; --init can choose one with every "
+                  "species, such as {}",
+                  problem.describe_state(u), problem.describe_state(candidates[0])));
+}
+
 std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, const Vector& guess,
                                  Notes& notes) {
   const Index n = problem.states();
@@ -90,11 +123,16 @@ std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, con
   const bool found =
       EquilibriumSolver(state).solve(u, typical_sizes(state, guess)) == EquilibriumSolver::Outcome::found &&
       Box{problem.box_low, problem.box_high}.contains(u);
-  if (found && (n > most_states_searched || is_close(state, guess, u))) return u;
+  if (found && n > most_states_searched) return u;
+  if (found && is_close(state, guess, u)) {
+    mention_invasion(problem, state, guess, u, notes);
+    return u;
+  }
 
   std::vector<Vector> candidates = search_widely(problem, state, guess);
   if (found) candidates.insert(candidates.begin(), u);
   if (candidates.empty()) return std::nullopt;
+  for (Vector& candidate : candidates) clear_traces(state, guess, candidate);
   const auto are_several = [&] {
     return std::any_of(candidates.begin(), candidates.end(), [&](const Vector& other) {
       return ((other - candidates[0]).array().abs() > accuracy::resolution * other.array().abs()).any();
@@ -271,6 +309,7 @@ Start find_start(const Problem& problem, Notes& notes) {
     u = carried_from_the_file(problem, notes);
   }
   if (!u) u = solve_near(problem, state, guess, notes);
+  if (u) clear_traces(state, guess, *u);
   std::optional<Vector> continuum;
   if (u && is_in_continuum(problem, state, *u)) std::swap(u, continuum);
   if (!u && problem.varied_count() > 0) u = elsewhere_in_range(problem, state, guess, notes);

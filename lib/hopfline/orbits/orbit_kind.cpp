@@ -204,7 +204,7 @@ class OrbitKind : public CurveKind {
         system_.profile(u).cwiseAbs().rowwise().maxCoeff().cwiseQuotient(birth_.largest_sizes), 0);
   }
 
-  void note_escape(const Vector& last, const Vector& /*limit*/, Curve& curve) override {
+  void note_escape(const Vector& last, const Escape& /*escape*/, Curve& curve) override {
     curve.notes.warn(
         fmt::format("the orbits grow without bound, and are followed only to {}; --box sets bounds",
                     problem.describe(parameters(last))));
