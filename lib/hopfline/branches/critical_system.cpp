@@ -28,8 +28,7 @@ bool CriticalSystem::adapt(Node& node) {
     evaluate(node.u);
   }
   // In sizes that the states have outgrown, a null vector could turn by more than a right angle in one step,
-  // and so
-  // change its sign.
+  // and so change its sign.
   const Eigen::ArrayXd sizes = scale_.states.cwiseMax(node.u.head(state_.states()).cwiseAbs());
   b_ = left_.conjugate().array() * sizes.square() * (scale_.rate / (left_.array() * sizes).matrix().norm());
   c_ = right_.conjugate().array() / sizes.square() / (right_.array() / sizes).matrix().norm();

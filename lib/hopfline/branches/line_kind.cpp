@@ -66,8 +66,13 @@ class LineKind : public SteadyKind {
     return unfolding(1, step.to.u).value_or(start) / start;
   }
 
+  /// Of the step last read.
+  [[nodiscard]] bool has_zero_at_an_end() const {
+    return roots_.spectrum().has_zero_root() || roots_.next_spectrum().has_zero_root();
+  }
+
   bool find_events(const Step& step, const Passage& passage, Events& events) override {
-    const bool has_zero = roots_.spectrum().has_zero_root() || roots_.next_spectrum().has_zero_root();
+    const bool has_zero = has_zero_at_an_end();
     // Round a flat branch point the root is zero to within rounding. Where it grows out of that it seems to
     // cross, but only `unfolding_test` can tell where the branch point is.
     const auto is_tiny = [&](const Cubic<Complex>& path) {
@@ -180,8 +185,7 @@ class LineKind : public SteadyKind {
     const double start = unfolding(0, step.from.u).value_or(0);
     const double end = unfolding(1, step.to.u).value_or(0);
     // Where the root is zero to within rounding, so is the parameter's slope, and a turn is noise.
-    if (!(start * end < 0))
-      return roots_.spectrum().has_zero_root() || roots_.next_spectrum().has_zero_root();
+    if (!(start * end < 0)) return has_zero_at_an_end();
     const std::optional<Located> at = step.locate_singular(unfolding, start / (start - end));
     const auto smallest_root = [&](const Vector& u) {
       return modulus(roots_.root_at(u, 0).value_or(std::nan("")));

@@ -8,11 +8,9 @@ namespace hopfline::detail {
 /// curve that runs close by is followed in its place.
 ///
 /// - Where an equilibrium dies out at a 0/0, as with a ratio-dependent response, the equations have no value.
-/// The curve
-///   is followed where the dying state is 1e-7 of its usual size.
+///   The curve is followed where the dying state is 1e-7 of its usual size.
 /// - Where the zero root is multiple, as symmetry makes it on a ring, the curve is followed where that root
-/// is just
-///   below zero, and each point is then extrapolated to zero.
+///   is just below zero, and each point is then extrapolated to zero.
 std::optional<Curve> trace_singular_branch_points(const SteadySettings& settings, const Seed& seed);
 
 }  // namespace hopfline::detail

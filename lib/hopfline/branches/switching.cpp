@@ -12,13 +12,15 @@ namespace {
 
 constexpr std::size_t most_branches = 200;
 
-Vector usual_sizes(const FamilyScale& scale) {
-  return (Vector(scale.states.size() + scale.parameters.size()) << scale.states, scale.parameters).finished();
+Scaling usual_scaling(const FamilyScale& scale) {
+  const Vector sizes =
+      (Vector(scale.states.size() + scale.parameters.size()) << scale.states, scale.parameters).finished();
+  return {sizes, sizes.cwiseInverse()};
 }
 
 /// How many times the curves pass through a branch point.
 int visits(const SteadySettings& settings, const std::vector<Curve>& curves, const Finding& branch_point) {
-  const Vector sizes = usual_sizes(settings.scale);
+  const Vector sizes = usual_scaling(settings.scale).sizes;
   std::vector<const Vector*> tangents;
   for (const Curve& curve : curves) {
     for (const Finding& finding : curve.findings) {
@@ -36,8 +38,7 @@ int visits(const SteadySettings& settings, const std::vector<Curve>& curves, con
 
 /// Whether a curve lies on its parent throughout.
 bool repeats(const SteadySettings& settings, const Curve& curve, const Curve& parent) {
-  const Vector sizes = usual_sizes(settings.scale);
-  const Scaling scaling{sizes, sizes.cwiseInverse()};
+  const Scaling scaling = usual_scaling(settings.scale);
   const auto is_on_parent = [&](const Node& node) {
     return parent.passes_through(node.u, scaling, Fit::tight);
   };
@@ -74,10 +75,8 @@ void switch_at(const SteadySettings& settings, std::vector<Curve>& curves, std::
 void continue_past(const SteadySettings& settings, std::vector<Curve>& curves, std::size_t parent,
                    const Pole& pole, Index moving) {
   const std::optional<Node> node = step_over_pole(settings, pole, moving);
-  const Vector sizes = usual_sizes(settings.scale);
-  const auto is_there = [&](const Curve& curve) {
-    return curve.passes_through(node->u, {sizes, sizes.cwiseInverse()});
-  };
+  const Scaling scaling = usual_scaling(settings.scale);
+  const auto is_there = [&](const Curve& curve) { return curve.passes_through(node->u, scaling); };
   if (!node || std::any_of(curves.begin(), curves.end(), is_there)) return;
   if (curves.size() >= most_branches)
     return curves[parent].notes.fail(

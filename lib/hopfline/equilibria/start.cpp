@@ -103,10 +103,8 @@ void mention_invasion(const Problem& problem, SteadyState& state, const Vector& 
                       Notes& notes) {
   const Eigen::ArrayXd states = states_of(problem.tape, u);
   if ((states == 0).all() || !(states == 0 && states_of(problem.tape, guess).array() > 0).any()) return;
-  const Eigen::ArrayXd matters = nonlinear_sizes(state, u);
   Vector grown = guess;
-  grown.head(states.size()) =
-      (states == 0 && matters < infinity).select(matters, states_of(problem.tape, guess).array());
+  grown.head(states.size()) = (states == 0).select(nonlinear_sizes(state, u), states_of(problem.tape, guess));
   std::vector<Vector> candidates = search_widely(problem, state, grown);
   candidates.push_back(u);
   if (!keep_every_species(problem, state, guess, candidates)) return;
@@ -133,12 +131,9 @@ std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, con
   if (found) candidates.insert(candidates.begin(), u);
   if (candidates.empty()) return std::nullopt;
   for (Vector& candidate : candidates) clear_traces(state, guess, candidate);
-  const auto are_several = [&] {
-    return std::any_of(candidates.begin(), candidates.end(), [&](const Vector& other) {
-      return ((other - candidates[0]).array().abs() > accuracy::resolution * other.array().abs()).any();
-    });
-  };
-  const bool had_several = are_several();
+  const bool had_several = std::any_of(candidates.begin(), candidates.end(), [&](const Vector& other) {
+    return ((other - candidates[0]).array().abs() > accuracy::resolution * other.array().abs()).any();
+  });
   const bool is_for_species = keep_every_species(problem, state, guess, candidates);
   Vector largest = Vector::Zero(n);
   for (const Vector& candidate : candidates) largest = largest.cwiseMax(candidate.head(n).cwiseAbs());
