@@ -196,7 +196,16 @@ struct Trajectory : Summary {
   std::vector<double> final_state;
   std::size_t steps = 0;
   std::size_t most_steps_stored = 0;  ///< The peak length of the history.
+  /// For each column, (t, value) of its least and its greatest value in each of up to 1,000 equal spans of
+  /// time, in order. Unlike the samples, they miss no spike and show no false rhythm.
+  std::vector<std::vector<PlanePoint>> extremes;
+  /// If the samples are too far apart to show the motion: the last stretch of the run, sampled closely.
+  std::vector<double> closing_times;
+  std::vector<double> closing_values;
 };
+
+/// What a solution does in the long run.
+enum class Behaviour { steady, periodic, quasi_periodic, chaotic, not_settled };
 
 struct SweepPoint {
   double parameter = 0;
@@ -205,6 +214,9 @@ struct SweepPoint {
   std::vector<std::vector<double>> minima;
   double lyapunov = 0;
   bool settled = true;  ///< False if the solution was still drifting when the run ended.
+  Behaviour behaviour = Behaviour::steady;
+  bool is_unstable = false;  ///< It is steady or periodic only because nothing disturbs it.
+  std::optional<double> period{};
 };
 
 struct SweepResult : Summary {

@@ -40,13 +40,12 @@ Computed by_simulation(const Model& model, const Options& options, Notes& notes)
   const Problem problem(model, {}, options);
   problem.require_autonomous();
   try {
-    const std::optional<SweepPoint> run = long_run(problem, problem.parameters);
-    if (run && !run->settled)
+    const SweepPoint run = long_run(problem, problem.parameters).point;
+    if (!run.settled)
       notes.fail(
           "the simulation has not settled, so its outcome is uncertain; move the parameters away from the "
           "bifurcation");
-    if (run) return {{}, run->maxima == run->minima ? "steady" : "oscillating"};
-    notes.fail(std::string(interrupted_note));
+    return {{}, run.maxima == run.minima ? "steady" : "oscillating"};
   } catch (const NumericalFailure& failure) {
     notes.fail(failure.what());
   }

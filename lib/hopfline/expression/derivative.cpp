@@ -67,8 +67,7 @@ NodeId slope(Graph& graph, NodeId self, int k) {
     case Operation::atan2:
       return graph.divide(k == 0 ? b : graph.negate(a),
                           graph.add(graph.multiply(a, a), graph.multiply(b, b)));
-    case Operation::select:
-      return graph.make(Operation::select, a, graph.constant(k == 1 ? 1 : 0), graph.constant(k == 2 ? 1 : 0));
+
     default:
       return unary_slope(graph, node.operation, self, a);
   }
@@ -93,7 +92,10 @@ std::vector<Partial> gradient(Graph& graph, NodeId root, const std::function<boo
     const bool selects = node.operation == Operation::select;
     for (int k = selects ? 1 : 0; k < operand_count(node.operation); ++k) {
       if (!varies(node.operands[k])) continue;
-      NodeId share = graph.multiply(adjoint, slope(graph, nodes[index], k));
+      // The branch not taken gets nothing, even of an infinite adjoint, as that of max(x,0)^0.75 is.
+      NodeId share = selects ? graph.make(Operation::select, node.operands[0], k == 1 ? adjoint : Graph::zero,
+                                          k == 2 ? adjoint : Graph::zero)
+                             : graph.multiply(adjoint, slope(graph, nodes[index], k));
       if (conditional[index]) share = graph.make(Operation::select, adjoint, share, Graph::zero);
       const std::size_t operand =
           std::lower_bound(nodes.begin(), nodes.end(), node.operands[k]) - nodes.begin();

@@ -31,6 +31,8 @@ class Evaluator {
   /// Both return whether all that they computed is finite.
   bool run_outputs();
   bool run_with_derivatives();
+  /// After `run_outputs`, at the same point.
+  void add_derivatives() { run(tape_->output_stage_end, static_cast<int>(tape_->instructions.size())); }
 
   [[nodiscard]] double output(std::size_t row) const { return registers_[tape_->outputs[row]]; }
   [[nodiscard]] double jacobian(std::size_t entry) const { return registers_[tape_->jacobian[entry]]; }

@@ -16,7 +16,7 @@ constexpr int unassigned = -1;
 /// Fills a tape. Its result lists hold graph nodes until `assign_registers` renumbers them.
 class Compiler {
  public:
-  Compiler(Tape& tape, std::span<const NodeId> roots) : tape_(tape), graph_(tape.model->graph) {
+  Compiler(Tape& tape, Graph graph, std::span<const NodeId> roots) : tape_(tape), graph_(std::move(graph)) {
     tape_.outputs.assign(roots.begin(), roots.end());
   }
 
@@ -158,8 +158,11 @@ class Compiler {
 }  // namespace
 
 Tape::Tape(const ModelData& model, std::span<const NodeId> roots, std::vector<int> varied)
+    : Tape(model, model.graph, roots, std::move(varied)) {}
+
+Tape::Tape(const ModelData& model, Graph graph, std::span<const NodeId> roots, std::vector<int> varied)
     : model(&model), states(static_cast<int>(model.states.size())), varied(std::move(varied)) {
-  Compiler(*this, roots).compile();
+  Compiler(*this, std::move(graph), roots).compile();
 }
 
 }  // namespace hopfline::detail

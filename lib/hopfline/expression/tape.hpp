@@ -36,6 +36,8 @@ struct Instruction {
 struct Tape {
   /// Derivatives are taken with respect to the slots and to the parameters with the indices `varied`.
   Tape(const ModelData& model, std::span<const NodeId> roots, std::vector<int> varied);
+  /// The same for roots in a graph that extends the model's.
+  Tape(const ModelData& model, Graph graph, std::span<const NodeId> roots, std::vector<int> varied);
 
   [[nodiscard]] int time_register() const { return static_cast<int>(slots.size()); }
   [[nodiscard]] int parameter_register(int index) const { return time_register() + 1 + index; }

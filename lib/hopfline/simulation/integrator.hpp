@@ -1,104 +1,82 @@
 #pragma once
 
-#include <memory>
-#include <span>
-#include <vector>
+#include <map>
+#include <optional>
+#include <string>
 
-#include "hopfline/numerics/lu.hpp"
-#include "hopfline/numerics/sundials.hpp"
-#include "hopfline/problem/problem.hpp"
-#include "hopfline/simulation/history.hpp"
-#include "hopfline/simulation/magnitudes.hpp"
+#include "hopfline/simulation/bdf.hpp"
+#include "hopfline/simulation/frozen_roots.hpp"
 #include "hopfline/simulation/pulses.hpp"
+#include "hopfline/simulation/runge_kutta.hpp"
 
 namespace hopfline::detail {
 
-struct IntegratorSettings {
-  double tolerance = 0;  ///< For the local error, relative to each state.
-  double longest_step = infinity;
-  double memory = 0;  ///< How far back the caller reads, if further than the equations do.
-  /// Appends a solution of the variational equation to the states.
-  bool with_perturbation = false;
-};
-
-/// The method of steps on CVODE's BDF formulas, which serve stiff and non-stiff models alike.
+/// The method of steps, with the formula and the coordinates that suit each stretch of a solution.
 ///
-/// Each step's polynomial is kept as the history. The integrator stops and starts afresh at the
-/// discontinuities that the delays carry forward. Where a delay is shorter than the step, the delayed value
-/// moves with the unknown new state, so a tiny or zero delay needs no tiny steps.
+/// It takes explicit steps until stiffness or a short delay holds them back. Then it tries implicit ones, and
+/// keeps to them while they are the longer. It stops at the discontinuities that the delays carry forward,
+/// and takes the logarithm of a state that falls far without changing its sign.
 class Integrator {
  public:
   Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start,
-             const IntegratorSettings& settings);
-  Integrator(const Integrator&) = delete;
-  Integrator& operator=(const Integrator&) = delete;
-  ~Integrator();
+             const RunSettings& settings);
 
   /// Takes one step, not past `until`, and returns it. Throws NumericalFailure.
   const Segment& step(double until);
 
-  /// At any time within memory, or before the start.
-  [[nodiscard]] double past(Index component, double t) const;
+  void set_perturbation_floors(const Vector& floors) { dynamics_.set_perturbation_floors(floors); }
   void rescale_perturbation(double factor);
 
-  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] const Dynamics& dynamics() const { return dynamics_; }
+  [[nodiscard]] double time() const { return dynamics_.time(); }
   [[nodiscard]] std::size_t steps() const { return steps_; }
-  [[nodiscard]] std::size_t steps_stored() const { return history_.size(); }
-  [[nodiscard]] double longest_delay() const { return evaluator_.longest_delay(); }
-  [[nodiscard]] const Vector& peaks() const { return magnitudes_.peaks(); }
-
-  /// The local error allowed in a state when it has this value.
-  [[nodiscard]] double allowed_error(Index state, double value) const;
+  [[nodiscard]] const Vector& peaks() const { return dynamics_.magnitudes().peaks(); }
+  /// The states now, in the user's variables.
+  [[nodiscard]] Vector states() const;
+  /// Whether the steps may have damped an instability, since the roots were too many to find.
+  [[nodiscard]] bool may_have_damped() const { return may_have_damped_; }
 
  private:
-  void set_up_cvode();
-  void restart();
-  [[nodiscard]] double initial(Index component, double t) const;
-  [[nodiscard]] double lagged(Index component, int lag, double t, const double* y) const;
-  /// How much of a change in the new state reaches the delayed one.
-  [[nodiscard]] double overlap(int lag, double t) const;
-  bool load(double t, const double* y, bool with_derivatives);
-  bool rates(double t, const double* y, double* result);
-  void factor(double t, const double* y, double gamma);
-  void error_weights(const double* y, double* weights) const;
-  Segment& begin_segment(double start);
-  void store_step(double start);
-
-  [[nodiscard]] double furthest_end() const;
-  [[nodiscard]] bool has_kinks() const;
+  Method& method() { return is_implicit_ ? static_cast<Method&>(*implicit_) : explicit_; }
+  [[nodiscard]] double next_stop(double until);
+  bool try_step(double until);
   Probe probe(double t);
-  void rewind();
+
+  void review();
+  void choose_method();
+  void use_implicit(bool is_implicit);
+  void change_coordinates(const Vector& units);
+  void take_logarithms();
+  bool drop_logarithms(double t);
   bool hop(double stop);
   [[noreturn]] void fail(const std::string& otherwise) const;
 
-  const Problem& problem_;
-  IntegratorSettings settings_;
-  Index n_;
-  Evaluator evaluator_;
-  std::vector<bool> has_own_history_;
-  std::unique_ptr<Tape> history_tape_;
-  mutable std::optional<Evaluator> history_evaluator_;
-  Vector start_;
-  Vector first_sizes_;
-  Magnitudes magnitudes_;
-  Vector noise_;  // What rounding in the equations adds to each state in a step.
+  Dynamics dynamics_;
+  RungeKutta explicit_;
+  std::unique_ptr<Bdf> implicit_;
+  bool is_implicit_ = false;
+  std::unique_ptr<FrozenRoots> roots_;
   PulseFinder pulses_;
-  double missed_pulse_ = 0;  // A time at which a step must end, or one in the past.
-  History history_;
-  std::vector<double> discontinuities_;  // Falling, so that the next is at the back.
-  Lu<double> lu_;
-  std::vector<double> iteration_matrix_;
-  SundialsBridge bridge_;
-  N_Vector state_;
-  N_Vector work_;
-  void* cvode_ = nullptr;
-  double time_ = 0;
-  double restarted_at_ = 0;
-  double checkpoint_ = 0;
+  std::map<double, int> discontinuities_;  // With the number of delays that have smoothed each.
+  Segment pending_;
+  Matrix probed_;
   std::size_t steps_ = 0;
+  double missed_pulse_ = 0;  // A time at which a step must end, or one in the past.
+
+  std::size_t next_review_ = 0;
+  double reviewed_length_ = 0;
+  double resolving_length_ = infinity;  // The longest step that resolves the unstable roots.
+  bool may_have_damped_ = false;
+  std::size_t next_logarithms_ = 0;
+
+  int held_back_ = 0;  // Explicit steps, less those that were not.
+  int patience_;       // How many it takes to try implicit ones.
+  int implicit_steps_ = 0;
+  double lap_start_ = 0;  // The time since which the implicit steps have not been judged.
+
+  double checkpoint_ = 0;
   double last_hop_ = -infinity;
   int close_hops_ = 0;
-  std::string last_failure_;
 };
 
 }  // namespace hopfline::detail

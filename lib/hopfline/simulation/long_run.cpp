@@ -5,14 +5,23 @@
 #include "hopfline/equilibria/scale.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/simulation/growth_meter.hpp"
+#include "hopfline/simulation/rest.hpp"
 #include "hopfline/simulation/window.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t most_steps = 300'000;
-// Over a finite time, even the exponent of a periodic orbit is of the order of 1/T.
-constexpr double clear_growth = 4;
+constexpr int most_doublings = 40;
+// Logarithms of the perturbation's growth in a window. Along a cycle it swells and shrinks by up to the
+// first. The second is a factor of a million, more than any transient that starts above the tolerance can
+// give.
+constexpr double no_growth = 2;
+constexpr double lasting_growth = 14;
+// Enough to show the range of an irregular motion, and to tell a torus from weak chaos or a slow approach to
+// a cycle.
+constexpr std::size_t maxima_of_chaos = 60;
+constexpr std::size_t maxima_of_torus = 400;
 // A phase that has grown by this factor leaves too few digits for the sine of it.
 constexpr double longest_drift = 1e5;
 // Below the finest, the local errors that it asks for would be rounding.
@@ -21,76 +30,160 @@ constexpr double coarsest_tolerance = accuracy::visible;
 
 double time_unit(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
   SteadyState state(problem.tape, problem.layout, parameters);
-  const Vector u = with_varied(start, problem.tape, parameters);
-  const double rate = typical_rate(state, u);
+  const double rate = typical_rate(state, with_varied(start, problem.tape, parameters));
   return std::max(state.evaluator().longest_delay(), 1 / rate);
 }
 
-std::optional<SweepPoint> run_from(const Problem& problem, const std::vector<double>& parameters,
-                                   const Vector& start, double tolerance) {
-  const Index n = problem.states();
-  Integrator integrator(problem, parameters, start,
-                        {.tolerance = tolerance / 100, .with_perturbation = true});
-  GrowthMeter meter(integrator);
-  Window window(n);
-  const auto run_to = [&](double until) {
-    window = Window(n);
-    meter.start_window();
-    // A smooth solution could cross the window in one step, and leave the meter no line to fit.
-    const double longest = (until - integrator.time()) / 16;
-    while (integrator.time() < until) {
-      if (integrator.steps() % 256 == 0 && !problem.proceed("sweeping")) return false;
-      const bool is_last = until - integrator.time() < 1.5 * longest;
-      window.add(integrator.step(is_last ? until : integrator.time() + longest));
-      if (integrator.steps() % 4 == 0 || integrator.time() == until) meter.sample();
-    }
-    window.close(integrator);
-    return true;
-  };
-  const auto has_settled = [&] {
-    for (Index i = 0; i < n; ++i) {
-      if (!window.has_settled(i, integrator.peaks(), integrator.steps() > most_steps)) return false;
-    }
-    return true;
-  };
-  constexpr int most_doublings = 40;
-  const double unit = time_unit(problem, parameters, start);
-  if (!run_to(problem.options.until ? *problem.options.until / 2 : 40 * unit)) return std::nullopt;
-  const Vector early_peaks = integrator.peaks();
-  // On a cycle, the perturbation takes time to turn along the flow.
-  int doublings_for_exponent = 0;
-  for (int doubling = 0; doubling < most_doublings; ++doubling) {
-    const Vector doubled = 2 * integrator.peaks();
-    if (!run_to(2 * integrator.time())) return std::nullopt;
-    // A phase that turns steadily doubles with the time, until rounding would hide the rest.
-    const auto peaks = integrator.peaks().array();
-    const bool drifts = (peaks > longest_drift * early_peaks.array() &&
-                         (peaks / doubled.array() - 1).abs() < accuracy::visible / 2)
-                            .any();
-    const double growth = meter.rate() * integrator.time();
-    bool has_more_to_show = growth < -clear_growth / 4 && doublings_for_exponent < 3;
-    if (window.is_steady(integrator.peaks())) {
-      // It may only be resting beside an unstable state, or creeping on a far slower time scale.
-      has_more_to_show =
-          window.creeps(integrator.time() / 2, 20 * accuracy::rounding / unit * integrator.peaks()) ||
-          (growth > 0.1 && growth <= clear_growth);
-    }
-    const bool is_settled = has_settled();
-    doublings_for_exponent += int{is_settled};
-    if (problem.options.until || integrator.steps() > most_steps || drifts ||
-        (is_settled && !has_more_to_show))
-      break;
+/// What a window of a run shows.
+struct Stretch {
+  [[nodiscard]] bool all(const std::function<bool(const Motion&)>& holds) const {
+    return std::all_of(motions.begin(), motions.end(), holds);
   }
 
-  SweepPoint point{0, integrator.time(), {}, {}, meter.rate(), has_settled()};
-  for (Index i = 0; i < n; ++i) {
-    const bool steady = window.is_steady(i, integrator.peaks());
-    point.maxima.push_back(
-        window.distinct(window.maxima[i], i, steady, integrator.past(i, integrator.time())));
-    point.minima.push_back(
-        window.distinct(window.minima[i], i, steady, integrator.past(i, integrator.time())));
+  std::vector<Motion> motions;
+  double duration = 0;
+  double exponent = 0;
+  double growth = 0;  ///< The logarithm of the perturbation's, beyond that of the states.
+  double late_growth = 0;
+  Vector peaks;
+};
+
+Stretch run_to(Integrator& integrator, double until) {
+  const Dynamics& dynamics = integrator.dynamics();
+  const Vector peaks = integrator.peaks();
+  const double duration = until - integrator.time();
+  Window window(dynamics);
+  GrowthMeter meter(integrator, until);
+  // A smooth solution could cross the window in one step, and leave the meter no line to fit.
+  const double longest = duration / 16;
+  while (integrator.time() < until) {
+    if (integrator.steps() % 256 == 0 && !dynamics.problem.proceed("sweeping")) throw Interrupted();
+    window.add(
+        integrator.step(until - integrator.time() < 1.5 * longest ? until : integrator.time() + longest));
+    meter.sample();
+  }
+  const double swelling = std::log(integrator.peaks().cwiseQuotient(peaks).maxCoeff());
+  const double growth = meter.rate() * duration;
+  return {window.close(),      duration,
+          meter.rate(),        growth > 0 ? std::max(growth - swelling, 0.0) : growth,
+          meter.late_growth(), integrator.peaks()};
+}
+
+/// Whether a state that seems steady moves one way throughout, hardly slowing, on a far slower time scale.
+bool creeps(const Stretch& stretch, double unit) {
+  for (Index i = 0; i < stretch.peaks.size(); ++i) {
+    const Motion& motion = stretch.motions[i];
+    const double steadiness = std::abs(motion.last_slope) * stretch.duration / motion.swing();
+    const double least_swing = 20 * accuracy::rounding * stretch.duration / unit * stretch.peaks[i];
+    if (motion.swing() > least_swing && steadiness > 0.7 && steadiness < 1.5) return true;
+  }
+  return false;
+}
+
+/// Whether every state swings as it did before, and its maxima spread as widely.
+bool is_stationary(const Stretch& before, const Stretch& now) {
+  for (std::size_t i = 0; i < now.motions.size(); ++i) {
+    const Motion& a = before.motions[i];
+    const Motion& b = now.motions[i];
+    const double change =
+        std::max({std::abs(a.band() - b.band()), std::abs(a.high - b.high), std::abs(a.low - b.low)});
+    if (!b.is_steady && change > std::max(2 * accuracy::visible * b.band(), b.resolution() / 10))
+      return false;
+  }
+  return true;
+}
+
+Behaviour classify(const Stretch& before, const Stretch& now, double unit, bool is_last) {
+  std::size_t maxima = 0;
+  for (const Motion& motion : now.motions)
+    maxima = std::max(maxima, motion.is_steady ? 0 : motion.maxima.size());
+  const bool may_return = !now.all([](auto& motion) { return !motion.is_returning; });
+  if (now.all([](auto& motion) { return motion.is_steady; }))
+    return may_return || creeps(now, unit) ? Behaviour::not_settled : Behaviour::steady;
+  if (now.all([&](auto& motion) { return motion.is_steady || motion.is_periodic(is_last); }))
+    return Behaviour::periodic;
+  // Chaos that has died within the window leaves no growth in its second half.
+  if (now.growth > lasting_growth && now.late_growth > now.growth / 5 &&
+      (maxima >= maxima_of_chaos || is_last))
+    return Behaviour::chaotic;
+  const bool is_torus = std::abs(now.growth) < no_growth &&
+                        maxima >= (is_last ? maxima_of_chaos : maxima_of_torus) && is_stationary(before, now);
+  return is_torus ? Behaviour::quasi_periodic : Behaviour::not_settled;
+}
+
+/// The longest time after which some state's maxima repeat.
+double period_of(const Stretch& stretch) {
+  double period = 0;
+  for (const Motion& motion : stretch.motions) {
+    if (motion.cycle > 0)
+      period = std::max(
+          period, motion.maxima.back().time - motion.maxima[motion.maxima.size() - 1 - motion.cycle].time);
+  }
+  return period;
+}
+
+SweepPoint summarise(const Integrator& integrator, const Stretch& stretch, Behaviour behaviour) {
+  SweepPoint point{0,        integrator.time(), {}, {}, stretch.exponent, behaviour != Behaviour::not_settled,
+                   behaviour};
+  for (const Motion& motion : stretch.motions) {
+    point.maxima.push_back(motion.distinct(motion.maxima));
+    point.minima.push_back(motion.distinct(motion.minima));
+  }
+  if (behaviour == Behaviour::periodic) {
+    point.period = period_of(stretch);
+    point.is_unstable = stretch.growth > no_growth;
+    // The flow itself neither grows nor decays. Any other value is the error of a finite time.
+    if (!point.is_unstable) point.lyapunov = 0;
+  }
+  if (const std::optional<Complex> root =
+          behaviour == Behaviour::steady ? root_at_rest(integrator, false) : std::nullopt) {
+    point.lyapunov = root->real();
+    // The equilibrium is not reached exactly, so a root that would be zero there is of the order of 1 / T.
+    point.is_unstable =
+        root->real() > 0 && (root->real() * stretch.duration > no_growth || root->imag() != 0);
   }
   return point;
+}
+
+LongRun run_from(const Problem& problem, const std::vector<double>& parameters, const Vector& start,
+                 RunSettings settings) {
+  settings.with_perturbation = true;
+  auto integrator = std::make_unique<Integrator>(problem, parameters, start, settings);
+  const double unit = time_unit(problem, parameters, start);
+  const std::optional<double> until = problem.options.until;
+  if (until) run_to(*integrator, *until / 4);
+  Stretch before = run_to(*integrator, until ? *until / 2 : 40 * unit);
+  const Vector early_peaks = before.peaks;
+  for (int doubling = 1;; ++doubling) {
+    Stretch now = run_to(*integrator, 2 * integrator->time());
+    // A phase that turns steadily doubles with the time, until rounding would hide the rest.
+    const auto peaks = now.peaks.array();
+    const bool drifts = (peaks > longest_drift * early_peaks.array() &&
+                         (peaks / (2 * before.peaks.array()) - 1).abs() < accuracy::visible / 2)
+                            .any();
+    const bool is_last = until || drifts || integrator->steps() > most_steps || doubling == most_doublings;
+    const Behaviour behaviour = classify(before, now, unit, is_last);
+    // Beside a weakly unstable state, or with a rare species that may yet invade, a run only seems to have
+    // settled.
+    const bool is_regular = behaviour == Behaviour::steady || behaviour == Behaviour::periodic;
+    const bool may_leave = is_regular && now.growth > (behaviour == Behaviour::steady ? 0.05 : no_growth) &&
+                           now.growth < lasting_growth;
+    if (is_last || (behaviour != Behaviour::not_settled && !may_leave)) {
+      SweepPoint point = summarise(*integrator, now, behaviour);
+      return {std::move(point), std::move(integrator)};
+    }
+    before = std::move(now);
+  }
+}
+
+/// Whether the maxima spread so little that the integrator's errors may be what keeps them from repeating.
+bool may_be_noise(const SweepPoint& point) {
+  for (std::size_t i = 0; i < point.maxima.size(); ++i) {
+    if (point.maxima[i].back() - point.maxima[i].front() >
+        accuracy::visible * (point.maxima[i].back() - point.minima[i].front()))
+      return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -104,52 +197,31 @@ double checked_tolerance(const Options& options, double usual) {
   return tolerance;
 }
 
-bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
-  const ModelData& model = problem.model;
-  if (problem.tape.explicit_time || model.histories != model.starts) return false;
-  Evaluator evaluator(problem.tape, parameters);
-  evaluator.set_constant_history(start.data());
-  if (!evaluator.run_with_derivatives()) return false;
-  Vector terms = Vector::Zero(start.size());
-  for (std::size_t k = 0; k < problem.tape.entries.size(); ++k) {
-    terms[problem.tape.entries[k].row] +=
-        std::abs(evaluator.jacobian(k) * start[problem.tape.entries[k].column]);
-  }
-  for (Index row = 0; row < start.size(); ++row) {
-    if (std::abs(evaluator.output(row)) > accuracy::half_digits / 10 * terms[row]) return false;
-  }
-  return true;
-}
-
-int growth_sign(const SweepPoint& point) {
-  const double growth = point.lyapunov * point.duration;
-  return int{growth > clear_growth} - int{growth < -clear_growth};
-}
-
-std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters) {
-  const double tolerance = checked_tolerance(problem.options, accuracy::resolution);
+LongRun long_run(const Problem& problem, const std::vector<double>& parameters) {
+  RunSettings settings{.tolerance = checked_tolerance(problem.options, accuracy::resolution) / 100};
   Vector start = problem.start_values(parameters);
-  const auto repeats = [](const SweepPoint& point) {
-    return std::all_of(point.maxima.begin(), point.maxima.end(),
-                       [](const std::vector<double>& maxima) { return maxima.size() <= longest_cycle; });
-  };
-  const bool starts_at_rest = is_at_rest(problem, parameters, start);
-  std::optional<SweepPoint> point;
-  if (!starts_at_rest) point = run_from(problem, parameters, start, tolerance);
-  // From an equilibrium or a symmetric start, an unstable solution would pass for the long-run state.
-  if (starts_at_rest || (point && repeats(*point) && growth_sign(*point) > 0)) {
+  const auto disturbed = [&](const Vector& states) {
     SteadyState state(problem.tape, problem.layout, parameters);
     // A species that is absent stays so, unless all are.
-    const Vector sizes =
-        start.isZero(0) ? typical_sizes(state, with_varied(start, problem.tape, parameters)) : start;
-    start = nudged(start, accuracy::visible * sizes);
-    point = run_from(problem, parameters, start, tolerance);
+    return nudged(
+        states, accuracy::visible * (states.isZero(0)
+                                         ? typical_sizes(state, with_varied(states, problem.tape, parameters))
+                                         : states));
+  };
+  if (is_at_rest(problem, parameters, start)) start = disturbed(start);
+  LongRun run = run_from(problem, parameters, start, settings);
+  // From a symmetric start, an unstable solution would pass for the long-run state.
+  if (run.point.is_unstable) {
+    settings.has_constant_history = run.point.behaviour == Behaviour::steady;
+    start = disturbed(settings.has_constant_history ? run.integrator->states() : start);
+    run = run_from(problem, parameters, start, settings);
   }
-  if (!point || !point->settled || point->maxima == point->minima || tolerance < accuracy::half_digits / 10)
-    return point;
-  // The integrator's error can keep a decaying oscillation going, or keep a cycle from repeating.
-  const bool is_plausible = growth_sign(*point) > 0 || (growth_sign(*point) == 0 && repeats(*point));
-  return is_plausible ? point : run_from(problem, parameters, start, tolerance / 100);
+  if (run.point.behaviour == Behaviour::quasi_periodic && may_be_noise(run.point) &&
+      settings.tolerance > finest_tolerance) {
+    settings.tolerance /= 100;
+    run = run_from(problem, parameters, start, settings);
+  }
+  return run;
 }
 
 }  // namespace hopfline::detail

@@ -1,28 +1,29 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
-#include "hopfline/problem/problem.hpp"
+#include "hopfline/simulation/integrator.hpp"
 
 namespace hopfline::detail {
 
-/// In maxima. A run with more distinct ones does not repeat.
-inline constexpr std::size_t longest_cycle = 16;
+/// Where a simulation leads.
+struct LongRun {
+  SweepPoint point;
+  std::unique_ptr<Integrator> integrator;  ///< At the end of the run.
+};
 
 /// Simulates past the transient, and returns the extrema and the largest Lyapunov exponent of what remains.
 ///
-/// The time doubles, and the second half is kept, until the solution is steady, repeats, or has shown enough
-/// maxima with no trend. `options.until` fixes the time instead. Nothing if interrupted. Throws
-/// NumericalFailure.
-std::optional<SweepPoint> long_run(const Problem& problem, const std::vector<double>& parameters);
+/// The time doubles, and the second half is kept, until that shows one of the kinds of `Behaviour`.
+/// `options.until` fixes the time instead. Throws NumericalFailure.
+LongRun long_run(const Problem& problem, const std::vector<double>& parameters);
 
 /// The relative error that the options ask for, or `usual`. Throws InputError, also for a bad final time.
 double checked_tolerance(const Options& options, double usual);
 
-/// Whether a constant history at `start` never moves.
-bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start);
-
-/// The sign of a run's Lyapunov exponent, or 0 if the run is too short to tell.
-int growth_sign(const SweepPoint& point);
+inline constexpr std::string_view damping_note =
+    "the roots are too many to check that long steps damp no instability; a smaller --dt in `simulate` "
+    "shortens the steps";
 
 }  // namespace hopfline::detail

@@ -1,48 +1,55 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
-#include "hopfline/simulation/integrator.hpp"
+#include "hopfline/simulation/dynamics.hpp"
 
 namespace hopfline::detail {
 
-/// What a solution does in one window of time.
-struct Window {
+/// What one state does in a window of time.
+struct Motion {
   struct Turn {
+    double time;
     double value;
     bool is_maximum;
   };
 
-  explicit Window(Index n)
-      : turns(n),
-        maxima(n),
-        minima(n),
-        low(Vector::Constant(n, infinity)),
-        high(-low),
-        slopes(Vector::Zero(n)) {}
+  [[nodiscard]] double swing() const { return high - low; }
+  /// Extrema closer than this are the same.
+  [[nodiscard]] double resolution() const;
+  /// One cycle of some extrema if they repeat, the last ones otherwise, and the last value if there are none.
+  [[nodiscard]] std::vector<double> distinct(const std::vector<Turn>& extrema) const;
+  /// Whether the maxima repeat, and have stopped drifting.
+  [[nodiscard]] bool is_periodic(bool is_last_chance) const;
+  /// The distance between the highest and the lowest maximum.
+  [[nodiscard]] double band() const;
+
+  std::vector<Turn> maxima;
+  std::vector<Turn> minima;
+  double low = infinity;
+  double high = -infinity;
+  double last = 0;
+  double last_slope = 0;
+  bool is_steady = false;
+  bool is_returning = false;  ///< It is too small to show, but grows.
+  std::size_t cycle = 0;      ///< The number of maxima after which they repeat, if they do.
+};
+
+/// Gathers the motions from the steps.
+class Window {
+ public:
+  explicit Window(const Dynamics& dynamics);
 
   void add(const Segment& segment);
-  /// Sorts the turns into maxima and minima, but for the ripples where a state lingers.
-  void close(const Integrator& integrator);
+  [[nodiscard]] std::vector<Motion> close();
 
-  [[nodiscard]] bool is_steady(Index i, const Vector& peaks) const;
-  [[nodiscard]] bool is_steady(const Vector& peaks) const;
-  /// Whether some state moves one way throughout, hardly slowing.
-  [[nodiscard]] bool creeps(double duration, const Vector& least_speeds) const;
-  /// Extrema closer than this are the same. The integrator's noise is relative to the state, not to its
-  /// swing.
-  [[nodiscard]] double resolution(Index i) const;
-  [[nodiscard]] bool has_settled(Index i, const Vector& peaks, bool is_long) const;
-  /// One cycle of a state's extrema if they repeat, the last ones otherwise, and `last` if there are none.
-  [[nodiscard]] std::vector<double> distinct(std::vector<double> values, Index i, bool steady,
-                                             double last) const;
-
-  std::vector<std::vector<Turn>> turns;
-  std::vector<std::vector<double>> maxima;
-  std::vector<std::vector<double>> minima;
-  Vector low;
-  Vector high;
-  Vector slopes;
+ private:
+  const Dynamics& dynamics_;
+  std::vector<Motion> motions_;
+  std::vector<std::vector<Motion::Turn>> turns_;
+  std::vector<double> directions_;
+  double start_;
 };
 
 }  // namespace hopfline::detail

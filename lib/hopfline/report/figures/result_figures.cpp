@@ -61,44 +61,60 @@ Figures figures(const Diagram& diagram, const PlottedStates& plotted) {
   return diagram_figures(diagram, plotted);
 }
 
-Figures figures(const Trajectory& trajectory, const PlottedStates& plotted) {
-  const std::vector<double>& times = trajectory.times;
-  if (times.size() < 2) return {};
-  const auto value = [&](std::size_t row, std::size_t column) {
-    return trajectory.values[row * trajectory.columns.size() + column];
-  };
-  Figures all;
-  for (const std::size_t column : plotted) {
-    const std::string& name = trajectory.columns[column];
-    Figure figure{"time_series_" + name, name + " against time", {"t", {{0, times.back()}}}, {name}};
-    Path& path = figure.paths("", {Shape::line, colour::blue, 1.1}).emplace_back();
-    for (std::size_t row = 0; row < times.size(); ++row) path.push_back({times[row], value(row, column)});
-    all.push_back(std::move(figure));
-  }
+/// The samples of a column, and its extremes between them.
+Path time_series(const Trajectory& trajectory, std::size_t column) {
+  Path path = column < trajectory.extremes.size() ? trajectory.extremes[column] : Path();
+  for (std::size_t row = 0; row < trajectory.times.size(); ++row)
+    path.push_back({trajectory.times[row], trajectory.values[row * trajectory.columns.size() + column]});
+  std::stable_sort(path.begin(), path.end(),
+                   [](const PlanePoint& a, const PlanePoint& b) { return a[0] < b[0]; });
+  return path;
+}
 
-  // A single state is drawn against its own past.
+/// A single state is drawn against its own past.
+std::optional<Figure> phase_portrait(const Trajectory& trajectory, const PlottedStates& plotted) {
+  const bool is_closing = !trajectory.closing_times.empty();
+  const std::vector<double>& times = is_closing ? trajectory.closing_times : trajectory.times;
+  const std::vector<double>& values = is_closing ? trajectory.closing_values : trajectory.values;
+  const auto value = [&](std::size_t row, std::size_t column) {
+    return values[row * trajectory.columns.size() + column];
+  };
   const bool embedded = plotted.size() == 1;
-  const double lag = embedded ? trajectory.longest_delay / (times[1] - times[0]) : 0;
-  if (embedded && !(lag > 0 && lag + 3 < static_cast<double>(times.size()))) return all;
+  const double lag = embedded ? trajectory.longest_delay : 0;
   const std::size_t vertical = plotted[embedded ? 0 : 1];
+  Path path;
+  for (std::size_t row = 0, before = 0; row < times.size(); ++row) {
+    const double past = times[row] - lag;
+    if (past < times[0]) continue;
+    while (before + 2 < times.size() && times[before + 1] < past) ++before;
+    const double share = (past - times[before]) / (times[before + 1] - times[before]);
+    path.push_back(
+        {value(row, plotted[0]), std::lerp(value(before, vertical), value(before + 1, vertical), share)});
+  }
+  if (embedded && (lag == 0 || path.size() < 3)) return std::nullopt;
   Figure portrait{"phase_portrait",
                   "Phase portrait",
                   {trajectory.columns[plotted[0]], {}, embedded ? "(t)" : ""},
-                  {trajectory.columns[vertical],
-                   {},
-                   embedded ? fmt::format("(t − {:.4g})", trajectory.longest_delay) : ""}};
-  Path path;
-  for (auto row = static_cast<std::size_t>(std::ceil(lag)); row < times.size(); ++row) {
-    const double past = static_cast<double>(row) - lag;
-    const auto before = static_cast<std::size_t>(past);
-    const double earlier = std::lerp(value(before, vertical), value(std::min(before + 1, row), vertical),
-                                     past - std::floor(past));
-    path.push_back({value(row, plotted[0]), earlier});
-  }
+                  {trajectory.columns[vertical], {}, embedded ? fmt::format("(t − {:.4g})", lag) : ""}};
+  if (is_closing) portrait.note = fmt::format("From t = {:.6g} on.", times[0] + lag);
   portrait.paths("trajectory", {Shape::line, colour::blue, 0.8}).push_back(path);
   portrait.paths("start", {Shape::circle, colour::black, 1, "", false}).push_back({path.front()});
   portrait.paths("end", {Shape::square, colour::vermilion}).push_back({path.back()});
-  all.push_back(std::move(portrait));
+  return portrait;
+}
+
+Figures figures(const Trajectory& trajectory, const PlottedStates& plotted) {
+  if (trajectory.times.size() < 2) return {};
+  Figures all;
+  for (const std::size_t column : plotted) {
+    const std::string& name = trajectory.columns[column];
+    Figure figure{
+        "time_series_" + name, name + " against time", {"t", {{0, trajectory.times.back()}}}, {name}};
+    figure.paths("", {Shape::line, colour::blue, 1.1}).push_back(time_series(trajectory, column));
+    all.push_back(std::move(figure));
+  }
+  if (std::optional<Figure> portrait = phase_portrait(trajectory, plotted))
+    all.push_back(std::move(*portrait));
   return all;
 }
 
@@ -123,7 +139,7 @@ Figures figures(const SweepResult& result, const PlottedStates& plotted) {
   double highest = 0;
   for (const SweepPoint& point : result.points) {
     exponents.series[1].paths[0].push_back({point.parameter, point.lyapunov});
-    if (point.lyapunov * point.duration > 4) highest = std::max(highest, point.lyapunov);
+    if (point.behaviour == Behaviour::chaotic) highest = std::max(highest, point.lyapunov);
   }
   // Fast decay elsewhere must not flatten the chaotic part.
   if (highest > 0) exponents.y.limits = {-1.5 * highest, 1.2 * highest};

@@ -196,9 +196,9 @@ Files files_of(const SweepResult& result) {
   Csv extrema("extrema.csv");
   (extrema << own_columns({result.varied.name})).headers({"state", "kind", "value"}).end_row();
   Csv exponents("lyapunov.csv");
-  (exponents << own_columns({result.varied.name})).headers({"lyapunov", "duration"}).end_row();
+  (exponents << own_columns({result.varied.name})).headers({"lyapunov", "duration", "behaviour"}).end_row();
   for (const SweepPoint& point : result.points) {
-    (exponents << point.parameter << point.lyapunov << point.duration).end_row();
+    (exponents << point.parameter << point.lyapunov << point.duration << key_of(point.behaviour)).end_row();
     for (std::size_t i = 0; i < result.states.size(); ++i) {
       for (const double value : point.maxima[i])
         (extrema << point.parameter << result.states[i] << "max" << value).end_row();

@@ -201,12 +201,16 @@ Json document(const SweepResult& result) {
   Json json = header(result, "sweep");
   json["varied"] = ranges({result.varied});
   json["sweep"] = list(result.points, [&](const SweepPoint& point) {
-    return Json{{"parameters", named({{result.varied.name, point.parameter}})},
-                {"duration", point.duration},
-                {"maxima", point.maxima},
-                {"minima", point.minima},
-                {"lyapunov", point.lyapunov},
-                {"settled", point.settled}};
+    Json item{{"parameters", named({{result.varied.name, point.parameter}})},
+              {"duration", point.duration},
+              {"maxima", point.maxima},
+              {"minima", point.minima},
+              {"lyapunov", point.lyapunov},
+              {"settled", point.settled},
+              {"behaviour", key_of(point.behaviour)},
+              {"is_unstable", point.is_unstable}};
+    if (point.period) item["period"] = *point.period;
+    return item;
   });
   return json;
 }

@@ -7,7 +7,6 @@
 
 #include "hopfline/report/words/document.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
-#include "hopfline/simulation/long_run.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -122,23 +121,30 @@ Document document_of(const Trajectory& trajectory) {
       low = std::min(low, trajectory.values[row * width + i]);
       high = std::max(high, trajectory.values[row * width + i]);
     }
+    for (const auto& [t, value] :
+         i < trajectory.extremes.size() ? trajectory.extremes[i] : std::vector<PlanePoint>()) {
+      if (t < 0.75 * trajectory.final_time) continue;
+      low = std::min(low, value);
+      high = std::max(high, value);
+    }
     table.rows.push_back(
         {trajectory.states[i], number(trajectory.final_state[i], 9), number(low, 5), number(high, 5)});
   }
-  return {Paragraph{fmt::format(
-              "Simulated to t = {} in {}. The extremes are those of the last quarter of the samples.",
-              number(trajectory.final_time, 10), counted(trajectory.steps, "step"))},
+  return {Paragraph{
+              fmt::format("Simulated to t = {} in {}. The extremes are those of the last quarter of the run.",
+                          number(trajectory.final_time, 10), counted(trajectory.steps, "step"))},
           table};
 }
 
-std::string behaviour(const SweepPoint& point) {
-  const std::vector<double>& maxima = point.maxima[0];
-  const bool grows = growth_sign(point) > 0;
-  if (maxima.size() == 1 && maxima == point.minima[0])
-    return grows && point.maxima == point.minima ? "steady, but unstable" : "steady";
-  if (!point.settled) return "not settled";
-  if (maxima.size() > longest_cycle) return grows ? "chaotic" : "quasi-periodic or a long cycle";
-  return fmt::format("periodic, {} maxim{}", maxima.size(), maxima.size() == 1 ? "um" : "a");
+std::string behaviour(const SweepResult& result, const SweepPoint& point) {
+  std::string words(title_of(point.behaviour));
+  // The maxima are those of the first state that moves.
+  const auto moving = std::mismatch(point.maxima.begin(), point.maxima.end(), point.minima.begin()).first;
+  if (point.behaviour == Behaviour::periodic && moving != point.maxima.end()) {
+    words += fmt::format(", {} maxim{}", moving->size(), moving->size() == 1 ? "um" : "a");
+    if (result.states.size() > 1) words += " of " + result.states[moving - point.maxima.begin()];
+  }
+  return point.is_unstable ? words + ", but unstable" : words;
 }
 
 Document document_of(const SweepResult& result) {
@@ -148,20 +154,19 @@ Document document_of(const SweepResult& result) {
     spacing = std::min(spacing, result.points[k].parameter - result.points[k - 1].parameter);
   // A row must not reach over values that have no result.
   const auto ends_row = [&](const SweepPoint& a, const SweepPoint& b) {
-    return behaviour(a) != behaviour(b) || b.parameter - a.parameter > 1.5 * spacing;
+    return behaviour(result, a) != behaviour(result, b) || b.parameter - a.parameter > 1.5 * spacing;
   };
   for (auto first = result.points.begin(); first != result.points.end();) {
     const auto last =
         std::min(std::adjacent_find(first, result.points.end(), ends_row), result.points.end() - 1) + 1;
     const double exponent =
         std::max_element(first, last, [](auto& a, auto& b) { return a.lyapunov < b.lyapunov; })->lyapunov;
-    table.rows.push_back({number(first->parameter, 5), number((last - 1)->parameter, 5), behaviour(*first),
-                          number(exponent, 3)});
+    table.rows.push_back({number(first->parameter, 5), number((last - 1)->parameter, 5),
+                          behaviour(result, *first), number(exponent, 3)});
     first = last;
   }
-  return {Paragraph{fmt::format(
-              "Long-run behaviour of {} at {} of {}, and the largest Lyapunov exponent:", result.states[0],
-              counted(result.points.size(), "value"), result.varied.name)},
+  return {Paragraph{fmt::format("Long-run behaviour at {} of {}, and the largest Lyapunov exponent:",
+                                counted(result.points.size(), "value"), result.varied.name)},
           table};
 }
 

@@ -60,6 +60,14 @@ std::string_view key_of(End end) {
               "period_doubling", "period_diverges", "step_limit", "failed", "interrupted", "continuum");
 }
 
+std::string_view key_of(Behaviour behaviour) {
+  return pick(behaviour, "steady", "periodic", "quasi_periodic", "chaotic", "not_settled");
+}
+
+std::string_view title_of(Behaviour behaviour) {
+  return pick(behaviour, "steady", "periodic", "quasi-periodic", "chaotic", "not settled");
+}
+
 std::string_view key_of(Criticality criticality) {
   return pick(criticality, "supercritical", "subcritical", "degenerate");
 }

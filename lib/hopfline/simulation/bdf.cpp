@@ -1,0 +1,104 @@
+#include "hopfline/simulation/bdf.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <cvode/cvode.h>
+
+namespace hopfline::detail {
+
+Bdf::Bdf(Dynamics& dynamics)
+    : dynamics_(dynamics),
+      coordinates_(dynamics.coordinates()),
+      lu_(coordinates_->layout.pattern),
+      iteration_matrix_(coordinates_->layout.pattern.positions.size(), 1),
+      bridge_(dynamics.present().size(),
+              [this](VectorView vector) {
+                for (Index first = 0; first < vector.size(); first += dynamics_.states())
+                  lu_.solve(&vector[first]);
+                return true;
+              }),
+      state_(bridge_.make_vector()),
+      work_(bridge_.make_vector()) {
+  const CVRhsFn rates = [](double t, N_Vector y, N_Vector result, void* self) {
+    Bdf& method = *static_cast<Bdf*>(self);
+    return method.bridge_.guard(
+        [&] { return method.dynamics_.rates(t, view(y).data(), view(result).data()) ? 0 : 1; });
+  };
+  const CVLsLinSysFn factor = [](double t, N_Vector y, N_Vector, SUNMatrix, int, int* is_current,
+                                 double gamma, void* self, N_Vector, N_Vector, N_Vector) {
+    Bdf& method = *static_cast<Bdf*>(self);
+    *is_current = SUNTRUE;
+    return method.bridge_.guard([&] {
+      method.factor(t, view(y).data(), gamma);
+      return 0;
+    });
+  };
+  const CVEwtFn weights = [](N_Vector state, N_Vector result, void* self) {
+    const Dynamics& equations = static_cast<Bdf*>(self)->dynamics_;
+    const Eigen::Map<Vector> y = view(state);
+    Eigen::Map<Vector> values = view(result);
+    for (Index i = 0; i < y.size(); ++i) values[i] = 1 / equations.allowed_error(i, std::abs(y[i]));
+    return 0;
+  };
+  cvode_ = CVodeCreate(CV_BDF, bridge_.context());
+  const bool ready = cvode_ != nullptr && CVodeInit(cvode_, rates, 0, state_) == CV_SUCCESS &&
+                     CVodeSetUserData(cvode_, this) == CV_SUCCESS &&
+                     CVodeWFtolerances(cvode_, weights) == CV_SUCCESS &&
+                     CVodeSetLinearSolver(cvode_, bridge_.solver(), bridge_.matrix()) == CV_SUCCESS;
+  if (!ready) {
+    CVodeFree(&cvode_);
+    throw NumericalFailure("CVODE could not be set up");
+  }
+  SundialsBridge::silence_cvode(cvode_);
+  CVodeSetLinSysFn(cvode_, factor);
+  CVodeSetMaxErrTestFails(cvode_, 30);
+  CVodeSetMaxConvFails(cvode_, 30);
+}
+
+Bdf::~Bdf() { CVodeFree(&cvode_); }
+
+void Bdf::factor(double t, const double* y, double gamma) {
+  const Evaluator& equations = dynamics_.linearize(t, y);
+  const std::vector<JacobianEntry>& entries = equations.tape().entries;
+  for (std::size_t k = 0; k < entries.size(); ++k) {
+    const double entry = -gamma * dynamics_.overlap(entries[k].lag, t) * equations.jacobian(k);
+    iteration_matrix_[k] = std::isfinite(entry) ? entry : 0;
+  }
+  const Vector sizes = dynamics_.sizes();
+  lu_.set_scales(sizes.cwiseInverse(), sizes);
+  lu_.factor(iteration_matrix_);
+}
+
+// A step of order q damps by about (|λ| h)^(q + 1) / (q + 1). Just past an onset no step would do.
+double Bdf::resolved_angle(double share) const {
+  return std::max(0.5 * std::pow(share, 1.0 / order_), accuracy::visible);
+}
+
+bool Bdf::step(double stop, Segment& segment) {
+  const double start = dynamics_.time();
+  if (std::exchange(must_restart_, false)) {
+    view(state_) = dynamics_.present();
+    CVodeReInit(cvode_, start, state_);
+  }
+  double end = start;
+  CVodeSetStopTime(cvode_, stop);
+  const int outcome = CVode(cvode_, stop, state_, &end, CV_ONE_STEP);
+  bridge_.rethrow();
+  if (outcome < 0 || !(end > start)) return false;
+
+  segment.set_span(start, end);
+  segment.detail = 1;
+  segment.coefficients.setZero();
+  segment.coefficients.row(0) = view(state_);
+  CVodeGetLastOrder(cvode_, &order_);
+  double scale = 1;
+  for (int k = 1; k <= order_; ++k) {
+    CVodeGetDky(cvode_, end, k, work_);
+    scale *= (end - start) / k;
+    segment.coefficients.row(k) = scale * view(work_);
+  }
+  return true;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,263 @@
+#include "hopfline/simulation/dynamics.hpp"
+
+#include <algorithm>
+
+#include "hopfline/equilibria/scale.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// An exponent is wanted to three digits, and a state to six or more.
+constexpr double perturbation_slack = 100;
+
+Vector start_sizes(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
+  if ((start.array() != 0).all()) return start.cwiseAbs();
+  SteadyState state(problem.tape, problem.layout, parameters);
+  return typical_sizes(state, with_varied(start, problem.tape, parameters));
+}
+
+}  // namespace
+
+Dynamics::Dynamics(const Problem& problem, std::vector<double> parameters, const Vector& start,
+                   const RunSettings& settings)
+    : problem(problem),
+      parameters(std::move(parameters)),
+      settings(settings),
+      first_sizes(start_sizes(problem, this->parameters, start)),
+      n_(problem.states()),
+      plain_(std::make_shared<Coordinates>(problem.model, std::vector<int>{}, Vector::Zero(n_))),
+      coordinates_(plain_),
+      evaluator_(plain_->tape, this->parameters),
+      has_own_history_(n_),
+      longest_delay_(evaluator_.longest_delay()),
+      start_(settings.with_perturbation ? 2 * n_ : n_),
+      history_(settings.fewest_stored),
+      magnitudes_(start, first_sizes),
+      noise_(Vector::Zero(n_)),
+      relative_errors_(Vector::Constant(start_.size(), perturbation_slack * settings.tolerance)),
+      absolute_errors_(start_.size()) {
+  const ModelData& model = problem.model;
+  for (Index i = 0; i < n_; ++i)
+    has_own_history_[i] = !settings.has_constant_history && model.has_own_history(i);
+  if (std::find(has_own_history_.begin(), has_own_history_.end(), true) != has_own_history_.end()) {
+    history_tape_ = std::make_unique<Tape>(model, model.histories, std::vector<int>{});
+    history_evaluator_.emplace(*history_tape_, this->parameters);
+  }
+  start_.head(n_) = start;
+  for (Index i = n_; i < start_.size(); ++i) start_[i] = (0.5 + scattered(i)) * magnitudes_.peaks()[i - n_];
+  present_ = start_;
+  list_slots();
+  update_errors();
+  if (settings.with_perturbation) set_perturbation_floors(magnitudes_.peaks());
+}
+
+void Dynamics::list_slots() {
+  const std::vector<Slot>& slots = evaluator_.tape().slots;
+  lagged_.clear();
+  instant_slots_.clear();
+  for (int slot = 0; slot < std::ssize(slots); ++slot) {
+    const double delay = evaluator_.delay(slots[slot].lag);
+    if (delay == 0) {
+      instant_slots_.push_back(slot);
+    } else {
+      lagged_.push_back({slot, slots[slot].state, delay});
+      shortest_delay_ = std::min(shortest_delay_, delay);
+    }
+  }
+  gathered_.resize(lagged_count());
+  slot_perturbations_.resize(std::ssize(slots));
+}
+
+double Dynamics::initial(Index state, double t) const {
+  if (!has_own_history_[state] || !history_evaluator_) return start_[state];
+  history_evaluator_->set_time(t);
+  history_evaluator_->run_outputs();
+  return history_evaluator_->output(state);
+}
+
+double Dynamics::past(Index state, double t) const {
+  if (t < 0) return initial(state, t);
+  return history_.size() == 0 ? start_[state] : history_.at(t).state(state, t);
+}
+
+std::array<double, 2> Dynamics::recall(LaggedSlot& slot, double t) {
+  const Index state = slot.state;
+  const Index perturbation = present_.size() - n_ + state;
+  // The history may jump at 0, and a step that ends on the jump must see its left side.
+  const bool is_before_start =
+      time_ < slot.delay * (1 - accuracy::rounding) && t <= accuracy::rounding * slot.delay;
+  std::array<double, 2> values{start_[state], start_[perturbation]};
+  const Coordinates* source = plain_.get();
+  if (is_before_start) {
+    values[0] = initial(state, std::min(t, 0.0));
+  } else if (history_.size() > 0) {
+    const Segment& segment = history_.at(t, slot.cursor);
+    values = {segment.value(state, t), settings.with_perturbation ? segment.value(perturbation, t) : 0};
+    source = segment.coordinates.get();
+  }
+  if (source == coordinates_.get()) return values;
+  return {source->convert(state, values[0], *coordinates_),
+          source->stretch(state, values[0], *coordinates_) * values[1]};
+}
+
+void Dynamics::look_back(std::span<const double> times, double* lagged) {
+  const Index slots = std::ssize(lagged_);
+  const Index count = lagged_count();
+  for (Index k = 0; k < slots; ++k) {
+    LaggedSlot& slot = lagged_[k];
+    double* values = lagged + k;
+    for (const double t : times) {
+      const auto [state, perturbation] = recall(slot, t - slot.delay);
+      values[0] = state;
+      if (count > slots) values[slots] = perturbation;
+      values += count;
+    }
+  }
+}
+
+double Dynamics::overlap(int lag, double t) const {
+  const double delay = evaluator_.delay(lag);
+  return delay == 0 ? 1 : std::max(0.0, 1 - delay / (t - time_));
+}
+
+void Dynamics::gather(double t, const double* y) {
+  look_back({&t, 1}, gathered_.data());
+  for (Index k = 0; k < std::ssize(lagged_); ++k) {
+    LaggedSlot& slot = lagged_[k];
+    if (t - slot.delay <= time_) continue;
+    const double share = 1 - slot.delay / (t - time_);
+    const auto [state, perturbation] = recall(slot, t);
+    gathered_[k] += share * (y[slot.state] - state);
+    if (settings.with_perturbation)
+      gathered_[std::ssize(lagged_) + k] += share * (y[n_ + slot.state] - perturbation);
+  }
+}
+
+void Dynamics::load(double t, const double* y, const double* lagged) {
+  const std::vector<Slot>& slots = evaluator_.tape().slots;
+  for (const int slot : instant_slots_) evaluator_.slot(slot) = y[slots[slot].state];
+  for (const LaggedSlot& slot : lagged_) evaluator_.slot(slot.slot) = *lagged++;
+  evaluator_.set_time(t);
+}
+
+bool Dynamics::rates(double t, const double* y, const double* lagged, double* result) {
+  load(t, y, lagged);
+  if (!evaluator_.run_outputs()) {
+    last_failure = evaluator_.describe_failure();
+    return false;
+  }
+  for (Index row = 0; row < n_; ++row) result[row] = evaluator_.output(row);
+  if (!settings.with_perturbation) return true;
+
+  evaluator_.add_derivatives();
+  const Tape& tape = evaluator_.tape();
+  for (const int slot : instant_slots_) slot_perturbations_[slot] = y[n_ + tape.slots[slot].state];
+  lagged += lagged_.size();
+  for (const LaggedSlot& slot : lagged_) slot_perturbations_[slot.slot] = *lagged++;
+  for (std::size_t row = 0, k = 0; row < tape.outputs.size(); ++row) {
+    double sum = 0;
+    for (; k < tape.entries.size() && tape.entries[k].row == static_cast<int>(row); ++k)
+      sum += evaluator_.jacobian(k) * slot_perturbations_[tape.entries[k].slot];
+    // A derivative may be infinite at a single time, where a power leaves zero.
+    result[n_ + row] = std::isfinite(sum) ? sum : 0;
+  }
+  return true;
+}
+
+bool Dynamics::rates(double t, const double* y, double* result) {
+  gather(t, y);
+  return rates(t, y, gathered_.data(), result);
+}
+
+const Evaluator& Dynamics::linearize(double t, const double* y) {
+  gather(t, y);
+  load(t, y, gathered_.data());
+  evaluator_.run_with_derivatives();
+  return evaluator_;
+}
+
+bool Dynamics::has_kinks() const {
+  return !evaluator_.tape().kinks.empty() ||
+         (history_tape_ && !history_tape_->kinks.empty() && time_ < longest_delay_);
+}
+
+void Dynamics::append_switches(double t, std::vector<Switch>& switches) {
+  evaluator_.append_switches(switches);
+  for (std::size_t lag = 1; history_evaluator_ && lag < evaluator_.tape().delays.size(); ++lag) {
+    history_evaluator_->set_time(std::min(t - evaluator_.delay(lag), 0.0));
+    history_evaluator_->run_outputs();
+    history_evaluator_->append_switches(switches);
+  }
+}
+
+Vector Dynamics::sizes() const { return (coordinates_->units.array() == 0).select(magnitudes_.peaks(), 1); }
+
+void Dynamics::update_errors() {
+  for (Index i = 0; i < n_; ++i) {
+    const bool is_logarithm = coordinates_->is_logarithm(i);
+    // A logarithm of a great size has no more digits to give.
+    relative_errors_[i] = is_logarithm ? accuracy::rounding : settings.tolerance;
+    absolute_errors_[i] = settings.tolerance * (is_logarithm ? 1 : magnitudes_.floor(i)) + 100 * noise_[i];
+  }
+}
+
+void Dynamics::allow_for_rounding(double step) {
+  noise_ = (step * as_vector(evaluator_.rounding_errors())).cwiseMin(accuracy::rounding / 10 * sizes());
+  update_errors();
+}
+
+void Dynamics::set_perturbation_floors(const Vector& floors) {
+  absolute_errors_.tail(n_) = perturbation_slack * settings.tolerance * floors;
+}
+
+void Dynamics::rescale_perturbation(double factor) {
+  history_.rescale(n_, factor);
+  for (Vector* vector : {&start_, &present_, &absolute_errors_}) vector->tail(n_) *= factor;
+}
+
+void Dynamics::advance(Segment& segment) {
+  if (segment.coordinates != coordinates_) segment.coordinates = coordinates_;
+  magnitudes_.follow(present_, segment);
+  update_errors();
+  present_ = segment.coefficients.row(0);
+  time_ = segment.end;
+  history_.append(segment, segment.start - std::max(longest_delay_, settings.memory));
+  segment.coefficients.resize(Eigen::NoChange, present_.size());
+}
+
+void Dynamics::change_coordinates(const Vector& units) {
+  const SharedCoordinates next =
+      units.isZero(0) ? plain_ : std::make_shared<Coordinates>(problem.model, std::vector<int>{}, units);
+  for (Index i = 0; i < n_; ++i) {
+    if (settings.with_perturbation) present_[n_ + i] *= coordinates_->stretch(i, present_[i], *next);
+    present_[i] = coordinates_->convert(i, present_[i], *next);
+  }
+  coordinates_ = next;
+  evaluator_ = Evaluator(next->tape, parameters);
+  noise_.setZero();
+  list_slots();
+  update_errors();
+  if (settings.with_perturbation)
+    set_perturbation_floors(present_.tail(n_).cwiseQuotient(sizes()).cwiseAbs().maxCoeff() * sizes());
+}
+
+void Dynamics::start_afresh(Index state) {
+  magnitudes_.start_afresh(state);
+  update_errors();
+}
+
+double Dynamics::furthest_end(int detail) {
+  // A history that varies is sampled as finely as by this many steps of low order.
+  constexpr double history_samples = 250;
+  constexpr int most_detail = 30;
+  double longest = infinity;
+  if (history_tape_ && history_tape_->explicit_time && time_ < longest_delay_)
+    longest = longest_delay_ * detail / history_samples;
+  for (LaggedSlot& slot : lagged_) {
+    const double then = time_ - slot.delay;
+    longest = std::min(longest, history_.end_after(then, most_detail, slot.cursor) - then);
+  }
+  return time_ + longest;
+}
+
+}  // namespace hopfline::detail

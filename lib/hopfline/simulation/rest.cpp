@@ -1,0 +1,43 @@
+#include "hopfline/simulation/rest.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+
+bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
+  const ModelData& model = problem.model;
+  if (problem.tape.explicit_time || model.histories != model.starts) return false;
+  Evaluator evaluator(problem.tape, parameters);
+  evaluator.set_constant_history(start.data());
+  if (!evaluator.run_with_derivatives()) return false;
+  Vector terms = Vector::Zero(start.size());
+  for (std::size_t k = 0; k < problem.tape.entries.size(); ++k) {
+    terms[problem.tape.entries[k].row] +=
+        std::abs(evaluator.jacobian(k) * start[problem.tape.entries[k].column]);
+  }
+  for (Index row = 0; row < start.size(); ++row) {
+    if (std::abs(evaluator.output(row)) > accuracy::half_digits / 10 * terms[row]) return false;
+  }
+  return true;
+}
+
+std::optional<Complex> root_at_rest(const Integrator& integrator, bool only_unstable) {
+  const Dynamics& dynamics = integrator.dynamics();
+  Vector states = integrator.states();
+  // A population that has died out stays positive, since a ratio of two would be 0/0. Its square is a number.
+  constexpr double trace = 1e-100;
+  for (Index i = 0; i < states.size(); ++i) {
+    const double least = trace * dynamics.coordinates()->units[i];
+    if (std::abs(states[i]) < std::abs(least)) states[i] = least;
+  }
+  const auto plain =
+      std::make_shared<Coordinates>(dynamics.problem.model, std::vector<int>{}, Vector::Zero(states.size()));
+  Evaluator equations(plain->tape, dynamics.parameters);
+  equations.set_constant_history(states.data());
+  equations.set_time(integrator.time());
+  FrozenRoots roots(plain);
+  if (!equations.run_with_derivatives() || !roots.freeze(equations)) return std::nullopt;
+  return only_unstable ? roots.most_unstable() : roots.rightmost();
+}
+
+}  // namespace hopfline::detail
