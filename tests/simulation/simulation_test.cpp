@@ -52,7 +52,7 @@ TEST_CASE("A population stays accurate however low it falls") {
   const double logarithm = final_value("y'=4*(1-exp(y(t-1)))\ninit y=log(0.5)", 30);
   CHECK(final_value("init x=0.5\nx'=4*x*(1-x(t-1))", 30) == near(std::exp(logarithm), 1e-5));
   // Here a relative accuracy cannot be had, and must not be sought.
-  CHECK(complete(simulate(Model::parse("init x=1\nx'=1-exp(x)"), {.until = 1000, .interval = 1000})).steps <
+  CHECK(complete(simulate(Model::parse("init x=1\nx'=1-(1+x)^2"), {.until = 1000, .interval = 1000})).steps <
         5000);
 }
 
@@ -96,10 +96,9 @@ TEST_CASE("The Lorenz attractor has its known exponent") {
         near(0.906, 0.05));
 }
 
-TEST_CASE("A state may return from underflow only if it is fed") {
-  const Trajectory lost = simulate(Model::parse("init x=1, s=-40\nx'=s*x\ns'=1"), {.until = 80});
-  CHECK(!lost.complete);
-  CHECK_THAT(warnings_of(lost), says("x grows again"));
+TEST_CASE("A state returns from below the smallest double, by itself or when it is fed") {
+  // It falls to exp(−800).
+  CHECK(final_value("init x=1, s=-40\nx'=s*x\ns'=1", 80) == near(1, 1e-7));
   const Model fed = Model::parse("init x=1, y=1, s=-1\nx'=1000*(heav(s)-x)\ny'=1000*(x-y)\ns'=1");
   CHECK(complete(simulate(fed, {.until = 2})).final_state[1] == near(1, 1e-8));
 }

@@ -34,6 +34,7 @@ struct Image {
   NodeId value = Graph::zero;
   NodeId mantissa = value;
   Powers powers{};
+  bool is_whole = false;  ///< It is a difference whose terms would cancel if taken apart.
 };
 
 class Rewriter {
@@ -51,8 +52,9 @@ class Rewriter {
     const Powers own = {{graph_.state(state), 1}};
     const auto is_sum = [&](NodeId id) {
       const Operation operation = graph_[id].operation;
-      return operation == Operation::add || operation == Operation::subtract ||
-             operation == Operation::negate;
+      return (operation == Operation::add || operation == Operation::subtract ||
+              operation == Operation::negate) &&
+             !images_[id].is_whole;
     };
     std::map<NodeId, NodeId> sums;
     const auto share = [&](NodeId id) {
@@ -124,7 +126,7 @@ class Rewriter {
     const Image tangent = vanishing(Operation::tanh, graph_.constant(sign / 2), images_[node.operands[0]]);
     const NodeId factor = graph_.add(images_[minuend].value, Graph::one);
     return Image{graph_.multiply(tangent.value, factor), graph_.multiply(tangent.mantissa, factor),
-                 tangent.powers};
+                 tangent.powers, true};
   }
 
   /// ln(1 + a) = 2 atanh(a / (2 + a)), likewise.

@@ -6,8 +6,11 @@
 
 namespace hopfline::detail {
 
-Collocation::Collocation(const Problem& problem, Mesh mesh)
-    : mesh_(std::move(mesh)), scalar_(problem.tape, problem.parameters), batch_(problem.tape) {}
+Collocation::Collocation(const Problem& problem, SharedCoordinates coordinates, Mesh mesh)
+    : coordinates_(std::move(coordinates)),
+      mesh_(std::move(mesh)),
+      scalar_(coordinates_->tape, problem.parameters),
+      batch_(coordinates_->tape) {}
 
 double Collocation::shortest_delay(const Vector& u) {
   scalar_.set_varied(&u[u.size() - 1]);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hopfline/orbits/stencils.hpp"
+#include "hopfline/problem/coordinates.hpp"
 #include "hopfline/problem/problem.hpp"
 
 namespace hopfline::detail {
@@ -21,13 +22,14 @@ inline double least_resolved_multiplier(double period, double delay) {
 /// in u = (profile, T, p). After `evaluate` it holds their derivatives as well.
 class Collocation {
  public:
-  Collocation(const Problem& problem, Mesh mesh);
+  Collocation(const Problem& problem, SharedCoordinates coordinates, Mesh mesh);
 
   void set_mesh(Mesh mesh) {
     mesh_ = std::move(mesh);
     stencils_.forget();
     differentiated_.resize(0);
   }
+
   /// False if a value is not finite.
   bool evaluate(ConstVectorView u, bool with_derivatives);
   [[nodiscard]] double shortest_delay(const Vector& u);
@@ -39,6 +41,7 @@ class Collocation {
   }
   [[nodiscard]] bool has_delay() const { return scalar_.longest_delay() > 0; }
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const SharedCoordinates& coordinates() const { return coordinates_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const double* u) const {
     return {u, tape().states, mesh_.nodes()};
@@ -60,6 +63,7 @@ class Collocation {
   void store_derivatives(int node, int lane, double period);
   void explain_failure(int lane);
 
+  SharedCoordinates coordinates_;
   Mesh mesh_;
   Evaluator scalar_;
   BatchEvaluator batch_;

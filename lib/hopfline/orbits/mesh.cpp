@@ -140,8 +140,8 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
         jump += std::abs(highest[other] - highest[interval]) / (width(other) + width(interval));
       }
       const double local_size = std::abs(values[node(interval, 0)]) + std::abs(values[node(interval, m)]);
-      const double size =
-          keeps_sign ? std::clamp(local_size, accuracy::half_digits / 10 * swing, swing) : swing;
+      double size = keeps_sign ? std::clamp(local_size, accuracy::half_digits / 10 * swing, swing) : swing;
+      if (state_sizes[state] == 0) size = 1 + accuracy::resolution * local_size;
       errors[interval] = std::max(errors[interval], jump * powers[interval] * width(interval) / size);
     }
   }

@@ -42,7 +42,8 @@ class Mesh {
   /// Of the polynomials, not just of their nodes.
   void extrema(const Profile& profile, std::vector<double>& minima, std::vector<double>& maxima) const;
 
-  /// For each interval, the estimated interpolation error relative to the states' local sizes.
+  /// For each interval, the estimated interpolation error relative to the states' local sizes. A size
+  /// of zero marks a logarithm, whose error is relative already.
   [[nodiscard]] Vector errors(const Profile& profile, const Vector& state_sizes) const;
   /// Intervals that take equal shares of `demand`, which is given for each present one.
   [[nodiscard]] Mesh equidistributed(const Vector& demand, int count) const;

@@ -34,16 +34,4 @@ bool OrbitEnds::is_neutral_family() const {
          });
 }
 
-std::optional<std::string> OrbitEnds::lost_trough() const {
-  if (points_.empty()) return std::nullopt;
-  const std::optional<Orbit>& orbit = points_.back().orbit;
-  for (std::size_t i = 0; orbit && i < orbit->min.size(); ++i) {
-    if (!(std::abs(orbit->min[i]) < accuracy::rounding * orbit->max[i])) continue;
-    return fmt::format(
-        "{0} falls below 1e-13 of its peak on these orbits; to go further, write the model in ln({0})",
-        problem_.model.states[i]);
-  }
-  return std::nullopt;
-}
-
 }  // namespace hopfline::detail

@@ -18,8 +18,6 @@ class OrbitEnds {
   [[nodiscard]] bool period_diverges(bool is_at_limit) const;
   /// The birth is degenerate, and the parameter has not moved since.
   [[nodiscard]] bool is_neutral_family() const;
-  /// Where a population's trough is lost in the rounding of its peak, so is the time of its return.
-  [[nodiscard]] std::optional<std::string> lost_trough() const;
 
  private:
   const Problem& problem_;

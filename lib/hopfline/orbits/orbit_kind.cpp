@@ -10,6 +10,7 @@
 #include "hopfline/orbits/orbit_ends.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/shrinkage.hpp"
+#include "hopfline/orbits/troughs.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -44,7 +45,7 @@ class OrbitKind : public CurveKind {
         settings_(settings),
         births_(births),
         birth_(births[index]),
-        system_(problem, birth_.mesh, birth_.state_sizes),
+        system_(problem, birth_.coordinates, birth_.mesh, birth_.state_sizes),
         corrector_(system_) {}
 
   std::optional<std::size_t> absorbed;  ///< The birth into which the branch shrinks, if it ends there.
@@ -110,7 +111,6 @@ class OrbitKind : public CurveKind {
     if (!explained && ends.period_diverges(true)) return Reading::stop(End::period_diverges);
     if (!explained && !are_lost && may_retry) return Reading::shorter();
     const bool is_uncertain = !explained || (!found.empty() && std::min(here_.error, next_.error) > 0.1);
-    if (is_uncertain && ends.lost_trough()) return Reading::stop(End::failed);
 
     Reading reading{.is_certain = !is_uncertain && !system_.misses_perturbations(!found.empty()),
                     .may_retry = may_retry,
@@ -137,8 +137,8 @@ class OrbitKind : public CurveKind {
     Node node{Vector(2 * unknowns + 2), Vector(2 * unknowns + 2)};
     node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
     node.tangent << mode, -mode, 0, 0;
-    doublings.push_back(
-        {End::period_doubling, system_.mesh().doubled(), node, birth_.state_sizes, birth_.largest_sizes});
+    doublings.push_back({End::period_doubling, system_.coordinates(), system_.mesh().doubled(), node,
+                         birth_.state_sizes, birth_.largest_sizes});
   }
 
   Point end_point(const Step& /*step*/) override { return next_point_; }
@@ -186,22 +186,22 @@ class OrbitKind : public CurveKind {
     return Closure{shrinkage.kind(), end, point};
   }
 
-  std::string cause_of_failure(const Curve& curve) override {
-    return OrbitEnds(problem, birth_, curve).lost_trough().value_or(system_.last_failure());
-  }
-
   Extent extent(const Vector& u) override {
     std::vector<double> low;
     std::vector<double> high;
-    system_.mesh().extrema(system_.profile(u), low, high);
+    system_.extrema(u, low, high);
     return {as_vector(low), as_vector(high)};
   }
 
   /// The amplitudes of the states that the box leaves free to grow.
   Vector magnitudes(const Vector& u) override {
     const auto is_free = problem.box_high.array() - problem.box_low.array() == infinity;
-    return is_free.select(
-        system_.profile(u).cwiseAbs().rowwise().maxCoeff().cwiseQuotient(birth_.largest_sizes), 0);
+    return is_free.select(in_states(*system_.coordinates(), system_.profile(u))
+                              .cwiseAbs()
+                              .rowwise()
+                              .maxCoeff()
+                              .cwiseQuotient(birth_.largest_sizes),
+                          0);
   }
 
   void note_escape(const Vector& last, const Escape& /*escape*/, Curve& curve) override {

@@ -5,6 +5,7 @@
 
 #include "hopfline/continuation/curve.hpp"
 #include "hopfline/orbits/mesh.hpp"
+#include "hopfline/problem/coordinates.hpp"
 #include "hopfline/problem/problem.hpp"
 
 namespace hopfline::detail {
@@ -12,6 +13,7 @@ namespace hopfline::detail {
 /// Where a branch of orbits has zero amplitude: a Hopf point, or a period doubling traversed twice.
 struct Birth {
   End kind = End::hopf;
+  SharedCoordinates coordinates;
   Mesh mesh;
   Node node;
   Vector state_sizes;

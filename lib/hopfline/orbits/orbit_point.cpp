@@ -2,14 +2,16 @@
 
 #include <algorithm>
 
+#include "hopfline/orbits/troughs.hpp"
+
 namespace hopfline::detail {
 
 Point orbit_point(const OrbitSystem& system, const Vector& u, const Floquet& multipliers) {
   const Mesh& mesh = system.mesh();
-  const Eigen::Map<const Matrix> profile = system.profile(u);
+  const Matrix profile = in_states(*system.coordinates(), system.profile(u));
   Orbit orbit;
   orbit.period = period_of(u);
-  mesh.extrema(profile, orbit.min, orbit.max);
+  system.extrema(u, orbit.min, orbit.max);
   orbit.multipliers = multipliers.all;
   orbit.leading_multiplier = modulus(multipliers[0]);
   orbit.error = std::max(multipliers.error / std::max(1.0, orbit.leading_multiplier), system.mesh_error(u));

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "hopfline/orbits/troughs.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -14,23 +16,38 @@ constexpr int most_adapted_intervals = 600;
 
 }  // namespace
 
-OrbitSystem::OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes)
-    : problem_(problem),
-      collocation_(problem, std::move(mesh)),
-      solver_(collocation_),
-      state_sizes_(std::move(state_sizes)),
-      tolerance_(usual_tolerance) {}
+OrbitSystem::OrbitSystem(const Problem& problem, SharedCoordinates coordinates, Mesh mesh, Vector state_sizes)
+    : problem_(problem), state_sizes_(std::move(state_sizes)), tolerance_(usual_tolerance) {
+  discretise(std::move(coordinates), std::move(mesh));
+}
+
+void OrbitSystem::discretise(SharedCoordinates coordinates, Mesh mesh) {
+  collocation_ = std::make_unique<Collocation>(problem_, std::move(coordinates), std::move(mesh));
+  solver_ = std::make_unique<PeriodicSolver>(*collocation_);
+  factored_at_.resize(0);
+}
+
+void OrbitSystem::extrema(const Vector& u, std::vector<double>& low, std::vector<double>& high) const {
+  mesh().extrema(profile(u), low, high);
+  for (int i = 0; i < problem_.states(); ++i)
+    std::tie(low[i], high[i]) =
+        std::minmax({coordinates()->to_state(i, low[i]), coordinates()->to_state(i, high[i])});
+}
+
+Vector OrbitSystem::error_sizes() const {
+  return (coordinates()->units.array() == 0).select(state_sizes_, 0);
+}
 
 bool OrbitSystem::residual(ConstVectorView u, VectorView residual) {
-  if (!collocation_.evaluate(u, false)) return false;
-  residual << collocation_.residual.reshaped(), phase_row_.dot(u) - phase_;
+  if (!collocation_->evaluate(u, false)) return false;
+  residual << collocation_->residual.reshaped(), phase_row_.dot(u) - phase_;
   return true;
 }
 
 bool OrbitSystem::factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) {
   factored_at_.resize(0);
-  if (!collocation_.evaluate(u, true)) return false;
-  solver_.factor(scaling.sizes, phase_row_, last_row);
+  if (!collocation_->evaluate(u, true)) return false;
+  solver_->factor(scaling.sizes, phase_row_, last_row);
   factored_at_ = u;
   return true;
 }
@@ -39,15 +56,16 @@ const Propagator& OrbitSystem::propagator_at(const Vector& u) {
   const Vector sizes = sizes_at(u);
   if (factored_at_.size() != u.size() ||
       (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > promised_orbit_error / 100) {
-    if (!collocation_.evaluate(u, true)) throw NumericalFailure("a derivative is not finite on an orbit");
-    solver_.refactor(sizes);
+    if (!collocation_->evaluate(u, true)) throw NumericalFailure("a derivative is not finite on an orbit");
+    solver_->refactor(sizes);
     factored_at_ = u;
   }
-  return solver_.propagator();
+  return solver_->propagator();
 }
 
 Vector OrbitSystem::sizes_at(const Vector& u) const {
-  const Vector states = profile(u).cwiseAbs().rowwise().maxCoeff().cwiseMax(state_sizes_);
+  const Vector least = (coordinates()->units.array() == 0).select(state_sizes_, 1);
+  const Vector states = profile(u).cwiseAbs().rowwise().maxCoeff().cwiseMax(least);
   return (Vector(u.size()) << states.replicate(mesh().nodes(), 1), u[u.size() - 2], problem_.width(0))
       .finished();
 }
@@ -70,7 +88,7 @@ Vector OrbitSystem::phase_direction(const Vector& u, const Vector& sizes) const 
   Matrix local = Matrix::Ones(problem_.states(), mesh().nodes());
   for (Index i = 0; i < local.rows(); ++i) {
     const auto values = profile(u).row(i);
-    if (values.minCoeff() * values.maxCoeff() > 0)
+    if (!coordinates()->is_logarithm(i) && values.minCoeff() * values.maxCoeff() > 0)
       local.row(i) = (values.cwiseAbs() / values.cwiseAbs().maxCoeff()).cwiseMax(accuracy::resolution);
   }
   Vector direction = Vector::Zero(u.size());
@@ -89,7 +107,7 @@ void OrbitSystem::fix_phase(const Vector& u, const Vector& reference) {
 }
 
 double OrbitSystem::mesh_error(const Vector& u) const {
-  return mesh().errors(profile(u), state_sizes_).maxCoeff();
+  return mesh().errors(profile(u), error_sizes()).maxCoeff();
 }
 
 void OrbitSystem::report_multiplier_error(double error) {
@@ -102,7 +120,7 @@ double OrbitSystem::unit_frequency() const {
   double widest = 0;
   for (int interval = 0; interval < mesh().intervals(); ++interval)
     widest = std::max(widest, mesh().width(interval));
-  return 1 / (widest * collocation_.period());
+  return 1 / (widest * collocation_->period());
 }
 
 bool OrbitSystem::misses_perturbations(bool at_bifurcation) const {
@@ -114,7 +132,7 @@ std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
   const Mesh& present = mesh();
   // How many intervals each present one should become.
   Vector demand =
-      (present.errors(profile(u), state_sizes_) / tolerance_).array().pow(1.0 / (present.degree() + 1));
+      (present.errors(profile(u), error_sizes()) / tolerance_).array().pow(1.0 / (present.degree() + 1));
   const bool is_fixed = problem_.options.mesh.has_value();
   const double resolution =
       std::min(frequencies_.listed * period_of(u) / resolved_angle, 0.9 * most_adapted_intervals);
@@ -123,11 +141,11 @@ std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
     demand[interval] = std::max(demand[interval], least_density * present.width(interval));
   }
   // The scheme damps all that it does not resolve, so fast growth must be resolved.
-  for (std::size_t k = 0; k < problem_.tape.entries.size() && !is_fixed; ++k) {
-    const JacobianEntry& entry = problem_.tape.entries[k];
+  for (std::size_t k = 0; k < collocation_->tape().entries.size() && !is_fixed; ++k) {
+    const JacobianEntry& entry = collocation_->tape().entries[k];
     for (int node = 0; node < present.nodes() && entry.lag == 0 && entry.row == entry.column; ++node) {
       double& share = demand[node / present.degree()];
-      share = std::max(share, collocation_.coefficients(static_cast<Index>(k), node) / 2);
+      share = std::max(share, collocation_->coefficients(static_cast<Index>(k), node) / 2);
     }
   }
   if (is_fixed)
@@ -142,8 +160,16 @@ std::optional<Mesh> OrbitSystem::better_mesh(const Vector& u) const {
 
 bool OrbitSystem::adapt(Node& node) {
   if (!may_adapt_) return false;
+  if (SharedCoordinates next = suitable_coordinates(problem_, coordinates(), mesh(), node.u);
+      next != coordinates()) {
+    convert(*coordinates(), *next, node.u, node.tangent);
+    discretise(std::move(next), mesh());
+    fix_phase(node.u, node.u);
+    return true;
+  }
   if (!problem_.options.mesh)
-    frequencies_ = perturbation_frequencies(collocation_, problem_.layout, resolved_angle * unit_frequency());
+    frequencies_ =
+        perturbation_frequencies(*collocation_, coordinates()->layout, resolved_angle * unit_frequency());
   std::optional<Mesh> better = better_mesh(node.u);
   const Vector sizes = sizes_at(node.u);
   // The phase condition is renewed rarely, since each renewal breaks the smoothness that the predictor relies
@@ -155,7 +181,7 @@ bool OrbitSystem::adapt(Node& node) {
       const Matrix moved = mesh().resample(profile(*vector), *better);
       *vector = (Vector(moved.size() + 2) << moved.reshaped(), vector->tail<2>()).finished();
     }
-    collocation_.set_mesh(std::move(*better));
+    collocation_->set_mesh(std::move(*better));
     factored_at_.resize(0);
   }
   fix_phase(node.u, node.u);

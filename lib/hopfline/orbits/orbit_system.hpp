@@ -10,20 +10,20 @@ namespace hopfline::detail {
 inline double period_of(const Vector& u) { return u[u.size() - 2]; }
 inline double parameter_of(const Vector& u) { return u[u.size() - 1]; }
 
-/// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh that
-/// adapts.
+/// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh and in
+/// coordinates that adapt.
 class OrbitSystem : public DefiningSystem {
  public:
-  OrbitSystem(const Problem& problem, Mesh mesh, Vector state_sizes);
+  OrbitSystem(const Problem& problem, SharedCoordinates coordinates, Mesh mesh, Vector state_sizes);
 
   bool residual(ConstVectorView u, VectorView residual) override;
   bool factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) override;
-  void solve(VectorView vector) override { solver_.solve(vector); }
+  void solve(VectorView vector) override { solver_->solve(vector); }
   void measure(const Vector& u, Scaling& scaling) override;
   bool adapt(Node& node) override;
-  double margin(const Vector& u) override { return collocation_.shortest_delay(u); }
+  double margin(const Vector& u) override { return collocation_->shortest_delay(u); }
   [[nodiscard]] int factor_reuse() const override { return 5; }
-  [[nodiscard]] std::string last_failure() const override { return collocation_.last_failure(); }
+  [[nodiscard]] std::string last_failure() const override { return collocation_->last_failure(); }
 
   /// From now on, orbits keep the phase that u has relative to the shape of `reference`.
   void fix_phase(const Vector& u, const Vector& reference);
@@ -38,21 +38,28 @@ class OrbitSystem : public DefiningSystem {
   /// cause of a bifurcation.
   [[nodiscard]] bool misses_perturbations(bool at_bifurcation) const;
 
-  [[nodiscard]] const Mesh& mesh() const { return collocation_.mesh(); }
+  [[nodiscard]] const Mesh& mesh() const { return collocation_->mesh(); }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const {
-    return collocation_.profile(u.data());
+    return collocation_->profile(u.data());
   }
+  [[nodiscard]] const SharedCoordinates& coordinates() const { return collocation_->coordinates(); }
+  /// The least and the greatest value of each state, in the user's variables.
+  void extrema(const Vector& u, std::vector<double>& low, std::vector<double>& high) const;
   [[nodiscard]] Vector sizes_at(const Vector& u) const;
 
  private:
   [[nodiscard]] Vector phase_direction(const Vector& u, const Vector& sizes) const;
+  /// For `Mesh::errors`.
+  [[nodiscard]] Vector error_sizes() const;
+  void discretise(SharedCoordinates coordinates, Mesh mesh);
   /// The frequency that turns by one radian in the widest interval.
   [[nodiscard]] double unit_frequency() const;
   [[nodiscard]] std::optional<Mesh> better_mesh(const Vector& u) const;
 
   const Problem& problem_;
-  Collocation collocation_;
-  PeriodicSolver solver_;
+  // The solver refers to the equations, and both are made anew for other coordinates.
+  std::unique_ptr<Collocation> collocation_;
+  std::unique_ptr<PeriodicSolver> solver_;
   Vector state_sizes_;
   PerturbationFrequencies frequencies_;
   double tolerance_;

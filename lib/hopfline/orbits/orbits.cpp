@@ -56,7 +56,12 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
   node.u << u.head(n).replicate(mesh.nodes(), 1), full_turn / omega, parameters_of(problem.tape, u);
   for (int k = 0; k < mesh.nodes(); ++k)
     node.tangent.segment(k * n, n) = (q * std::polar(1.0, full_turn * mesh.time(k))).real();
-  Birth birth{End::hopf, mesh, node, scale.state_sizes(u), scale.largest};
+  Birth birth{End::hopf,
+              std::make_shared<Coordinates>(problem.model, problem.tape.varied, Vector::Zero(n)),
+              mesh,
+              node,
+              scale.state_sizes(u),
+              scale.largest};
   if (hopf.special.criticality != Criticality::degenerate)
     birth.is_subcritical = hopf.special.criticality == Criticality::subcritical;
   return birth;

@@ -75,14 +75,19 @@ double Bdf::resolved_angle(double share) const {
   return std::max(0.5 * std::pow(share, 1.0 / order_), accuracy::visible);
 }
 
-bool Bdf::step(double stop, Segment& segment) {
+bool Bdf::step(double stop, double longest, Segment& segment) {
   const double start = dynamics_.time();
   if (std::exchange(must_restart_, false)) {
     view(state_) = dynamics_.present();
     CVodeReInit(cvode_, start, state_);
   }
   double end = start;
+  // CVODE heeds a longest step only from the one after the next.
+  double planned = 0;
+  CVodeGetCurrentStep(cvode_, &planned);
+  if (planned > longest * (1 + accuracy::same_point)) stop = std::min(stop, start + longest);
   CVodeSetStopTime(cvode_, stop);
+  CVodeSetMaxStep(cvode_, longest);
   const int outcome = CVode(cvode_, stop, state_, &end, CV_ONE_STEP);
   bridge_.rethrow();
   if (outcome < 0 || !(end > start)) return false;

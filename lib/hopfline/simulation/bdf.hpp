@@ -19,7 +19,7 @@ class Bdf : public Method {
   Bdf& operator=(const Bdf&) = delete;
   ~Bdf() override;
 
-  bool step(double stop, Segment& segment) override;
+  bool step(double stop, double longest, Segment& segment) override;
   void restart() override { must_restart_ = true; }
   [[nodiscard]] double resolved_angle(double share) const override;
 

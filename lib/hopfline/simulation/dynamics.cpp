@@ -30,12 +30,14 @@ Dynamics::Dynamics(const Problem& problem, std::vector<double> parameters, const
       evaluator_(plain_->tape, this->parameters),
       has_own_history_(n_),
       longest_delay_(evaluator_.longest_delay()),
-      start_(settings.with_perturbation ? 2 * n_ : n_),
+      tolerance_(settings.tolerance),
+      start_(start),
+      present_(start),
       history_(settings.fewest_stored),
       magnitudes_(start, first_sizes),
       noise_(Vector::Zero(n_)),
-      relative_errors_(Vector::Constant(start_.size(), perturbation_slack * settings.tolerance)),
-      absolute_errors_(start_.size()) {
+      relative_errors_(n_),
+      absolute_errors_(n_) {
   const ModelData& model = problem.model;
   for (Index i = 0; i < n_; ++i)
     has_own_history_[i] = !settings.has_constant_history && model.has_own_history(i);
@@ -43,12 +45,8 @@ Dynamics::Dynamics(const Problem& problem, std::vector<double> parameters, const
     history_tape_ = std::make_unique<Tape>(model, model.histories, std::vector<int>{});
     history_evaluator_.emplace(*history_tape_, this->parameters);
   }
-  start_.head(n_) = start;
-  for (Index i = n_; i < start_.size(); ++i) start_[i] = (0.5 + scattered(i)) * magnitudes_.peaks()[i - n_];
-  present_ = start_;
   list_slots();
   update_errors();
-  if (settings.with_perturbation) set_perturbation_floors(magnitudes_.peaks());
 }
 
 void Dynamics::list_slots() {
@@ -82,22 +80,19 @@ double Dynamics::past(Index state, double t) const {
 
 std::array<double, 2> Dynamics::recall(LaggedSlot& slot, double t) {
   const Index state = slot.state;
-  const Index perturbation = present_.size() - n_ + state;
+  const double first_perturbation = is_perturbed() ? first_perturbation_[state] : 0;
   // The history may jump at 0, and a step that ends on the jump must see its left side.
-  const bool is_before_start =
-      time_ < slot.delay * (1 - accuracy::rounding) && t <= accuracy::rounding * slot.delay;
-  std::array<double, 2> values{start_[state], start_[perturbation]};
-  const Coordinates* source = plain_.get();
-  if (is_before_start) {
-    values[0] = initial(state, std::min(t, 0.0));
-  } else if (history_.size() > 0) {
-    const Segment& segment = history_.at(t, slot.cursor);
-    values = {segment.value(state, t), settings.with_perturbation ? segment.value(perturbation, t) : 0};
-    source = segment.coordinates.get();
-  }
-  if (source == coordinates_.get()) return values;
-  return {source->convert(state, values[0], *coordinates_),
-          source->stretch(state, values[0], *coordinates_) * values[1]};
+  if (time_ < slot.delay * (1 - accuracy::rounding) && t <= accuracy::rounding * slot.delay)
+    return {coordinates_->from_state(state, initial(state, std::min(t, 0.0))), first_perturbation};
+  if (history_.size() == 0) return {present_[state], first_perturbation};
+  const Segment& segment = history_.at(t, slot.cursor);
+  const double value = segment.value(state, t);
+  const bool has_perturbation = segment.coefficients.cols() > n_;
+  const double perturbation = has_perturbation ? segment.value(n_ + state, t) : first_perturbation;
+  if (segment.coordinates == coordinates_) return {value, perturbation};
+  return {segment.coordinates->convert(state, value, *coordinates_),
+          has_perturbation ? segment.coordinates->stretch(state, value, *coordinates_) * perturbation
+                           : perturbation};
 }
 
 void Dynamics::look_back(std::span<const double> times, double* lagged) {
@@ -128,8 +123,7 @@ void Dynamics::gather(double t, const double* y) {
     const double share = 1 - slot.delay / (t - time_);
     const auto [state, perturbation] = recall(slot, t);
     gathered_[k] += share * (y[slot.state] - state);
-    if (settings.with_perturbation)
-      gathered_[std::ssize(lagged_) + k] += share * (y[n_ + slot.state] - perturbation);
+    if (is_perturbed()) gathered_[std::ssize(lagged_) + k] += share * (y[n_ + slot.state] - perturbation);
   }
 }
 
@@ -147,7 +141,7 @@ bool Dynamics::rates(double t, const double* y, const double* lagged, double* re
     return false;
   }
   for (Index row = 0; row < n_; ++row) result[row] = evaluator_.output(row);
-  if (!settings.with_perturbation) return true;
+  if (!is_perturbed()) return true;
 
   evaluator_.add_derivatives();
   const Tape& tape = evaluator_.tape();
@@ -196,14 +190,40 @@ void Dynamics::update_errors() {
   for (Index i = 0; i < n_; ++i) {
     const bool is_logarithm = coordinates_->is_logarithm(i);
     // A logarithm of a great size has no more digits to give.
-    relative_errors_[i] = is_logarithm ? accuracy::rounding : settings.tolerance;
-    absolute_errors_[i] = settings.tolerance * (is_logarithm ? 1 : magnitudes_.floor(i)) + 100 * noise_[i];
+    relative_errors_[i] = is_logarithm ? accuracy::rounding : tolerance_;
+    absolute_errors_[i] = tolerance_ * (is_logarithm ? 1 : magnitudes_.floor(i)) + 100 * noise_[i];
   }
 }
 
 void Dynamics::allow_for_rounding(double step) {
-  noise_ = (step * as_vector(evaluator_.rounding_errors())).cwiseMin(accuracy::rounding / 10 * sizes());
+  noise_ = step * as_vector(evaluator_.rounding_errors());
+  // Beside a pole the estimate would excuse any error.
+  noise_ = noise_.cwiseMin((coordinates_->units.array() == 0)
+                               .select(accuracy::rounding / 10 * sizes(), accuracy::same_point)
+                               .matrix());
   update_errors();
+}
+
+bool Dynamics::is_lost_in_rounding(Index state) const {
+  // Further down, the noise is only that of a large logarithm itself.
+  return coordinates_->is_logarithm(state) && present_[state] > std::log(epsilon) &&
+         noise_[state] > accuracy::half_digits;
+}
+
+void Dynamics::set_tolerance(double tolerance) {
+  tolerance_ = tolerance;
+  update_errors();
+}
+
+void Dynamics::set_perturbed(bool is_perturbed) {
+  const Index size = is_perturbed ? 2 * n_ : n_;
+  for (Vector* vector : {&present_, &relative_errors_, &absolute_errors_}) vector->conservativeResize(size);
+  history_.keep_components(n_);
+  list_slots();
+  if (!is_perturbed) return;
+  present_.tail(n_) = first_perturbation_ = nudged(Vector::Zero(n_), sizes());
+  relative_errors_.tail(n_).setConstant(perturbation_slack * settings.tolerance);
+  set_perturbation_floors(sizes());
 }
 
 void Dynamics::set_perturbation_floors(const Vector& floors) {
@@ -212,7 +232,7 @@ void Dynamics::set_perturbation_floors(const Vector& floors) {
 
 void Dynamics::rescale_perturbation(double factor) {
   history_.rescale(n_, factor);
-  for (Vector* vector : {&start_, &present_, &absolute_errors_}) vector->tail(n_) *= factor;
+  for (Vector* vector : {&first_perturbation_, &present_, &absolute_errors_}) vector->tail(n_) *= factor;
 }
 
 void Dynamics::advance(Segment& segment) {
@@ -222,14 +242,13 @@ void Dynamics::advance(Segment& segment) {
   present_ = segment.coefficients.row(0);
   time_ = segment.end;
   history_.append(segment, segment.start - std::max(longest_delay_, settings.memory));
-  segment.coefficients.resize(Eigen::NoChange, present_.size());
 }
 
 void Dynamics::change_coordinates(const Vector& units) {
   const SharedCoordinates next =
       units.isZero(0) ? plain_ : std::make_shared<Coordinates>(problem.model, std::vector<int>{}, units);
   for (Index i = 0; i < n_; ++i) {
-    if (settings.with_perturbation) present_[n_ + i] *= coordinates_->stretch(i, present_[i], *next);
+    if (is_perturbed()) present_[n_ + i] *= coordinates_->stretch(i, present_[i], *next);
     present_[i] = coordinates_->convert(i, present_[i], *next);
   }
   coordinates_ = next;
@@ -237,16 +256,11 @@ void Dynamics::change_coordinates(const Vector& units) {
   noise_.setZero();
   list_slots();
   update_errors();
-  if (settings.with_perturbation)
+  if (is_perturbed())
     set_perturbation_floors(present_.tail(n_).cwiseQuotient(sizes()).cwiseAbs().maxCoeff() * sizes());
 }
 
-void Dynamics::start_afresh(Index state) {
-  magnitudes_.start_afresh(state);
-  update_errors();
-}
-
-double Dynamics::furthest_end(int detail) {
+double Dynamics::longest_step(int detail) {
   // A history that varies is sampled as finely as by this many steps of low order.
   constexpr double history_samples = 250;
   constexpr int most_detail = 30;
@@ -257,7 +271,7 @@ double Dynamics::furthest_end(int detail) {
     const double then = time_ - slot.delay;
     longest = std::min(longest, history_.end_after(then, most_detail, slot.cursor) - then);
   }
-  return time_ + longest;
+  return longest;
 }
 
 }  // namespace hopfline::detail

@@ -16,8 +16,7 @@ struct RunSettings {
   double longest_step = infinity;
   double memory = 0;              ///< How far back the caller reads, if further than the equations do.
   std::size_t fewest_stored = 1;  ///< The same in steps.
-  /// Appends a solution of the variational equation to the states.
-  bool with_perturbation = false;
+
   /// Holds the history at the start values, even if the model gives one.
   bool has_constant_history = false;
 };
@@ -31,9 +30,7 @@ class Dynamics {
            const RunSettings& settings);
 
   /// How many values the equations take from the past.
-  [[nodiscard]] Index lagged_count() const {
-    return std::ssize(lagged_) * (settings.with_perturbation ? 2 : 1);
-  }
+  [[nodiscard]] Index lagged_count() const { return std::ssize(lagged_) * (is_perturbed() ? 2 : 1); }
   /// Writes those values for each of some times in turn. No delay but zero may reach into the present step.
   void look_back(std::span<const double> times, double* lagged);
   /// False if a rate is not finite.
@@ -54,6 +51,14 @@ class Dynamics {
   }
   /// Allows for the rounding errors of the equations, as last evaluated, in steps of this length.
   void allow_for_rounding(double step);
+  /// Whether the terms of a state's equation cancel, so that its logarithm is noise.
+  [[nodiscard]] bool is_lost_in_rounding(Index state) const;
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+  void set_tolerance(double tolerance);
+
+  /// Appends a solution of the variational equation to the states, from a constant history, or removes it.
+  void set_perturbed(bool is_perturbed);
+  [[nodiscard]] bool is_perturbed() const { return present_.size() > n_; }
   /// The perturbation's error is absolute below these sizes.
   void set_perturbation_floors(const Vector& floors);
   void rescale_perturbation(double factor);
@@ -62,12 +67,13 @@ class Dynamics {
   void advance(Segment& segment);
   /// Takes logarithms in these units from now on, as in `Coordinates`.
   void change_coordinates(const Vector& units);
-  void start_afresh(Index state);
+  void start_afresh(Index state) { magnitudes_.start_afresh(state); }
+  void forget_sign(Index state) { magnitudes_.forget_sign(state); }
 
   /// A state in the user's variable, at any time within memory or before the start.
   [[nodiscard]] double past(Index state, double t) const;
-  /// How far a step may go without passing over a spike that a delay brings back.
-  [[nodiscard]] double furthest_end(int detail);
+  /// The longest step, of this `Segment::detail`, that cannot pass over a spike that a delay brings back.
+  [[nodiscard]] double longest_step(int detail);
 
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] const Vector& present() const { return present_; }
@@ -116,7 +122,9 @@ class Dynamics {
   std::vector<int> instant_slots_;  // The present states, and those with a delay of zero.
   double longest_delay_;
   double shortest_delay_ = infinity;
+  double tolerance_;
   Vector start_;
+  Vector first_perturbation_;
   Vector present_;
   double time_ = 0;
   History history_;

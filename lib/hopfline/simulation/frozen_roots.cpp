@@ -54,9 +54,11 @@ double FrozenRoots::longest_step(const Method& method, double length, std::size_
   }
   const bool may_miss =
       std::hypot(bounds.right, bounds.height) * length > method.resolved_angle(accuracy::visible);
-  if ((may_miss || !unstable_.empty()) && has_changed() && spent_ < allowance + static_cast<double>(steps)) {
-    const double cost = matrix_.size() > SpectrumSolver::small_model ? large_search : small_search;
-    spent_ += cost * (1 + bounds.height * matrix_.longest_delay() / 20);
+  const double cost = (matrix_.size() > SpectrumSolver::small_model ? large_search : small_search) *
+                      (1 + bounds.height * matrix_.longest_delay() / 10);
+  if ((may_miss || !unstable_.empty()) && has_changed() &&
+      spent_ + cost <= allowance + static_cast<double>(steps)) {
+    spent_ += cost;
     find_unstable();
   }
   double longest = infinity;

@@ -73,6 +73,11 @@ double History::end_after(double t, int detail, std::size_t& cursor) const {
   return infinity;
 }
 
+void History::keep_components(Index count) {
+  for (std::size_t number = first_; number < next_; ++number)
+    ring_[number & mask_].coefficients.conservativeResize(Eigen::NoChange, count);
+}
+
 void History::rescale(Index first, double factor) {
   for (std::size_t number = first_; number < next_; ++number) {
     auto& coefficients = ring_[number & mask_].coefficients;

@@ -60,6 +60,7 @@ class History {
   [[nodiscard]] const Segment& at(double t) const;
   /// The end of the segments after t that together hold this much detail, or infinity if they hold less.
   [[nodiscard]] double end_after(double t, int detail, std::size_t& cursor) const;
+  void keep_components(Index count);
   /// Multiplies the components from `first` on.
   void rescale(Index first, double factor);
 

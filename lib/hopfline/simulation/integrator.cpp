@@ -55,16 +55,21 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
       explicit_(dynamics_),
       roots_(std::make_unique<FrozenRoots>(dynamics_.coordinates())),
       discontinuities_(carried_discontinuities(dynamics_.evaluator())),
-      probed_(dynamics_.present().size(), 2),
-      patience_(first_patience) {
-  pending_.coefficients.resize(Eigen::NoChange, probed_.rows());
-}
+
+      patience_(first_patience) {}
 
 Vector Integrator::states() const {
   Vector states(dynamics_.states());
   for (Index i = 0; i < states.size(); ++i)
     states[i] = dynamics_.coordinates()->to_state(i, dynamics_.present()[i]);
   return states;
+}
+
+void Integrator::set_perturbed(bool is_perturbed) {
+  if (is_perturbed == dynamics_.is_perturbed()) return;
+  dynamics_.set_perturbed(is_perturbed);
+  implicit_.reset();
+  use_implicit(is_implicit_);
 }
 
 void Integrator::rescale_perturbation(double factor) {
@@ -89,11 +94,9 @@ void Integrator::choose_method() {
   if (++implicit_steps_ % lap != 0) return;
   const double pace = (time() - std::exchange(lap_start_, time())) / lap;
   if (implicit_steps_ == lap) return;
-  // An explicit step costs about two implicit ones, and is stable up to this many times 1 / rate.
+  // An explicit step costs about as much, and is stable up to this many times 1 / rate.
   constexpr double stable_angle = 3;
-  if (2 * pace >
-      std::min({dynamics_.shortest_delay(), stable_angle / roots_->rate(), dynamics_.settings.longest_step}))
-    return;
+  if (pace > std::min(dynamics_.shortest_delay(), stable_angle / roots_->rate())) return;
   // Each trial that fails at once makes the next wait longer.
   patience_ = implicit_steps_ <= 2 * lap ? 4 * patience_ : first_patience;
   use_implicit(false);
@@ -106,6 +109,17 @@ void Integrator::change_coordinates(const Vector& units) {
   use_implicit(is_implicit_);
   // The equations are compiled anew, which must not cost more than the steps between.
   next_logarithms_ = steps_ + review_interval;
+}
+
+void Integrator::drop_noisy_logarithms() {
+  Vector units = dynamics_.coordinates()->units;
+  for (Index i = 0; i < units.size(); ++i) {
+    if (dynamics_.is_lost_in_rounding(i)) {
+      units[i] = 0;
+      dynamics_.forget_sign(i);
+    }
+  }
+  if (units != dynamics_.coordinates()->units) change_coordinates(units);
 }
 
 void Integrator::take_logarithms() {
@@ -146,7 +160,7 @@ void Integrator::review() {
   dynamics_.allow_for_rounding(length);
   if (roots_->freeze(equations)) {
     // A start beside an equilibrium has small rates, which say nothing of the step that it needs.
-    resolving_length_ = steps_ == 0 ? 1 / roots_->rate() : roots_->longest_step(method(), 2 * length, steps_);
+    resolving_length_ = steps_ == 0 ? 1 / roots_->rate() : roots_->longest_step(method(), length, steps_);
   }
   may_have_damped_ = may_have_damped_ || roots_->has_failed();
   reviewed_length_ = length;
@@ -156,6 +170,7 @@ void Integrator::review() {
 /// Within the step that is pending.
 Probe Integrator::probe(double t) {
   Probe result;
+  probed_.resize(dynamics_.present().size(), 2);
   for (Index i = 0; i < probed_.rows(); ++i) probed_(i, 0) = pending_.value(i, t);
   const bool is_finite = dynamics_.rates(t, &probed_(0, 0), &probed_(0, 1));
   dynamics_.append_switches(t, result.switches);
@@ -213,16 +228,9 @@ double Integrator::next_stop(double until) {
     discontinuities_.erase(discontinuities_.begin());
   }
   double stop = until;
-  // A limit that falls just short of a stop would leave a sliver.
-  const auto limit = [&](double end) {
-    if (end < stop * (1 - tiny_step / 10)) stop = end;
-  };
   if (!discontinuities_.empty() && discontinuities_.begin()->first < until * (1 - rounding))
     stop = discontinuities_.begin()->first;
   if (missed_pulse_ > time() * (1 + rounding)) stop = std::min(stop, missed_pulse_);
-  const double furthest = std::min(dynamics_.furthest_end(is_implicit_ ? 1 : RungeKutta::detail),
-                                   time() + std::min(resolving_length_, dynamics_.settings.longest_step));
-  limit(std::max(furthest, time() * (1 + tiny_step)));
   return stop;
 }
 
@@ -230,7 +238,9 @@ double Integrator::next_stop(double until) {
 bool Integrator::try_step(double until) {
   const double start = time();
   const double stop = next_stop(until);
-  if (!method().step(stop, pending_)) {
+  const double longest = std::min({dynamics_.longest_step(is_implicit_ ? 1 : RungeKutta::detail),
+                                   resolving_length_, dynamics_.settings.longest_step});
+  if (!method().step(stop, std::max(longest, tiny_step * start), pending_)) {
     method().restart();
     return hop(stop);
   }
@@ -246,7 +256,11 @@ bool Integrator::try_step(double until) {
 const Segment& Integrator::step(double until) {
   count_work(1000 + 15.0 * static_cast<double>(dynamics_.evaluator().tape().instructions.size()));
   if (steps_ >= next_logarithms_) take_logarithms();
-  if (steps_ >= next_review_) review();
+  if (steps_ >= next_review_) {
+    if (dynamics_.coordinates()->has_logarithms()) drop_noisy_logarithms();
+    review();
+  }
+  pending_.coefficients.resize(Eigen::NoChange, dynamics_.present().size());
   while (!try_step(until)) count_work(1000);
   const double length = pending_.end - pending_.start;
   dynamics_.advance(pending_);

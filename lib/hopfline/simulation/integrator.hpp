@@ -24,6 +24,8 @@ class Integrator {
   /// Takes one step, not past `until`, and returns it. Throws NumericalFailure.
   const Segment& step(double until);
 
+  void set_tolerance(double tolerance) { dynamics_.set_tolerance(tolerance); }
+  void set_perturbed(bool is_perturbed);
   void set_perturbation_floors(const Vector& floors) { dynamics_.set_perturbation_floors(floors); }
   void rescale_perturbation(double factor);
 
@@ -47,6 +49,7 @@ class Integrator {
   void use_implicit(bool is_implicit);
   void change_coordinates(const Vector& units);
   void take_logarithms();
+  void drop_noisy_logarithms();
   bool drop_logarithms(double t);
   bool hop(double stop);
   [[noreturn]] void fail(const std::string& otherwise) const;

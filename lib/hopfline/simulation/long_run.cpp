@@ -1,27 +1,19 @@
 #include "hopfline/simulation/long_run.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "hopfline/equilibria/scale.hpp"
 #include "hopfline/error.hpp"
-#include "hopfline/simulation/growth_meter.hpp"
 #include "hopfline/simulation/rest.hpp"
-#include "hopfline/simulation/window.hpp"
+#include "hopfline/simulation/stretch.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t most_steps = 300'000;
-constexpr int most_doublings = 40;
-// Logarithms of the perturbation's growth in a window. Along a cycle it swells and shrinks by up to the
-// first. The second is a factor of a million, more than any transient that starts above the tolerance can
-// give.
-constexpr double no_growth = 2;
-constexpr double lasting_growth = 14;
-// Enough to show the range of an irregular motion, and to tell a torus from weak chaos or a slow approach to
-// a cycle.
-constexpr std::size_t maxima_of_chaos = 60;
-constexpr std::size_t maxima_of_torus = 400;
+constexpr std::size_t maxima_of_a_transient = 200;
+constexpr double longest_run = 1e14;  // In the model's time scale, of which a step is then a few roundings.
 // A phase that has grown by this factor leaves too few digits for the sine of it.
 constexpr double longest_drift = 1e5;
 // Below the finest, the local errors that it asks for would be rounding.
@@ -34,157 +26,110 @@ double time_unit(const Problem& problem, const std::vector<double>& parameters, 
   return std::max(state.evaluator().longest_delay(), 1 / rate);
 }
 
-/// What a window of a run shows.
-struct Stretch {
-  [[nodiscard]] bool all(const std::function<bool(const Motion&)>& holds) const {
-    return std::all_of(motions.begin(), motions.end(), holds);
-  }
-
-  std::vector<Motion> motions;
-  double duration = 0;
-  double exponent = 0;
-  double growth = 0;  ///< The logarithm of the perturbation's, beyond that of the states.
-  double late_growth = 0;
-  Vector peaks;
-};
-
-Stretch run_to(Integrator& integrator, double until) {
-  const Dynamics& dynamics = integrator.dynamics();
-  const Vector peaks = integrator.peaks();
-  const double duration = until - integrator.time();
-  Window window(dynamics);
-  GrowthMeter meter(integrator, until);
-  // A smooth solution could cross the window in one step, and leave the meter no line to fit.
-  const double longest = duration / 16;
-  while (integrator.time() < until) {
-    if (integrator.steps() % 256 == 0 && !dynamics.problem.proceed("sweeping")) throw Interrupted();
-    window.add(
-        integrator.step(until - integrator.time() < 1.5 * longest ? until : integrator.time() + longest));
-    meter.sample();
-  }
-  const double swelling = std::log(integrator.peaks().cwiseQuotient(peaks).maxCoeff());
-  const double growth = meter.rate() * duration;
-  return {window.close(),      duration,
-          meter.rate(),        growth > 0 ? std::max(growth - swelling, 0.0) : growth,
-          meter.late_growth(), integrator.peaks()};
+/// The states that a steady stretch tends to.
+Vector resting_states(const SweepPoint& point) {
+  Vector states(point.maxima.size());
+  for (Index i = 0; i < states.size(); ++i) states[i] = point.maxima[i][0];
+  return states;
 }
 
-/// Whether a state that seems steady moves one way throughout, hardly slowing, on a far slower time scale.
-bool creeps(const Stretch& stretch, double unit) {
-  for (Index i = 0; i < stretch.peaks.size(); ++i) {
-    const Motion& motion = stretch.motions[i];
-    const double steadiness = std::abs(motion.last_slope) * stretch.duration / motion.swing();
-    const double least_swing = 20 * accuracy::rounding * stretch.duration / unit * stretch.peaks[i];
-    if (motion.swing() > least_swing && steadiness > 0.7 && steadiness < 1.5) return true;
-  }
-  return false;
-}
+/// One run from one start, stretch by stretch.
+class Run {
+ public:
+  Run(const Problem& problem, const std::vector<double>& parameters, const Vector& start,
+      const RunSettings& settings)
+      : integrator_(std::make_unique<Integrator>(problem, parameters, start, settings)),
+        until_(problem.options.until),
+        unit_(time_unit(problem, parameters, start)) {}
 
-/// Whether every state swings as it did before, and its maxima spread as widely.
-bool is_stationary(const Stretch& before, const Stretch& now) {
-  for (std::size_t i = 0; i < now.motions.size(); ++i) {
-    const Motion& a = before.motions[i];
-    const Motion& b = now.motions[i];
-    const double change =
-        std::max({std::abs(a.band() - b.band()), std::abs(a.high - b.high), std::abs(a.low - b.low)});
-    if (!b.is_steady && change > std::max(2 * accuracy::visible * b.band(), b.resolution() / 10))
-      return false;
-  }
-  return true;
-}
-
-Behaviour classify(const Stretch& before, const Stretch& now, double unit, bool is_last) {
-  std::size_t maxima = 0;
-  for (const Motion& motion : now.motions)
-    maxima = std::max(maxima, motion.is_steady ? 0 : motion.maxima.size());
-  const bool may_return = !now.all([](auto& motion) { return !motion.is_returning; });
-  if (now.all([](auto& motion) { return motion.is_steady; }))
-    return may_return || creeps(now, unit) ? Behaviour::not_settled : Behaviour::steady;
-  if (now.all([&](auto& motion) { return motion.is_steady || motion.is_periodic(is_last); }))
-    return Behaviour::periodic;
-  // Chaos that has died within the window leaves no growth in its second half.
-  if (now.growth > lasting_growth && now.late_growth > now.growth / 5 &&
-      (maxima >= maxima_of_chaos || is_last))
-    return Behaviour::chaotic;
-  const bool is_torus = std::abs(now.growth) < no_growth &&
-                        maxima >= (is_last ? maxima_of_chaos : maxima_of_torus) && is_stationary(before, now);
-  return is_torus ? Behaviour::quasi_periodic : Behaviour::not_settled;
-}
-
-/// The longest time after which some state's maxima repeat.
-double period_of(const Stretch& stretch) {
-  double period = 0;
-  for (const Motion& motion : stretch.motions) {
-    if (motion.cycle > 0)
-      period = std::max(
-          period, motion.maxima.back().time - motion.maxima[motion.maxima.size() - 1 - motion.cycle].time);
-  }
-  return period;
-}
-
-SweepPoint summarise(const Integrator& integrator, const Stretch& stretch, Behaviour behaviour) {
-  SweepPoint point{0,        integrator.time(), {}, {}, stretch.exponent, behaviour != Behaviour::not_settled,
-                   behaviour};
-  for (const Motion& motion : stretch.motions) {
-    point.maxima.push_back(motion.distinct(motion.maxima));
-    point.minima.push_back(motion.distinct(motion.minima));
-  }
-  if (behaviour == Behaviour::periodic) {
-    point.period = period_of(stretch);
-    point.is_unstable = stretch.growth > no_growth;
-    // The flow itself neither grows nor decays. Any other value is the error of a finite time.
-    if (!point.is_unstable) point.lyapunov = 0;
-  }
-  if (const std::optional<Complex> root =
-          behaviour == Behaviour::steady ? root_at_rest(integrator, false) : std::nullopt) {
-    point.lyapunov = root->real();
-    // The equilibrium is not reached exactly, so a root that would be zero there is of the order of 1 / T.
-    point.is_unstable =
-        root->real() > 0 && (root->real() * stretch.duration > no_growth || root->imag() != 0);
-  }
-  return point;
-}
-
-LongRun run_from(const Problem& problem, const std::vector<double>& parameters, const Vector& start,
-                 RunSettings settings) {
-  settings.with_perturbation = true;
-  auto integrator = std::make_unique<Integrator>(problem, parameters, start, settings);
-  const double unit = time_unit(problem, parameters, start);
-  const std::optional<double> until = problem.options.until;
-  if (until) run_to(*integrator, *until / 4);
-  Stretch before = run_to(*integrator, until ? *until / 2 : 40 * unit);
-  const Vector early_peaks = before.peaks;
-  for (int doubling = 1;; ++doubling) {
-    Stretch now = run_to(*integrator, 2 * integrator->time());
-    // A phase that turns steadily doubles with the time, until rounding would hide the rest.
-    const auto peaks = now.peaks.array();
-    const bool drifts = (peaks > longest_drift * early_peaks.array() &&
-                         (peaks / (2 * before.peaks.array()) - 1).abs() < accuracy::visible / 2)
-                            .any();
-    const bool is_last = until || drifts || integrator->steps() > most_steps || doubling == most_doublings;
-    const Behaviour behaviour = classify(before, now, unit, is_last);
-    // Beside a weakly unstable state, or with a rare species that may yet invade, a run only seems to have
-    // settled.
-    const bool is_regular = behaviour == Behaviour::steady || behaviour == Behaviour::periodic;
-    const bool may_leave = is_regular && now.growth > (behaviour == Behaviour::steady ? 0.05 : no_growth) &&
-                           now.growth < lasting_growth;
-    if (is_last || (behaviour != Behaviour::not_settled && !may_leave)) {
-      SweepPoint point = summarise(*integrator, now, behaviour);
-      return {std::move(point), std::move(integrator)};
+  LongRun finish() && {
+    constexpr double first_units = 40;
+    if (until_) {
+      run_stretch(*integrator_, *until_ / 4, false);
+      integrator_->set_perturbed(true);
     }
-    before = std::move(now);
+    now_ = run_stretch(*integrator_, until_ ? *until_ / 2 : first_units * unit_, false);
+    early_peaks_ = now_.peaks;
+    std::optional<SweepPoint> point;
+    while (!point) {
+      run_on();
+      point = outcome();
+    }
+    return {std::move(*point), std::move(integrator_)};
   }
-}
 
-/// Whether the maxima spread so little that the integrator's errors may be what keeps them from repeating.
-bool may_be_noise(const SweepPoint& point) {
-  for (std::size_t i = 0; i < point.maxima.size(); ++i) {
-    if (point.maxima[i].back() - point.maxima[i].front() >
-        accuracy::visible * (point.maxima[i].back() - point.minima[i].front()))
-      return false;
+ private:
+  /// A phase that turns steadily grows with the time, until rounding would hide the rest.
+  [[nodiscard]] bool drifts() const {
+    if (peaks_before_.size() == 0) return false;
+    const double stretching = integrator_->time() / (integrator_->time() - now_.duration);
+    const auto peaks = now_.peaks.array();
+    return (peaks > longest_drift * early_peaks_.array() &&
+            (peaks / (stretching * peaks_before_.array()) - 1).abs() < accuracy::visible / 2)
+        .any();
   }
-  return true;
-}
+
+  /// An orderly run is looked at often, and without the perturbation, which would double its cost.
+  void run_on() {
+    const bool is_last =
+        until_ || drifts() || integrator_->steps() > most_steps || integrator_->time() > longest_run * unit_;
+    constexpr double maxima_for_a_trend = 10;
+    const auto maxima = static_cast<double>(now_.maxima_seen());
+    const bool is_irregular = !now_.is_orderly() && maxima >= maxima_for_a_trend && peaks_before_.size() > 0;
+    integrator_->set_perturbed(is_last || needs_growth_ || is_irregular);
+    const double time = integrator_->time();
+    const bool is_brief = !until_ && (is_last || !(needs_growth_ || is_irregular));
+    const double duration =
+        is_brief ? std::clamp(1.3 * maxima_for_a_trend * now_.duration / maxima, time / 5, time) : time;
+    peaks_before_ = now_.peaks;
+    now_ = run_stretch(*integrator_, time + duration, is_last);
+  }
+
+  /// Nothing if the run should go on.
+  std::optional<SweepPoint> outcome() {
+    const Behaviour behaviour = now_.behaviour(unit_);
+    const Growth growth = now_.growth.value_or(Growth{});
+    SweepPoint point{
+        0, integrator_->time(), {}, {}, growth.exponent, behaviour != Behaviour::not_settled, behaviour};
+    for (const Motion& motion : now_.motions) {
+      point.maxima.push_back(motion.maxima);
+      point.minima.push_back(motion.minima);
+      if (behaviour == Behaviour::periodic) point.period = std::max(point.period, motion.period);
+    }
+    bool is_known = point.settled;
+    if (behaviour == Behaviour::steady) {
+      const std::optional<Complex> root = root_at_rest(integrator_->dynamics(), resting_states(point), false);
+      if (root) point.lyapunov = root->real();
+      // The equilibrium is not reached exactly, so a root that would be zero there is up to about 1 / T.
+      point.is_unstable = point.lyapunov * now_.duration > (root ? accuracy::resolution : Growth::none);
+      needs_growth_ = !root && !now_.growth;
+      is_known = !needs_growth_;
+    } else if (behaviour == Behaviour::periodic) {
+      point.is_unstable = growth.total > Growth::none;
+      // The flow itself neither grows nor decays. Any other value is the error of a finite time.
+      if (!point.is_unstable) point.lyapunov = 0;
+      needs_growth_ = now_.growth ? growth.total > Growth::none / 2 && growth.total < Growth::lasting
+                                  : now_.may_be_confined();
+      is_known = !needs_growth_;
+    } else if (now_.growth && std::abs(growth.total) < Growth::none &&
+               now_.maxima_seen() > maxima_of_a_transient && !std::exchange(is_tightened_, true)) {
+      // The integrator's errors can keep a cycle from repeating.
+      integrator_->set_tolerance(std::max(integrator_->dynamics().tolerance() / 100, 100 * epsilon));
+      is_known = false;
+    }
+    return is_known || now_.is_last ? std::optional(point) : std::nullopt;
+  }
+
+  std::unique_ptr<Integrator> integrator_;
+  std::optional<double> until_;
+  double unit_;
+
+  Stretch now_;
+  Vector peaks_before_;
+  Vector early_peaks_;
+  bool needs_growth_ = false;
+  bool is_tightened_ = false;
+};
 
 }  // namespace
 
@@ -209,17 +154,13 @@ LongRun long_run(const Problem& problem, const std::vector<double>& parameters) 
                                          : states));
   };
   if (is_at_rest(problem, parameters, start)) start = disturbed(start);
-  LongRun run = run_from(problem, parameters, start, settings);
+  LongRun run = Run(problem, parameters, start, settings).finish();
   // From a symmetric start, an unstable solution would pass for the long-run state.
   if (run.point.is_unstable) {
     settings.has_constant_history = run.point.behaviour == Behaviour::steady;
-    start = disturbed(settings.has_constant_history ? run.integrator->states() : start);
-    run = run_from(problem, parameters, start, settings);
-  }
-  if (run.point.behaviour == Behaviour::quasi_periodic && may_be_noise(run.point) &&
-      settings.tolerance > finest_tolerance) {
-    settings.tolerance /= 100;
-    run = run_from(problem, parameters, start, settings);
+    run = Run(problem, parameters,
+              disturbed(settings.has_constant_history ? resting_states(run.point) : start), settings)
+              .finish();
   }
   return run;
 }

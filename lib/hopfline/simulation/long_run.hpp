@@ -15,7 +15,7 @@ struct LongRun {
 
 /// Simulates past the transient, and returns the extrema and the largest Lyapunov exponent of what remains.
 ///
-/// The time doubles, and the second half is kept, until that shows one of the kinds of `Behaviour`.
+/// The run is lengthened until its last stretch shows one of the kinds of `Behaviour`.
 /// `options.until` fixes the time instead. Throws NumericalFailure.
 LongRun long_run(const Problem& problem, const std::vector<double>& parameters);
 

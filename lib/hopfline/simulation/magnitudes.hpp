@@ -25,6 +25,8 @@ class Magnitudes {
   void follow(const Vector& before, const Segment& step);
   /// For a state that a jump in the equations lifts from next to nothing.
   void start_afresh(Index state);
+  /// For a state that rounding keeps from being accurate relative to itself.
+  void forget_sign(Index state) { courses_[state] = Course::crosses_zero; }
 
   /// Errors relative to a smaller value would leave the range of a double.
   static constexpr double underflow = 1e-270;

@@ -38,9 +38,16 @@ std::optional<double> PulseFinder::find(const std::function<Probe(double)>& prob
     if (middle.defect * length > largest_defect) return t + length / 2;
     const double next = length == end - t ? end : t + length;
     Probe there = probe(next);
-    if (length > shortest && !is_quiet(here, middle, there)) {
-      stride_ = length / 2;
-      continue;
+    if (!is_quiet(here, middle, there)) {
+      if (length > shortest) {
+        stride_ = length / 2;
+        continue;
+      }
+      // An error estimate can vanish by chance at a kink.
+      const double margin = std::min(t - start, end - t);
+      if (margin > accuracy::visible * (end - start) &&
+          std::min(here.defect, there.defect) * (end - start) > largest_defect / 5)
+        return t;
     }
     stride_ = std::max(stride_, 1.9 * length);
     here = std::move(there);

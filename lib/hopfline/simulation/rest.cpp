@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "hopfline/simulation/frozen_roots.hpp"
+
 namespace hopfline::detail {
 
 bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
@@ -21,9 +23,7 @@ bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, c
   return true;
 }
 
-std::optional<Complex> root_at_rest(const Integrator& integrator, bool only_unstable) {
-  const Dynamics& dynamics = integrator.dynamics();
-  Vector states = integrator.states();
+std::optional<Complex> root_at_rest(const Dynamics& dynamics, Vector states, bool only_unstable) {
   // A population that has died out stays positive, since a ratio of two would be 0/0. Its square is a number.
   constexpr double trace = 1e-100;
   for (Index i = 0; i < states.size(); ++i) {
@@ -34,7 +34,7 @@ std::optional<Complex> root_at_rest(const Integrator& integrator, bool only_unst
       std::make_shared<Coordinates>(dynamics.problem.model, std::vector<int>{}, Vector::Zero(states.size()));
   Evaluator equations(plain->tape, dynamics.parameters);
   equations.set_constant_history(states.data());
-  equations.set_time(integrator.time());
+  equations.set_time(dynamics.time());
   FrozenRoots roots(plain);
   if (!equations.run_with_derivatives() || !roots.freeze(equations)) return std::nullopt;
   return only_unstable ? roots.most_unstable() : roots.rightmost();

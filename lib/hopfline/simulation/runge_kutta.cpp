@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "hopfline/simulation/dormand_prince.hpp"
-
 namespace hopfline::detail {
 namespace {
 
@@ -29,17 +27,24 @@ template <const auto& table, int row>
 
 }  // namespace
 
-RungeKutta::RungeKutta(Dynamics& dynamics)
-    : dynamics_(dynamics),
-      slopes_(dynamics.present().size(), dormand_prince::stages),
-      stages_(slopes_.rows(), dormand_prince::stages),
-      times_(dormand_prince::stages),
-      weights_(slopes_.rows()) {}
+// A step damps by about (|λ| h / 6)⁹, and below an angle of 1 by too little to matter.
+double RungeKutta::resolved_angle(double share) const {
+  return std::clamp(6 * std::pow(share / 2, 1.0 / 8), 1.0, 3.0);
+}
 
-double RungeKutta::first_length(double longest) const {
-  const Index n = dynamics_.states();
-  const double rate = slopes_.col(0).head(n).cwiseQuotient(dynamics_.sizes()).cwiseAbs().maxCoeff();
-  return std::min(longest, accuracy::visible / rate);
+bool RungeKutta::begin(double longest) {
+  const Vector& present = dynamics_.present();
+  slopes_.resize(present.size(), dormand_prince::stages);
+  stages_.resizeLike(slopes_);
+  weights_.resizeLike(present);
+  lagged_.resize(dynamics_.lagged_count(), dormand_prince::stages);
+  if (!dynamics_.rates(dynamics_.time(), present.data(), slopes_.data())) return false;
+  const double rate =
+      slopes_.col(0).head(dynamics_.states()).cwiseQuotient(dynamics_.sizes()).cwiseAbs().maxCoeff();
+  const double rounding = accuracy::rounding * dynamics_.time();
+  if (length_ <= rounding) length_ = std::max(std::min(longest, accuracy::visible / rate), rounding);
+  last_length_ = 0;
+  return has_first_slope_ = true;
 }
 
 template <int stage>
@@ -119,17 +124,12 @@ void RungeKutta::interpolate(double h, Segment& segment) const {
   segment.detail = detail;
 }
 
-bool RungeKutta::step(double stop, Segment& segment) {
+bool RungeKutta::step(double stop, double longest, Segment& segment) {
   const double start = dynamics_.time();
-  stop = std::min(stop, start + dynamics_.shortest_delay() * (1 + accuracy::located));
-  if (!std::exchange(has_first_slope_, true)) {
-    lagged_.resize(dynamics_.lagged_count(), dormand_prince::stages);
-    has_first_slope_ = dynamics_.rates(start, dynamics_.present().data(), slopes_.data());
-    if (!has_first_slope_) return false;
-    if (!(length_ > accuracy::rounding * start))
-      length_ = std::max(first_length(stop - start), accuracy::rounding * start);
-    last_length_ = 0;
-  }
+  // A limit that falls just short of the stop would leave a sliver.
+  longest = std::min(longest, dynamics_.shortest_delay());
+  if (start + longest * (1 + accuracy::same_point) < stop) stop = start + longest;
+  if (!has_first_slope_ && !begin(stop - start)) return false;
   const double shortest = 4 * epsilon * std::max(start, accuracy::rounding * std::min(length_, stop));
   for (bool is_retry = false; length_ >= shortest; is_retry = true) {
     const double end = start + 1.05 * length_ >= stop ? stop : start + length_;

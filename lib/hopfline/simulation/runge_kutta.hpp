@@ -1,5 +1,6 @@
 #pragma once
 
+#include "hopfline/simulation/dormand_prince.hpp"
 #include "hopfline/simulation/method.hpp"
 
 namespace hopfline::detail {
@@ -11,17 +12,17 @@ class RungeKutta : public Method {
   /// A step does the work of about so many of BDF.
   static constexpr int detail = 6;
 
-  explicit RungeKutta(Dynamics& dynamics);
+  explicit RungeKutta(Dynamics& dynamics) : dynamics_(dynamics) {}
 
-  bool step(double stop, Segment& segment) override;
+  bool step(double stop, double longest, Segment& segment) override;
   void restart() override { has_first_slope_ = false; }
-  [[nodiscard]] double resolved_angle(double /*share*/) const override { return 1.5; }
+  [[nodiscard]] double resolved_angle(double share) const override;
 
   /// Whether stability or a short delay, and not accuracy, seems to have limited the last step.
   [[nodiscard]] bool is_held_back() const { return is_held_back_; }
 
  private:
-  [[nodiscard]] double first_length(double longest) const;
+  bool begin(double longest);
   template <int stage>
   bool evaluate(double h);
   /// The error of a step, in tolerances.
@@ -33,7 +34,7 @@ class RungeKutta : public Method {
   Matrix slopes_;  // A column for each stage, as in the next three.
   Matrix stages_;
   Matrix lagged_;
-  Vector times_;
+  std::array<double, dormand_prince::stages> times_{};
   Vector weights_;  // The reciprocals of the errors allowed.
   double length_ = 0;
   double last_length_ = 0;

@@ -67,7 +67,7 @@ void note_rest(const Integrator& integrator, const Vector& start, Notes& notes) 
       ((integrator.states() - start).array().abs() <= accuracy::same_point * integrator.peaks().array())
           .all())
     notes.warn("the start values are an equilibrium, so nothing moves; change one with --init");
-  if (const std::optional<Complex> root = root_at_rest(integrator, true)) {
+  if (const std::optional<Complex> root = root_at_rest(integrator.dynamics(), integrator.states(), true)) {
     notes.warn(
         fmt::format("the run ends on an unstable equilibrium, with the root {:.4g}{}; a disturbance, or a "
                     "longer run, may leave it",

@@ -2,132 +2,146 @@
 
 #include <algorithm>
 
+#include "hopfline/simulation/recurrence.hpp"
+
 namespace hopfline::detail {
 namespace {
 
-using Turns = std::vector<Motion::Turn>;
-
 constexpr std::size_t most_turns = 8000;
 constexpr std::size_t most_listed = 200;
-constexpr std::size_t fewest_maxima = 10;
 constexpr double steady_swing = accuracy::resolution;  // Of the state's size.
 // Five times the usual tolerance of a sweep, relative to the swing: extrema that differ by less are one.
 constexpr double same_extremum = 5 * accuracy::resolution;
 
-/// The largest difference of a value from its place in the last cycle. Against the next cycle, a slow drift
-/// would pass for repetition. The search ends at `enough`.
-double mismatch(const Turns& turns, std::size_t length, double enough) {
-  double largest = 0;
-  const std::size_t last = turns.size() - 1;
-  for (std::size_t back = length; back <= last && largest <= enough; ++back)
-    largest = std::max(largest, std::abs(turns[last - back].value - turns[last - back % length].value));
-  return largest;
+std::vector<double> listed(const std::vector<double>& all, std::vector<double> cycle, double same) {
+  const bool repeats = !cycle.empty();
+  if (!repeats)
+    cycle.assign(all.end() - static_cast<std::ptrdiff_t>(std::min(all.size(), most_listed)), all.end());
+  std::sort(cycle.begin(), cycle.end());
+  if (repeats)
+    cycle.erase(std::unique(cycle.begin(), cycle.end(), [&](double a, double b) { return b - a <= same; }),
+                cycle.end());
+  return cycle;
 }
 
-/// The length of the cycle in which the values repeat at least three times, or 0.
-std::size_t cycle_length(const Turns& turns, double tolerance) {
-  for (std::size_t length = 1; 3 * length <= turns.size() && length <= most_listed; ++length) {
-    if (mismatch(turns, length, tolerance) <= tolerance) return length;
+struct Extrema {
+  std::vector<double> maxima;
+  std::vector<double> minima;
+  std::vector<double> times;  // Of the maxima.
+};
+
+/// Where a state lingers, it may ripple.
+Extrema without_ripples(const std::vector<Turn>& turns, double ripple) {
+  // A ripple as large as the threshold would come and go from cycle to cycle.
+  constexpr double clearance = 1.2;
+  const auto is_marginal = [&](const Turn& a, const Turn& b) {
+    const double share = std::abs(a.value - b.value) / ripple;
+    return share > 1 / clearance && share < clearance;
+  };
+  for (int tries = 0; tries < 2 && std::adjacent_find(turns.begin(), turns.end(), is_marginal) != turns.end();
+       ++tries)
+    ripple /= clearance * clearance;
+  std::vector<Turn> kept;
+  for (const Turn& turn : turns) {
+    if (!kept.empty() && std::abs(turn.value - kept.back().value) < ripple) {
+      kept.pop_back();
+    } else {
+      kept.push_back(turn);
+    }
   }
-  return 0;
+  // The first and the last may each be half of one.
+  const std::size_t ends = kept.size() > 4 ? 1 : 0;
+  Extrema extrema;
+  for (std::size_t k = ends; k + ends < kept.size(); ++k) {
+    (kept[k].is_maximum ? extrema.maxima : extrema.minima).push_back(kept[k].value);
+    if (kept[k].is_maximum) extrema.times.push_back(kept[k].time);
+  }
+  return extrema;
+}
+
+double limiting_period(const std::vector<double>& times, std::size_t length) {
+  std::vector<double> periods;
+  for (std::size_t k = (times.size() - 1) % length + length; k < times.size(); k += length)
+    periods.push_back(times[k] - times[k - length]);
+  const Recurrence trend = follow_trend(periods, 1, accuracy::resolution * periods.back());
+  return trend.cycle.empty() ? periods.back() : trend.cycle[0];
 }
 
 }  // namespace
 
-// The integrator's noise is relative to the state, and not to its swing.
-double Motion::resolution() const {
-  return std::clamp(accuracy::resolution * std::max(std::abs(low), std::abs(high)), same_extremum * swing(),
-                    10 * same_extremum * swing());
-}
-
-double Motion::band() const {
-  if (maxima.empty()) return 0;
-  const auto [lowest, highest] =
-      std::minmax_element(maxima.begin(), maxima.end(), [](auto& a, auto& b) { return a.value < b.value; });
-  return highest->value - lowest->value;
-}
-
-bool Motion::is_periodic(bool is_last_chance) const {
-  if (cycle == 0 || maxima.size() < fewest_maxima) return false;
-  // Near a bifurcation a decay can be too slow to show in anything but its steady direction, which noise has
-  // not.
-  double scatter = 0;
-  for (std::size_t k = cycle; k < maxima.size(); ++k)
-    scatter = std::max(scatter, std::abs(maxima[k].value - maxima[k - cycle].value));
-  const bool is_noise =
-      maxima.size() >= fewest_maxima * cycle && mismatch(maxima, cycle, infinity) <= 2 * scatter;
-  return is_last_chance || is_noise || mismatch(maxima, cycle, infinity) <= same_extremum / 10 * swing();
-}
-
-std::vector<double> Motion::distinct(const Turns& extrema) const {
-  if (is_steady || extrema.empty()) return {last};
-  const std::size_t length = cycle_length(extrema, resolution());
-  std::vector<double> values;
-  for (std::size_t k = extrema.size() - (length > 0 ? length : std::min(extrema.size(), most_listed));
-       k < extrema.size(); ++k)
-    values.push_back(extrema[k].value);
-  std::sort(values.begin(), values.end());
-  // Noise can make a short cycle repeat only after several rounds.
-  if (length > 0)
-    values.erase(
-        std::unique(values.begin(), values.end(), [&](double a, double b) { return b - a <= resolution(); }),
-        values.end());
-  return values;
-}
-
 Window::Window(const Dynamics& dynamics)
-    : dynamics_(dynamics),
-      motions_(dynamics.states()),
-      turns_(dynamics.states()),
-      directions_(dynamics.states()),
-      start_(dynamics.time()) {
-  for (Index i = 0; i < dynamics.states(); ++i) motions_[i].low = motions_[i].high = dynamics.past(i, start_);
+    : dynamics_(dynamics), first_coordinates_(dynamics.coordinates()), start_(dynamics.time()) {
+  for (Index i = 0; i < dynamics.states(); ++i)
+    tracks_.push_back({{}, dynamics.past(i, start_), dynamics.past(i, start_), 0, dynamics.present()[i]});
 }
 
 void Window::add(const Segment& segment) {
   for (Index i = 0; i < dynamics_.states(); ++i) {
-    segment.find_turns(i, directions_[i], [&](double t, bool is_maximum) {
-      Turns& turns = turns_[i];
-      if (turns.size() == most_turns) {
-        // Every state keeps its last turns, which is enough to judge them, and bounds the memory.
-        turns.erase(turns.begin(), turns.begin() + most_turns / 2);
-      }
+    Track& track = tracks_[i];
+    segment.find_turns(i, track.direction, [&](double t, bool is_maximum) {
+      if (track.turns.size() == most_turns)
+        track.turns.erase(track.turns.begin(), track.turns.begin() + most_turns / 2);
       const double value = segment.state(i, t);
-      turns.push_back({t, value, is_maximum});
-      motions_[i].low = std::min(motions_[i].low, value);
-      motions_[i].high = std::max(motions_[i].high, value);
+      track.turns.push_back({t, value, is_maximum});
+      track.low = std::min(track.low, value);
+      track.high = std::max(track.high, value);
     });
   }
 }
 
-std::vector<Motion> Window::close() {
+Motion Window::motion_of(Index state, bool is_last) const {
+  const Track& track = tracks_[state];
   const Segment& step = dynamics_.history().recent();
-  for (Index i = 0; i < dynamics_.states(); ++i) {
-    Motion& motion = motions_[i];
-    const bool is_logarithm = step.coordinates->is_logarithm(i);
-    const double peak = dynamics_.magnitudes().peaks()[i];
-    motion.last = step.state(i, step.end);
-    motion.last_slope = step.slope(i, step.end) * (is_logarithm ? motion.last : 1);
-    motion.low = std::min(motion.low, motion.last);
-    motion.high = std::max(motion.high, motion.last);
-    const double size = std::max({std::abs(motion.low), std::abs(motion.high), accuracy::visible * peak});
-    motion.is_steady = motion.swing() <= steady_swing * size;
+  const bool is_logarithm = step.coordinates->is_logarithm(state);
+  const double last = step.state(state, step.end);
+  Motion motion{.maxima = {last},
+                .minima = {last},
+                .low = std::min(track.low, last),
+                .high = std::max(track.high, last),
+                .period = {}};
+  const double swing = motion.swing();
+  const double size = std::max({std::abs(motion.low), std::abs(motion.high),
+                                accuracy::visible * dynamics_.magnitudes().peaks()[state]});
+  motion.steadiness =
+      std::abs(step.slope(state, step.end) * (is_logarithm ? last : 1)) * (step.end - start_) / swing;
+  if (swing <= steady_swing * size) {
+    motion.is_steady = motion.is_orderly = true;
     motion.is_returning =
-        motion.is_steady && is_logarithm && step.slope(i, step.end) * (step.end - start_) > accuracy::visible;
-    for (const Motion::Turn& turn : turns_[i]) {
-      // Where a state lingers, it may ripple.
-      Turns& opposite = turn.is_maximum ? motion.minima : motion.maxima;
-      const double ripple =
-          std::max(10 * dynamics_.settings.tolerance * std::abs(turn.value), same_extremum * motion.swing());
-      if (!opposite.empty() && std::abs(turn.value - opposite.back().value) < ripple) {
-        opposite.pop_back();
-      } else {
-        (turn.is_maximum ? motion.maxima : motion.minima).push_back(turn);
-      }
-    }
-    if (!motion.is_steady) motion.cycle = cycle_length(motion.maxima, motion.resolution());
+        is_logarithm &&
+        step.value(state, step.end) >
+            first_coordinates_->convert(state, track.first, *step.coordinates) + accuracy::visible;
+    return motion;
   }
-  return std::move(motions_);
+
+  const auto [maxima, minima, times] =
+      without_ripples(track.turns, std::max(10 * dynamics_.tolerance() * size, same_extremum * swing));
+  // The integrator's noise is relative to the state, and not to its swing.
+  const double same =
+      std::clamp(accuracy::resolution * size, same_extremum * swing, 10 * same_extremum * swing);
+  const Recurrence upper = find_recurrence(maxima, {same, same / 5}, is_last);
+  const Recurrence lower = find_recurrence(minima, {same, same / 5}, is_last);
+  motion.maxima_seen = maxima.size();
+  motion.is_orderly = upper.is_orderly;
+  if (!maxima.empty()) motion.maxima = listed(maxima, upper.cycle, same);
+  if (!minima.empty()) motion.minima = listed(minima, lower.cycle, same);
+  if (upper.cycle.empty() || lower.cycle.empty()) {
+    motion.is_on_torus = !upper.is_orderly && dynamics_.is_perturbed() && keeps_its_distance(maxima);
+    return motion;
+  }
+  if (motion.maxima.back() - motion.minima.front() <= same) {
+    motion.is_steady = true;
+    motion.maxima = motion.minima = {(motion.maxima.back() + motion.minima.front()) / 2};
+  } else {
+    motion.period =
+        limiting_period(times, std::max(upper.cycle.size(), std::min(lower.cycle.size(), times.size() - 1)));
+  }
+  return motion;
+}
+
+std::vector<Motion> Window::close(bool is_last) const {
+  std::vector<Motion> motions;
+  for (Index i = 0; i < dynamics_.states(); ++i) motions.push_back(motion_of(i, is_last));
+  return motions;
 }
 
 }  // namespace hopfline::detail

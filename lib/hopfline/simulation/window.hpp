@@ -9,31 +9,28 @@ namespace hopfline::detail {
 
 /// What one state does in a window of time.
 struct Motion {
-  struct Turn {
-    double time;
-    double value;
-    bool is_maximum;
-  };
-
   [[nodiscard]] double swing() const { return high - low; }
-  /// Extrema closer than this are the same.
-  [[nodiscard]] double resolution() const;
-  /// One cycle of some extrema if they repeat, the last ones otherwise, and the last value if there are none.
-  [[nodiscard]] std::vector<double> distinct(const std::vector<Turn>& extrema) const;
-  /// Whether the maxima repeat, and have stopped drifting.
-  [[nodiscard]] bool is_periodic(bool is_last_chance) const;
-  /// The distance between the highest and the lowest maximum.
-  [[nodiscard]] double band() const;
+  [[nodiscard]] bool is_regular() const { return is_steady || period.has_value(); }
 
-  std::vector<Turn> maxima;
-  std::vector<Turn> minima;
-  double low = infinity;
-  double high = -infinity;
-  double last = 0;
-  double last_slope = 0;
-  bool is_steady = false;
-  bool is_returning = false;  ///< It is too small to show, but grows.
-  std::size_t cycle = 0;      ///< The number of maxima after which they repeat, if they do.
+  /// Ascending. They are the distinct ones that it tends to if it is regular, and the last ones otherwise.
+  std::vector<double> maxima;
+  std::vector<double> minima;
+  std::size_t maxima_seen = 0;
+  double low = 0;
+  double high = 0;
+  bool is_steady = false;        ///< It is at rest, or plainly decays to rest.
+  std::optional<double> period;  ///< If it repeats, or plainly tends to.
+  bool is_orderly = false;       ///< As in `Recurrence`.
+  bool is_on_torus = false;      ///< As by `keeps_its_distance`.
+  bool is_returning = false;     ///< It is too small to show, but grows.
+  /// Its last slope as a multiple of its mean one, which is about 1 if it moves one way and hardly slows.
+  double steadiness = 0;
+};
+
+struct Turn {
+  double time;
+  double value;
+  bool is_maximum;
 };
 
 /// Gathers the motions from the steps.
@@ -42,13 +39,22 @@ class Window {
   explicit Window(const Dynamics& dynamics);
 
   void add(const Segment& segment);
-  [[nodiscard]] std::vector<Motion> close();
+  [[nodiscard]] std::vector<Motion> close(bool is_last) const;
 
  private:
+  struct Track {
+    std::vector<Turn> turns;
+    double low;
+    double high;
+    double direction = 0;
+    double first;  // In the coordinate that the state had then.
+  };
+
+  [[nodiscard]] Motion motion_of(Index state, bool is_last) const;
+
   const Dynamics& dynamics_;
-  std::vector<Motion> motions_;
-  std::vector<std::vector<Motion::Turn>> turns_;
-  std::vector<double> directions_;
+  SharedCoordinates first_coordinates_;
+  std::vector<Track> tracks_;
   double start_;
 };
 

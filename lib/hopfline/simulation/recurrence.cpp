@@ -1,0 +1,119 @@
+#include "hopfline/simulation/recurrence.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "hopfline/runtime/accuracy.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr std::size_t longest_cycle = 200;
+constexpr std::size_t fewest_values = 10;
+constexpr std::size_t fewest_rounds = 3;
+// For a trend to count as one. Chance gives so many values in order once in 2,500 times.
+constexpr std::size_t rounds_of_a_trend = 7;
+
+/// The largest difference of a value from its place in the last cycle. Against the next cycle, a slow drift
+/// would pass for repetition. The search ends at `enough`.
+double drift(std::span<const double> values, std::size_t length, double enough) {
+  double largest = 0;
+  const std::size_t last = values.size() - 1;
+  for (std::size_t back = length; back <= last && largest <= enough; ++back)
+    largest = std::max(largest, std::abs(values[last - back] - values[last - back % length]));
+  return largest;
+}
+
+/// Near a bifurcation a decay can be too slow to show in anything but its steady direction, which noise has
+/// not.
+bool is_noise(std::span<const double> values, std::size_t length, double drift) {
+  double scatter = 0;
+  for (std::size_t k = length; k < values.size(); ++k)
+    scatter = std::max(scatter, std::abs(values[k] - values[k - length]));
+  return values.size() >= fewest_values * length && drift <= 2 * scatter;
+}
+
+/// The last cycle, each value moved on by `ratio / (1 − ratio)` times its change over `stride` values. That
+/// is Aitken's formula, with one ratio for all places in the cycle, since one mode decays the slowest.
+std::vector<double> extrapolate(std::span<const double> values, std::size_t length, std::size_t stride,
+                                double ratio) {
+  std::vector<double> cycle;
+  for (std::size_t k = values.size() - length; k < values.size(); ++k)
+    cycle.push_back(values[k] + (values[k] - values[k - stride]) * ratio / (1 - ratio));
+  return cycle;
+}
+
+/// An alternation that dies out leaves the same values twice.
+void shorten(std::vector<double>& cycle, double same) {
+  for (std::size_t length = 1; length < cycle.size(); ++length) {
+    if (cycle.size() % length == 0 && drift(cycle, length, same) <= same) cycle.resize(length);
+  }
+}
+
+}  // namespace
+
+Recurrence follow_trend(std::span<const double> values, std::size_t length, double accuracy) {
+  if (values.size() < rounds_of_a_trend * length) return {};
+  const std::size_t stride = (values.size() / length - 1) / 3 * length;
+  const auto change = [&](std::size_t k) { return values[k] - values[k - stride]; };
+  std::size_t place = values.size() - length;
+  for (std::size_t k = place; k < values.size(); ++k)
+    place = std::abs(change(k)) > std::abs(change(place)) ? k : place;
+  for (std::size_t k = place; k >= length; k -= length) {
+    if (!((values[k] - values[k - length]) * change(place) > 0)) return {};
+  }
+  const double ratio = change(place) / change(place - stride);
+  if (ratio >= 1) return {.is_orderly = true};
+  const std::vector<double> cycle = extrapolate(values, length, stride, ratio);
+  const std::vector<double> earlier = extrapolate(values.first(values.size() - stride), length, stride,
+                                                  change(place - stride) / change(place - 2 * stride));
+  // The estimates converge at least as fast as the sequence.
+  for (std::size_t k = 0; k < length; ++k) {
+    if (!(std::abs(cycle[k] - earlier[k]) * ratio <= accuracy * (1 - ratio))) return {.is_orderly = true};
+  }
+  return {cycle, true};
+}
+
+bool keeps_its_distance(std::span<const double> values) {
+  const std::size_t third = values.size() / 3;
+  const auto squared_distance = [&](std::size_t first, std::size_t length) {
+    double sum = 0;
+    for (std::size_t k = first; k < first + third; ++k) sum += std::pow(values[k + length] - values[k], 2);
+    return sum;
+  };
+  double closest = infinity;
+  double at_start = 0;
+  for (std::size_t length = 1; length <= std::min(third, longest_cycle); ++length) {
+    const double at_end = squared_distance(values.size() - third - length, length);
+    if (at_end >= closest) continue;
+    closest = at_end;
+    at_start = squared_distance(0, length);
+  }
+  // Sums over a hundred points of a torus differ by a few percent.
+  return std::abs(closest - at_start) < 0.06 * at_start;
+}
+
+Recurrence find_recurrence(std::span<const double> values, Sharpness sharpness, bool is_last_chance) {
+  Recurrence result;
+  if (values.size() < fewest_values) return result;
+  for (std::size_t length = 1; fewest_rounds * length <= values.size() && length <= longest_cycle; ++length) {
+    const double change = drift(values, length, sharpness.same);
+    // A small beat may still be dying out, though it changes by less than the accuracy.
+    const auto [lowest, highest] =
+        std::minmax_element(values.end() - static_cast<std::ptrdiff_t>(length), values.end());
+    const double still =
+        length == 1 ? sharpness.accuracy / 2
+                    : std::min(sharpness.accuracy / 2, accuracy::visible / 10 * (*highest - *lowest));
+    if (change <= still ||
+        (change <= sharpness.same && (is_last_chance || is_noise(values, length, change)))) {
+      result = {{values.end() - static_cast<std::ptrdiff_t>(length), values.end()}, true};
+    } else if (Recurrence trend = follow_trend(values, length, sharpness.accuracy); trend.is_orderly) {
+      result = std::move(trend);
+    }
+    if (!result.cycle.empty()) break;
+  }
+  shorten(result.cycle, sharpness.same);
+  return result;
+}
+
+}  // namespace hopfline::detail
