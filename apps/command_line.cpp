@@ -168,6 +168,8 @@ class Parser {
           [&](auto& text) { options_.at.push_back(parse_marks(text)); });
     flag("--switch", "Also follow what leaves branch points and period doublings.", continuing,
          [&] { options_.switch_branches = true; });
+    flag("--from-simulation", "Also follow the cycle that a simulation from the start values reaches.",
+         {"orbits"}, [&] { options_.from_simulation = true; });
     value("--min-points", "N", "Give at least N points. Never needed for a right answer.",
           {"branch", "curves", "orbits", "sweep"}, false,
           [&](auto& text) { options_.min_points = parse_count(text, "--min-points"); });

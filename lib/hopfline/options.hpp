@@ -54,6 +54,7 @@ struct Options {
   std::optional<double> interval{};   ///< `simulate`: the time between samples.
   int threads = 0;                    ///< 0 uses every core. Results do not depend on it.
   ProgressCallback progress{};
+  bool from_simulation = false;  ///< `orbits`: also follow the cycle to which the start values lead.
 };
 
 }  // namespace hopfline

@@ -98,6 +98,7 @@ enum class End {
   failed,
   interrupted,
   continuum,
+  canard,
 };
 
 struct Branch {

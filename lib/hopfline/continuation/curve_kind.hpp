@@ -21,6 +21,11 @@ struct Event {
 
 using Events = std::vector<Event>;
 
+/// Where a curve ends within a step.
+struct Exit : Located {
+  End reason;
+};
+
 /// What a kind of curve makes of a step.
 struct Reading {
   static Reading shorter(double factor = Verdict::usual_cut) { return {.retry = factor}; }
@@ -29,10 +34,11 @@ struct Reading {
   std::optional<double> retry{};  ///< The step is refused, and tried again at this multiple of its length.
   std::optional<End> end{};       ///< The curve ends before the step.
   Events events{};
-  bool is_certain = true;    ///< The events are all there are, and account for the change in the count.
-  bool is_at_limit = false;  ///< Rounding or cost would make the steps from here on of little use.
-  bool may_retry = true;     ///< A shorter step could help to locate a mark or an exit.
-  double room = infinity;    ///< The next step is at most this multiple of this one.
+  bool is_certain = true;      ///< The events are all there are, and account for the change in the count.
+  bool is_at_limit = false;    ///< Rounding or cost would make the steps from here on of little use.
+  bool may_retry = true;       ///< A shorter step could help to locate a mark or an exit.
+  double room = infinity;      ///< The next step is at most this multiple of this one.
+  std::optional<Exit> exit{};  ///< One that only the kind can see.
 };
 
 /// The end that a curve has reached with an accepted step.
@@ -71,6 +77,7 @@ class CurveKind {
     bool is_steady = true;        ///< The first unknowns are the states, and the number of unknowns is fixed.
     std::size_t most_points = 0;  ///< In one direction, beyond those that `min_points` asks for.
     StepPolicy policy{};          ///< The tracer adds the bounds.
+    bool may_mark_start = true;   ///< False if the first point is a limit, which belongs to another curve.
   };
 
   CurveKind(const Problem& problem, Traits traits) : problem(problem), traits(std::move(traits)) {}
@@ -101,6 +108,9 @@ class CurveKind {
   virtual std::optional<Closure> accept(const Step& step, Curve& curve) = 0;
   /// Where no sound step can be taken from `last`: the end that the curve has there, if that is no failure.
   virtual std::optional<End> excuse_failure(const Node& /*last*/) { return std::nullopt; }
+  /// For a curve that does not escape, where steps are in doubt or at their limit, or fail (`is_stuck`): an
+  /// end that is the model's own, if the curve is near one.
+  virtual std::optional<End> own_end(bool /*is_stuck*/, Curve& /*curve*/) { return std::nullopt; }
   /// Why no step could be taken, if that is known.
   virtual std::string cause_of_failure(const Curve& /*curve*/) { return corrector().system().last_failure(); }
 

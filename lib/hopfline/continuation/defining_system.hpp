@@ -45,6 +45,8 @@ class DefiningSystem {
   virtual void tidy_tangent(Node& /*node*/, const Scaling& /*scaling*/) const {}
   /// The curve ends where this turns negative.
   virtual double margin(const Vector& /*u*/) { return infinity; }
+  /// The relative error of a discretisation, which may split a branch point into two curves that just miss.
+  [[nodiscard]] virtual double imperfection() const { return 0; }
   /// Newton iterations for each factorisation.
   [[nodiscard]] virtual int factor_reuse() const { return 1; }
   /// Why the last point was rejected, if the system knows.

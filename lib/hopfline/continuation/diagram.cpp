@@ -25,9 +25,21 @@ Diagram make_diagram(const Problem& problem, std::string command,
   return diagram;
 }
 
+bool is_same_orbit(const Problem& problem, const Vector& state_sizes, const Point& a, const Point& b) {
+  if (!a.orbit || !b.orbit) return false;
+  const Vector sizes = state_sizes.cwiseMax(as_vector(a.orbit->max).cwiseAbs());
+  const Vector gaps = (as_vector(a.orbit->min) - as_vector(b.orbit->min)).cwiseAbs() +
+                      (as_vector(a.orbit->max) - as_vector(b.orbit->max)).cwiseAbs();
+  // At a pitchfork, the shape is known only to the square root of the parameter's error.
+  return problem.distance(as_vector(a.parameters), as_vector(b.parameters)) < 10 * accuracy::same_point &&
+         std::abs(a.orbit->period / b.orbit->period - 1) < accuracy::resolution &&
+         gaps.cwiseQuotient(sizes).maxCoeff() < 10 * accuracy::resolution;
+}
+
 bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a,
               const SpecialPoint& b) {
   if (a.type != b.type || a.point.orbit.has_value() != b.point.orbit.has_value()) return false;
+  if (a.type == SpecialType::orbit_branch_point) return is_same_orbit(problem, state_sizes, a.point, b.point);
   // Two Hopf points of one branch can be very close; the others are met again from another curve.
   const bool is_exact =
       a.type == SpecialType::hopf || a.type == SpecialType::mark || a.type == SpecialType::fold;
@@ -91,6 +103,12 @@ void find_stable_intervals(Diagram& diagram) {
       diagram.stable.pop_back();
     }
   }
+  // Within a canard explosion, stability comes and goes in the rounding of the parameter.
+  const double least_width = 10 * accuracy::half_digits * (diagram.varied[0].high - diagram.varied[0].low);
+  std::erase_if(diagram.stable, [&](const StableInterval& interval) {
+    return diagram.branches[interval.branch].kind == BranchKind::orbits &&
+           interval.high - interval.low < least_width;
+  });
 }
 
 void with_enough_points(const Problem& problem, double fraction,

@@ -17,6 +17,9 @@ Diagram make_diagram(const Problem& problem, std::string command,
 bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a,
               const SpecialPoint& b);
 
+/// The same for two orbits, to the accuracy of a branch point.
+bool is_same_orbit(const Problem& problem, const Vector& state_sizes, const Point& a, const Point& b);
+
 /// Adds the curves' branches, notes and special points, each of the last once.
 void add_curves(const Problem& problem, const Vector& state_sizes, std::vector<Curve> curves,
                 Diagram& diagram, Notes& notes);

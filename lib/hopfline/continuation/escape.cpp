@@ -106,9 +106,11 @@ bool EscapeWatch::has_run_its_course(const Step& step, std::size_t special_point
   if (growth > 0 || step.length() > accuracy::resolution) is_stalled_ = stalls(kind_, step, growth);
   if (!is_stalled_) return false;
   special_points_ += special_points;
-  // A chart could show no more of a curve, and endless others may crowd towards the same limit.
+  // A chart could show no more of a curve, and endless others may crowd towards the same limit. Orbits grow
+  // ever costlier.
   has_converged_ =
-      crawls(kind_, step, growth, kind_.is_line() ? accuracy::half_digits : accuracy::resolution);
+      crawls(kind_, step, growth,
+             kind_.traits.kind == BranchKind::equilibria ? accuracy::half_digits : accuracy::resolution);
   return has_converged_ || special_points_ >= special_points_shown || magnitudes_.maxCoeff() > out_of_sight;
 }
 

@@ -6,11 +6,6 @@
 
 namespace hopfline::detail {
 
-/// Where a curve leaves the box or the window.
-struct Exit : Located {
-  End reason;
-};
-
 /// Sets `exit` to the first in a step, if there is one. Returns false if it could not be located.
 bool find_exit(CurveKind& kind, const Step& step, const Events& events, std::optional<Exit>& exit);
 

@@ -56,7 +56,11 @@ std::optional<Located> Step::locate(const TestFunction& test, Sample low, Sample
 std::optional<Located> Step::straddle(const TestFunction& test, double estimate, bool of_slope) const {
   constexpr int most_rounds = 8;
   // At a distance d from the singular point Newton's method is good to ε/d, which this keeps below `located`.
-  constexpr double least_distance = 2e-5;
+  constexpr double rounding_distance = 2e-5;
+  // An imperfection δ bends the curves by δ/d, and turns one into the other within the cube root of δ.
+  const double imperfection = corrector_.system().imperfection();
+  const double least_distance = std::max(rounding_distance, 4 * std::cbrt(imperfection));
+  const double roughness = std::max(accuracy::half_digits, 10 * imperfection / least_distance);
   const Interpolation wide((Vector(6) << -3, -2, -1, 1, 2, 3).finished());
   const Interpolation narrow(wide.nodes().segment(1, 4));
   const double spacing = std::clamp(least_distance / length_, 0.02, 2.0);
@@ -88,10 +92,10 @@ std::optional<Located> Step::straddle(const TestFunction& test, double estimate,
     Located found{std::clamp(estimate, 0.0, 1.0), base + points.lazyProduct(weights),
                   points.lazyProduct(Vector(wide.derivative().transpose().lazyProduct(weights)))};
     const Vector rough = base + points.middleCols(1, 4).lazyProduct(narrow.basis(offset));
-    if (corrector_.scaling().norm(found.u - rough) > accuracy::half_digits) return std::nullopt;
+    if (corrector_.scaling().norm(found.u - rough) > roughness) return std::nullopt;
     // The test function must be smooth too: it may have picked another root at some of the points.
     const double slope = (values[3] - values[2]) / (2 * spacing * length_);
-    if (std::abs(narrow.basis(offset).dot(values.segment(1, 4))) > accuracy::half_digits * std::abs(slope))
+    if (std::abs(narrow.basis(offset).dot(values.segment(1, 4))) > roughness * std::abs(slope))
       return std::nullopt;
     found.tangent /= corrector_.scaling().norm(found.tangent);
     corrector_.system().tidy(found.u, corrector_.scaling());

@@ -46,6 +46,7 @@ class Tracer : private Monitor {
       cause = kind_.cause_of_failure(curve_);
       if (end == End::failed) end = kind_.excuse_failure(last_).value_or(end);
       if ((end == End::failed || (end == End::range && is_inside())) && escapes()) end = End::unbounded;
+      if (end == End::failed || end == End::step_limit) end = kind_.own_end(true, curve_).value_or(end);
     } catch (const Interrupted&) {
       end = End::interrupted;
     } catch (const NumericalFailure& failure) {
@@ -65,7 +66,7 @@ class Tracer : private Monitor {
     const Vector parameters = kind_.parameters(last_.u);
     if (!kind_.begin(last_, curve_)) doubt_ = {parameters, parameters};
     escape_.emplace(kind_, last_.u);
-    for (Index k = 0; k < problem_.varied_count() && kind_.traits.is_steady; ++k) {
+    for (Index k = 0; k < problem_.varied_count() && kind_.traits.may_mark_start; ++k) {
       if (std::count(settings_.marks[k].begin(), settings_.marks[k].end(), parameters[k]) == 0) continue;
       add_finding(mark_at({0, last_.u}).finding, curve_.branch.points[0].unstable);
     }
@@ -77,7 +78,7 @@ class Tracer : private Monitor {
     if (reading.retry) return Verdict::retry(*reading.retry);
     if (reading.end) return Verdict::stop(*reading.end);
     const std::size_t special_points = reading.events.size();
-    std::optional<Exit> exit;
+    std::optional<Exit>& exit = reading.exit;
     const bool is_located = find_marks(step, reading.events) && find_exit(kind_, step, reading.events, exit);
     if (!is_located && reading.may_retry) return Verdict::retry();
 
@@ -85,7 +86,10 @@ class Tracer : private Monitor {
     if (const std::optional<End> end = is_certain ? std::nullopt : kind_.excuse_failure(last_))
       return Verdict::stop(*end);
     // On the way to infinity, what such a step shows is rounding.
-    if ((!is_certain || reading.is_at_limit) && escapes()) return Verdict::stop(End::unbounded);
+    if (!is_certain || reading.is_at_limit) {
+      if (const std::optional<End> end = escapes() ? End::unbounded : kind_.own_end(false, curve_))
+        return Verdict::stop(*end);
+    }
     is_certain ? flush_doubt() : add_doubt(step);
 
     record(step, reading.events, exit);
@@ -239,7 +243,8 @@ class Tracer : private Monitor {
     if (end == End::failed) note_failure(problem_, here, cause, notes);
     if (end == End::step_limit) {
       notes.fail(fmt::format("{} was reached at {}; try a narrower range",
-                             limit_reached().value_or("the step limit"), problem_.describe(here)));
+                             limit_reached().value_or("the limit on the work for one curve"),
+                             problem_.describe(here)));
     }
     if (end != End::range || !(has_failed || is_inside())) return;
     notes.warn(

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "hopfline/orbits/orbit_ends.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -67,16 +69,19 @@ class BifurcationFinder {
         return false;
       event = locate_crossing(step, next, index);
     }
-    if (event) events.push_back(*event);
-    return event.has_value();
+    if (!event || !is_borne_out(*event)) return false;
+    events.push_back(*event);
+    return true;
   }
 
  private:
-  /// Whether the parameter stands still, so that the sign of its slope is noise.
-  static bool is_vertical(const Step& step) {
-    const Cubic<double> path = step.component(step.to.u.size() - 1);
-    return std::abs(path.start_slope) + std::abs(path.end_slope) <
-           accuracy::same_point * step.length() * step.corrector().scaling().sizes.tail(1)[0];
+  /// Whether the orbit has the multiplier that the event is named for.
+  bool is_borne_out(const OrbitEvent& event) {
+    const std::vector<Complex> multipliers = system_.multipliers_at(event.at.u).others;
+    return std::any_of(multipliers.begin(), multipliers.end(), [&](Complex mu) {
+      if (event.type == SpecialType::torus) return std::abs(modulus(mu) - 1) < accuracy::visible;
+      return modulus(mu - (event.type == SpecialType::period_doubling ? -1.0 : 1.0)) < accuracy::visible;
+    });
   }
 
   std::optional<OrbitEvent> locate_crossing(const Step& step, const Floquet& next, int index) {
@@ -128,6 +133,14 @@ class BifurcationFinder {
 bool find_bifurcation(OrbitSystem& system, const Step& step, const Floquet& before, const Floquet& after,
                       std::vector<OrbitEvent>& events) {
   return BifurcationFinder(system, before).find(step, after, events);
+}
+
+bool ends_on_a_singularity(const Step& step, const Floquet& before, const Floquet& after) {
+  if (before.others.empty() || after.others.empty()) return false;
+  // At a pitchfork the multiplier only touches 1, so the distance goes with the square root.
+  const double ratio = modulus(after[nearest(after, 1)] - 1.0) / modulus(before[nearest(before, 1)] - 1.0);
+  const double zone = 2 * std::cbrt(step.corrector().system().imperfection());
+  return step.length() > 4 * zone && std::sqrt(ratio) * step.length() < zone;
 }
 
 double room_between(const Floquet& before, const Floquet& after) {

@@ -18,6 +18,10 @@ struct OrbitEvent {
 bool find_bifurcation(OrbitSystem& system, const Step& step, const Floquet& before, const Floquet& after,
                       std::vector<OrbitEvent>& events);
 
+/// Whether a step ends so near to what may be a branch point that the next could leave it on the other
+/// branch.
+bool ends_on_a_singularity(const Step& step, const Floquet& before, const Floquet& after);
+
 /// The longest next step, as a multiple of the last, in which no multiplier could cross the circle and
 /// return.
 double room_between(const Floquet& before, const Floquet& after);

@@ -67,13 +67,6 @@ std::vector<double> Collocation::delays() const {
   return delays;
 }
 
-Vector Collocation::flow() const {
-  Matrix flow(slopes_.rows(), mesh_.nodes());
-  for (int node = 0; node < mesh_.nodes(); ++node)
-    flow.col(node) = slopes_.col(node + node / mesh_.degree() + 1);
-  return flow.reshaped();
-}
-
 void Collocation::explain_failure(int lane) {
   for (int slot = 0; slot < static_cast<int>(tape().slots.size()); ++slot)
     scalar_.slot(slot) = batch_[slot][lane];

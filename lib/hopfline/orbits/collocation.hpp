@@ -50,7 +50,7 @@ class Collocation {
 
   [[nodiscard]] const Stencils& stencils() const { return stencils_; }
   /// The time derivative of the profile, node by node.
-  [[nodiscard]] Vector flow() const;
+  [[nodiscard]] Vector flow() const { return mesh_.flow(profile(differentiated_.data())).reshaped(); }
 
   // Each has a column for each node.
   Matrix residual;

@@ -4,6 +4,7 @@
 
 #include "hopfline/numerics/dense.hpp"
 #include "hopfline/numerics/krylov.hpp"
+#include "hopfline/orbits/quotient.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -13,12 +14,15 @@ namespace {
 // later.
 constexpr double usual_smallness = 1e-25;
 constexpr double smallness_with_twins = 1e-36;
-constexpr double smallness_with_many_twins = 1e-200;
+constexpr double smallness_for_each_twin = 1e-20;
+constexpr int most_twins = 8;
 // A multiplier below this says nothing that a user needs.
 constexpr double least_shown = 1e-3;
 // If perturbations grow by more within a period, the error of the mesh shows in the trivial multiplier on any
 // mesh.
 constexpr double great_growth = 1e3;
+// Beyond this, even rounding shows in the multipliers near the circle.
+constexpr double huge_growth = 1e7;
 
 LinearMap monodromy(const Propagator& propagator) {
   return [&](ConstVectorView history, VectorView later) { propagator.advance(history, later); };
@@ -32,10 +36,14 @@ Vector scattered_vector(Index size) {
 
 /// The product of Arnoldi's subdiagonal is |χ(M) v| for the characteristic polynomial χ of the Ritz values.
 /// Once it is below `smallness`, no multiplier of any size can be missing from them.
-Krylov dominant_space(LinearMap map, Index size, double smallness) {
-  Krylov krylov(std::move(map), scattered_vector(size));
+void extend_until(Krylov& krylov, double smallness) {
   for (double product = 1; !krylov.is_exhausted() && (product > smallness || krylov.dimension() < 4);)
     product *= krylov.extend();
+}
+
+Krylov dominant_space(LinearMap map, Index size, double smallness) {
+  Krylov krylov(std::move(map), scattered_vector(size));
+  extend_until(krylov, smallness);
   return krylov;
 }
 
@@ -47,13 +55,30 @@ std::vector<Complex> by_falling_modulus(const ComplexVector& values) {
   return sorted;
 }
 
-bool has_repeats(const std::vector<Complex>& sorted) {
-  for (std::size_t i = 0; i < sorted.size() && modulus(sorted[i]) > 0.2; ++i) {
+bool has_repeats(const std::vector<Complex>& sorted, double least) {
+  for (std::size_t i = 0; i < sorted.size() && modulus(sorted[i]) > least; ++i) {
     for (std::size_t j = 0; j < i; ++j) {
       if (modulus(sorted[i] - sorted[j]) < accuracy::half_digits * modulus(sorted[i])) return true;
     }
   }
   return false;
+}
+
+std::vector<Complex> dominant_multipliers(const Propagator& propagator, double least) {
+  const bool may_be_symmetric = propagator.collocation().tape().states > 1;
+  Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(),
+                                 may_be_symmetric ? smallness_with_twins : usual_smallness);
+  std::vector<Complex> values = by_falling_modulus(eigenvalues(krylov.projection()));
+  const auto count_listed = [&] {
+    return std::count_if(values.begin(), values.end(), [&](Complex mu) { return modulus(mu) > least; });
+  };
+  for (int twin = 0; twin < most_twins && may_be_symmetric && has_repeats(values, least); ++twin) {
+    const auto known = count_listed();
+    extend_until(krylov, smallness_for_each_twin);
+    values = by_falling_modulus(eigenvalues(krylov.projection()));
+    if (count_listed() == known) break;
+  }
+  return values;
 }
 
 /// Keeps every multiplier near or outside the circle, and a few more.
@@ -69,20 +94,38 @@ void trim(std::vector<Complex>& sorted, double least) {
 
 /// For orbits that linger near a saddle or along a repelling slow manifold, whose trivial multiplier is lost.
 Floquet across_the_flow(const Propagator& propagator, double error) {
-  const Vector flow =
-      propagator.collocation().flow().cwiseQuotient(propagator.sizes().head(propagator.drive().rows()));
-  const auto advance = [&](ConstVectorView history, VectorView later) {
-    propagator.advance_across(flow, history, later);
-  };
-  const Matrix hessenberg =
-      dominant_space(advance, propagator.history_size(), smallness_with_twins).projection();
-  std::vector<Complex> others = by_falling_modulus(eigenvalues(hessenberg));
-  if (others.empty()) return {{}, {}, error, false};
-  others.pop_back();  // The flow's, now zero.
-  // Beside a huge multiplier, the rest are rounding noise.
-  const double noise = 20 * accuracy::rounding * hessenberg.norm();
-  const bool is_reliable = noise < 0.1 || (others.size() == 1 && modulus(others[0]) > noise);
-  std::erase_if(others, [&](Complex mu) { return modulus(mu) < noise; });
+  constexpr int most_stages = 6;
+  constexpr double greatest_logarithm = 300;  // Its square is still a number.
+  const Index size = propagator.history_size();
+  Quotient quotient(propagator);
+  std::vector<Complex> others;
+  bool is_reliable = false;
+  // Beside a huge multiplier the rest are rounding noise, so the huge ones are found and removed in stages.
+  for (int stage = 0; stage < most_stages && !is_reliable; ++stage) {
+    Vector image(size);
+    const double growth = quotient.advance(scattered_vector(size), image);
+    const bool is_huge = growth > std::log(huge_growth);
+    const double shift = is_huge ? growth : 0;
+    const auto advance = [&](ConstVectorView history, VectorView later) {
+      later *= std::exp(quotient.advance(history, later) - shift);
+    };
+    const Matrix hessenberg =
+        dominant_space(advance, size, is_huge ? usual_smallness : smallness_with_twins).projection();
+    std::vector<Complex> values = by_falling_modulus(eigenvalues(hessenberg));
+    const double noise = accuracy::rounding * hessenberg.norm();
+    std::erase_if(values, [&](Complex mu) { return !(modulus(mu) > noise); });
+    is_reliable = noise * std::exp(std::min(shift, greatest_logarithm)) < accuracy::resolution;
+    if (!is_reliable) {
+      const auto gap = std::adjacent_find(values.begin(), values.end(), [](Complex a, Complex b) {
+        return modulus(a) > great_growth * modulus(b);
+      });
+      if (gap != values.end()) values.erase(gap + 1, values.end());
+      if (values.empty()) break;
+      quotient.remove_dominant(static_cast<int>(values.size()));
+    }
+    for (const Complex value : values)
+      others.push_back(value * std::exp(std::min(shift, greatest_logarithm)));
+  }
   const double least = propagator.collocation().least_resolved_multiplier();
   trim(others, least);
   std::vector<Complex> all = others;
@@ -116,22 +159,15 @@ int Floquet::unstable() const {
 }
 
 Floquet floquet(const Propagator& propagator) {
-  const bool may_be_symmetric = propagator.collocation().tape().states > 1;
-  const Index size = propagator.history_size();
-
-  std::vector<Complex> values = by_falling_modulus(eigenvalues(
-      dominant_space(monodromy(propagator), size, may_be_symmetric ? smallness_with_twins : usual_smallness)
-          .projection()));
-  if (may_be_symmetric && has_repeats(values)) {
-    values = by_falling_modulus(
-        eigenvalues(dominant_space(monodromy(propagator), size, smallness_with_many_twins).projection()));
-  }
   const double least = propagator.collocation().least_resolved_multiplier();
+  std::vector<Complex> values;
+  if (propagator.drive().cwiseAbs().maxCoeff() < huge_growth)
+    values = dominant_multipliers(propagator, least);
   trim(values, least);
   Floquet result{.all = values, .others = values, .least_listed = least};
   const bool is_planar = propagator.collocation().tape().states == 2 && !propagator.collocation().has_delay();
   if (values.empty())
-    return is_planar ? from_the_trace(propagator.collocation()) : across_the_flow(propagator, infinity);
+    return is_planar ? from_the_trace(propagator.collocation()) : across_the_flow(propagator, 0);
 
   std::vector<Complex>& others = result.others;
   const auto nearest_to_one = [&] {
@@ -157,7 +193,7 @@ Floquet floquet(const Propagator& propagator) {
   if (is_planar && is_ill_conditioned && !(result.error < promised_orbit_error / 10))
     return from_the_trace(propagator.collocation());
   return result.error > (is_ill_conditioned ? 10 * promised_orbit_error : accuracy::visible)
-             ? across_the_flow(propagator, result.error)
+             ? across_the_flow(propagator, is_ill_conditioned ? 0 : result.error)
              : result;
 }
 

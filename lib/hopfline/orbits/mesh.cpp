@@ -2,40 +2,35 @@
 
 #include <algorithm>
 
-#include "hopfline/expression/operation.hpp"
 #include "hopfline/numerics/scalar.hpp"
 
 namespace hopfline::detail {
 
 Mesh::Mesh(int intervals, int degree)
     : basis_(std::make_shared<Interpolation>(Interpolation::radau(degree))) {
-  for (int k = 0; k <= intervals; ++k) breaks_.push_back(static_cast<double>(k) / intervals);
-  place_nodes();
+  set_widths(Vector::Ones(intervals));
 }
 
-void Mesh::place_nodes() {
+void Mesh::set_widths(const Vector& widths) {
+  widths_ = widths / widths.sum();
+  breaks_ = {0};
+  for (const double width : widths_) breaks_.push_back(breaks_.back() + width);
+  breaks_.back() = 1;
   times_.clear();
   for (int interval = 0; interval < intervals(); ++interval) {
-    for (int local = 1; local <= degree(); ++local) {
-      times_.push_back(std::lerp(breaks_[interval], breaks_[interval + 1], basis_->nodes()[local]));
-    }
+    for (int local = 1; local < degree(); ++local)
+      times_.push_back(start(interval) + width(interval) * basis_->nodes()[local]);
+    times_.push_back(breaks_[interval + 1]);
   }
 }
 
-Mesh Mesh::with_breaks(std::vector<double> breaks) const {
+Mesh Mesh::with_widths(const Vector& widths) const {
   Mesh mesh = *this;
-  mesh.breaks_ = std::move(breaks);
-  mesh.place_nodes();
+  mesh.set_widths(widths);
   return mesh;
 }
 
-Mesh Mesh::doubled() const {
-  std::vector<double> breaks = {0};
-  for (const double offset : {0.0, 1.0}) {
-    for (int k = 1; k <= intervals(); ++k) breaks.push_back((offset + breaks_[k]) / 2);
-  }
-  return with_breaks(breaks);
-}
+Mesh Mesh::doubled() const { return with_widths(widths_.replicate(2, 1)); }
 
 int Mesh::interval_of(double t, int hint) const {
   if (t <= breaks_[hint]) hint = 0;
@@ -59,6 +54,14 @@ void Mesh::differentiate(const Profile& profile, Matrix& slopes) const {
       }
     }
   }
+}
+
+Matrix Mesh::flow(const Profile& profile) const {
+  Matrix slopes;
+  differentiate(profile, slopes);
+  Matrix flow(profile.rows(), nodes());
+  for (int node = 0; node < nodes(); ++node) flow.col(node) = slopes.col(node + node / degree() + 1);
+  return flow;
 }
 
 Matrix Mesh::resample(const Profile& profile, const Mesh& target, double shift) const {
@@ -112,14 +115,14 @@ void Mesh::extrema(const Profile& profile, std::vector<double>& minima, std::vec
   }
 }
 
-// The first term left out is estimated from the jumps in the highest derivative between intervals.
+// The equations hold at the end of an interval but not at its start, so the jump in the slope there is the
+// defect. It has the shape of Radau's polynomial, whose integral gives the factor.
 Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
   const int count = intervals();
   const int m = degree();
+  Matrix slopes;
+  differentiate(profile, slopes);
   Vector errors = Vector::Zero(count);
-  Vector powers(count);
-  for (int interval = 0; interval < count; ++interval) powers[interval] = raised(width(interval), m);
-  Vector highest(count);
   for (Index state = 0; state < profile.rows(); ++state) {
     const auto values = profile.row(state);
     const double extent = std::max(values.cwiseAbs().maxCoeff(), state_sizes[state]);
@@ -127,25 +130,16 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
     // The minimum of a population matters in proportion to itself.
     const bool keeps_sign = values.maxCoeff() * values.minCoeff() > 0;
     for (int interval = 0; interval < count; ++interval) {
-      double sum = 0;
-      for (int local = 1; local <= m; ++local) {
-        sum += basis_->barycentric_weights()[local] *
-               (values[node(interval, local)] - values[node(interval, 0)]);
-      }
-      highest[interval] = sum / powers[interval];
-    }
-    for (int interval = 0; interval < count; ++interval) {
-      double jump = 0;
-      for (const int other : {(interval + 1) % count, (interval + count - 1) % count}) {
-        jump += std::abs(highest[other] - highest[interval]) / (width(other) + width(interval));
-      }
+      const int before = (interval + count - 1) % count;
+      const double jump = std::abs(slopes(state, interval * (m + 1)) - slopes(state, before * (m + 1) + m));
       const double local_size = std::abs(values[node(interval, 0)]) + std::abs(values[node(interval, m)]);
       double size = keeps_sign ? std::clamp(local_size, accuracy::half_digits / 10 * swing, swing) : swing;
-      if (state_sizes[state] == 0) size = 1 + accuracy::resolution * local_size;
-      errors[interval] = std::max(errors[interval], jump * powers[interval] * width(interval) / size);
+      if (state_sizes[state] == 0) size = 1 + accuracy::visible * local_size;
+      const double rounding = accuracy::rounding * local_size / std::min(width(interval), width(before));
+      errors[interval] = std::max(errors[interval], (jump - rounding) * width(interval) / size);
     }
   }
-  return errors * (2 * std::pow(0.25, m) / (m + 1));
+  return errors * (0.28 / (m * std::sqrt(m)));
 }
 
 Mesh Mesh::equidistributed(const Vector& demand, int count) const {
@@ -158,7 +152,23 @@ Mesh Mesh::equidistributed(const Vector& demand, int count) const {
     }
   }
   breaks.push_back(1);
-  return with_breaks(breaks);
+  const Index made = std::ssize(breaks) - 1;
+  return with_widths(as_vector(breaks).tail(made) - as_vector(breaks).head(made));
+}
+
+void Mesh::grade(Vector& demand) const {
+  // A width grows by at most this share of the distance from a narrower interval.
+  constexpr double steepest = 0.5;
+  const int count = intervals();
+  Vector wanted = widths_.cwiseQuotient(demand);
+  for (const int direction : {1, count - 1}) {
+    for (int k = 0, from = 0; k < 2 * count; ++k) {
+      const int to = (from + direction) % count;
+      wanted[to] = std::min(wanted[to], wanted[from] + steepest * (width(from) + width(to)) / 2);
+      from = to;
+    }
+  }
+  demand = widths_.cwiseQuotient(wanted);
 }
 
 }  // namespace hopfline::detail

@@ -16,8 +16,8 @@ class Mesh {
   using Profile = Eigen::Ref<const Matrix>;
 
   Mesh(int intervals, int degree);
-  /// The same polynomials on other intervals.
-  [[nodiscard]] Mesh with_breaks(std::vector<double> breaks) const;
+  /// The same polynomials on intervals whose widths are in proportion to these.
+  [[nodiscard]] Mesh with_widths(const Vector& widths) const;
   /// Two copies, one after the other.
   [[nodiscard]] Mesh doubled() const;
 
@@ -25,7 +25,8 @@ class Mesh {
   [[nodiscard]] int degree() const { return static_cast<int>(basis_->size()) - 1; }
   [[nodiscard]] int nodes() const { return intervals() * degree(); }
   [[nodiscard]] double start(int interval) const { return breaks_[interval]; }
-  [[nodiscard]] double width(int interval) const { return breaks_[interval + 1] - breaks_[interval]; }
+  [[nodiscard]] double width(int interval) const { return widths_[interval]; }
+  [[nodiscard]] const Vector& widths() const { return widths_; }
   [[nodiscard]] double time(int node) const { return times_[node]; }
   [[nodiscard]] const Interpolation& basis() const { return *basis_; }
   /// The column of the point `local`, from 0 to the degree, of an interval.
@@ -37,6 +38,8 @@ class Mesh {
 
   /// The time derivative at the degree + 1 points of each interval in turn.
   void differentiate(const Profile& profile, Matrix& slopes) const;
+  /// The same at the nodes.
+  [[nodiscard]] Matrix flow(const Profile& profile) const;
   /// The profile at the nodes of `target`, each delayed by `shift`.
   [[nodiscard]] Matrix resample(const Profile& profile, const Mesh& target, double shift = 0) const;
   /// Of the polynomials, not just of their nodes.
@@ -47,11 +50,14 @@ class Mesh {
   [[nodiscard]] Vector errors(const Profile& profile, const Vector& state_sizes) const;
   /// Intervals that take equal shares of `demand`, which is given for each present one.
   [[nodiscard]] Mesh equidistributed(const Vector& demand, int count) const;
+  /// Raises a demand until the widths that it asks for change gradually.
+  void grade(Vector& demand) const;
 
  private:
-  void place_nodes();
+  void set_widths(const Vector& widths);
 
   std::shared_ptr<const Interpolation> basis_;
+  Vector widths_;  // Kept apart, since a difference of breaks would lose the digits of a narrow one.
   std::vector<double> breaks_;
   std::vector<double> times_;
 };

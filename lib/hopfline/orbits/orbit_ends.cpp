@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/format.h>
+#include "hopfline/continuation/diagram.hpp"
 
 namespace hopfline::detail {
 
@@ -27,11 +27,79 @@ bool OrbitEnds::period_diverges(bool is_at_limit) const {
 }
 
 bool OrbitEnds::is_neutral_family() const {
-  return !birth_.is_subcritical && points_.size() > 10 &&
+  return birth_.end() && !birth_.is_subcritical && points_.size() > 10 &&
          std::all_of(points_.rbegin(), points_.rend(), [&](const Point& point) {
            return std::abs(point.parameters[0] - birth_.parameter()) <
                   accuracy::half_digits * problem_.width(0);
          });
+}
+
+bool OrbitEnds::period_runs_away() const {
+  constexpr double many_times = 30;
+  const auto period = [](const Point& point) { return point.orbit ? point.orbit->period : 0; };
+  const auto [shortest, longest] = std::minmax_element(
+      points_.begin(), points_.end(), [&](auto& a, auto& b) { return period(a) < period(b); });
+  return !points_.empty() && period(points_.back()) > std::max(many_times * period(*shortest),
+                                                               (1 - accuracy::visible) * period(*longest));
+}
+
+bool OrbitEnds::size_runs_away() const {
+  constexpr double many_times = 10;
+  const auto size = [&](const Point& point) {
+    return point.orbit ? as_vector(point.orbit->max)
+                             .cwiseMax(-as_vector(point.orbit->min))
+                             .cwiseQuotient(birth_.largest_sizes)
+                             .maxCoeff()
+                       : 0;
+  };
+  return size(points_.back()) > std::max(many_times, 1.5 * size(points_[points_.size() * 3 / 4]));
+}
+
+std::optional<Index> OrbitEnds::negative_state() const {
+  if (points_.empty() || !problem_.options.box.empty()) return std::nullopt;
+  const std::optional<Orbit>& orbit = points_.back().orbit;
+  for (Index i = 0; orbit && i < problem_.states(); ++i) {
+    if (orbit->min[i] < -accuracy::same_point * birth_.state_sizes[i]) return i;
+  }
+  return std::nullopt;
+}
+
+std::optional<Index> OrbitEnds::dying_state(const Step& step, const Coordinates& coordinates,
+                                            const Point& next) const {
+  const std::optional<Orbit>& before = points_.back().orbit;
+  if (!before || !next.orbit || !is_vertical(step) ||
+      std::abs(next.orbit->period / before->period - 1) > accuracy::resolution * step.length())
+    return std::nullopt;
+  const auto peak = [](const Orbit& orbit, Index i) { return std::max(orbit.max[i], -orbit.min[i]); };
+  for (Index i = 0; i < problem_.states(); ++i) {
+    if (coordinates.is_logarithm(i) &&
+        peak(*next.orbit, i) < std::min(peak(*before, i), accuracy::same_point * birth_.state_sizes[i]))
+      return i;
+  }
+  return std::nullopt;
+}
+
+std::optional<Located> OrbitEnds::return_to_start(const Step& step, const OrbitSystem& system) const {
+  const Vector& tangent = birth_.orbit.node.tangent;
+  // The phase and the mesh have changed, so the place is found by whichever of T and p moves more at the
+  // start.
+  const bool by_period =
+      std::abs(period_of(tangent)) / birth_.period() > std::abs(parameter_of(tangent)) / problem_.width(0);
+  const Index index = step.to.u.size() - (by_period ? 2 : 1);
+  const double value = by_period ? birth_.period() : birth_.parameter();
+  for (const Located& at : step.passages(index, value).value_or(std::vector<Located>())) {
+    Point point{.parameters = {parameter_of(at.u)}, .state = {}, .orbit = Orbit{}};
+    point.orbit->period = period_of(at.u);
+    system.extrema(at.u, point.orbit->min, point.orbit->max);
+    if (is_same_orbit(problem_, birth_.state_sizes, point, points_[0])) return at;
+  }
+  return std::nullopt;
+}
+
+bool is_vertical(const Step& step) {
+  const Cubic<double> path = step.component(step.to.u.size() - 1);
+  return std::abs(path.start_slope) + std::abs(path.end_slope) <
+         accuracy::same_point * step.length() * step.corrector().scaling().sizes.tail(1)[0];
 }
 
 }  // namespace hopfline::detail

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
-#include "hopfline/orbits/orbit_kind.hpp"
+#include "hopfline/continuation/curve_kind.hpp"
+#include "hopfline/orbits/births.hpp"
 
 namespace hopfline::detail {
 
@@ -16,13 +16,28 @@ class OrbitEnds {
   /// The period grows while the parameter and the orbit's extent have all but stopped, as near a homoclinic
   /// orbit. The test is milder `is_at_limit` of the accuracy.
   [[nodiscard]] bool period_diverges(bool is_at_limit) const;
+  /// The period is many times what it was, and still grows, though the parameter has not stopped.
+  [[nodiscard]] bool period_runs_away() const;
+  /// The same for the size of some state.
+  [[nodiscard]] bool size_runs_away() const;
   /// The birth is degenerate, and the parameter has not moved since.
   [[nodiscard]] bool is_neutral_family() const;
+  /// A state that is negative on the last orbit, if the user has given no box.
+  [[nodiscard]] std::optional<Index> negative_state() const;
+  /// A state whose logarithm falls without end in the step to `next`, while the rest of the orbit has
+  /// stopped.
+  [[nodiscard]] std::optional<Index> dying_state(const Step& step, const Coordinates& coordinates,
+                                                 const Point& next) const;
+  /// Where a step returns to the first orbit.
+  [[nodiscard]] std::optional<Located> return_to_start(const Step& step, const OrbitSystem& system) const;
 
  private:
   const Problem& problem_;
   const Birth& birth_;
   const std::vector<Point>& points_;
 };
+
+/// Whether the parameter stands still, so that the sign of its slope is noise.
+bool is_vertical(const Step& step);
 
 }  // namespace hopfline::detail

@@ -5,8 +5,11 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/continuation/diagram.hpp"
 #include "hopfline/continuation/tracer.hpp"
+#include "hopfline/equilibria/start.hpp"
 #include "hopfline/orbits/bifurcations.hpp"
+#include "hopfline/orbits/canard.hpp"
 #include "hopfline/orbits/orbit_ends.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/shrinkage.hpp"
@@ -16,15 +19,16 @@ namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t most_orbits = 5000;
-// A branch whose steps stay below this share of the usual for so long will not recover.
-constexpr double short_step = 0.03;
-constexpr int most_short_steps = 150;
+// In the units of `OrbitSystem::effort`, of which an ordinary branch takes 5,000. After the first, a branch
+// that is near an end of the model's own stops there. After the second, any branch does.
+constexpr double fair_effort = 5e4;
+constexpr double most_effort = 6e5;
 // Orbits are known to `promised_orbit_error`, so a step much shorter than its square root shows nothing new.
 constexpr double shortest_retry = accuracy::resolution;
-// How far an extrapolated end may be from the birth that it is. Extrapolation starts at a distance of 1%.
-constexpr double gap_to_birth = 2e-3;
+// A branch whose steps stay that short for so long will not recover.
+constexpr int most_short_steps = 50;
 
-CurveKind::Traits orbit_traits() {
+CurveKind::Traits orbit_traits(const Birth& birth) {
   return {.kind = BranchKind::orbits,
           .activity = "following orbits",
           .doubt =
@@ -32,7 +36,12 @@ CurveKind::Traits orbit_traits() {
               "every bifurcation",
           .is_steady = false,
           .most_points = most_orbits,
-          .policy = {.first_length = 0.01, .longest_length = 0.15, .usual_turn = 0.2, .may_close = false}};
+          // The first step from a branch point must clear the zone that its imperfection blurs.
+          .policy = {.first_length = birth.end() ? 0.01 : 0.02,
+                     .longest_length = 0.15,
+                     .usual_turn = 0.3,
+                     .may_close = false},
+          .may_mark_start = birth.origin == Birth::Origin::cycle};
 }
 
 double error_of(const Point& point) { return point.orbit ? point.orbit->error : 0; }
@@ -40,23 +49,35 @@ double error_of(const Point& point) { return point.orbit ? point.orbit->error : 
 /// Periodic orbits in one parameter. Their critical values are the Floquet multipliers.
 class OrbitKind : public CurveKind {
  public:
-  OrbitKind(const TraceSettings& settings, std::span<const Birth> births, std::size_t index)
-      : CurveKind(settings.problem, orbit_traits()),
+  OrbitKind(const TraceSettings& settings, const Birth& birth, std::span<const Birth> births,
+            OrbitBranch& result)
+      : CurveKind(settings.problem, orbit_traits(birth)),
         settings_(settings),
         births_(births),
-        birth_(births[index]),
-        system_(problem, birth_.coordinates, birth_.mesh, birth_.state_sizes),
-        corrector_(system_) {}
+        birth_(birth),
+        result_(result),
+        system_(problem, birth.orbit, birth.state_sizes),
+        corrector_(system_),
+        canards_(problem) {}
 
-  std::optional<std::size_t> absorbed;  ///< The birth into which the branch shrinks, if it ends there.
-  std::vector<Birth> doublings;
+  Curve trace(double direction) {
+    Curve curve =
+        trace_one_way(settings_, *this, {birth_.orbit.node.u, direction * birth_.orbit.node.tangent});
+    canards_.close(curve);
+    if (absorbed_ && (curve.has_end(End::hopf) || curve.has_end(End::period_doubling)))
+      result_.absorbed.push_back(*absorbed_);
+    return curve;
+  }
 
  private:
   Corrector& corrector() override { return corrector_; }
 
   bool begin(const Node& start, Curve& curve) override {
-    system_.fix_phase(start.u, birth_.kind == End::hopf ? start.tangent : start.u);
-    curve.branch.points.push_back(critical_orbit_point(system_, start.u, 1));
+    system_.fix_phase(start.u, birth_.origin == Birth::Origin::hopf ? start.tangent : start.u);
+    const bool is_regular = birth_.origin == Birth::Origin::cycle;
+    curve.branch.points.push_back(critical_orbit_point(system_, start.u, is_regular ? 0 : 1));
+    if (is_regular) here_ = system_.multipliers_at(start.u);
+    is_newborn_ = !is_regular;
     return true;
   }
 
@@ -80,81 +101,152 @@ class OrbitKind : public CurveKind {
 
   /// Whether the step has outrun its mesh, so that a shorter one would be more accurate.
   [[nodiscard]] bool has_outrun_mesh(const Step& step) const {
-    const double error = error_of(next_point_);
     // Newton's method can put a sharp corner on the wrong side of a pole, and the mesh then fits nothing.
     const double misfit = 100 * std::max(promised_orbit_error, last_error_);
-    if (error > misfit && system_.mesh_error(step.to.u) > misfit && step.length() > accuracy::same_point)
-      return true;
-    const bool has_lost_accuracy =
-        error > std::max(promised_orbit_error, 5 * last_error_) && last_error_ < promised_orbit_error;
-    return !problem.options.mesh && has_lost_accuracy && step.length() > 20 * shortest_retry;
+    return error_of(next_point_) > misfit && step.length() > 10 * shortest_retry;
+  }
+
+  /// As a multiple of the usual, which a fine mesh or many points that were asked for do not count against.
+  [[nodiscard]] double effort() const {
+    constexpr double usual_intervals = 40;
+    const double fineness =
+        problem.options.mesh ? std::max(1.0, problem.options.mesh->intervals / usual_intervals) : 1;
+    return system_.effort() / fineness * std::min(1.0, settings_.longest_change / usual_orbit_change);
+  }
+
+  Event event_at(const Located& at, SpecialType type) {
+    return {at.s,
+            {.special = {.type = type,
+                         .point = critical_orbit_point(system_, at.u, type == SpecialType::torus ? 2 : 1)},
+             .node = {at.u, at.tangent}}};
+  }
+
+  /// Adds the bifurcations of a step to its reading, or asks for a shorter one.
+  void read_multipliers(const Step& step, const Curve& curve, Reading& reading) {
+    const bool are_lost = !next_.is_reliable || !here_.is_reliable;
+    const auto is_neutral = [](const Floquet& multipliers) {
+      return std::any_of(multipliers.others.begin(), multipliers.others.end(),
+                         [](Complex mu) { return modulus(mu - 1.0) < accuracy::resolution; });
+    };
+    is_explosive_ = is_vertical(step) && !(is_neutral(here_) && is_neutral(next_));
+    const bool is_named = is_explosive_ && canards_.has_fold(curve);
+    const double room = are_lost || is_explosive_ ? infinity : room_between(here_, next_);
+    reading.room = std::min(reading.room, std::max(room, 0.5));
+    if (reading.may_retry && room < 0.5) reading.retry = Verdict::usual_cut;
+    if (reading.may_retry && !is_explosive_ && ends_on_a_singularity(step, here_, next_)) reading.retry = 0.7;
+    if (reading.retry) return;
+
+    std::vector<OrbitEvent> found;
+    const bool explained = !are_lost && !is_named && find_bifurcation(system_, step, here_, next_, found);
+    if (is_explosive_)
+      std::erase_if(found, [](const OrbitEvent& event) { return event.type != SpecialType::orbit_fold; });
+    is_eventful_ = are_lost || here_.unstable() != next_.unstable();
+    if (!explained && OrbitEnds(problem, birth_, curve).period_diverges(true))
+      reading.end = End::period_diverges;
+    if (!explained && !reading.end && !are_lost && !is_named &&
+        step.length() > (is_explosive_ ? 100 : 1) * shortest_retry)
+      reading.retry = Verdict::usual_cut;
+    const bool is_sound = explained && (found.empty() || std::min(here_.error, next_.error) < 0.1);
+    reading.is_certain = is_explosive_ || (is_sound && !system_.misses_perturbations(!found.empty()));
+    for (const auto& [at, type] : found) reading.events.push_back(event_at(at, type));
+  }
+
+  /// Where the step returns to the start, or a population dies out.
+  std::optional<Exit> find_own_exit(const Step& step, const Curve& curve, Events& events) {
+    const OrbitEnds ends(problem, birth_, curve);
+    if (birth_.origin == Birth::Origin::cycle) {
+      if (const std::optional<Located> at =
+              curve.branch.points.size() > 2 ? ends.return_to_start(step, system_) : std::nullopt)
+        return Exit{*at, End::closed};
+    }
+    for (const Event& event : events) {
+      if (birth_.origin == Birth::Origin::branch_point &&
+          is_same_orbit(problem, birth_.state_sizes, event.finding.special.point, curve.branch.points[0]))
+        return Exit{{event.s, event.finding.node.u}, End::closed};
+    }
+    dying_ = ends.dying_state(step, *system_.coordinates(), next_point_);
+    if (!dying_) return std::nullopt;
+    const Located last{1, step.to.u, step.to.tangent};
+    events = {event_at(last, SpecialType::orbit_branch_point)};
+    return Exit{last, End::box};
   }
 
   Reading read(const Step& step, Curve& curve) override {
     std::vector<Point>& points = curve.branch.points;
-    const bool is_first = points.size() == 1;
-    const bool may_retry = step.length() > shortest_retry;
     const Shrinkage& shrinkage = shrinkage_.emplace(system_, corrector_.scaling(), step.to);
-    if (!is_first && shrinkage.has_passed(step.from.u)) return Reading::shorter(0.3);
-
+    if (points.size() > 1 && shrinkage.has_passed(step.from.u)) return Reading::shorter(0.3);
     if (std::exchange(may_improve_, false)) improve_last_point(step.from.u, points.back());
     next_ = system_.multipliers_at(step.to.u);
     next_point_ = orbit_point(system_, step.to.u, next_);
-    const bool are_lost = !next_.is_reliable || !here_.is_reliable;
-    const double room = is_first || are_lost ? infinity : room_between(here_, next_);
-    if (has_outrun_mesh(step) || (may_retry && room < 0.5)) return Reading::shorter();
+    if (has_outrun_mesh(step)) return Reading::shorter();
 
-    std::vector<OrbitEvent> found;
-    const bool explained = is_first ? matches(birth_, points[0].unstable, next_)
-                                    : !are_lost && find_bifurcation(system_, step, here_, next_, found);
-    const OrbitEnds ends(problem, birth_, curve);
-    if (!explained && ends.period_diverges(true)) return Reading::stop(End::period_diverges);
-    if (!explained && !are_lost && may_retry) return Reading::shorter();
-    const bool is_uncertain = !explained || (!found.empty() && std::min(here_.error, next_.error) > 0.1);
-
-    Reading reading{.is_certain = !is_uncertain && !system_.misses_perturbations(!found.empty()),
-                    .may_retry = may_retry,
-                    .room = std::min(std::max(room, 0.5), 0.6 * shrinkage.distance() / step.length())};
-    for (const auto& [at, type] : found) {
-      const Point point = critical_orbit_point(system_, at.u, type == SpecialType::torus ? 2 : 1);
-      reading.events.push_back({at.s, {.special = {.type = type, .point = point}, .node = {at.u, {}}}});
+    first_point_ = points.size() - 1;
+    Reading reading;
+    reading.is_at_limit = effort() > fair_effort || (effort() > fair_effort / 5 && is_negative(curve));
+    reading.may_retry = step.length() > shortest_retry;
+    reading.room = 0.6 * shrinkage.distance() / step.length();
+    if (points.size() == 1 && is_newborn_) {
+      reading.is_certain = next_.is_reliable && matches(birth_, points[0].unstable, next_);
+      if (!reading.is_certain && next_.is_reliable && reading.may_retry) reading.retry = Verdict::usual_cut;
+    } else {
+      read_multipliers(step, curve, reading);
+      if (!reading.retry) reading.exit = find_own_exit(step, curve, reading.events);
     }
+    // Until its own multiplier has left 1, an orbit has the stability that its birth gives it.
+    if (is_newborn_ && birth_.is_subcritical == true && is_undecided(points[0]))
+      next_point_.unstable = points[0].unstable + 1;
     return reading;
+  }
+
+  [[nodiscard]] bool is_undecided(const Point& birth) const {
+    return std::abs(modulus(next_[birth.unstable]) - 1) <= next_.noise();
   }
 
   Point point_at(const Vector& u, int /*unstable*/) override {
     return orbit_point(system_, u, system_.multipliers_at(u));
   }
 
-  void finish(Finding& finding, int /*unstable*/, Curve& /*curve*/) override {
-    if (finding.special.type == SpecialType::period_doubling && problem.options.switch_branches)
-      add_doubling(finding.node.u);
-  }
-
-  void add_doubling(const Vector& u) {
-    const Index unknowns = u.size() - 2;
-    const Vector mode = doubling_mode(system_.propagator_at(u));
-    Node node{Vector(2 * unknowns + 2), Vector(2 * unknowns + 2)};
-    node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
-    node.tangent << mode, -mode, 0, 0;
-    doublings.push_back({End::period_doubling, system_.coordinates(), system_.mesh().doubled(), node,
-                         birth_.state_sizes, birth_.largest_sizes});
+  void finish(Finding& finding, int /*unstable*/, Curve& curve) override {
+    const SpecialType type = finding.special.type;
+    if (dying_ && type == SpecialType::orbit_branch_point && problem.box_low[*dying_] != 0) {
+      curve.notes.warn(fmt::format("{} dies out at {}, and the orbits are not followed to its other sign",
+                                   problem.model.states[*dying_],
+                                   problem.describe(parameters(finding.node.u))));
+    }
+    if (!problem.options.switch_branches) return;
+    if (type == SpecialType::period_doubling)
+      result_.offspring.push_back(doubling_birth(system_, finding.node.u, birth_));
+    if (type != SpecialType::orbit_branch_point) return;
+    Snapshot orbit = system_.snapshot(finding.node);
+    if (dying_) {
+      Vector units = orbit.coordinates->units;
+      units[*dying_] = 0;
+      orbit.convert(std::make_shared<Coordinates>(problem.model, problem.tape.varied, units));
+    }
+    result_.offspring.push_back(
+        {Birth::Origin::branch_point, std::move(orbit), birth_.state_sizes, birth_.largest_sizes});
   }
 
   Point end_point(const Step& /*step*/) override { return next_point_; }
 
   std::optional<Closure> accept(const Step& step, Curve& curve) override {
     here_ = next_;
+    is_newborn_ = is_newborn_ && is_undecided(curve.branch.points[0]);
     last_error_ = error_of(next_point_);
     may_improve_ = !problem.options.mesh && last_error_ > promised_orbit_error && last_error_ < 0.1;
     system_.report_multiplier_error(here_.error / std::max(1.0, modulus(here_[0])));
+    canards_.add_step(is_explosive_, is_eventful_, first_point_, curve);
 
-    absorbed.reset();
+    absorbed_.reset();
     if (std::optional<Closure> end =
             shrinkage_ && shrinkage_->is_final() ? zero_amplitude(*shrinkage_) : std::nullopt)
       return end;
     if (OrbitEnds(problem, birth_, curve).period_diverges(false)) return Closure{End::period_diverges};
-    short_steps_ = step.length() < short_step * settings_.longest_change ? short_steps_ + 1 : 0;
+    if (!canards_.is_inside()) effort_before_canard_ = effort();
+    if (effort() > most_effort || effort() - effort_before_canard_ > most_effort / 2)
+      return Closure{End::step_limit};
+    short_steps_ =
+        step.length() < shortest_retry * settings_.longest_change / usual_orbit_change ? short_steps_ + 1 : 0;
     return short_steps_ > most_short_steps ? std::optional(Closure{End::failed}) : std::nullopt;
   }
 
@@ -163,27 +255,59 @@ class OrbitKind : public CurveKind {
     Node end = shrinkage.limit();
     const Index n = problem.states();
     const auto mismatch = [&](const Birth& birth) {
-      if (birth.kind != shrinkage.kind() || &birth == &birth_) return infinity;
-      const double states =
-          birth.kind == End::hopf
-              ? (birth.node.u.head(n) - end.u.head(n)).cwiseQuotient(birth.state_sizes).norm()
-              : 0;
-      return std::abs(birth.parameter() - parameter_of(end.u)) / problem.width(0) +
-             std::abs(birth.period() / period_of(end.u) - 1) + 0.1 * states;
+      if (birth.end() != shrinkage.kind() || &birth == &birth_) return infinity;
+      const Vector states = in_states(*system_.coordinates(), end.u.head(n));
+      const double gap = birth.origin == Birth::Origin::hopf
+                             ? (birth.orbit.node.u.head(n) - states).cwiseQuotient(birth.state_sizes).norm()
+                             : 0;
+      return birth.distance_to(problem, parameter_of(end.u), period_of(end.u)) + 0.1 * gap;
     };
     const auto target = std::min_element(births_.begin(), births_.end(),
                                          [&](auto& a, auto& b) { return mismatch(a) < mismatch(b); });
-    const bool is_known = mismatch(*target) < gap_to_birth;
-    if (is_known) end.u.tail<2>() = target->node.u.tail<2>();
-    if (is_known && target->kind == End::hopf)
-      end.u.head(end.u.size() - 2) = target->node.u.head(n).replicate(system_.mesh().nodes(), 1);
+    const bool is_known = target != births_.end() && mismatch(*target) < gap_to_birth;
+    if (is_known) end.u.tail<2>() = target->orbit.node.u.tail<2>();
+    for (Index k = 0; is_known && target->origin == Birth::Origin::hopf && k < end.u.size() - 2; ++k)
+      end.u[k] = system_.coordinates()->from_state(k % n, target->orbit.node.u[k % n]);
     if (problem.distance_to_edge(parameters(end.u)) < 0) return std::nullopt;
     if (!is_known) return Closure{shrinkage.kind(), end};
     const Point point = critical_orbit_point(system_, end.u, 1);
     if (!matches(*target, point.unstable, here_) && shrinkage.distance() > shortest_retry)
       return std::nullopt;
-    absorbed = target - births_.begin();
+    absorbed_ = target - births_.begin();
     return Closure{shrinkage.kind(), end, point};
+  }
+
+  /// Whether the last orbit has a negative population, which means nothing, and is often extremely unstable.
+  bool is_negative(const Curve& curve) {
+    if (!OrbitEnds(problem, birth_, curve).negative_state()) return false;
+    if (!is_population_) {
+      SteadyState state(problem.tape, problem.layout, problem.parameters);
+      is_population_ = is_population(problem, state, start_guess(problem));
+    }
+    return *is_population_;
+  }
+
+  std::optional<End> own_end(bool is_stuck, Curve& curve) override {
+    if (curve.branch.points.empty()) return std::nullopt;
+    const OrbitEnds ends(problem, birth_, curve);
+    const Point& last = curve.branch.points.back();
+    const std::string where = problem.describe(as_vector(last.parameters));
+    if (is_negative(curve)) {
+      curve.notes.warn(
+          fmt::format("orbits with a negative population are followed only to {}, where they become hard to "
+                      "compute; --box -inf:inf goes on",
+                      where));
+      return End::box;
+    }
+    const bool period_diverges = is_stuck && ends.period_diverges(true);
+    if (canards_.is_inside() && !period_diverges) return is_stuck ? std::optional(End::canard) : std::nullopt;
+    if (!last.orbit || !(period_diverges || ends.period_runs_away())) return std::nullopt;
+    const bool grows = ends.size_runs_away();
+    curve.notes.warn(
+        fmt::format("the {} growing, and the orbits are followed only to {}, where the period is {:.4g}; "
+                    "there may be more beyond",
+                    grows ? "size and the period keep" : "period keeps", where, last.orbit->period));
+    return grows ? End::unbounded : End::period_diverges;
   }
 
   Extent extent(const Vector& u) override {
@@ -213,16 +337,27 @@ class OrbitKind : public CurveKind {
   const TraceSettings& settings_;
   std::span<const Birth> births_;
   const Birth& birth_;
+  OrbitBranch& result_;
   OrbitSystem system_;
   Corrector corrector_;
+  CanardWatch canards_;
   Floquet here_;
-  // At the end of the step last read.
+  std::optional<std::size_t> absorbed_;  // The birth into which the branch shrinks, if it ends there.
+  std::optional<bool> is_population_;
+  double last_error_ = infinity;
+  double effort_before_canard_ = 0;
+  bool is_newborn_ = true;
+  bool may_improve_ = false;
+  int short_steps_ = 0;
+
+  // Of the step last read.
+  std::size_t first_point_ = 0;
   Floquet next_;
   Point next_point_;
   std::optional<Shrinkage> shrinkage_;
-  double last_error_ = infinity;
-  bool may_improve_ = false;
-  int short_steps_ = 0;
+  std::optional<Index> dying_;
+  bool is_explosive_ = false;
+  bool is_eventful_ = false;
 };
 
 void note_accuracy(const Problem& problem, Curve& curve) {
@@ -240,22 +375,25 @@ void note_accuracy(const Problem& problem, Curve& curve) {
 
 }  // namespace
 
-OrbitBranch trace_orbits(const Problem& problem, std::span<const Birth> births, std::size_t index,
+OrbitBranch trace_orbits(const Problem& problem, const Birth& start, std::span<const Birth> births,
                          double longest_change) {
-  const Birth& birth = births[index];
   const TraceSettings settings{problem, problem.marks, longest_change};
-  OrbitKind kind(settings, births, index);
-  Curve curve = trace_one_way(settings, kind, birth.node);
-  const bool has_shrunk = curve.has_end(End::hopf) || curve.has_end(End::period_doubling);
-  curve.branch.ends[0] = birth.kind;
-  note_accuracy(problem, curve);
-  if (OrbitEnds(problem, birth, curve).is_neutral_family()) {
-    curve.notes.warn(
-        fmt::format("the orbits born at {} all lie at that value, as in a linear or conservative model; "
-                    "limit cycles that branch off them are not followed, but `sweep` shows the stable ones",
-                    problem.describe(as_vector(curve.branch.points.back().parameters))));
+  OrbitBranch result;
+  Curve& curve = result.curve;
+  curve = OrbitKind(settings, start, births, result).trace(1);
+  if (const std::optional<End> end = start.end()) {
+    curve.branch.ends[0] = *end;
+  } else if (!curve.has_end(End::closed) && !curve.has_end(End::interrupted)) {
+    curve.prepend_reversed(OrbitKind(settings, start, births, result).trace(-1));
   }
-  return {std::move(curve), has_shrunk ? kind.absorbed : std::nullopt, std::move(kind.doublings)};
+  note_accuracy(problem, curve);
+  if (OrbitEnds(problem, start, curve).is_neutral_family()) {
+    curve.notes.warn(fmt::format(
+        "the orbits born at {} all lie at that value, as in a linear or conservative model; "
+        "limit cycles that branch off them are not followed, but --from-simulation finds the stable ones",
+        problem.describe(as_vector(curve.branch.points.back().parameters))));
+  }
+  return result;
 }
 
 }  // namespace hopfline::detail

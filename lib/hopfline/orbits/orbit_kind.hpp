@@ -4,35 +4,21 @@
 #include <span>
 
 #include "hopfline/continuation/curve.hpp"
-#include "hopfline/orbits/mesh.hpp"
-#include "hopfline/problem/coordinates.hpp"
-#include "hopfline/problem/problem.hpp"
+#include "hopfline/orbits/births.hpp"
 
 namespace hopfline::detail {
 
-/// Where a branch of orbits has zero amplitude: a Hopf point, or a period doubling traversed twice.
-struct Birth {
-  End kind = End::hopf;
-  SharedCoordinates coordinates;
-  Mesh mesh;
-  Node node;
-  Vector state_sizes;
-  Vector largest_sizes;  ///< As in `FamilyScale`.
-
-  std::optional<bool> is_subcritical{};
-
-  [[nodiscard]] double period() const { return node.u[node.u.size() - 2]; }
-  [[nodiscard]] double parameter() const { return node.u[node.u.size() - 1]; }
-};
+/// The longest change of the parameter in a step, as a share of its range, unless more points are asked for.
+inline constexpr double usual_orbit_change = 0.02;
 
 struct OrbitBranch {
   Curve curve;
-  std::optional<std::size_t> absorbed;  ///< The birth into which it shrank.
-  std::vector<Birth> doublings;
+  std::vector<std::size_t> absorbed;  ///< The births into which it shrank.
+  std::vector<Birth> offspring;       ///< With `switch_branches`: its period doublings and branch points.
 };
 
-/// Follows the orbits from `births[index]`, with their multipliers and bifurcations.
-OrbitBranch trace_orbits(const Problem& problem, std::span<const Birth> births, std::size_t index,
+/// Follows the orbits from `start`, with their multipliers and bifurcations. They may end at one of `births`.
+OrbitBranch trace_orbits(const Problem& problem, const Birth& start, std::span<const Birth> births,
                          double longest_change);
 
 }  // namespace hopfline::detail

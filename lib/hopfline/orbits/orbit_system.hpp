@@ -1,20 +1,32 @@
 #pragma once
 
+#include <memory>
+
 #include "hopfline/continuation/defining_system.hpp"
 #include "hopfline/orbits/floquet.hpp"
+#include "hopfline/orbits/mesh_design.hpp"
 #include "hopfline/orbits/periodic_solver.hpp"
-#include "hopfline/orbits/perturbations.hpp"
 
 namespace hopfline::detail {
 
 inline double period_of(const Vector& u) { return u[u.size() - 2]; }
 inline double parameter_of(const Vector& u) { return u[u.size() - 1]; }
 
+/// An orbit and a direction, with all that is needed to read them.
+struct Snapshot {
+  SharedCoordinates coordinates;
+  Mesh mesh;
+  Node node;
+
+  /// Takes other coordinates.
+  void convert(SharedCoordinates target);
+};
+
 /// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh and in
 /// coordinates that adapt.
 class OrbitSystem : public DefiningSystem {
  public:
-  OrbitSystem(const Problem& problem, SharedCoordinates coordinates, Mesh mesh, Vector state_sizes);
+  OrbitSystem(const Problem& problem, const Snapshot& start, Vector state_sizes);
 
   bool residual(ConstVectorView u, VectorView residual) override;
   bool factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) override;
@@ -22,6 +34,7 @@ class OrbitSystem : public DefiningSystem {
   void measure(const Vector& u, Scaling& scaling) override;
   bool adapt(Node& node) override;
   double margin(const Vector& u) override { return collocation_->shortest_delay(u); }
+  [[nodiscard]] double imperfection() const override { return imperfection_; }
   [[nodiscard]] int factor_reuse() const override { return 5; }
   [[nodiscard]] std::string last_failure() const override { return collocation_->last_failure(); }
 
@@ -30,15 +43,17 @@ class OrbitSystem : public DefiningSystem {
   /// The linearization at u. It may replace the factors that `solve` uses.
   const Propagator& propagator_at(const Vector& u);
   Floquet multipliers_at(const Vector& u) { return floquet(propagator_at(u)); }
-  [[nodiscard]] double mesh_error(const Vector& u) const;
+  [[nodiscard]] double mesh_error(const Vector& u) const { return mesh_errors(u).maxCoeff(); }
   /// Lets the mesh adapt from the next node on, and more finely if the multipliers there are not accurate.
   void report_multiplier_error(double error);
-
-  /// Whether the mesh is too coarse for some perturbation that may decide stability, or that may be the false
-  /// cause of a bifurcation.
-  [[nodiscard]] bool misses_perturbations(bool at_bifurcation) const;
+  [[nodiscard]] bool misses_perturbations(bool at_bifurcation) const {
+    return designer_.misses_perturbations(at_bifurcation);
+  }
+  /// The number of intervals in all factorisations so far.
+  [[nodiscard]] double effort() const { return effort_; }
 
   [[nodiscard]] const Mesh& mesh() const { return collocation_->mesh(); }
+  [[nodiscard]] Snapshot snapshot(const Node& node) const { return {coordinates(), mesh(), node}; }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const {
     return collocation_->profile(u.data());
   }
@@ -48,22 +63,21 @@ class OrbitSystem : public DefiningSystem {
   [[nodiscard]] Vector sizes_at(const Vector& u) const;
 
  private:
-  [[nodiscard]] Vector phase_direction(const Vector& u, const Vector& sizes) const;
-  /// For `Mesh::errors`.
-  [[nodiscard]] Vector error_sizes() const;
-  void discretise(SharedCoordinates coordinates, Mesh mesh);
-  /// The frequency that turns by one radian in the widest interval.
-  [[nodiscard]] double unit_frequency() const;
-  [[nodiscard]] std::optional<Mesh> better_mesh(const Vector& u) const;
+  [[nodiscard]] Vector phase_direction(const Vector& u, const Vector& reference) const;
+  [[nodiscard]] Vector mesh_errors(const Vector& u) const;
+
+  void discretise(const Snapshot& orbit);
 
   const Problem& problem_;
   // The solver refers to the equations, and both are made anew for other coordinates.
   std::unique_ptr<Collocation> collocation_;
   std::unique_ptr<PeriodicSolver> solver_;
+  MeshDesigner designer_;
   Vector state_sizes_;
-  PerturbationFrequencies frequencies_;
-  double tolerance_;
   bool may_adapt_ = false;
+  bool is_new_node_ = false;
+  double imperfection_ = accuracy::half_digits;
+  double effort_ = 0;
   Vector phase_row_;
   double phase_ = 0;
   Vector factored_at_;

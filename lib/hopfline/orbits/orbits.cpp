@@ -1,6 +1,5 @@
-// `orbits`: from the Hopf points of a branch, and then from period doublings, to the branches of orbits.
+// `orbits`: from the Hopf points of a branch, and from a simulation, to the branches of orbits.
 #include <algorithm>
-#include <numbers>
 
 #include <fmt/format.h>
 
@@ -9,18 +8,14 @@
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/orbits/orbit_kind.hpp"
-#include "hopfline/orbits/perturbations.hpp"
-#include "hopfline/runtime/parallel.hpp"
-#include "hopfline/spectrum/refinement.hpp"
+#include "hopfline/orbits/orbit_tree.hpp"
+#include "hopfline/orbits/simulated_cycle.hpp"
 
 namespace hopfline {
 namespace detail {
 namespace {
 
-constexpr int usual_degree = 7;
-constexpr int most_doublings = 4;
 constexpr std::size_t most_births = 100;
-constexpr double usual_orbit_change = 0.02;
 
 void check_mesh(const Problem& problem) {
   constexpr int most_intervals = 5000;
@@ -35,69 +30,6 @@ void check_mesh(const Problem& problem) {
     return;
   throw InputError(fmt::format("--mesh has limits of 3 to {} intervals and a degree of 2 to {}",
                                most_intervals, highest_degree));
-}
-
-/// The equilibrium as an orbit, with Re(q exp(iωt)) as its tangent.
-Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding& hopf) {
-  constexpr double full_turn = 2 * std::numbers::pi;
-  const Vector& u = hopf.node.u;
-  const double omega = hopf.frequencies[0];
-  SteadyState state(problem.tape, problem.layout, problem.parameters);
-  state.adopt_sizes(scale.largest);
-  state.move_to(u.data());
-  const double highest = perturbation_frequencies(state.root_matrix(), full_turn / omega, 0).listed;
-  const int intervals = static_cast<int>(std::clamp(full_turn * highest / omega / 2, 12.0, 200.0));
-  const MeshSize size = problem.options.mesh.value_or(MeshSize{intervals, usual_degree});
-  const Mesh mesh(size.intervals, size.degree);
-
-  const ComplexVector q = RootRefiner(state.matrix()).mode({0, omega}).q;
-  const Index n = problem.states();
-  Node node{Vector(n * mesh.nodes() + 2), Vector::Zero(n * mesh.nodes() + 2)};
-  node.u << u.head(n).replicate(mesh.nodes(), 1), full_turn / omega, parameters_of(problem.tape, u);
-  for (int k = 0; k < mesh.nodes(); ++k)
-    node.tangent.segment(k * n, n) = (q * std::polar(1.0, full_turn * mesh.time(k))).real();
-  Birth birth{End::hopf,
-              std::make_shared<Coordinates>(problem.model, problem.tape.varied, Vector::Zero(n)),
-              mesh,
-              node,
-              scale.state_sizes(u),
-              scale.largest};
-  if (hopf.special.criticality != Criticality::degenerate)
-    birth.is_subcritical = hopf.special.criticality == Criticality::subcritical;
-  return birth;
-}
-
-/// Traces from each birth but those that an earlier branch has shrunk into, and returns the new doublings.
-std::vector<Birth> trace_generation(const Problem& problem, const std::vector<Birth>& births,
-                                    double longest_change, std::vector<Curve>& curves) {
-  std::vector<OrbitBranch> traced(births.size());
-  std::vector<bool> absorbed(births.size());
-  std::vector<Birth> doublings;
-  run_in_order(
-      births.size(), problem.options.threads, [&](std::size_t k) { return !absorbed[k]; },
-      [&](std::size_t k) {
-        if (!problem.has_stopped()) traced[k] = trace_orbits(problem, births, k, longest_change);
-      },
-      [&](std::size_t k) {
-        if (const std::optional<std::size_t> other = traced[k].absorbed) absorbed[*other] = true;
-        if (traced[k].curve.branch.kind == BranchKind::orbits) curves.push_back(std::move(traced[k].curve));
-        doublings.insert(doublings.end(), traced[k].doublings.begin(), traced[k].doublings.end());
-      });
-  return doublings;
-}
-
-std::vector<Curve> trace_all(const Problem& problem, std::vector<Birth> births, double longest_change) {
-  std::vector<Curve> curves;
-  for (int doublings = 0; !births.empty(); ++doublings) {
-    if (doublings > most_doublings) {
-      curves.back().notes.warn(fmt::format(
-          "--switch follows a cascade through {} period doublings; later ones are listed but not followed",
-          most_doublings));
-      break;
-    }
-    births = trace_generation(problem, births, longest_change, curves);
-  }
-  return curves;
 }
 
 /// The Hopf points whose orbits are followed, each once.
@@ -129,8 +61,14 @@ std::vector<Finding> simple_hopf_points(const Problem& problem, const FamilyScal
   return points;
 }
 
-void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
-  check_mesh(problem);
+/// Where the orbits start.
+struct Starts {
+  std::vector<Birth> hopf_points;
+  double span = 0;  ///< How much of the range their orbits may be expected to cover.
+  Vector state_sizes;
+};
+
+Starts add_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
   const Start start = find_start(problem, notes);
   std::vector<Curve> branches = trace_branches(problem, start, false);
   // The orbits of a branch that has reached a limit would take far longer still.
@@ -143,8 +81,7 @@ void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
   if (is_cut_short) notes.fail("no orbits are followed from a branch that is cut short");
 
   const Range& range = problem.varied[0];
-  std::vector<Birth> births;
-  double span = 0;  // How much of the range the orbits may be expected to cover.
+  Starts starts{{}, 0, start.scale.states};
   for (const Finding& finding : hopf_points) {
     const SpecialPoint& special = finding.special;
     const bool has_side = special.hopf && special.hopf->mu2 != 0;
@@ -153,18 +90,38 @@ void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
                        problem.width(0)
                  : 1;
     if (room <= 10 * accuracy::located) continue;
-    births.push_back(hopf_birth(problem, start.scale, finding));
-    span += room;
+    starts.hopf_points.push_back(hopf_birth(problem, start.scale, finding));
+    starts.span += room;
   }
+  return starts;
+}
+
+void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
+  check_mesh(problem);
+  // Either source of orbits is of use without the other.
+  const auto attempt = [&](const std::function<void()>& work) {
+    try {
+      work();
+    } catch (const NumericalFailure& failure) {
+      notes.fail(failure.what());
+    }
+  };
+  Starts starts;
+  attempt([&] { starts = add_equilibria(problem, diagram, notes); });
+  std::optional<Birth> cycle;
+  if (problem.options.from_simulation && !problem.has_stopped())
+    attempt([&] { cycle = simulated_cycle(problem); });
+  if (cycle && starts.state_sizes.size() == 0) starts.state_sizes = cycle->state_sizes;
+  const double span = starts.span + (cycle ? 1 : 0);
 
   std::vector<Curve> curves;
   const int wanted = problem.options.min_points;
   with_enough_points(problem, wanted > 0 ? std::min(usual_orbit_change, span / wanted) : usual_orbit_change,
                      [&](double longest_change) {
-                       curves = trace_all(problem, births, longest_change);
+                       curves = trace_orbit_tree(problem, cycle, starts.hopf_points, longest_change);
                        return count_points(curves);
                      });
-  add_curves(problem, start.scale.states, std::move(curves), diagram, notes);
+  add_curves(problem, starts.state_sizes, std::move(curves), diagram, notes);
   find_stable_intervals(diagram);
 }
 

@@ -23,6 +23,8 @@ class PeriodicSolver {
   void refactor(const Vector& sizes);
   void solve(VectorView vector);
 
+  /// Of the last factorisation, against a condensed one.
+  [[nodiscard]] double relative_cost() const { return is_factored_whole_ ? 4 : 1; }
   [[nodiscard]] const Propagator& propagator() const { return propagator_; }
 
  private:

@@ -25,8 +25,33 @@ Linearization averaged(const Collocation& collocation, const Layout& layout) {
 
 }  // namespace
 
-PerturbationFrequencies perturbation_frequencies(const Collocation& collocation, const Layout& layout,
-                                                 double resolved) {
+Vector local_frequencies(const Collocation& collocation, double highest) {
+  const Mesh& mesh = collocation.mesh();
+  const Layout& layout = collocation.coordinates()->layout;
+  CharacteristicMatrix matrix(layout);
+  Linearization local{std::vector<double>(layout.entries.size()), collocation.delays()};
+  Vector frequencies(mesh.intervals());
+  for (int interval = 0; interval < mesh.intervals(); ++interval) {
+    for (std::size_t k = 0; k < layout.entries.size(); ++k) {
+      const auto values = collocation.coefficients.row(static_cast<Index>(k))
+                              .segment(static_cast<Index>(interval) * mesh.degree(), mesh.degree());
+      const JacobianEntry& entry = layout.entries[k];
+      Index largest = 0;
+      values.cwiseAbs().maxCoeff(&largest);
+      const bool is_damping = entry.row == entry.column && entry.lag == 0;
+      local.coefficients[k] =
+          (is_damping ? values.maxCoeff() : values[largest]) / (collocation.period() * mesh.width(interval));
+    }
+    for (const int entry : layout.feedforward) local.coefficients[entry] = 0;
+    matrix.assign(local);
+    frequencies[interval] =
+        std::min(highest, matrix.bounds(-std::min(highest, 1 / matrix.longest_delay())).height);
+  }
+  return frequencies;
+}
+
+PerturbationFrequencies perturbation_frequencies(const Collocation& collocation, double resolved) {
+  const Layout& layout = collocation.coordinates()->layout;
   CharacteristicMatrix matrix(layout);
   matrix.assign(averaged(collocation, layout));
   return perturbation_frequencies(matrix, collocation.period(), resolved);

@@ -69,7 +69,8 @@ void Propagator::invert_block(int interval) {
   invert_in_place(block.data(), size, exchanges_.data());
 }
 
-void Propagator::sweep_interval(int interval, double* profile) const {
+void Propagator::sweep_interval(int interval, Vector& values) const {
+  double* const profile = values.data() + lead_;
   const Mesh& mesh = collocation_->mesh();
   const int m = mesh.degree();
   const Index n = n_;
@@ -155,7 +156,7 @@ void Propagator::factor(const Vector& sizes) {
   inverses_.setZero(unknowns, padded(block));
   exchanges_.resize(block);
   block_values_.resize(padded(block));
-  values_.resize(lead_ + unknowns);
+
   for (int interval = 0; interval < equations.mesh().intervals(); ++interval) invert_block(interval);
 
   drive_.resize(unknowns, 2);
@@ -170,21 +171,20 @@ void Propagator::factor(const Vector& sizes) {
   for (const Index column : {0, 1}) sweep(Vector(), drive_.col(column));
 }
 
-double* Propagator::load(ConstVectorView history) const {
-  double* const profile = values_.data() + lead_;
-  values_.head(lead_).setZero();
+void Propagator::load(ConstVectorView history, Vector& values) const {
+  values.setZero(lead_ + drive_.rows());
+  double* const profile = values.data() + lead_;
   for (Index entry = 0; entry < history.size(); ++entry) profile[history_[entry]] = history[entry];
   for (Index entry = history.size(); entry < history_size() && history.size() > 0; ++entry) {
     profile[history_[entry]] = profile[history_[entry] + drive_.rows()];
   }
-  return profile;
 }
 
 void Propagator::sweep(ConstVectorView history, VectorView profile) const {
-  double* const start = load(history);
+  load(history, values_);
   values_.tail(profile.size()) = profile;
   for (int interval = 0; interval < collocation_->mesh().intervals(); ++interval)
-    sweep_interval(interval, start);
+    sweep_interval(interval, values_);
   profile = values_.tail(profile.size());
 }
 
@@ -194,24 +194,29 @@ void Propagator::advance(ConstVectorView history, VectorView later) const {
       later[entry] = response_.row(unknown_of(entry)).head(periodic_size_).dot(history);
     return;
   }
-  advance_across(Vector(), history, later);
+  load(history, values_);
+  for (int interval = 0; interval < collocation_->mesh().intervals(); ++interval)
+    sweep_interval(interval, values_);
+  unload(values_, later);
 }
 
-void Propagator::advance_across(const Vector& flow, ConstVectorView history, VectorView later) const {
+void Propagator::unload(const Vector& values, VectorView later) const {
+  for (Index entry = 0; entry < history_size(); ++entry)
+    later[entry] = values[values.size() + history_[entry]];
+}
+
+std::pair<Index, Index> Propagator::window_after(int interval) const {
   const Mesh& mesh = collocation_->mesh();
-  const Index unknowns = drive_.rows();
-  double* const profile = load(history);
-  values_.tail(unknowns).setZero();
-  for (int interval = 0; interval < mesh.intervals(); ++interval) {
-    sweep_interval(interval, profile);
-    if (flow.size() == 0) continue;
-    const Index end = static_cast<Index>(interval + 1) * mesh.degree() * n_;
-    const auto direction = flow.segment(end - n_, n_);
-    const double share = values_.segment(lead_ + end - n_, n_).dot(direction) / direction.squaredNorm();
-    for (Index k = -lead_; k < end; ++k)
-      profile[k] -= share * flow[k < 0 ? (k % unknowns + unknowns) % unknowns : k];
-  }
-  for (Index entry = 0; entry < history_size(); ++entry) later[entry] = profile[history_[entry] + unknowns];
+  const int next = (interval + 1) * mesh.degree();
+  if (next == mesh.nodes()) return {drive_.rows(), lead_};
+  int oldest = next - 1;
+  for (const Index k : delayed_entries_)
+    oldest = std::min(oldest, stencils_.first(next, collocation_->tape().entries[k].lag));
+  return {lead_ + static_cast<Index>(oldest) * n_, static_cast<Index>(next - oldest) * n_};
+}
+
+Vector Propagator::repeated(const Vector& profile) const {
+  return profile.replicate(lead_ / profile.size() + 2, 1).reshaped().tail(lead_ + profile.size());
 }
 
 void Propagator::for_each_entry(const std::function<void(Index, Index, double)>& add) const {

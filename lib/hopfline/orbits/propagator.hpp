@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "hopfline/orbits/collocation.hpp"
@@ -29,9 +30,17 @@ class Propagator {
   void sweep(ConstVectorView history, VectorView profile) const;
   /// The history one period later.
   void advance(ConstVectorView history, VectorView later) const;
-  /// As `advance`, but modulo `flow`, the orbit's own time derivative, which is removed after every interval.
-  /// It then cannot grow from the error of the mesh and swamp the other multipliers.
-  void advance_across(const Vector& flow, ConstVectorView history, VectorView later) const;
+
+  // A sweep in stages, on values that hold a history and then a profile.
+
+  void load(ConstVectorView history, Vector& values) const;
+  void sweep_interval(int interval, Vector& values) const;
+  /// The first and the number of the values on which the intervals after this one depend.
+  [[nodiscard]] std::pair<Index, Index> window_after(int interval) const;
+  /// The history one period later.
+  void unload(const Vector& values, VectorView later) const;
+  /// Those values for a periodic profile.
+  [[nodiscard]] Vector repeated(const Vector& profile) const;
 
   /// The sweeps from all periodic unit histories at once, then from T and p: a row for each unknown of the
   /// profile. It is left empty where the history is so long that sweeping as needed is cheaper.
@@ -53,9 +62,6 @@ class Propagator {
   void lay_out_history();
   void invert_block(int interval);
   void respond();
-  /// Puts a history before the profile in `values_`, and returns where the profile starts.
-  double* load(ConstVectorView history) const;
-  void sweep_interval(int interval, double* profile) const;
 
   const Collocation* collocation_;
   int n_;

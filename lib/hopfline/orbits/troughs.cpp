@@ -47,30 +47,34 @@ Matrix in_states(const Coordinates& coordinates, Matrix profile) {
   return profile;
 }
 
-SharedCoordinates suitable_coordinates(const Problem& problem, const SharedCoordinates& present,
-                                       const Mesh& mesh, const Vector& u) {
-  const Matrix states = in_states(*present, u.head(u.size() - 2).reshaped(problem.states(), mesh.nodes()));
+SharedCoordinates suitable_coordinates(const Problem& problem, const Snapshot& orbit,
+                                       const Vector& usual_sizes) {
+  const auto& [present, mesh, node] = orbit;
+  const Index unknowns = node.u.size() - 2;
+  const Matrix states = in_states(*present, node.u.head(unknowns).reshaped(problem.states(), mesh.nodes()));
+  const Vector changes =
+      node.tangent.head(unknowns).reshaped(problem.states(), mesh.nodes()).cwiseAbs().rowwise().maxCoeff();
+  const double pace = std::abs(period_of(node.tangent)) / period_of(node.u) +
+                      std::abs(parameter_of(node.tangent)) / problem.width(0);
   Vector units = present->units;
   for (int i = 0; i < units.size(); ++i) {
     const double low = states.row(i).minCoeff();
     const double high = states.row(i).maxCoeff();
     const double peak = high > -low ? high : low;
     const double depth = (high > -low ? low : high) / peak;
-    if (present->is_logarithm(i) && depth > shallow_trough) units[i] = 0;
-    if (!present->is_logarithm(i) && depth > 0 && depth < deep_trough &&
-        is_kept_from_zero(problem, mesh, states, u, i))
+    const double share = std::abs(peak) / usual_sizes[i];
+    if (present->is_logarithm(i)) {
+      if (depth > shallow_trough && share > shallow_trough) units[i] = 0;
+      continue;
+    }
+    // On its way through zero a state keeps its speed, while one that fades slows down with its size.
+    const bool fades =
+        share < deep_trough && share > accuracy::rounding && changes[i] < usual_sizes[i] * pace;
+    if (depth > 0 && (depth < deep_trough || fades) && is_kept_from_zero(problem, mesh, states, node.u, i))
       units[i] = peak;
   }
   return units == present->units ? present
                                  : std::make_shared<Coordinates>(problem.model, problem.tape.varied, units);
-}
-
-void convert(const Coordinates& from, const Coordinates& to, Vector& u, Vector& tangent) {
-  for (Index k = 0; k < u.size() - 2; ++k) {
-    const Index state = k % from.units.size();
-    tangent[k] *= from.stretch(state, u[k], to);
-    u[k] = from.convert(state, u[k], to);
-  }
 }
 
 }  // namespace hopfline::detail

@@ -75,7 +75,9 @@ class DiagramWriter {
                             fmt::format("{}, {}", key_of(branch.ends[0]), key_of(branch.ends[1]))});
     }
     document_.emplace_back(std::move(table));
-    if (varied.size() > 1 || diagram_.branches.empty() || diagram_.branches[0].points.empty()) return;
+    if (varied.size() > 1 || diagram_.branches.empty() || diagram_.branches[0].points.empty() ||
+        diagram_.branches[0].kind == BranchKind::orbits)
+      return;
     const Point& first = diagram_.branches[0].points.front();
     add(fmt::format("Branch 0 starts at {}.", state_in_words(diagram_.states, first.state)));
   }
@@ -173,12 +175,15 @@ class DiagramWriter {
         parts.push_back(fmt::format("[{}, {}]{}", number(low, 10), number(high, 10),
                                     branches > 1 ? fmt::format(" (branch {})", branch) : ""));
       }
-      const std::string_view subject = of_orbits ? "Orbits" : "Equilibria";
+      const std::string_view subject = of_orbits ? "The orbits that were followed" : "Equilibria";
       if (branches > 0 && parts.empty()) add(fmt::format("{} are nowhere stable.", subject));
       if (!parts.empty())
         add(fmt::format("{} are stable for {} in {}.", subject, diagram_.varied[0].name,
                         fmt::join(parts, ", ")));
     }
+    if (diagram_.command == "orbits")
+      add("There may be other cycles, which no Hopf point of this branch leads to. `sweep` shows the stable "
+          "ones that the start values reach, and --from-simulation follows one.");
   }
 
   void add_regions() {

@@ -57,7 +57,8 @@ std::string_view title_of(BranchKind kind) {
 
 std::string_view key_of(End end) {
   return pick(end, "range", "box", "closed", "zero_delay", "unbounded", "hopf", "bogdanov_takens",
-              "period_doubling", "period_diverges", "step_limit", "failed", "interrupted", "continuum");
+              "period_doubling", "period_diverges", "step_limit", "failed", "interrupted", "continuum",
+              "canard");
 }
 
 std::string_view key_of(Behaviour behaviour) {

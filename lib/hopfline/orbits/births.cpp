@@ -1,0 +1,86 @@
+#include "hopfline/orbits/births.hpp"
+
+#include <algorithm>
+#include <numbers>
+
+#include "hopfline/continuation/corrector.hpp"
+#include "hopfline/spectrum/refinement.hpp"
+
+namespace hopfline::detail {
+
+std::optional<End> Birth::end() const {
+  if (origin == Origin::hopf) return End::hopf;
+  return origin == Origin::period_doubling ? std::optional(End::period_doubling) : std::nullopt;
+}
+
+Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding& hopf) {
+  constexpr double full_turn = 2 * std::numbers::pi;
+  const Vector& u = hopf.node.u;
+  const double omega = hopf.frequencies[0];
+  SteadyState state(problem.tape, problem.layout, problem.parameters);
+  state.adopt_sizes(scale.largest);
+  state.move_to(u.data());
+  const double highest = perturbation_frequencies(state.root_matrix(), full_turn / omega, 0).listed;
+  const int intervals = static_cast<int>(std::clamp(full_turn * highest / omega / 2, 12.0, 200.0));
+  const MeshSize size = problem.options.mesh.value_or(MeshSize{intervals, usual_degree});
+  const Mesh mesh(size.intervals, size.degree);
+
+  const ComplexVector q = RootRefiner(state.matrix()).mode({0, omega}).q;
+  const Index n = problem.states();
+  Node node{Vector(n * mesh.nodes() + 2), Vector::Zero(n * mesh.nodes() + 2)};
+  node.u << u.head(n).replicate(mesh.nodes(), 1), full_turn / omega, parameters_of(problem.tape, u);
+  for (int k = 0; k < mesh.nodes(); ++k)
+    node.tangent.segment(k * n, n) = (q * std::polar(1.0, full_turn * mesh.time(k))).real();
+  Birth birth{
+      Birth::Origin::hopf,
+      {std::make_shared<Coordinates>(problem.model, problem.tape.varied, Vector::Zero(n)), mesh, node},
+      scale.state_sizes(u),
+      scale.largest};
+  if (hopf.special.criticality != Criticality::degenerate)
+    birth.is_subcritical = hopf.special.criticality == Criticality::subcritical;
+  return birth;
+}
+
+Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent) {
+  const Index unknowns = u.size() - 2;
+  const Vector mode = doubling_mode(system.propagator_at(u));
+  Node node{Vector(2 * unknowns + 2), Vector(2 * unknowns + 2)};
+  node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
+  node.tangent << mode, -mode, 0, 0;
+  return {Birth::Origin::period_doubling,
+          {system.coordinates(), system.mesh().doubled(), node},
+          parent.state_sizes,
+          parent.largest_sizes};
+}
+
+bool turn_to_other_branch(const Problem& problem, Birth& crossing) {
+  Node& node = crossing.orbit.node;
+  OrbitSystem system(problem, crossing.orbit, crossing.state_sizes);
+  system.fix_phase(node.u, node.u);
+  Corrector corrector(system);
+  corrector.restart(node.u);
+  const Scaling& scaling = corrector.scaling();
+  // Bordered by the known tangent, the Jacobian is singular in just the direction across it.
+  if (!system.factor(node.u,
+                     scaling.weights.cwiseAbs2().cwiseProduct(node.tangent) / scaling.norm(node.tangent),
+                     scaling))
+    return false;
+  Vector across = nudged(Vector::Zero(node.u.size()), scaling.sizes);
+  for (int iteration = 0; iteration < 2; ++iteration) {
+    across.tail<2>().setZero();
+    across.array() *= scaling.weights.cwiseProduct(scaling.sizes).array().square();
+    system.solve(across);
+    across /= scaling.norm(across);
+  }
+  // The other branch need not cross at a right angle, so its tangent is the chord between two of its points.
+  for (const double distance : {0.01, 0.003}) {
+    Vector ahead = node.u + distance * across;
+    Vector behind = node.u - distance * across;
+    if (!corrector.correct(ahead, across) || !corrector.correct(behind, across)) continue;
+    node.tangent = ahead - behind;
+    return true;
+  }
+  return false;
+}
+
+}  // namespace hopfline::detail

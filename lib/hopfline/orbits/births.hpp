@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "hopfline/continuation/curve.hpp"
+#include "hopfline/equilibria/scale.hpp"
+#include "hopfline/orbits/orbit_system.hpp"
+
+namespace hopfline::detail {
+
+/// Where a branch of orbits starts.
+struct Birth {
+  /// The first two have zero amplitude, a period doubling when it is traversed twice, and their branches lead
+  /// one way. The others lie within a branch.
+  enum class Origin { hopf, period_doubling, branch_point, cycle };
+
+  Origin origin;
+  Snapshot orbit;
+  Vector state_sizes;
+  Vector largest_sizes;  ///< As in `FamilyScale`.
+  std::optional<bool> is_subcritical{};
+
+  [[nodiscard]] double period() const { return period_of(orbit.node.u); }
+  [[nodiscard]] double parameter() const { return parameter_of(orbit.node.u); }
+  /// In the parameter and the period, each relative.
+  [[nodiscard]] double distance_to(const Problem& problem, double other_parameter,
+                                   double other_period) const {
+    return std::abs(parameter() - other_parameter) / problem.width(0) + std::abs(period() / other_period - 1);
+  }
+  /// The end that a branch has here, if it leads one way.
+  [[nodiscard]] std::optional<End> end() const;
+};
+
+inline constexpr int usual_degree = 7;
+/// How far an extrapolated end may be from the birth that it is. Extrapolation starts at a distance of 1%.
+inline constexpr double gap_to_birth = 2e-3;
+
+/// The equilibrium as an orbit, with Re(q exp(iωt)) as its tangent.
+Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding& hopf);
+
+/// At the point u of the branch from `parent`.
+Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent);
+
+/// `crossing` is a branch point with the tangent of the branch that found it. Turns that into the tangent of
+/// the other branch. False if there is none to be found.
+bool turn_to_other_branch(const Problem& problem, Birth& crossing);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,69 @@
+#include "hopfline/orbits/mesh_design.hpp"
+
+#include <algorithm>
+
+namespace hopfline::detail {
+namespace {
+
+// Well below what is promised, since the error grows between one adaptation and the next.
+constexpr double usual_tolerance = promised_orbit_error / 50;
+constexpr double finest_tolerance = 10 * accuracy::rounding;
+constexpr double resolved_angle = 2;  // Of a perturbation in one interval.
+constexpr int fewest_intervals = 8;
+constexpr int most_adapted_intervals = 600;
+
+}  // namespace
+
+MeshDesigner::MeshDesigner(bool is_fixed) : is_fixed_(is_fixed), tolerance_(usual_tolerance) {}
+
+void MeshDesigner::report_multiplier_error(double error) {
+  // An error this large is that of an ill-conditioned orbit, which no mesh would mend.
+  if (error > promised_orbit_error / 10 && error < accuracy::visible)
+    tolerance_ = std::max(tolerance_ / 4, finest_tolerance);
+  if (error < promised_orbit_error / 1000) tolerance_ = std::min(tolerance_ * 1.5, usual_tolerance);
+}
+
+bool MeshDesigner::misses_perturbations(bool at_bifurcation) const {
+  return (at_bifurcation ? angles_.listed : angles_.critical) > 2 * resolved_angle;
+}
+
+void MeshDesigner::add_perturbations(const Collocation& equations, Vector& demand) {
+  const Mesh& mesh = equations.mesh();
+  const Vector durations = equations.period() * mesh.widths();
+  const PerturbationFrequencies overall =
+      perturbation_frequencies(equations, resolved_angle / durations.maxCoeff());
+  // In the long rests of a spiking orbit, nothing turns that fast.
+  const bool is_costly = overall.listed * equations.period() / resolved_angle > demand.sum();
+  const Vector local = is_costly ? local_frequencies(equations, overall.listed)
+                                 : Vector::Constant(mesh.intervals(), overall.listed);
+  const Vector angles = local.cwiseProduct(durations);
+  angles_ = {angles.maxCoeff(), local.cwiseMin(overall.critical).cwiseProduct(durations).maxCoeff()};
+  demand = demand.cwiseMax(angles / std::max(resolved_angle, angles.sum() / (0.9 * most_adapted_intervals)));
+  // The scheme damps all that it does not resolve, so fast growth must be resolved.
+  for (std::size_t k = 0; k < equations.tape().entries.size(); ++k) {
+    const JacobianEntry& entry = equations.tape().entries[k];
+    for (int node = 0; node < mesh.nodes() && entry.lag == 0 && entry.row == entry.column; ++node) {
+      double& share = demand[node / mesh.degree()];
+      share = std::max(share, equations.coefficients(static_cast<Index>(k), node) / 2);
+    }
+  }
+}
+
+std::optional<Mesh> MeshDesigner::better_mesh(const Collocation& equations, const Vector& errors) {
+  const Mesh& mesh = equations.mesh();
+  // How many intervals each present one should become.
+  Vector demand = (errors / tolerance_).array().pow(1.0 / (mesh.degree() + 1));
+  demand = demand.cwiseMax((is_fixed_ ? 0.3 * demand.sum() : fewest_intervals) * mesh.widths());
+  if (is_fixed_)
+    return demand.maxCoeff() > 1.5 * demand.mean()
+               ? std::optional(mesh.equidistributed(demand, mesh.intervals()))
+               : std::nullopt;
+  add_perturbations(equations, demand);
+  const double overload = demand.maxCoeff() / std::max(1.0, demand.sum() / most_adapted_intervals);
+  mesh.grade(demand);
+  const int wanted = static_cast<int>(std::min(std::ceil(1.2 * demand.sum()), 1.0 * most_adapted_intervals));
+  if (overload <= 1.15 && 1.4 * wanted >= mesh.intervals()) return std::nullopt;
+  return mesh.equidistributed(demand, wanted);
+}
+
+}  // namespace hopfline::detail
