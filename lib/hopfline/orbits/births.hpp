@@ -20,6 +20,7 @@ struct Birth {
   Vector state_sizes;
   Vector largest_sizes;  ///< As in `FamilyScale`.
   std::optional<bool> is_subcritical{};
+  bool is_stable = false;  ///< Of a bifurcation of orbits: no other multiplier is outside the circle.
 
   [[nodiscard]] double period() const { return period_of(orbit.node.u); }
   [[nodiscard]] double parameter() const { return parameter_of(orbit.node.u); }

@@ -18,15 +18,15 @@ bool CanardWatch::has_fold(const Curve& curve) const {
 }
 
 void CanardWatch::add_step(bool is_explosive, bool is_eventful, std::size_t first, Curve& curve) {
-  if (!is_explosive) return close(curve);
+  if (!is_explosive) return close(first, curve);
   if (!entry_) entry_ = first;
   is_eventful_ = is_eventful_ || is_eventful;
 }
 
-void CanardWatch::close(Curve& curve) {
+void CanardWatch::close(std::size_t exit, Curve& curve) {
   if (entry_ && (is_eventful_ || curve.has_end(End::canard))) {
     const Point& first = curve.branch.points[*entry_];
-    const Point& last = curve.branch.points.back();
+    const Point& last = curve.branch.points[exit];
     for (Finding& finding : curve.findings) {
       if (is_own_fold(finding, curve)) finding.special.classification = "canard";
     }

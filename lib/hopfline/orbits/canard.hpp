@@ -22,8 +22,8 @@ class CanardWatch {
 
   /// Takes note of a step that `curve` holds already. It began at the point `first`.
   void add_step(bool is_explosive, bool is_eventful, std::size_t first, Curve& curve);
-  /// Names the explosion, if the curve ends in one.
-  void close(Curve& curve);
+  /// Names the explosion, if there is one, which ends at the point `exit`.
+  void close(std::size_t exit, Curve& curve);
 
  private:
   [[nodiscard]] bool is_own_fold(const Finding& finding, const Curve& curve) const;

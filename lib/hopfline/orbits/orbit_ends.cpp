@@ -35,12 +35,14 @@ bool OrbitEnds::is_neutral_family() const {
 }
 
 bool OrbitEnds::period_runs_away() const {
-  constexpr double many_times = 30;
+  // Less is lost of orbits so unstable that rounding alone would leave them within one period.
+  const std::optional<Orbit>& last = points_.back().orbit;
+  const double many_times = last && last->leading_multiplier > 1 / epsilon ? 2 : 30;
   const auto period = [](const Point& point) { return point.orbit ? point.orbit->period : 0; };
   const auto [shortest, longest] = std::minmax_element(
       points_.begin(), points_.end(), [&](auto& a, auto& b) { return period(a) < period(b); });
-  return !points_.empty() && period(points_.back()) > std::max(many_times * period(*shortest),
-                                                               (1 - accuracy::visible) * period(*longest));
+  return period(points_.back()) >
+         std::max(many_times * period(*shortest), (1 - accuracy::visible) * period(*longest));
 }
 
 bool OrbitEnds::size_runs_away() const {

@@ -63,7 +63,8 @@ class OrbitKind : public CurveKind {
   Curve trace(double direction) {
     Curve curve =
         trace_one_way(settings_, *this, {birth_.orbit.node.u, direction * birth_.orbit.node.tangent});
-    canards_.close(curve);
+    canards_.close(curve.branch.points.size() - 1, curve);
+    result_.effort += effort();
     if (absorbed_ && (curve.has_end(End::hopf) || curve.has_end(End::period_doubling)))
       result_.absorbed.push_back(*absorbed_);
     return curve;
@@ -214,17 +215,21 @@ class OrbitKind : public CurveKind {
                                    problem.describe(parameters(finding.node.u))));
     }
     if (!problem.options.switch_branches) return;
-    if (type == SpecialType::period_doubling)
-      result_.offspring.push_back(doubling_birth(system_, finding.node.u, birth_));
-    if (type != SpecialType::orbit_branch_point) return;
-    Snapshot orbit = system_.snapshot(finding.node);
+    if (type != SpecialType::period_doubling && type != SpecialType::orbit_branch_point) return;
+    result_.offspring.push_back(type == SpecialType::period_doubling
+                                    ? doubling_birth(system_, finding.node.u, birth_)
+                                    : crossing_at(finding.node));
+    result_.offspring.back().is_stable = finding.special.point.unstable == 0;
+  }
+
+  [[nodiscard]] Birth crossing_at(const Node& node) const {
+    Snapshot orbit = system_.snapshot(node);
     if (dying_) {
       Vector units = orbit.coordinates->units;
       units[*dying_] = 0;
       orbit.convert(std::make_shared<Coordinates>(problem.model, problem.tape.varied, units));
     }
-    result_.offspring.push_back(
-        {Birth::Origin::branch_point, std::move(orbit), birth_.state_sizes, birth_.largest_sizes});
+    return {Birth::Origin::branch_point, std::move(orbit), birth_.state_sizes, birth_.largest_sizes};
   }
 
   Point end_point(const Step& /*step*/) override { return next_point_; }
@@ -269,8 +274,8 @@ class OrbitKind : public CurveKind {
     for (Index k = 0; is_known && target->origin == Birth::Origin::hopf && k < end.u.size() - 2; ++k)
       end.u[k] = system_.coordinates()->from_state(k % n, target->orbit.node.u[k % n]);
     if (problem.distance_to_edge(parameters(end.u)) < 0) return std::nullopt;
-    if (!is_known) return Closure{shrinkage.kind(), end};
     const Point point = critical_orbit_point(system_, end.u, 1);
+    if (!is_known) return Closure{shrinkage.kind(), end, point};
     if (!matches(*target, point.unstable, here_) && shrinkage.distance() > shortest_retry)
       return std::nullopt;
     absorbed_ = target - births_.begin();

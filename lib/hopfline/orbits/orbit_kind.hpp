@@ -15,6 +15,7 @@ struct OrbitBranch {
   Curve curve;
   std::vector<std::size_t> absorbed;  ///< The births into which it shrank.
   std::vector<Birth> offspring;       ///< With `switch_branches`: its period doublings and branch points.
+  double effort = 0;                  ///< As by `OrbitSystem::effort`.
 };
 
 /// Follows the orbits from `start`, with their multipliers and bifurcations. They may end at one of `births`.

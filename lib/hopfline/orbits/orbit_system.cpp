@@ -68,6 +68,15 @@ Vector OrbitSystem::sizes_at(const Vector& u) const {
       .finished();
 }
 
+/// An absent species stays exactly so.
+void OrbitSystem::tidy(Vector& u, const Scaling& scaling) const {
+  Eigen::Map<Matrix> values(u.data(), problem_.states(), mesh().nodes());
+  for (Index i = 0; i < values.rows(); ++i) {
+    if (!coordinates()->is_logarithm(i) && values.row(i).cwiseAbs().maxCoeff() < epsilon * scaling.sizes[i])
+      values.row(i).setZero();
+  }
+}
+
 void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
   const Mesh& mesh = collocation_->mesh();
   scaling.sizes = sizes_at(u);

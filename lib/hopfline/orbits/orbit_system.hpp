@@ -33,6 +33,7 @@ class OrbitSystem : public DefiningSystem {
   void solve(VectorView vector) override { solver_->solve(vector); }
   void measure(const Vector& u, Scaling& scaling) override;
   bool adapt(Node& node) override;
+  void tidy(Vector& u, const Scaling& scaling) const override;
   double margin(const Vector& u) override { return collocation_->shortest_delay(u); }
   [[nodiscard]] double imperfection() const override { return imperfection_; }
   [[nodiscard]] int factor_reuse() const override { return 5; }

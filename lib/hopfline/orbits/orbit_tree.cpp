@@ -14,6 +14,9 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int most_generations = 4;
+// Unstable orbits can double without end, and each doubled branch many times. This is the effort of some
+// fifty ordinary branches.
+constexpr double effort_for_unstable = 2e5;
 
 class OrbitTree {
  public:
@@ -24,6 +27,7 @@ class OrbitTree {
     std::vector<bool> absorbed(hopf_points.size());
     if (cycle) add(trace_orbits(problem_, *cycle, hopf_points, longest_change_), absorbed);
     trace_one_way_births(hopf_points, absorbed);
+    effort_ = 0;
     for (int generation = 1; !offspring_.empty() && !problem_.has_stopped(); ++generation) {
       if (generation > most_generations) {
         curves_.back().notes.warn(
@@ -34,25 +38,41 @@ class OrbitTree {
       }
       trace_generation(std::exchange(offspring_, {}));
     }
+    if (unfollowed_ > 0) {
+      curves_.back().notes.warn(fmt::format(
+          "--switch has reached its limit on work; {} period doublings or branch points of unstable orbits "
+          "are listed but not followed, and a narrower range reaches more of them",
+          unfollowed_));
+    }
     return std::move(curves_);
   }
 
  private:
   void add(OrbitBranch branch, std::vector<bool>& absorbed) {
+    effort_ += branch.effort;
     for (const std::size_t other : branch.absorbed) absorbed[other] = true;
     if (branch.curve.branch.kind == BranchKind::orbits) curves_.push_back(std::move(branch.curve));
     offspring_.insert(offspring_.end(), branch.offspring.begin(), branch.offspring.end());
+  }
+
+  [[nodiscard]] bool is_affordable(const Birth& birth) const {
+    return birth.origin == Birth::Origin::hopf || birth.is_stable || effort_ < effort_for_unstable;
   }
 
   /// Leaves out those that an earlier branch has shrunk into.
   void trace_one_way_births(const std::vector<Birth>& births, std::vector<bool>& absorbed) {
     std::vector<OrbitBranch> traced(births.size());
     run_in_order(
-        births.size(), problem_.options.threads, [&](std::size_t k) { return !absorbed[k]; },
+        births.size(), problem_.options.threads,
+        [&](std::size_t k) { return !absorbed[k] && is_affordable(births[k]); },
         [&](std::size_t k) {
           if (!problem_.has_stopped()) traced[k] = trace_orbits(problem_, births[k], births, longest_change_);
         },
-        [&](std::size_t k) { add(std::move(traced[k]), absorbed); });
+        [&](std::size_t k) {
+          absorbed[k] = true;
+          add(std::move(traced[k]), absorbed);
+        });
+    unfollowed_ += std::count(absorbed.begin(), absorbed.end(), false);
   }
 
   /// Whether a branch from elsewhere ends at a period doubling.
@@ -86,6 +106,10 @@ class OrbitTree {
     }
     if (passages > 1) return;
     switched_.push_back(point);
+    if (!is_affordable(crossing)) {
+      ++unfollowed_;
+      return;
+    }
     if (!turn_to_other_branch(problem_, crossing)) {
       return curves_.back().notes.fail(fmt::format("the other branch of orbits at {} could not be started",
                                                    problem_.describe(as_vector(point.parameters))));
@@ -95,6 +119,7 @@ class OrbitTree {
   }
 
   void trace_generation(std::vector<Birth> births) {
+    std::stable_partition(births.begin(), births.end(), [](const Birth& birth) { return birth.is_stable; });
     const auto crossings = std::stable_partition(births.begin(), births.end(),
                                                  [](const Birth& birth) { return birth.end().has_value(); });
     for (auto crossing = crossings; crossing != births.end() && !problem_.has_stopped(); ++crossing)
@@ -112,6 +137,8 @@ class OrbitTree {
   std::vector<Curve> curves_;
   std::vector<Birth> offspring_;
   std::vector<Point> switched_;
+  double effort_ = 0;
+  std::ptrdiff_t unfollowed_ = 0;
   std::vector<std::ptrdiff_t> doubled_;  // The curves that were started at a period doubling.
 };
 

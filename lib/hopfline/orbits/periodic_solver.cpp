@@ -20,6 +20,13 @@ void PeriodicSolver::refactor(const Vector& sizes) {
   if (propagator_.response().size() > 0) condense();
 }
 
+double PeriodicSolver::relative_cost() const {
+  // The sparse factors fill a band as wide as the history. The constants are fitted to timings.
+  const double intervals_in_history =
+      static_cast<double>(propagator_.periodic_size()) / collocation_.mesh().degree();
+  return is_factored_whole_ ? 4 + std::pow(intervals_in_history / 8, 2) : 1;
+}
+
 void PeriodicSolver::condense() {
   const Propagator::RowMatrix& response = propagator_.response();
   const Index periodic = propagator_.periodic_size();

@@ -24,7 +24,7 @@ class PeriodicSolver {
   void solve(VectorView vector);
 
   /// Of the last factorisation, against a condensed one.
-  [[nodiscard]] double relative_cost() const { return is_factored_whole_ ? 4 : 1; }
+  [[nodiscard]] double relative_cost() const;
   [[nodiscard]] const Propagator& propagator() const { return propagator_; }
 
  private:

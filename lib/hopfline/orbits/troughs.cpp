@@ -68,9 +68,9 @@ SharedCoordinates suitable_coordinates(const Problem& problem, const Snapshot& o
       continue;
     }
     // On its way through zero a state keeps its speed, while one that fades slows down with its size.
-    const bool fades =
-        share < deep_trough && share > accuracy::rounding && changes[i] < usual_sizes[i] * pace;
-    if (depth > 0 && (depth < deep_trough || fades) && is_kept_from_zero(problem, mesh, states, node.u, i))
+    const bool fades = share < deep_trough && changes[i] < usual_sizes[i] * pace;
+    if (depth > 0 && share > accuracy::half_digits && (depth < deep_trough || fades) &&
+        is_kept_from_zero(problem, mesh, states, node.u, i))
       units[i] = peak;
   }
   return units == present->units ? present

@@ -47,13 +47,13 @@ double FrozenRoots::longest_step(const Method& method, double length, std::size_
   constexpr double large_search = 3000;
   constexpr double allowance = 6000;
   const RootBounds bounds = matrix_.bounds(0);
-  if (!(bounds.right > 0)) {
+  const double widest_angle = std::hypot(bounds.right, bounds.height) * length;
+  if (!(bounds.right > 0 && widest_angle > method.resolved_angle(0) / 10)) {
     unstable_.clear();
     searched_.clear();
     return infinity;
   }
-  const bool may_miss =
-      std::hypot(bounds.right, bounds.height) * length > method.resolved_angle(accuracy::visible);
+  const bool may_miss = widest_angle > method.resolved_angle(accuracy::visible);
   const double cost = (matrix_.size() > SpectrumSolver::small_model ? large_search : small_search) *
                       (1 + bounds.height * matrix_.longest_delay() / 10);
   if ((may_miss || !unstable_.empty()) && has_changed() &&
