@@ -85,6 +85,7 @@ int fail(const char* message, ExitStatus status) {
 int main(int count, char** arguments) {
   using namespace hopfline::cli;
   hopfline::detail::survive_file_size_limit();
+  hopfline::detail::keep_freed_memory();
   try {
     return run({arguments + 1, arguments + count});
   } catch (const hopfline::InputError& error) {

@@ -34,8 +34,7 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
   Birth birth{
       Birth::Origin::hopf,
       {std::make_shared<Coordinates>(problem.model, problem.tape.varied, Vector::Zero(n)), mesh, node},
-      scale.state_sizes(u),
-      scale.largest};
+      {scale.state_sizes(u), scale.largest}};
   if (hopf.special.criticality != Criticality::degenerate)
     birth.is_subcritical = hopf.special.criticality == Criticality::subcritical;
   return birth;
@@ -47,15 +46,13 @@ Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent) 
   Node node{Vector(2 * unknowns + 2), Vector(2 * unknowns + 2)};
   node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
   node.tangent << mode, -mode, 0, 0;
-  return {Birth::Origin::period_doubling,
-          {system.coordinates(), system.mesh().doubled(), node},
-          parent.state_sizes,
-          parent.largest_sizes};
+  return {
+      Birth::Origin::period_doubling, {system.coordinates(), system.mesh().doubled(), node}, parent.scale};
 }
 
 bool turn_to_other_branch(const Problem& problem, Birth& crossing) {
   Node& node = crossing.orbit.node;
-  OrbitSystem system(problem, crossing.orbit, crossing.state_sizes);
+  OrbitSystem system(problem, crossing.orbit, crossing.scale.states);
   system.fix_phase(node.u, node.u);
   Corrector corrector(system);
   corrector.restart(node.u);

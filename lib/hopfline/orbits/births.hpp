@@ -9,6 +9,19 @@
 
 namespace hopfline::detail {
 
+/// What the orbits of one family are measured against.
+struct OrbitScale {
+  /// Whether a population is negative, though the user has not asked for that with a box. Such orbits mean
+  /// nothing, and are often extremely unstable.
+  [[nodiscard]] bool is_negative(ConstVectorView lowest) const {
+    return are_populations && (lowest.array() < -accuracy::same_point * states.array()).any();
+  }
+
+  Vector states;
+  Vector largest;  ///< As in `FamilyScale`.
+  bool are_populations = false;
+};
+
 /// Where a branch of orbits starts.
 struct Birth {
   /// The first two have zero amplitude, a period doubling when it is traversed twice, and their branches lead
@@ -17,8 +30,7 @@ struct Birth {
 
   Origin origin;
   Snapshot orbit;
-  Vector state_sizes;
-  Vector largest_sizes;  ///< As in `FamilyScale`.
+  OrbitScale scale;
   std::optional<bool> is_subcritical{};
   bool is_stable = false;  ///< Of a bifurcation of orbits: no other multiplier is outside the circle.
 

@@ -39,7 +39,7 @@ class Collocation {
   [[nodiscard]] double least_resolved_multiplier() const {
     return detail::least_resolved_multiplier(period_, scalar_.longest_delay());
   }
-  [[nodiscard]] bool has_delay() const { return scalar_.longest_delay() > 0; }
+  [[nodiscard]] double longest_delay() const { return scalar_.longest_delay(); }
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const SharedCoordinates& coordinates() const { return coordinates_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }

@@ -13,6 +13,8 @@ namespace {
 // One start vector meets a double multiplier once, and each twin grows out of rounding, up to sixteen digits
 // later.
 constexpr double usual_smallness = 1e-25;
+// Where the delay outlasts the period, those six are all near the circle, and each digit costs many vectors.
+constexpr double smallness_in_a_crowd = 1e-16;
 constexpr double smallness_with_twins = 1e-36;
 constexpr double smallness_for_each_twin = 1e-20;
 constexpr int most_twins = 8;
@@ -64,10 +66,26 @@ bool has_repeats(const std::vector<Complex>& sorted, double least) {
   return false;
 }
 
+/// Whether two states act on themselves alike on average, as those that a symmetry exchanges do in any units.
+bool has_like_states(const Collocation& collocation) {
+  std::vector<double> means(collocation.tape().states);
+  for (Index k = 0; k < collocation.coefficients.rows(); ++k) {
+    const JacobianEntry& entry = collocation.tape().entries[k];
+    if (entry.row == entry.column) means[entry.row] += collocation.coefficients.row(k).sum();
+  }
+  std::sort(means.begin(), means.end());
+  return std::adjacent_find(means.begin(), means.end(), [](double a, double b) {
+           return b - a <= accuracy::visible * std::abs(b);
+         }) != means.end();
+}
+
 std::vector<Complex> dominant_multipliers(const Propagator& propagator, double least) {
-  const bool may_be_symmetric = propagator.collocation().tape().states > 1;
+  const Collocation& collocation = propagator.collocation();
+  const bool is_crowded = collocation.longest_delay() > collocation.period();
+  const bool may_be_symmetric = is_crowded ? has_like_states(collocation) : collocation.tape().states > 1;
+  const double smallness = is_crowded ? smallness_in_a_crowd : usual_smallness;
   Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(),
-                                 may_be_symmetric ? smallness_with_twins : usual_smallness);
+                                 may_be_symmetric ? smallness_with_twins : smallness);
   std::vector<Complex> values = by_falling_modulus(eigenvalues(krylov.projection()));
   const auto count_listed = [&] {
     return std::count_if(values.begin(), values.end(), [&](Complex mu) { return modulus(mu) > least; });
@@ -161,11 +179,11 @@ int Floquet::unstable() const {
 Floquet floquet(const Propagator& propagator) {
   const double least = propagator.collocation().least_resolved_multiplier();
   std::vector<Complex> values;
-  if (propagator.drive().cwiseAbs().maxCoeff() < huge_growth)
-    values = dominant_multipliers(propagator, least);
+  if (propagator.growth() < huge_growth) values = dominant_multipliers(propagator, least);
   trim(values, least);
   Floquet result{.all = values, .others = values, .least_listed = least};
-  const bool is_planar = propagator.collocation().tape().states == 2 && !propagator.collocation().has_delay();
+  const bool is_planar =
+      propagator.collocation().tape().states == 2 && propagator.collocation().longest_delay() == 0;
   if (values.empty())
     return is_planar ? from_the_trace(propagator.collocation()) : across_the_flow(propagator, 0);
 

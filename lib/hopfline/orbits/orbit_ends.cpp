@@ -34,10 +34,7 @@ bool OrbitEnds::is_neutral_family() const {
          });
 }
 
-bool OrbitEnds::period_runs_away() const {
-  // Less is lost of orbits so unstable that rounding alone would leave them within one period.
-  const std::optional<Orbit>& last = points_.back().orbit;
-  const double many_times = last && last->leading_multiplier > 1 / epsilon ? 2 : 30;
+bool OrbitEnds::period_runs_away(double many_times) const {
   const auto period = [](const Point& point) { return point.orbit ? point.orbit->period : 0; };
   const auto [shortest, longest] = std::minmax_element(
       points_.begin(), points_.end(), [&](auto& a, auto& b) { return period(a) < period(b); });
@@ -50,20 +47,16 @@ bool OrbitEnds::size_runs_away() const {
   const auto size = [&](const Point& point) {
     return point.orbit ? as_vector(point.orbit->max)
                              .cwiseMax(-as_vector(point.orbit->min))
-                             .cwiseQuotient(birth_.largest_sizes)
+                             .cwiseQuotient(birth_.scale.largest)
                              .maxCoeff()
                        : 0;
   };
   return size(points_.back()) > std::max(many_times, 1.5 * size(points_[points_.size() * 3 / 4]));
 }
 
-std::optional<Index> OrbitEnds::negative_state() const {
-  if (points_.empty() || !problem_.options.box.empty()) return std::nullopt;
+bool OrbitEnds::is_negative() const {
   const std::optional<Orbit>& orbit = points_.back().orbit;
-  for (Index i = 0; orbit && i < problem_.states(); ++i) {
-    if (orbit->min[i] < -accuracy::same_point * birth_.state_sizes[i]) return i;
-  }
-  return std::nullopt;
+  return orbit && birth_.scale.is_negative(as_vector(orbit->min));
 }
 
 std::optional<Index> OrbitEnds::dying_state(const Step& step, const Coordinates& coordinates,
@@ -75,7 +68,7 @@ std::optional<Index> OrbitEnds::dying_state(const Step& step, const Coordinates&
   const auto peak = [](const Orbit& orbit, Index i) { return std::max(orbit.max[i], -orbit.min[i]); };
   for (Index i = 0; i < problem_.states(); ++i) {
     if (coordinates.is_logarithm(i) &&
-        peak(*next.orbit, i) < std::min(peak(*before, i), accuracy::same_point * birth_.state_sizes[i]))
+        peak(*next.orbit, i) < std::min(peak(*before, i), accuracy::same_point * birth_.scale.states[i]))
       return i;
   }
   return std::nullopt;
@@ -93,7 +86,7 @@ std::optional<Located> OrbitEnds::return_to_start(const Step& step, const OrbitS
     Point point{.parameters = {parameter_of(at.u)}, .state = {}, .orbit = Orbit{}};
     point.orbit->period = period_of(at.u);
     system.extrema(at.u, point.orbit->min, point.orbit->max);
-    if (is_same_orbit(problem_, birth_.state_sizes, point, points_[0])) return at;
+    if (is_same_orbit(problem_, birth_.scale.states, point, points_[0])) return at;
   }
   return std::nullopt;
 }

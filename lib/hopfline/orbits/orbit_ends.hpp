@@ -16,14 +16,14 @@ class OrbitEnds {
   /// The period grows while the parameter and the orbit's extent have all but stopped, as near a homoclinic
   /// orbit. The test is milder `is_at_limit` of the accuracy.
   [[nodiscard]] bool period_diverges(bool is_at_limit) const;
-  /// The period is many times what it was, and still grows, though the parameter has not stopped.
-  [[nodiscard]] bool period_runs_away() const;
-  /// The same for the size of some state.
+  /// The period is more than so many times what it was, and still grows.
+  [[nodiscard]] bool period_runs_away(double many_times) const;
+  /// The size of some state is many times what is usual, and still grows.
   [[nodiscard]] bool size_runs_away() const;
   /// The birth is degenerate, and the parameter has not moved since.
   [[nodiscard]] bool is_neutral_family() const;
-  /// A state that is negative on the last orbit, if the user has given no box.
-  [[nodiscard]] std::optional<Index> negative_state() const;
+  /// Of the last orbit, as in `OrbitScale`.
+  [[nodiscard]] bool is_negative() const;
   /// A state whose logarithm falls without end in the step to `next`, while the rest of the orbit has
   /// stopped.
   [[nodiscard]] std::optional<Index> dying_state(const Step& step, const Coordinates& coordinates,

@@ -7,7 +7,6 @@
 
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/continuation/tracer.hpp"
-#include "hopfline/equilibria/start.hpp"
 #include "hopfline/orbits/bifurcations.hpp"
 #include "hopfline/orbits/canard.hpp"
 #include "hopfline/orbits/orbit_ends.hpp"
@@ -23,6 +22,8 @@ constexpr std::size_t most_orbits = 5000;
 // that is near an end of the model's own stops there. After the second, any branch does.
 constexpr double fair_effort = 5e4;
 constexpr double most_effort = 6e5;
+// As a multiple of the shortest on its branch. Bounded families were seen to reach 25.
+constexpr double runaway_period = 30;
 // Orbits are known to `promised_orbit_error`, so a step much shorter than its square root shows nothing new.
 constexpr double shortest_retry = accuracy::resolution;
 // A branch whose steps stay that short for so long will not recover.
@@ -56,14 +57,14 @@ class OrbitKind : public CurveKind {
         births_(births),
         birth_(birth),
         result_(result),
-        system_(problem, birth.orbit, birth.state_sizes),
+        system_(problem, birth.orbit, birth.scale.states),
         corrector_(system_),
         canards_(problem) {}
 
   Curve trace(double direction) {
     Curve curve =
         trace_one_way(settings_, *this, {birth_.orbit.node.u, direction * birth_.orbit.node.tangent});
-    canards_.close(curve.branch.points.size() - 1, curve);
+    if (!curve.has_end(End::period_diverges)) canards_.close(curve.branch.points.size() - 1, curve);
     result_.effort += effort();
     if (absorbed_ && (curve.has_end(End::hopf) || curve.has_end(End::period_doubling)))
       result_.absorbed.push_back(*absorbed_);
@@ -162,7 +163,7 @@ class OrbitKind : public CurveKind {
     }
     for (const Event& event : events) {
       if (birth_.origin == Birth::Origin::branch_point &&
-          is_same_orbit(problem, birth_.state_sizes, event.finding.special.point, curve.branch.points[0]))
+          is_same_orbit(problem, birth_.scale.states, event.finding.special.point, curve.branch.points[0]))
         return Exit{{event.s, event.finding.node.u}, End::closed};
     }
     dying_ = ends.dying_state(step, *system_.coordinates(), next_point_);
@@ -183,7 +184,9 @@ class OrbitKind : public CurveKind {
 
     first_point_ = points.size() - 1;
     Reading reading;
-    reading.is_at_limit = effort() > fair_effort || (effort() > fair_effort / 5 && is_negative(curve));
+    reading.is_at_limit =
+        effort() > fair_effort || (effort() > fair_effort / (here_.unstable() == 0 ? 5 : 20) &&
+                                   OrbitEnds(problem, birth_, curve).is_negative());
     reading.may_retry = step.length() > shortest_retry;
     reading.room = 0.6 * shrinkage.distance() / step.length();
     if (points.size() == 1 && is_newborn_) {
@@ -229,7 +232,7 @@ class OrbitKind : public CurveKind {
       units[*dying_] = 0;
       orbit.convert(std::make_shared<Coordinates>(problem.model, problem.tape.varied, units));
     }
-    return {Birth::Origin::branch_point, std::move(orbit), birth_.state_sizes, birth_.largest_sizes};
+    return {Birth::Origin::branch_point, std::move(orbit), birth_.scale};
   }
 
   Point end_point(const Step& /*step*/) override { return next_point_; }
@@ -263,7 +266,7 @@ class OrbitKind : public CurveKind {
       if (birth.end() != shrinkage.kind() || &birth == &birth_) return infinity;
       const Vector states = in_states(*system_.coordinates(), end.u.head(n));
       const double gap = birth.origin == Birth::Origin::hopf
-                             ? (birth.orbit.node.u.head(n) - states).cwiseQuotient(birth.state_sizes).norm()
+                             ? (birth.orbit.node.u.head(n) - states).cwiseQuotient(birth.scale.states).norm()
                              : 0;
       return birth.distance_to(problem, parameter_of(end.u), period_of(end.u)) + 0.1 * gap;
     };
@@ -282,31 +285,25 @@ class OrbitKind : public CurveKind {
     return Closure{shrinkage.kind(), end, point};
   }
 
-  /// Whether the last orbit has a negative population, which means nothing, and is often extremely unstable.
-  bool is_negative(const Curve& curve) {
-    if (!OrbitEnds(problem, birth_, curve).negative_state()) return false;
-    if (!is_population_) {
-      SteadyState state(problem.tape, problem.layout, problem.parameters);
-      is_population_ = is_population(problem, state, start_guess(problem));
-    }
-    return *is_population_;
-  }
-
   std::optional<End> own_end(bool is_stuck, Curve& curve) override {
     if (curve.branch.points.empty()) return std::nullopt;
     const OrbitEnds ends(problem, birth_, curve);
     const Point& last = curve.branch.points.back();
     const std::string where = problem.describe(as_vector(last.parameters));
-    if (is_negative(curve)) {
+    if (ends.is_negative()) {
       curve.notes.warn(
           fmt::format("orbits with a negative population are followed only to {}, where they become hard to "
                       "compute; --box -inf:inf goes on",
                       where));
       return End::box;
     }
-    const bool period_diverges = is_stuck && ends.period_diverges(true);
+    const bool period_diverges =
+        (is_stuck && ends.period_diverges(true)) || ends.period_runs_away(runaway_period);
     if (canards_.is_inside() && !period_diverges) return is_stuck ? std::optional(End::canard) : std::nullopt;
-    if (!last.orbit || !(period_diverges || ends.period_runs_away())) return std::nullopt;
+    // Less is lost of orbits so unstable that rounding alone would leave them within one period.
+    if (!last.orbit ||
+        !(period_diverges || (last.orbit->leading_multiplier > 1 / epsilon && ends.period_runs_away(2))))
+      return std::nullopt;
     const bool grows = ends.size_runs_away();
     curve.notes.warn(
         fmt::format("the {} growing, and the orbits are followed only to {}, where the period is {:.4g}; "
@@ -329,7 +326,7 @@ class OrbitKind : public CurveKind {
                               .cwiseAbs()
                               .rowwise()
                               .maxCoeff()
-                              .cwiseQuotient(birth_.largest_sizes),
+                              .cwiseQuotient(birth_.scale.largest),
                           0);
   }
 
@@ -348,7 +345,7 @@ class OrbitKind : public CurveKind {
   CanardWatch canards_;
   Floquet here_;
   std::optional<std::size_t> absorbed_;  // The birth into which the branch shrinks, if it ends there.
-  std::optional<bool> is_population_;
+
   double last_error_ = infinity;
   double effort_before_canard_ = 0;
   bool is_newborn_ = true;

@@ -18,7 +18,10 @@ void Snapshot::convert(SharedCoordinates target) {
 }
 
 OrbitSystem::OrbitSystem(const Problem& problem, const Snapshot& start, Vector state_sizes)
-    : problem_(problem), designer_(problem.options.mesh.has_value()), state_sizes_(std::move(state_sizes)) {
+    : problem_(problem),
+      designer_(problem.options.mesh.has_value()),
+      state_sizes_(std::move(state_sizes)),
+      is_absent_(Flags::Constant(problem.states(), false)) {
   discretise(start);
 }
 
@@ -39,7 +42,9 @@ bool OrbitSystem::factor(ConstVectorView u, const Vector& last_row, const Scalin
   if (!collocation_->evaluate(u, true)) return false;
   solver_->factor(scaling.sizes, phase_row_, last_row);
   factored_at_ = u;
-  effort_ += collocation_->mesh().intervals() * solver_->relative_cost();
+  // The multipliers take more sweeps, the more periods the delay spans.
+  effort_ += mesh().intervals() *
+             (solver_->relative_cost() + collocation_->longest_delay() / collocation_->period());
   return true;
 }
 
@@ -68,16 +73,28 @@ Vector OrbitSystem::sizes_at(const Vector& u) const {
       .finished();
 }
 
-/// An absent species stays exactly so.
+/// An absent species stays exactly so, though it may grow by any factor from noise.
 void OrbitSystem::tidy(Vector& u, const Scaling& scaling) const {
   Eigen::Map<Matrix> values(u.data(), problem_.states(), mesh().nodes());
   for (Index i = 0; i < values.rows(); ++i) {
-    if (!coordinates()->is_logarithm(i) && values.row(i).cwiseAbs().maxCoeff() < epsilon * scaling.sizes[i])
+    if (!coordinates()->is_logarithm(i) &&
+        values.row(i).cwiseAbs().maxCoeff() <
+            (is_absent_[i] ? accuracy::same_point : epsilon) * scaling.sizes[i])
       values.row(i).setZero();
   }
 }
 
+void OrbitSystem::tidy_tangent(Node& node, const Scaling& scaling) const {
+  Eigen::Map<Matrix> changes(node.tangent.data(), problem_.states(), mesh().nodes());
+  for (Index i = 0; i < changes.rows(); ++i) {
+    if (profile(node.u).row(i).isZero(0) &&
+        changes.row(i).cwiseAbs().maxCoeff() < accuracy::same_point * scaling.sizes[i])
+      changes.row(i).setZero();
+  }
+}
+
 void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
+  if (may_adapt_) is_absent_ = profile(u).cwiseAbs().rowwise().maxCoeff().array() == 0;
   const Mesh& mesh = collocation_->mesh();
   scaling.sizes = sizes_at(u);
   scaling.weights = scaling.sizes.cwiseInverse();

@@ -34,6 +34,7 @@ class OrbitSystem : public DefiningSystem {
   void measure(const Vector& u, Scaling& scaling) override;
   bool adapt(Node& node) override;
   void tidy(Vector& u, const Scaling& scaling) const override;
+  void tidy_tangent(Node& node, const Scaling& scaling) const override;
   double margin(const Vector& u) override { return collocation_->shortest_delay(u); }
   [[nodiscard]] double imperfection() const override { return imperfection_; }
   [[nodiscard]] int factor_reuse() const override { return 5; }
@@ -75,6 +76,8 @@ class OrbitSystem : public DefiningSystem {
   std::unique_ptr<PeriodicSolver> solver_;
   MeshDesigner designer_;
   Vector state_sizes_;
+  using Flags = Eigen::Array<bool, Eigen::Dynamic, 1>;
+  Flags is_absent_;  // Of each state, at the last node after the birth.
   bool may_adapt_ = false;
   bool is_new_node_ = false;
   double imperfection_ = accuracy::half_digits;

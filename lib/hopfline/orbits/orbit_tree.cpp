@@ -14,6 +14,8 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int most_generations = 4;
+// A branch that runs off to negative infinity can have any number of Hopf points.
+constexpr double effort_for_negative = 3e4;
 // Unstable orbits can double without end, and each doubled branch many times. This is the effort of some
 // fifty ordinary branches.
 constexpr double effort_for_unstable = 2e5;
@@ -27,6 +29,11 @@ class OrbitTree {
     std::vector<bool> absorbed(hopf_points.size());
     if (cycle) add(trace_orbits(problem_, *cycle, hopf_points, longest_change_), absorbed);
     trace_one_way_births(hopf_points, absorbed);
+    if (const std::ptrdiff_t skipped = std::exchange(unfollowed_, 0); skipped > 0)
+      curves_.back().notes.warn(
+          fmt::format("the orbits of {} Hopf points with a negative population are not followed; --box "
+                      "-inf:inf follows them",
+                      skipped));
     effort_ = 0;
     for (int generation = 1; !offspring_.empty() && !problem_.has_stopped(); ++generation) {
       if (generation > most_generations) {
@@ -55,8 +62,13 @@ class OrbitTree {
     offspring_.insert(offspring_.end(), branch.offspring.begin(), branch.offspring.end());
   }
 
+  [[nodiscard]] bool is_negative(const Birth& hopf) const {
+    return hopf.scale.is_negative(hopf.orbit.node.u.head(problem_.states()));
+  }
+
   [[nodiscard]] bool is_affordable(const Birth& birth) const {
-    return birth.origin == Birth::Origin::hopf || birth.is_stable || effort_ < effort_for_unstable;
+    if (birth.origin != Birth::Origin::hopf) return birth.is_stable || effort_ < effort_for_unstable;
+    return !is_negative(birth) || effort_on_negative_ < effort_for_negative;
   }
 
   /// Leaves out those that an earlier branch has shrunk into.
@@ -70,6 +82,8 @@ class OrbitTree {
         },
         [&](std::size_t k) {
           absorbed[k] = true;
+          if (births[k].origin == Birth::Origin::hopf && is_negative(births[k]))
+            effort_on_negative_ += traced[k].effort;
           add(std::move(traced[k]), absorbed);
         });
     unfollowed_ += std::count(absorbed.begin(), absorbed.end(), false);
@@ -93,10 +107,10 @@ class OrbitTree {
 
   /// Two branches cross at a branch point, so it is done with once two have met it.
   void switch_at(Birth crossing) {
-    OrbitSystem system(problem_, crossing.orbit, crossing.state_sizes);
+    OrbitSystem system(problem_, crossing.orbit, crossing.scale.states);
     const Point point = critical_orbit_point(system, crossing.orbit.node.u, 1);
     const auto is_here = [&](const Point& other) {
-      return is_same_orbit(problem_, crossing.state_sizes, point, other);
+      return is_same_orbit(problem_, crossing.scale.states, point, other);
     };
     std::ptrdiff_t passages = 2 * std::count_if(switched_.begin(), switched_.end(), is_here);
     for (const Curve& curve : curves_) {
@@ -138,6 +152,7 @@ class OrbitTree {
   std::vector<Birth> offspring_;
   std::vector<Point> switched_;
   double effort_ = 0;
+  double effort_on_negative_ = 0;
   std::ptrdiff_t unfollowed_ = 0;
   std::vector<std::ptrdiff_t> doubled_;  // The curves that were started at a period doubling.
 };

@@ -15,7 +15,7 @@ void PeriodicSolver::refactor(const Vector& sizes) {
   constexpr double most_growth = 1 / promised_orbit_error;
   propagator_.factor(sizes);
   if (borders_.rows() != sizes.size()) return;
-  is_factored_whole_ = !(propagator_.drive().cwiseAbs().maxCoeff() <= most_growth);
+  is_factored_whole_ = !(propagator_.growth() <= most_growth);
   if (is_factored_whole_) return factor_whole();
   if (propagator_.response().size() > 0) condense();
 }

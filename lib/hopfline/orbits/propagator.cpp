@@ -172,6 +172,7 @@ void Propagator::factor(const Vector& sizes) {
 }
 
 void Propagator::load(ConstVectorView history, Vector& values) const {
+  count_work(static_cast<double>(inverses_.size()));
   values.setZero(lead_ + drive_.rows());
   double* const profile = values.data() + lead_;
   for (Index entry = 0; entry < history.size(); ++entry) profile[history_[entry]] = history[entry];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <utility>
 #include <vector>
@@ -48,6 +49,11 @@ class Propagator {
   /// The profiles that a unit change in T and in p gives from a zero history.
   [[nodiscard]] const Eigen::MatrixX2d& drive() const { return drive_; }
 
+  /// The most that a perturbation is known to grow within a period.
+  [[nodiscard]] double growth() const {
+    return std::max(drive_.cwiseAbs().maxCoeff<Eigen::PropagateNaN>(),
+                    response_.size() > 0 ? response_.cwiseAbs().maxCoeff() : 0);
+  }
   [[nodiscard]] const Collocation& collocation() const { return *collocation_; }
   [[nodiscard]] const Vector& sizes() const { return sizes_; }
   [[nodiscard]] Index history_size() const { return static_cast<Index>(history_.size()); }

@@ -56,7 +56,7 @@ Snapshot record_period(const Problem& problem, Integrator& integrator, const Swe
 bool refine(const Problem& problem, Birth& birth) {
   constexpr int most_meshes = 5;
   Node node = birth.orbit.node;
-  OrbitSystem system(problem, birth.orbit, birth.state_sizes);
+  OrbitSystem system(problem, birth.orbit, birth.scale.states);
   system.fix_phase(node.u, node.u);
   Corrector corrector(system);
   for (int meshes = 1;; ++meshes) {
@@ -104,8 +104,8 @@ Birth simulated_cycle(const Problem& problem) {
     // The maxima repeat before the orbit does if it has a symmetry.
     for (const int rounds : {1, 2}) {
       Birth birth{Birth::Origin::cycle,
-                  record_period(problem, integrator, run.point, rounds * *run.point.period), sizes,
-                  sizes.cwiseMax(integrator.peaks())};
+                  record_period(problem, integrator, run.point, rounds * *run.point.period),
+                  {sizes, sizes.cwiseMax(integrator.peaks())}};
       if (refine(problem, birth)) return birth;
     }
     for (const double until = 2 * integrator.time(); integrator.time() < until;) integrator.step(until);

@@ -9,6 +9,9 @@
 #else
 #include <unistd.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace hopfline::detail {
 
@@ -30,5 +33,13 @@ int process_id() { return getpid(); }
 void survive_file_size_limit() { std::signal(SIGXFSZ, SIG_IGN); }
 
 #endif
+
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  constexpr int largest_kept = 8 << 20;
+  mallopt(M_MMAP_THRESHOLD, largest_kept);
+  mallopt(M_TRIM_THRESHOLD, 4 * largest_kept);
+#endif
+}
 
 }  // namespace hopfline::detail

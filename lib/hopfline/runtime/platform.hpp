@@ -5,7 +5,7 @@
 
 namespace hopfline::detail {
 
-// All that differs between POSIX and Windows.
+// All that differs between systems.
 
 /// Opens a file to write bytes to. Null, with `errno` set, on failure.
 std::FILE* open_for_writing(const std::filesystem::path& path);
@@ -19,5 +19,9 @@ int process_id();
 
 /// Makes a limit on the size of files fail a write, as a full disk does, and not end the process.
 void survive_file_size_limit();
+
+/// Makes the allocator keep freed memory. Orbits free and take back large blocks at every step, and fresh
+/// pages for them cost a tenth of the time.
+void keep_freed_memory();
 
 }  // namespace hopfline::detail
