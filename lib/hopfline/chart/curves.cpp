@@ -48,27 +48,10 @@ class PopulationFamily : public EquilibriumFamily {
   }
 };
 
-/// It is not meaningless if it mirrors the positive part, as in a network of neurons that excite each other.
-bool has_meaningless_negative_part(const Problem& problem, const Start& start) {
-  SteadyState state(problem.tape, problem.layout, problem.parameters);
-  if (!problem.options.box.empty() || states_of(problem.tape, start.u).minCoeff() < 0 ||
-      !is_population(problem, state, start_guess(problem)))
-    return false;
-  Vector u = nudged(start.u, start.scale.states);
-  state.move_to(u.data());
-  const Evaluator positive = state.evaluator();
-  u.head(problem.states()) *= -1;
-  state.move_to(u.data());
-  for (Index row = 0; row < problem.states(); ++row) {
-    if (state.evaluator().output(row) != -positive.output(row)) return true;
-  }
-  return false;
-}
-
 void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
   const Start start = find_start(problem, notes);
   check_range_limit(problem, start);
-  if (!has_meaningless_negative_part(problem, start))
+  if (states_of(problem.tape, start.u).minCoeff() < 0 || !has_meaningless_negative_part(problem))
     return chart_family(problem, EquilibriumFamily(problem, start), diagram, notes);
   chart_family(problem, PopulationFamily(problem, start), diagram, notes);
   const auto goes_beyond = [](const Branch& curve) {

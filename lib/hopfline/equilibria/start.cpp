@@ -293,6 +293,21 @@ bool is_population(const Problem& problem, SteadyState& state, const Vector& gue
          keeps_states_positive(state, 10 * nonlinear_sizes(state, guess));
 }
 
+bool has_meaningless_negative_part(const Problem& problem) {
+  SteadyState state(problem.tape, problem.layout, problem.parameters);
+  const Vector guess = start_guess(problem);
+  if (!problem.options.box.empty() || !is_population(problem, state, guess)) return false;
+  Vector u = nudged(guess, typical_sizes(state, guess));
+  state.move_to(u.data());
+  const Evaluator positive = state.evaluator();
+  u.head(problem.states()) *= -1;
+  state.move_to(u.data());
+  for (Index row = 0; row < problem.states(); ++row) {
+    if (state.evaluator().output(row) != -positive.output(row)) return true;
+  }
+  return false;
+}
+
 Start find_start(const Problem& problem, Notes& notes) {
   const Index n = problem.states();
   const Vector guess = start_guess(problem);

@@ -22,4 +22,8 @@ Vector start_guess(const Problem& problem);
 /// so.
 bool is_population(const Problem& problem, SteadyState& state, const Vector& guess);
 
+/// Whether the states are populations that the user has given no box. Negative ones are not meaningless if
+/// they mirror the positive ones, as in a network of neurons that excite each other.
+bool has_meaningless_negative_part(const Problem& problem);
+
 }  // namespace hopfline::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "hopfline/numerics/dense.hpp"
+#include "hopfline/numerics/hessenberg.hpp"
 #include "hopfline/numerics/krylov.hpp"
 #include "hopfline/orbits/quotient.hpp"
 
@@ -86,14 +87,14 @@ std::vector<Complex> dominant_multipliers(const Propagator& propagator, double l
   const double smallness = is_crowded ? smallness_in_a_crowd : usual_smallness;
   Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(),
                                  may_be_symmetric ? smallness_with_twins : smallness);
-  std::vector<Complex> values = by_falling_modulus(eigenvalues(krylov.projection()));
+  std::vector<Complex> values = by_falling_modulus(hessenberg_eigenvalues(krylov.projection()));
   const auto count_listed = [&] {
     return std::count_if(values.begin(), values.end(), [&](Complex mu) { return modulus(mu) > least; });
   };
   for (int twin = 0; twin < most_twins && may_be_symmetric && has_repeats(values, least); ++twin) {
     const auto known = count_listed();
     extend_until(krylov, smallness_for_each_twin);
-    values = by_falling_modulus(eigenvalues(krylov.projection()));
+    values = by_falling_modulus(hessenberg_eigenvalues(krylov.projection()));
     if (count_listed() == known) break;
   }
   return values;
@@ -129,7 +130,7 @@ Floquet across_the_flow(const Propagator& propagator, double error) {
     };
     const Matrix hessenberg =
         dominant_space(advance, size, is_huge ? usual_smallness : smallness_with_twins).projection();
-    std::vector<Complex> values = by_falling_modulus(eigenvalues(hessenberg));
+    std::vector<Complex> values = by_falling_modulus(hessenberg_eigenvalues(hessenberg));
     const double noise = accuracy::rounding * hessenberg.norm();
     std::erase_if(values, [&](Complex mu) { return !(modulus(mu) > noise); });
     is_reliable = noise * std::exp(std::min(shift, greatest_logarithm)) < accuracy::resolution;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include "hopfline/continuation/diagram.hpp"
 
 namespace hopfline::detail {
@@ -89,6 +91,33 @@ std::optional<Located> OrbitEnds::return_to_start(const Step& step, const OrbitS
     if (is_same_orbit(problem_, birth_.scale.states, point, points_[0])) return at;
   }
   return std::nullopt;
+}
+
+std::optional<End> OrbitEnds::excuse(bool is_stuck, bool is_in_canard, Notes& notes) const {
+  // As a multiple of the shortest on the branch.
+  constexpr double runaway_period = 30;
+  if (points_.empty()) return std::nullopt;
+
+  const Point& last = points_.back();
+  const std::string where = problem_.describe(as_vector(last.parameters));
+  if (is_negative()) {
+    notes.warn(
+        fmt::format("orbits with a negative population are followed only to {}, where they become hard to "
+                    "compute; --box -inf:inf goes on",
+                    where));
+    return End::box;
+  }
+  const bool diverges = (is_stuck && period_diverges(true)) || period_runs_away(runaway_period);
+  if (is_in_canard && !diverges) return is_stuck ? std::optional(End::canard) : std::nullopt;
+  // Less is lost of orbits so unstable that rounding alone would leave them within one period.
+  if (!last.orbit || !(diverges || (last.orbit->leading_multiplier > 1 / epsilon && period_runs_away(2))))
+    return std::nullopt;
+  const bool grows = size_runs_away();
+  notes.warn(
+      fmt::format("the {} growing, and the orbits are followed only to {}, where the period is {:.4g}; "
+                  "there may be more beyond",
+                  grows ? "size and the period keep" : "period keeps", where, last.orbit->period));
+  return grows ? End::unbounded : End::period_diverges;
 }
 
 bool is_vertical(const Step& step) {

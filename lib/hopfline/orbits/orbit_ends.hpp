@@ -16,10 +16,6 @@ class OrbitEnds {
   /// The period grows while the parameter and the orbit's extent have all but stopped, as near a homoclinic
   /// orbit. The test is milder `is_at_limit` of the accuracy.
   [[nodiscard]] bool period_diverges(bool is_at_limit) const;
-  /// The period is more than so many times what it was, and still grows.
-  [[nodiscard]] bool period_runs_away(double many_times) const;
-  /// The size of some state is many times what is usual, and still grows.
-  [[nodiscard]] bool size_runs_away() const;
   /// The birth is degenerate, and the parameter has not moved since.
   [[nodiscard]] bool is_neutral_family() const;
   /// Of the last orbit, as in `OrbitScale`.
@@ -31,7 +27,15 @@ class OrbitEnds {
   /// Where a step returns to the first orbit.
   [[nodiscard]] std::optional<Located> return_to_start(const Step& step, const OrbitSystem& system) const;
 
+  /// For a branch that has become hard to follow, or `is_stuck`: the model's own reason, if there is one.
+  std::optional<End> excuse(bool is_stuck, bool is_in_canard, Notes& notes) const;
+
  private:
+  /// The period is more than so many times what it was, and still grows.
+  [[nodiscard]] bool period_runs_away(double many_times) const;
+  /// The size of some state is many times what is usual, and still grows.
+  [[nodiscard]] bool size_runs_away() const;
+
   const Problem& problem_;
   const Birth& birth_;
   const std::vector<Point>& points_;

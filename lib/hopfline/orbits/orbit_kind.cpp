@@ -22,8 +22,6 @@ constexpr std::size_t most_orbits = 5000;
 // that is near an end of the model's own stops there. After the second, any branch does.
 constexpr double fair_effort = 5e4;
 constexpr double most_effort = 6e5;
-// As a multiple of the shortest on its branch. Bounded families were seen to reach 25.
-constexpr double runaway_period = 30;
 // Orbits are known to `promised_orbit_error`, so a step much shorter than its square root shows nothing new.
 constexpr double shortest_retry = accuracy::resolution;
 // A branch whose steps stay that short for so long will not recover.
@@ -44,8 +42,6 @@ CurveKind::Traits orbit_traits(const Birth& birth) {
                      .may_close = false},
           .may_mark_start = birth.origin == Birth::Origin::cycle};
 }
-
-double error_of(const Point& point) { return point.orbit ? point.orbit->error : 0; }
 
 /// Periodic orbits in one parameter. Their critical values are the Floquet multipliers.
 class OrbitKind : public CurveKind {
@@ -184,9 +180,8 @@ class OrbitKind : public CurveKind {
 
     first_point_ = points.size() - 1;
     Reading reading;
-    reading.is_at_limit =
-        effort() > fair_effort || (effort() > fair_effort / (here_.unstable() == 0 ? 5 : 20) &&
-                                   OrbitEnds(problem, birth_, curve).is_negative());
+    reading.is_at_limit = effort() > fair_effort ||
+                          (effort() > fair_effort / 5 && OrbitEnds(problem, birth_, curve).is_negative());
     reading.may_retry = step.length() > shortest_retry;
     reading.room = 0.6 * shrinkage.distance() / step.length();
     if (points.size() == 1 && is_newborn_) {
@@ -286,30 +281,7 @@ class OrbitKind : public CurveKind {
   }
 
   std::optional<End> own_end(bool is_stuck, Curve& curve) override {
-    if (curve.branch.points.empty()) return std::nullopt;
-    const OrbitEnds ends(problem, birth_, curve);
-    const Point& last = curve.branch.points.back();
-    const std::string where = problem.describe(as_vector(last.parameters));
-    if (ends.is_negative()) {
-      curve.notes.warn(
-          fmt::format("orbits with a negative population are followed only to {}, where they become hard to "
-                      "compute; --box -inf:inf goes on",
-                      where));
-      return End::box;
-    }
-    const bool period_diverges =
-        (is_stuck && ends.period_diverges(true)) || ends.period_runs_away(runaway_period);
-    if (canards_.is_inside() && !period_diverges) return is_stuck ? std::optional(End::canard) : std::nullopt;
-    // Less is lost of orbits so unstable that rounding alone would leave them within one period.
-    if (!last.orbit ||
-        !(period_diverges || (last.orbit->leading_multiplier > 1 / epsilon && ends.period_runs_away(2))))
-      return std::nullopt;
-    const bool grows = ends.size_runs_away();
-    curve.notes.warn(
-        fmt::format("the {} growing, and the orbits are followed only to {}, where the period is {:.4g}; "
-                    "there may be more beyond",
-                    grows ? "size and the period keep" : "period keeps", where, last.orbit->period));
-    return grows ? End::unbounded : End::period_diverges;
+    return OrbitEnds(problem, birth_, curve).excuse(is_stuck, canards_.is_inside(), curve.notes);
   }
 
   Extent extent(const Vector& u) override {
@@ -361,19 +333,6 @@ class OrbitKind : public CurveKind {
   bool is_explosive_ = false;
   bool is_eventful_ = false;
 };
-
-void note_accuracy(const Problem& problem, Curve& curve) {
-  const std::vector<Point>& points = curve.branch.points;
-  const auto worst = std::max_element(points.begin(), points.end(),
-                                      [&](auto& a, auto& b) { return error_of(a) < error_of(b); });
-  if (worst == points.end() ||
-      error_of(*worst) <= (problem.options.mesh ? accuracy::visible : 10 * promised_orbit_error))
-    return;
-  curve.notes.warn(fmt::format(
-      "the error estimate of the orbits reaches {:.0e} at {} = {:.7g}, where they are ill-conditioned or "
-      "the mesh is too coarse; each orbit has its own `error`",
-      error_of(*worst), problem.varied[0].name, worst->parameters[0]));
-}
 
 }  // namespace
 

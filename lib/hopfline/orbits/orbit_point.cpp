@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include "hopfline/orbits/troughs.hpp"
 
 namespace hopfline::detail {
@@ -34,6 +36,19 @@ Point critical_orbit_point(OrbitSystem& system, const Vector& u, int critical) {
   rest.erase(rest.begin(), rest.begin() + std::min<std::ptrdiff_t>(critical, std::ssize(rest)));
   point.unstable = Floquet{{}, rest, multipliers.error}.unstable();
   return point;
+}
+
+void note_accuracy(const Problem& problem, Curve& curve) {
+  const std::vector<Point>& points = curve.branch.points;
+  const auto worst = std::max_element(points.begin(), points.end(),
+                                      [&](auto& a, auto& b) { return error_of(a) < error_of(b); });
+  if (worst == points.end() ||
+      error_of(*worst) <= (problem.options.mesh ? accuracy::visible : 10 * promised_orbit_error))
+    return;
+  curve.notes.warn(fmt::format(
+      "the error estimate of the orbits reaches {:.0e} at {} = {:.7g}, where they are ill-conditioned or "
+      "the mesh is too coarse; each orbit has its own `error`",
+      error_of(*worst), problem.varied[0].name, worst->parameters[0]));
 }
 
 }  // namespace hopfline::detail

@@ -112,9 +112,7 @@ void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
   if (problem.options.from_simulation && !problem.has_stopped())
     attempt([&] { cycle = simulated_cycle(problem); });
   if (cycle && starts.state_sizes.size() == 0) starts.state_sizes = cycle->scale.states;
-  SteadyState state(problem.tape, problem.layout, problem.parameters);
-  const bool are_populations =
-      problem.options.box.empty() && is_population(problem, state, start_guess(problem));
+  const bool are_populations = has_meaningless_negative_part(problem);
   for (Birth& birth : starts.hopf_points) birth.scale.are_populations = are_populations;
   if (cycle) cycle->scale.are_populations = are_populations;
   const double span = starts.span + (cycle ? 1 : 0);

@@ -39,7 +39,8 @@ void Segment::find_turns(Index component, double& direction,
 }
 
 void History::append(Segment& segment, double oldest_needed) {
-  while (size() > fewest_ && (*this)[first_].end < oldest_needed) ++first_;
+  Segment recycled;
+ while (size() > fewest_ && (*this)[first_].end < oldest_needed) recycled = std::move(ring_[first_++ & mask_]);
   if (size() == ring_.size()) {
     std::vector<Segment> larger(2 * ring_.size());
     for (std::size_t number = first_; number < next_; ++number)
@@ -47,7 +48,7 @@ void History::append(Segment& segment, double oldest_needed) {
     ring_ = std::move(larger);
     mask_ = ring_.size() - 1;
   }
-  std::swap(ring_[next_++ & mask_], segment);
+  ring_[next_++ & mask_] = std::exchange(segment, std::move(recycled));
 }
 
 const Segment& History::at(double t) const {

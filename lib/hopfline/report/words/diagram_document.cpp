@@ -175,8 +175,9 @@ class DiagramWriter {
         parts.push_back(fmt::format("[{}, {}]{}", number(low, 10), number(high, 10),
                                     branches > 1 ? fmt::format(" (branch {})", branch) : ""));
       }
-      const std::string_view subject = of_orbits ? "The orbits that were followed" : "Equilibria";
-      if (branches > 0 && parts.empty()) add(fmt::format("{} are nowhere stable.", subject));
+      const std::string_view subject = of_orbits ? "Orbits" : "Equilibria";
+      if (branches > 0 && parts.empty())
+        add(of_orbits ? "None of the orbits followed is stable." : "Equilibria are nowhere stable.");
       if (!parts.empty())
         add(fmt::format("{} are stable for {} in {}.", subject, diagram_.varied[0].name,
                         fmt::join(parts, ", ")));
