@@ -1,6 +1,8 @@
 #include <Eigen/LU>
 
 #include "hopfline/numerics/bordered.hpp"
+#include "hopfline/numerics/dense.hpp"
+#include "hopfline/numerics/hessenberg.hpp"
 #include "hopfline/numerics/krylov.hpp"
 #include "support.hpp"
 
@@ -85,4 +87,18 @@ TEST_CASE("GMRES solves a perturbation of the identity") {
   CHECK((Krylov::solve([&](ConstVectorView x, VectorView image) { image = matrix * x; }, matrix * solution) -
          solution)
             .norm() < 1e-9);
+}
+
+TEST_CASE("The eigenvalues of a Hessenberg matrix are Eigen's") {
+  Random random(11);
+  const Index size = GENERATE(1, 2, 3, 4, 9, 40);
+  const bool is_cyclic_shift = GENERATE(false, true);  // On which the usual shifts stall.
+  Matrix matrix = Matrix::NullaryExpr(size, size, [&](Index row, Index column) {
+    if (is_cyclic_shift) return row == (column + 1) % size ? 1.0 : 0.0;
+    return row > column + 1 ? 0 : random.signed_size(0.3, 1);
+  });
+  const ComplexVector values = hessenberg_eigenvalues(matrix);
+  REQUIRE(values.size() == size);
+  for (const Complex expected : eigenvalues(matrix))
+    CHECK((values.array() - expected).abs().minCoeff() < 1e-9);
 }

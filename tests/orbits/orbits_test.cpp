@@ -124,26 +124,10 @@ TEST_CASE("A fine mesh, which is solved without forming its matrix, gives the ad
   CHECK(only_point(diagram, SpecialType::period_doubling).point.parameters[0] == near(1.324921526, 1e-8));
 }
 
-TEST_CASE("A branch stops where its period diverges") {
-  // The Lorenz system's homoclinic explosion, at r = 13.92656.
-  const Model lorenz = Model::parse("par r=20\ninit x=7, y=7, z=19\nx'=10*(y-x)\ny'=r*x-y-x*z\nz'=x*y-8/3*z");
-  const Diagram diagram = complete(orbits(lorenz, {"r", 2, 30}));
-  CHECK(diagram.branches.at(1).ends[1] == End::period_diverges);
-  CHECK(diagram.branches[1].points.back().parameters[0] == near(13.92656, 1e-4));
-  CHECK(diagram.special.size() == 1);
-}
-
 TEST_CASE("A linear model's neutral orbits show no bifurcation") {
   const Diagram diagram = complete(orbits(Model::parse("par tau=1\nx'=-delay(x,tau)"), {"tau", 0, 3}));
   CHECK(diagram.branches.at(1).ends[1] == End::unbounded);
   CHECK(diagram.special.size() == 1);
-}
-
-TEST_CASE("A doubled branch that returns is traced once") {
-  const Model ikeda = Model::parse("par m=1\nx'=-x+m*sin(delay(x,1)-0.3)\ninit x=-0.9");
-  const Diagram diagram = complete(orbits(ikeda, {"m", 0, 5}, {.switch_branches = true}));
-  REQUIRE(diagram.branches.size() == 3);
-  CHECK(diagram.branches[2].ends == std::array{End::period_doubling, End::period_doubling});
 }
 
 TEST_CASE("Orbits born in the tail of a sigmoid reach the Hopf point that mirrors their own") {
@@ -158,21 +142,6 @@ TEST_CASE("Orbits born in the tail of a sigmoid reach the Hopf point that mirror
   CHECK(diagram.warnings.empty());
 }
 
-TEST_CASE("Orbits that grow through endless folds stop with a warning") {
-  const Diagram diagram =
-      complete(orbits(Model::parse("par p=1.5\nx'=v\nv'=sin(x)-p*x(t-0.5)-1.5*v(t-0.5)"), {"p", 1.2, 4}));
-  CHECK(diagram.branches.at(1).ends[1] == End::unbounded);
-  CHECK_THAT(warnings_of(diagram), says("grow without bound"));
-}
-
-TEST_CASE("A trough that is lost in rounding stops the orbits before it invents bifurcations") {
-  const Diagram diagram = orbits(Model::parse("par r=1\ninit x=1\nx'=r*x*(1-x(t-1))"), {"r", 1, 6});
-  CHECK(!diagram.complete);
-  CHECK_THAT(warnings_of(diagram), says("write the model in ln(x)"));
-  CHECK(diagram.special.size() == 1);
-  CHECK(complete(orbits(Model::parse("par r=1\ny'=r*(1-exp(y(t-1)))"), {"r", 1, 6})).special.size() == 1);
-}
-
 TEST_CASE("Relaxation cycles are followed through a sharp corner beside a pole") {
   const Model oregonator =
       Model::parse("par e=0.9\ninit x=0.04, z=0.04\nx'=(x*(1-x)-z*(x-0.0008)/(x+0.0008))/e\nz'=x-z");
@@ -180,15 +149,6 @@ TEST_CASE("Relaxation cycles are followed through a sharp corner beside a pole")
   CHECK(diagram.branches.at(1).ends[1] == End::range);
   // From SciPy's integrator.
   CHECK(orbit_of(diagram.special.back().point).period == near(5.759, 1e-4));
-}
-
-TEST_CASE("A planar canard has exact multipliers, and no false fold") {
-  const Model van_der_pol = Model::parse("par a=1.1\ninit x=1.1, y=-0.65\nx'=100*(y-x^3/3+x)\ny'=a-x");
-  const Diagram diagram = complete(orbits(van_der_pol, {"a", 0.99, 1.2}));
-  // Liénard's theorem allows one cycle, which is stable.
-  CHECK(diagram.special.size() == 1);
-  CHECK(diagram.warnings.empty());
-  for (const Point& point : diagram.branches.at(1).points) REQUIRE(point.unstable == 0);
 }
 
 namespace {

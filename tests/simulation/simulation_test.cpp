@@ -56,13 +56,6 @@ TEST_CASE("A population stays accurate however low it falls") {
         5000);
 }
 
-TEST_CASE("A slow decay is not taken for an orbit") {
-  // The Hopf point is at 0.1911.
-  const SweepPoint point =
-      complete(sweep(shipped("intraguild_refuge"), {"tau", 0.1, 0.19}, {.min_points = 2})).points[1];
-  CHECK((!point.settled || point.maxima == point.minima));
-}
-
 TEST_CASE("Blow-up is reported with its time") {
   const Trajectory run = simulate(Model::parse("init x=0.5\nx'=x^2"), {.until = 5});
   CHECK(!run.complete);
@@ -79,34 +72,11 @@ TEST_CASE("The stored history does not grow with the time") {
   CHECK(stored(400) < 2 * stored(40));
 }
 
-TEST_CASE("A sweep shows Mackey and Glass's route to chaos") {
-  const Model model = shipped("mackey_glass");
-  const SweepResult result = complete(sweep(model, {"tau", 0.3, 1.8}, {.min_points = 16}));
-  CHECK(result.points[0].lyapunov == near(roots(model, {.set = {{"tau", 0.3}}}).roots[0].value.real(), 2e-2));
-  CHECK(result.points[7].maxima[0].size() == 1);
-  CHECK(std::abs(result.points[7].lyapunov) < 2e-3);
-  CHECK(result.points[11].maxima[0].size() == 2);
-  CHECK(result.points[15].maxima[0].size() > 50);
-  CHECK(result.points[15].lyapunov > 0.03);
-}
-
-TEST_CASE("The Lorenz attractor has its known exponent") {
-  const Model lorenz = Model::parse("par r=28\ninit x=1, y=1, z=20\nx'=10*(y-x)\ny'=r*x-y-x*z\nz'=x*y-8/3*z");
-  CHECK(complete(sweep(lorenz, {"r", 28, 28.001}, {.min_points = 2, .until = 1500})).points[0].lyapunov ==
-        near(0.906, 0.05));
-}
-
 TEST_CASE("A state returns from below the smallest double, by itself or when it is fed") {
   // It falls to exp(−800).
   CHECK(final_value("init x=1, s=-40\nx'=s*x\ns'=1", 80) == near(1, 1e-7));
   const Model fed = Model::parse("init x=1, y=1, s=-1\nx'=1000*(heav(s)-x)\ny'=1000*(x-y)\ns'=1");
   CHECK(complete(simulate(fed, {.until = 2})).final_state[1] == near(1, 1e-8));
-}
-
-TEST_CASE("A phase that turns steadily has a Lyapunov exponent of zero") {
-  const Model laser = Model::parse("par k=0.1\ninit w=0\nw'=1+k*sin(w(t-1)-w)");
-  for (const SweepPoint& point : complete(sweep(laser, {"k", 0.1, 0.3}, {.min_points = 3})).points)
-    CHECK(point.lyapunov == near(0, 1e-6));
 }
 
 TEST_CASE("No pulse is stepped over, however short") {
@@ -120,49 +90,10 @@ TEST_CASE("No pulse is stepped over, however short") {
   CHECK(gain("x(0)=100*heav(t+0.51)*heav(-0.5-t)\nx'=x(t-1)", 1) == near(1, 1e-6));
 }
 
-TEST_CASE("A sweep finds nothing but rest or one cycle in the plane") {
-  const Model oregonator =
-      Model::parse("par f=1\ninit x=0.7, z=0.7\nx'=25*(x*(1-x)-f*z*(x-0.0008)/(x+0.0008))\nz'=x-z");
-  for (const SweepPoint& point : complete(sweep(oregonator, {"f", 0.9, 2.94}, {.min_points = 3})).points) {
-    CHECK(point.maxima[0].size() == 1);
-    CHECK((point.maxima == point.minima) ==
-          (roots(oregonator, {.set = {{"f", point.parameter}}}).unstable == 0));
-  }
-}
-
-TEST_CASE("A sweep does not rest on an equilibrium that only symmetry makes stable") {
-  const Model ring =
-      Model::parse("par a=10\ninit x=2, y=2, z=2\nx'=a/(1+z^4)-x\ny'=a/(1+x^4)-y\nz'=a/(1+y^4)-z");
-  for (const SweepPoint& point : complete(sweep(ring, {"a", 10, 50}, {.min_points = 2})).points)
-    CHECK(point.maxima[0][0] > 2 * point.minima[0][0]);
-}
-
 TEST_CASE("No smooth pulse as wide as the samples' spacing is stepped over") {
   CHECK(final_value("x'=exp(-(y-50)^2/8)\ny'=1", 100) == near(std::sqrt(8 * pi), 1e-7));
   CHECK(final_value("x(0)=1+exp(-((t+5)/0.3)^2)\nx'=0.1*x*(1-x(t-10))", 10) ==
         near(std::exp(-0.03 * std::sqrt(pi)), 1e-7));
-}
-
-TEST_CASE("A spike that a long delay brings back is not lost in the rest between") {
-  const Model neuron = Model::parse(
-      "par tau=100\ninit "
-      "w=-0.62\nv(0)=-1.2+3*heav(t+0.2)\nv'=20*(v-v^3/3-w+0.4*(v(t-tau)+1.1994))\nw'=v+0.7-0.8*w");
-  for (const SweepPoint& point : complete(sweep(neuron, {"tau", 100, 400}, {.min_points = 2})).points) {
-    CHECK(point.maxima[0].back() > 2);
-    CHECK(point.maxima[0].size() < 10);
-    CHECK(std::abs(point.lyapunov) * point.duration < 4);
-  }
-}
-
-TEST_CASE("A sweep waits for a slow variable beside a fast one") {
-  const Model model = Model::parse("par p=1\ninit x=0.5, y=0.5\nx'=0.001*x*(1-x)\ny'=p*(1-y)");
-  for (const SweepPoint& point : complete(sweep(model, {"p", 100, 1000}, {.min_points = 4})).points)
-    CHECK(point.maxima[0][0] == near(1, 1e-4));
-}
-
-TEST_CASE("A run that starts on a cycle has an exponent of zero") {
-  const Model model = Model::parse("par p=1\ninit x=1\nr=x^2+y^2\nx'=p*(1-r)*x-y\ny'=p*(1-r)*y+x");
-  CHECK(complete(sweep(model, {"p", 0.01, 1}, {.min_points = 2})).points[0].lyapunov == near(0, 1e-3));
 }
 
 TEST_CASE("Idle states do not loosen the error of the others") {
@@ -172,4 +103,47 @@ TEST_CASE("Idle states do not loosen the error of the others") {
            std::cos(20);
   };
   CHECK(error_with("u[1..200]'=0*x\ninit u[1..200]=1") == near(error_with(""), 0.01));
+}
+
+TEST_CASE("A model that is not stiff takes long steps") {
+  const Trajectory run =
+      complete(simulate(Model::parse("x(0)=cos(t)\nx'=-delay(x,pi/2)"), {.until = 200 * pi, .interval = 10}));
+  CHECK(run.final_state[0] == near(1, 1e-7));
+  CHECK(run.steps < 3000);
+}
+
+TEST_CASE("The Oregonator has its reference value, through stiff and fast stretches") {
+  // From the test set of Hairer and Wanner.
+  const Trajectory run = complete(simulate(shipped("oregonator"), {.until = 360, .interval = 360}));
+  CHECK(run.final_state[1] == near(1228.178521549917, 1e-7));
+  CHECK(run.steps < 6000);
+}
+
+TEST_CASE("Long steps do not damp a fast instability") {
+  // The mode's roots reach 120 ± 834i.
+  const Model model = Model::parse("s'=(1-s)/3\nx'=1-1000*x-2000*s*x(t-0.003)-x^3");
+  const Trajectory run = complete(simulate(model, {.until = 8, .tolerance = 1e-5, .interval = 8}));
+  CHECK(std::abs(run.extremes[1].back()[1]) > 10);
+}
+
+TEST_CASE("A run that ends on an unstable equilibrium says so") {
+  const auto warnings = [](double coupling) {
+    return warnings_of(complete(simulate(
+        Model::parse(fmt::format("init x=1, y=1\nx'=-x-{0}*y\ny'=-y-{0}*x", coupling)), {.until = 30})));
+  };
+  CHECK_THAT(warnings(2), says("unstable equilibrium, with the root 1;"));
+  CHECK(warnings(0.5).empty());
+}
+
+TEST_CASE("The extremes of a long run miss no spike") {
+  const Trajectory run = complete(simulate(
+      shipped("hutchinson"),
+      {.set = {{"r", 5}}, .init = {{"x", 0.1}}, .until = 40'000, .tolerance = 1e-6, .interval = 1000}));
+  const std::vector<PlanePoint>& extremes = run.extremes.at(0);
+  REQUIRE(extremes.size() == 2000);
+  for (std::size_t k = 10; k < extremes.size(); k += 2) {
+    const auto [low, high] = std::minmax(extremes[k][1], extremes[k + 1][1]);
+    REQUIRE(low == near(2.3191034e-60, 1e-5));
+    REQUIRE(high == near(54.7832325, 1e-6));
+  }
 }

@@ -19,11 +19,14 @@ constexpr double overflow = 1e100;
 constexpr double blow_up = 1e6;
 // A step this short, relative to the time, is a few thousand roundings long: it only hops over something.
 constexpr double tiny_step = 1e-9;
-// A state below this share of its peak is taken in its logarithm.
-constexpr double deep = accuracy::resolution;
+// A state below this share of its peak is taken in its logarithm. Above it, the exponentials would cost more
+// than they save.
+constexpr double deep = accuracy::half_digits;
 // Implicit steps start short and of order 1. In so many they reach their full length, and are judged.
 constexpr int lap = 60;
+// Explicit steps that are held back before a trial of implicit ones. With the most, failed trials cost 5%.
 constexpr int first_patience = 10;
+constexpr int most_patience = 40 * lap;
 // Steps from one review to the next, at which a review costs a few percent.
 constexpr std::size_t review_interval = 40;
 
@@ -88,8 +91,10 @@ void Integrator::use_implicit(bool is_implicit) {
 void Integrator::choose_method() {
   if (!is_implicit_) {
     held_back_ = std::max(0, held_back_ + (explicit_.is_held_back() ? 1 : -1));
-    if (held_back_ >= patience_) use_implicit(true);
-    return;
+    if (held_back_ < patience_) return;
+    trial_start_ = time();
+    explicit_pace_ = time() - dynamics_.history().recent().start;
+    return use_implicit(true);
   }
   if (++implicit_steps_ % lap != 0) return;
   const double pace = (time() - std::exchange(lap_start_, time())) / lap;
@@ -97,8 +102,9 @@ void Integrator::choose_method() {
   // An explicit step costs about as much, and is stable up to this many times 1 / rate.
   constexpr double stable_angle = 3;
   if (pace > std::min(dynamics_.shortest_delay(), stable_angle / roots_->rate())) return;
-  // Each trial that fails at once makes the next wait longer.
-  patience_ = implicit_steps_ <= 2 * lap ? 4 * patience_ : first_patience;
+  // Each trial that gains nothing makes the next wait longer.
+  const bool has_gained = time() - trial_start_ > implicit_steps_ * explicit_pace_;
+  patience_ = has_gained ? first_patience : std::min(4 * patience_, most_patience);
   use_implicit(false);
 }
 
@@ -133,7 +139,7 @@ void Integrator::take_logarithms() {
   if (!is_due) return;
   Vector units = dynamics_.coordinates()->units;
   for (Index i = 0; i < units.size(); ++i) {
-    if (is_below(i, accuracy::visible)) units[i] = std::copysign(peaks()[i], dynamics_.present()[i]);
+    if (is_below(i, accuracy::resolution)) units[i] = std::copysign(peaks()[i], dynamics_.present()[i]);
   }
   change_coordinates(units);
 }

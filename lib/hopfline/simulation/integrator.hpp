@@ -75,7 +75,9 @@ class Integrator {
   int held_back_ = 0;  // Explicit steps, less those that were not.
   int patience_;       // How many it takes to try implicit ones.
   int implicit_steps_ = 0;
-  double lap_start_ = 0;  // The time since which the implicit steps have not been judged.
+  double trial_start_ = 0;
+  double explicit_pace_ = 0;  // The last explicit step before it.
+  double lap_start_ = 0;      // The time since which the implicit steps have not been judged.
 
   double checkpoint_ = 0;
   double last_hop_ = -infinity;

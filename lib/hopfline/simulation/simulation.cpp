@@ -47,9 +47,10 @@ bool has_come_to_rest(const Integrator& integrator) {
   const Vector last = integrator.states();
   for (Index i = 0; i < last.size(); ++i) {
     const double peak = integrator.peaks()[i];
-    if (history.recent().coordinates->is_logarithm(i) &&
-        history.recent().coefficients(1, i) > accuracy::half_digits)
-      return false;
+    const Segment& latest = history.recent();
+    const double relative_change =
+        latest.coefficients(1, i) / (latest.coordinates->is_logarithm(i) ? 1 : latest.coefficients(0, i));
+    if (dynamics.magnitudes().keeps_sign(i) && relative_change > accuracy::same_point) return false;
     for (std::size_t age = 0; age < history.size() && history.recent(age).end > since; ++age) {
       const Segment& step = history.recent(age);
       if (std::abs(step.state(i, std::max(step.start, since)) - last[i]) > accuracy::same_point * peak)

@@ -82,7 +82,13 @@ void Window::add(const Segment& segment) {
       if (track.turns.size() == most_turns)
         track.turns.erase(track.turns.begin(), track.turns.begin() + most_turns / 2);
       const double value = segment.state(i, t);
-      track.turns.push_back({t, value, is_maximum});
+      // At the edge of their stability, explicit steps zigzag within the tolerance.
+      const double noise = 10 * dynamics_.tolerance() * (std::abs(value) + dynamics_.magnitudes().floor(i));
+      if (!track.turns.empty() && std::abs(value - track.turns.back().value) < noise) {
+        track.turns.pop_back();
+      } else {
+        track.turns.push_back({t, value, is_maximum});
+      }
       track.low = std::min(track.low, value);
       track.high = std::max(track.high, value);
     });
@@ -106,10 +112,11 @@ Motion Window::motion_of(Index state, bool is_last) const {
       std::abs(step.slope(state, step.end) * (is_logarithm ? last : 1)) * (step.end - start_) / swing;
   if (swing <= steady_swing * size) {
     motion.is_steady = motion.is_orderly = true;
-    motion.is_returning =
-        is_logarithm &&
-        step.value(state, step.end) >
-            first_coordinates_->convert(state, track.first, *step.coordinates) + accuracy::visible;
+    const double first = first_coordinates_->convert(state, track.first, *step.coordinates);
+    const double now = step.value(state, step.end);
+    motion.is_returning = dynamics_.magnitudes().keeps_sign(state) &&
+                          (is_logarithm ? now - first : now / first - 1) > accuracy::visible &&
+                          (is_logarithm || std::abs(now) > Magnitudes::underflow);
     return motion;
   }
 
