@@ -91,3 +91,13 @@ TEST_CASE("Orbits with a negative population end without a failure when they bec
   CHECK(boxed.branches[1].points.back().parameters[0] ==
         near(points_of(diagram, SpecialType::orbit_branch_point).back().point.parameters[0], 1e-5));
 }
+
+TEST_CASE("A canard explosion that grows a hundredfold is no escape") {
+  const Model oregonator = Model::parse(
+      "par f=1\ninit x=488, y=1, "
+      "z=488\nx'=77.27*(y+x*(1-8.375e-6*x-y))\ny'=(f*z-(1+x)*y)/77.27\nz'=0.161*(x-z)");
+  const Diagram diagram = complete(orbits(oregonator, {"f", 0.3, 3}));
+  REQUIRE(diagram.branches.size() == 3);
+  CHECK(diagram.branches[1].ends[1] == End::canard);
+  CHECK(diagram.branches[2].ends[1] == End::canard);
+}

@@ -147,3 +147,10 @@ TEST_CASE("The extremes of a long run miss no spike") {
     REQUIRE(high == near(54.7832325, 1e-6));
   }
 }
+
+TEST_CASE("A state that has underflowed takes up an inflow that rises from below the smallest double") {
+  const double exact = 0.221481556;  // The convolution of the pulse with exp(−t) − exp(−2t), by quadrature.
+  CHECK(final_value("init c=1\nc'=-2*c+g\ng'=-g+exp(-(t-400)^2)", 402) == near(exact, 1e-7));
+  CHECK(final_value("init x=1\nq'=x\nx'=-1e5*(x-y)\ny'=-y+exp(-(t-50)^2)", 100) ==
+        near(std::sqrt(pi) + 1e-5, 1e-7));
+}

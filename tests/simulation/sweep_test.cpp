@@ -149,3 +149,18 @@ TEST_CASE("A stiff relaxation cycle has its asymptotic period") {
   // Dorodnitsyn's expansion.
   CHECK(point.period.value_or(0) == near((3 - std::log(4)) * 350 + 7.014 / std::cbrt(350), 1e-4));
 }
+
+TEST_CASE("Transient chaos beside rest is waited out") {
+  // Lorenz's attractor is born at 24.06.
+  const Model lorenz = Model::parse("par r=28\ninit x=1, y=1, z=1\nx'=10*(y-x)\ny'=r*x-y-x*z\nz'=x*y-8/3*z");
+  for (const SweepPoint& point : complete(sweep(lorenz, {"r", 20, 22.6}, {.min_points = 14})).points)
+    CHECK(point.behaviour == Behaviour::steady);
+}
+
+TEST_CASE("Uncoupled oscillators of unrelated periods are quasi-periodic") {
+  const SweepPoint point = long_run_at(
+      "par w=1\ninit x=1, "
+      "u=1\nx'=(1-x^2-y^2)*x-y\ny'=(1-x^2-y^2)*y+x\nu'=(1-u^2-v^2)*u-w*v\nv'=(1-u^2-v^2)*v+w*u",
+      "w", std::numbers::phi);
+  CHECK(point.behaviour == Behaviour::quasi_periodic);
+}

@@ -5,10 +5,10 @@
 namespace hopfline::detail {
 namespace {
 
-// As multiples of the usual size: where growth begins to count, where it can be called an escape, and where
-// the squares of the states begin to swamp their linear terms in rounding.
+// As multiples of the usual size: where growth begins to count, and where the squares of the states begin to
+// swamp their linear terms in rounding.
 constexpr double outgrown = 2;
-constexpr double far_out = 30;
+
 constexpr double out_of_sight = 1 / accuracy::half_digits;
 // Enough to show the pattern of an endless sequence.
 constexpr std::size_t special_points_shown = 6;
@@ -106,11 +106,9 @@ bool EscapeWatch::has_run_its_course(const Step& step, std::size_t special_point
   if (growth > 0 || step.length() > accuracy::resolution) is_stalled_ = stalls(kind_, step, growth);
   if (!is_stalled_) return false;
   special_points_ += special_points;
-  // A chart could show no more of a curve, and endless others may crowd towards the same limit. Orbits grow
-  // ever costlier.
+  // A chart could show no more of a curve, and endless others may crowd towards the same limit.
   has_converged_ =
-      crawls(kind_, step, growth,
-             kind_.traits.kind == BranchKind::equilibria ? accuracy::half_digits : accuracy::resolution);
+      crawls(kind_, step, growth, kind_.is_line() ? accuracy::half_digits : accuracy::resolution);
   return has_converged_ || special_points_ >= special_points_shown || magnitudes_.maxCoeff() > out_of_sight;
 }
 

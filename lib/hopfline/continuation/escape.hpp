@@ -6,6 +6,9 @@
 
 namespace hopfline::detail {
 
+/// The multiple of its usual size from which growth can be called an escape.
+inline constexpr double far_out = 30;
+
 /// Tells when a curve escapes to infinity, by one rule for states, rates and delays on every kind of curve.
 ///
 /// A curve *stalls* where something has outgrown its usual size and goes on growing, while the parameters

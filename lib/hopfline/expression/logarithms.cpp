@@ -43,37 +43,47 @@ class Rewriter {
       : graph_(graph), units_(units), images_(graph.size()) {
     for (const NodeId id : graph.reach(equations, [](NodeId) { return true; })) {
       graph.set_place(graph[id].place);
-      images_[id] = (graph[id].dependence & on_state) != 0 ? image_of(id) : Image{id};
+      images_[id] = moves(id) && graph[id].operation != Operation::time ? image_of(id) : Image{id};
     }
   }
 
   NodeId rate(int state, NodeId equation) {
     if (units_[state] == 0) return images_[equation].value;
     const Powers own = {{graph_.state(state), 1}};
-    const auto is_sum = [&](NodeId id) {
-      const Operation operation = graph_[id].operation;
-      return (operation == Operation::add || operation == Operation::subtract ||
-              operation == Operation::negate) &&
-             !images_[id].is_whole;
+    // The division goes down to the terms, through sums and constant factors.
+    const auto is_linear = [&](NodeId id) {
+      const GraphNode& node = graph_[id];
+      const auto is_constant = [&](int k) { return !moves(node.operands[k]); };
+      if (images_[id].is_whole || !moves(id)) return false;
+      if (node.operation == Operation::multiply) return is_constant(0) || is_constant(1);
+      if (node.operation == Operation::divide) return is_constant(1);
+      return node.operation == Operation::add || node.operation == Operation::subtract ||
+             node.operation == Operation::negate;
     };
-    std::map<NodeId, NodeId> sums;
+    std::map<NodeId, NodeId> shares;
     const auto share = [&](NodeId id) {
-      if (is_sum(id)) return sums.at(id);
+      if (is_linear(id)) return shares.at(id);
       const Image& term = images_[id];
       graph_.set_place(graph_[id].place);
       const NodeId ratio = scaled(term.mantissa, product(term.powers, own, -1));
       // An inflow that is switched off stays zero, however small the state.
       return term.powers.empty() ? graph_.make(Operation::select, term.value, ratio, Graph::zero) : ratio;
     };
-    for (const NodeId id : graph_.reach({&equation, 1}, is_sum)) {
+    for (const NodeId id : graph_.reach({&equation, 1}, is_linear)) {
       const GraphNode node = graph_[id];
-      const NodeId second = node.operation == Operation::negate ? Graph::zero : share(node.operands[1]);
-      sums[id] = graph_.make(node.operation, share(node.operands[0]), second);
+      const bool is_sum = node.operation == Operation::add || node.operation == Operation::subtract;
+      const auto operand = [&](int k) {
+        const NodeId original = node.operands[k];
+        return is_sum || moves(original) ? share(original) : original;
+      };
+      shares[id] = graph_.make(node.operation, operand(0), operand(1));
     }
     return graph_.multiply(share(equation), graph_.constant(1 / units_[state]));
   }
 
  private:
+  [[nodiscard]] bool moves(NodeId id) const { return (graph_[id].dependence & (on_state | on_time)) != 0; }
+
   NodeId logarithm(const Powers& powers) {
     NodeId sum = Graph::zero;
     for (const auto& [node, power] : powers)
@@ -155,7 +165,7 @@ class Rewriter {
   }
 
   Image power_of(const Image& base, NodeId exponent, NodeId value) {
-    if (base.powers.empty() || (graph_[exponent].dependence & on_state) != 0) return {value};
+    if (base.powers.empty() || moves(exponent)) return {value};
     const std::optional<double> fixed = graph_.constant_value(exponent);
     const Powers powers = fixed ? product({}, base.powers, *fixed)
                                 : Powers{{graph_.multiply(exponent, logarithm(base.powers)), 1}};
@@ -199,6 +209,8 @@ class Rewriter {
       }
       case Operation::power:
         return power_of(a, b.value, value);
+      case Operation::exp:
+        return {value, Graph::one, {{a.value, 1}}};
       case Operation::sqrt:
         return power_of(a, graph_.constant(0.5), value);
       case Operation::select:

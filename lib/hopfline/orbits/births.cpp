@@ -34,7 +34,7 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
   Birth birth{
       Birth::Origin::hopf,
       {std::make_shared<Coordinates>(problem.model, problem.tape.varied, Vector::Zero(n)), mesh, node},
-      {scale.state_sizes(u), scale.largest}};
+      {scale.state_sizes(u), scale.largest.cwiseMax(u.head(n).cwiseAbs())}};
   if (hopf.special.criticality != Criticality::degenerate)
     birth.is_subcritical = hopf.special.criticality == Criticality::subcritical;
   return birth;

@@ -38,7 +38,8 @@ void MeshDesigner::add_perturbations(const Collocation& equations, Vector& deman
                                  : Vector::Constant(mesh.intervals(), overall.listed);
   const Vector angles = local.cwiseProduct(durations);
   angles_ = {angles.maxCoeff(), local.cwiseMin(overall.critical).cwiseProduct(durations).maxCoeff()};
-  demand = demand.cwiseMax(angles / std::max(resolved_angle, angles.sum() / (0.9 * most_adapted_intervals)));
+  angle_per_interval_ = std::max(resolved_angle, angles.sum() / (0.9 * most_adapted_intervals));
+  demand = demand.cwiseMax(angles / angle_per_interval_);
   // The scheme damps all that it does not resolve, so fast growth must be resolved.
   for (std::size_t k = 0; k < equations.tape().entries.size(); ++k) {
     const JacobianEntry& entry = equations.tape().entries[k];
@@ -63,6 +64,9 @@ std::optional<Mesh> MeshDesigner::better_mesh(const Collocation& equations, cons
   mesh.grade(demand);
   const int wanted = static_cast<int>(std::min(std::ceil(1.2 * demand.sum()), 1.0 * most_adapted_intervals));
   if (overload <= 1.15 && 1.4 * wanted >= mesh.intervals()) return std::nullopt;
+  // The new mesh resolves them, as far as the limit on its intervals allows.
+  const double widest = demand.sum() / wanted * angle_per_interval_;
+  angles_ = {std::min(angles_.listed, widest), std::min(angles_.critical, widest)};
   return mesh.equidistributed(demand, wanted);
 }
 

@@ -27,6 +27,7 @@ class MeshDesigner {
 
   bool is_fixed_;
   double tolerance_;
+  double angle_per_interval_ = 0;   // Which the last demand allows for.
   PerturbationFrequencies angles_;  // The most that they turn in an interval.
 };
 

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "hopfline/continuation/diagram.hpp"
+#include "hopfline/continuation/escape.hpp"
 #include "hopfline/continuation/tracer.hpp"
 #include "hopfline/orbits/bifurcations.hpp"
 #include "hopfline/orbits/canard.hpp"
@@ -21,7 +22,7 @@ constexpr std::size_t most_orbits = 5000;
 // In the units of `OrbitSystem::effort`, of which an ordinary branch takes 5,000. After the first, a branch
 // that is near an end of the model's own stops there. After the second, any branch does.
 constexpr double fair_effort = 5e4;
-constexpr double most_effort = 6e5;
+constexpr double most_effort = 8e5;
 // Orbits are known to `promised_orbit_error`, so a step much shorter than its square root shows nothing new.
 constexpr double shortest_retry = accuracy::resolution;
 // A branch whose steps stay that short for so long will not recover.
@@ -55,7 +56,8 @@ class OrbitKind : public CurveKind {
         result_(result),
         system_(problem, birth.orbit, birth.scale.states),
         corrector_(system_),
-        canards_(problem) {}
+        canards_(problem),
+        largest_(birth.scale.largest) {}
 
   Curve trace(double direction) {
     Curve curve =
@@ -239,6 +241,10 @@ class OrbitKind : public CurveKind {
     may_improve_ = !problem.options.mesh && last_error_ > promised_orbit_error && last_error_ < 0.1;
     system_.report_multiplier_error(here_.error / std::max(1.0, modulus(here_[0])));
     canards_.add_step(is_explosive_, is_eventful_, first_point_, curve);
+    // An explosion that begins at the usual size may grow by any factor. An escape is far out before it
+    // stalls so.
+    if (canards_.is_inside() && magnitudes(step.from.u).maxCoeff() < far_out)
+      largest_.array() *= magnitudes(step.to.u).array().max(1);
 
     absorbed_.reset();
     if (std::optional<Closure> end =
@@ -246,7 +252,7 @@ class OrbitKind : public CurveKind {
       return end;
     if (OrbitEnds(problem, birth_, curve).period_diverges(false)) return Closure{End::period_diverges};
     if (!canards_.is_inside()) effort_before_canard_ = effort();
-    if (effort() > most_effort || effort() - effort_before_canard_ > most_effort / 2)
+    if (effort() > most_effort || effort() - effort_before_canard_ > most_effort / 3)
       return Closure{End::step_limit};
     short_steps_ =
         step.length() < shortest_retry * settings_.longest_change / usual_orbit_change ? short_steps_ + 1 : 0;
@@ -298,7 +304,7 @@ class OrbitKind : public CurveKind {
                               .cwiseAbs()
                               .rowwise()
                               .maxCoeff()
-                              .cwiseQuotient(birth_.scale.largest),
+                              .cwiseQuotient(largest_),
                           0);
   }
 
@@ -315,6 +321,7 @@ class OrbitKind : public CurveKind {
   OrbitSystem system_;
   Corrector corrector_;
   CanardWatch canards_;
+  Vector largest_;  // That is usual for each state.
   Floquet here_;
   std::optional<std::size_t> absorbed_;  // The birth into which the branch shrinks, if it ends there.
 

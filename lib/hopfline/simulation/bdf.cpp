@@ -19,7 +19,7 @@ Bdf::Bdf(Dynamics& dynamics)
                 return true;
               }),
       state_(bridge_.make_vector()),
-      work_(bridge_.make_vector()) {
+      differences_(highest_order + 1, dynamics.present().size()) {
   const CVRhsFn rates = [](double t, N_Vector y, N_Vector result, void* self) {
     Bdf& method = *static_cast<Bdf*>(self);
     return method.bridge_.guard(
@@ -75,11 +75,46 @@ double Bdf::resolved_angle(double share) const {
   return std::max(0.5 * std::pow(share, 1.0 / order_), accuracy::visible);
 }
 
+// The polynomial through the last points, in Newton's form. CVODE's own is as accurate, but reading it out
+// takes a quarter as long as the step.
+void Bdf::interpolate(Segment& segment) {
+  const double length = segment.end - segment.start;
+  const int known = std::min(known_ + 1, highest_order + 1);
+  std::array<double, highest_order + 1> distances{};  // Back from the end, in steps.
+  std::array<double, highest_order + 1> scales{1};
+  for (int k = 1; k < known; ++k) {
+    distances[k] = (segment.end - times_[k - 1]) / length;
+    scales[k] = known_ > 1 ? scales[k - 1] * length / (times_[0] - times_[1]) : 1;
+  }
+  const int order = std::min(order_, known - 1);
+  for (Index i = 0; i < differences_.cols(); ++i) {
+    double* const differences = &differences_(0, i);
+    double next = view(state_)[i];
+    for (int k = 0; k + 1 < known; ++k) {
+      const double earlier = scales[k] * std::exchange(differences[k], next);
+      next = (next - earlier) / distances[k + 1];
+    }
+    differences[known - 1] = next;
+    std::array<double, Segment::terms> coefficients{};
+    std::copy_n(differences, order + 1, coefficients.begin());
+    for (int k = order - 1; k > 0; --k) {
+      for (int j = k; j < order; ++j) coefficients[j] += distances[k] * coefficients[j + 1];
+    }
+    std::copy(coefficients.begin(), coefficients.end(), &segment.coefficients(0, i));
+  }
+  std::shift_right(times_.begin(), times_.end(), 1);
+  times_[0] = segment.end;
+  known_ = known;
+}
+
 bool Bdf::step(double stop, double longest, Segment& segment) {
   const double start = dynamics_.time();
   if (std::exchange(must_restart_, false)) {
     view(state_) = dynamics_.present();
     CVodeReInit(cvode_, start, state_);
+    differences_.row(0) = dynamics_.present();
+    times_[0] = start;
+    known_ = 1;
   }
   double end = start;
   // CVODE heeds a longest step only from the one after the next.
@@ -94,15 +129,8 @@ bool Bdf::step(double stop, double longest, Segment& segment) {
 
   segment.set_span(start, end);
   segment.detail = 1;
-  segment.coefficients.setZero();
-  segment.coefficients.row(0) = view(state_);
   CVodeGetLastOrder(cvode_, &order_);
-  double scale = 1;
-  for (int k = 1; k <= order_; ++k) {
-    CVodeGetDky(cvode_, end, k, work_);
-    scale *= (end - start) / k;
-    segment.coefficients.row(k) = scale * view(work_);
-  }
+  interpolate(segment);
   return true;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "hopfline/numerics/lu.hpp"
@@ -25,6 +26,7 @@ class Bdf : public Method {
 
  private:
   void factor(double t, const double* y, double gamma);
+  void interpolate(Segment& segment);
 
   Dynamics& dynamics_;
   SharedCoordinates coordinates_;  // It owns the pattern of the factors.
@@ -32,7 +34,9 @@ class Bdf : public Method {
   std::vector<double> iteration_matrix_;
   SundialsBridge bridge_;
   N_Vector state_;
-  N_Vector work_;
+  Matrix differences_;  // Divided ones of the last points, with the last step for the unit of time.
+  std::array<double, highest_order + 1> times_{};  // Of those points, the latest first.
+  int known_ = 0;
   void* cvode_ = nullptr;
   int order_ = 1;
   bool must_restart_ = true;

@@ -138,6 +138,9 @@ bool Dynamics::rates(double t, const double* y, const double* lagged, double* re
   load(t, y, lagged);
   if (!evaluator_.run_outputs()) {
     last_failure = evaluator_.describe_failure();
+    for (Index row = 0; row < n_; ++row) {
+      if (!std::isfinite(evaluator_.output(row))) failed_state = row;
+    }
     return false;
   }
   for (Index row = 0; row < n_; ++row) result[row] = evaluator_.output(row);

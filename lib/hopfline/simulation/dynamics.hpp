@@ -94,6 +94,7 @@ class Dynamics {
   const RunSettings settings;
   const Vector first_sizes;  ///< The start values, or for a zero the size that the equations suggest.
   std::string last_failure;  ///< Why a rate was last not finite.
+  std::optional<Index> failed_state;  ///< Whose it was.
 
  private:
   struct LaggedSlot {

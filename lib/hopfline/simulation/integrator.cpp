@@ -22,6 +22,8 @@ constexpr double tiny_step = 1e-9;
 // A state below this share of its peak is taken in its logarithm. Above it, the exponentials would cost more
 // than they save.
 constexpr double deep = accuracy::half_digits;
+// One that is smaller still has been there before, and its logarithm could not be kept.
+constexpr double least_for_logarithm = 1e-200;
 // Implicit steps start short and of order 1. In so many they reach their full length, and are judged.
 constexpr int lap = 60;
 // Explicit steps that are held back before a trial of implicit ones. With the most, failed trials cost 5%.
@@ -131,8 +133,8 @@ void Integrator::drop_noisy_logarithms() {
 void Integrator::take_logarithms() {
   const auto is_below = [&](Index i, double share) {
     const double value = std::abs(dynamics_.present()[i]);
-    return !dynamics_.coordinates()->is_logarithm(i) && dynamics_.magnitudes().keeps_sign(i) && value > 0 &&
-           value < share * peaks()[i];
+    return !dynamics_.coordinates()->is_logarithm(i) && dynamics_.magnitudes().keeps_sign(i) &&
+           value > least_for_logarithm && value < share * peaks()[i];
   };
   bool is_due = false;
   for (Index i = 0; i < dynamics_.states(); ++i) is_due = is_due || is_below(i, deep);
@@ -153,7 +155,7 @@ bool Integrator::drop_logarithms(double t) {
   Vector units = coordinates->units;
   for (Index i = 0; i < units.size(); ++i) {
     const bool is_calm = std::abs(equations.output(i)) * (t - time()) < accuracy::same_point;
-    if (std::abs(values[i]) > Magnitudes::underflow || !is_calm) units[i] = 0;
+    if (std::abs(values[i]) > Magnitudes::underflow || !is_calm || dynamics_.failed_state == i) units[i] = 0;
   }
   if (units == coordinates->units) return false;
   change_coordinates(units);
@@ -278,6 +280,12 @@ const Segment& Integrator::step(double until) {
     checkpoint_ = time();
   }
   if (length > tiny_step * time()) dynamics_.last_failure.clear();
+  // An inflow that is itself too small for a double has no ratio to the state, so that every step but the
+  // shortest fails.
+  constexpr int most_failing_steps = 10;
+  failing_steps_ = dynamics_.failed_state ? failing_steps_ + 1 : 0;
+  if (failing_steps_ == most_failing_steps) drop_logarithms(time());
+  dynamics_.failed_state.reset();
   // Steps that lengthen fast may leave a mode behind before the next review.
   if (length > 2 * reviewed_length_ && (is_implicit_ || steps_ == 1)) next_review_ = steps_;
   choose_method();

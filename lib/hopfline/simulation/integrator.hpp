@@ -82,6 +82,7 @@ class Integrator {
   double checkpoint_ = 0;
   double last_hop_ = -infinity;
   int close_hops_ = 0;
+  int failing_steps_ = 0;
 };
 
 }  // namespace hopfline::detail

@@ -37,10 +37,11 @@ Vector resting_states(const SweepPoint& point) {
 class Run {
  public:
   Run(const Problem& problem, const std::vector<double>& parameters, const Vector& start,
-      const RunSettings& settings)
+      const RunSettings& settings, int patience)
       : integrator_(std::make_unique<Integrator>(problem, parameters, start, settings)),
         until_(problem.options.until),
-        unit_(time_unit(problem, parameters, start)) {}
+        unit_(time_unit(problem, parameters, start)),
+        patience_(patience) {}
 
   LongRun finish() && {
     constexpr double first_units = 40;
@@ -87,14 +88,13 @@ class Run {
 
   /// Nothing if the run should go on.
   std::optional<SweepPoint> outcome() {
-    const Behaviour behaviour = now_.behaviour(unit_);
+    const Behaviour behaviour = now_.behaviour(unit_, patience_);
     const Growth growth = now_.growth.value_or(Growth{});
     SweepPoint point{
         0, integrator_->time(), {}, {}, growth.exponent, behaviour != Behaviour::not_settled, behaviour};
     for (const Motion& motion : now_.motions) {
       point.maxima.push_back(motion.maxima);
       point.minima.push_back(motion.minima);
-      if (behaviour == Behaviour::periodic) point.period = std::max(point.period, motion.period);
     }
     bool is_known = point.settled;
     if (behaviour == Behaviour::steady) {
@@ -105,6 +105,7 @@ class Run {
       needs_growth_ = !root && !now_.growth;
       is_known = !needs_growth_;
     } else if (behaviour == Behaviour::periodic) {
+      point.period = now_.period();
       point.is_unstable = growth.total > Growth::none;
       // The flow itself neither grows nor decays. Any other value is the error of a finite time.
       if (!point.is_unstable) point.lyapunov = 0;
@@ -123,6 +124,7 @@ class Run {
   std::unique_ptr<Integrator> integrator_;
   std::optional<double> until_;
   double unit_;
+  int patience_;
 
   Stretch now_;
   Vector peaks_before_;
@@ -142,7 +144,7 @@ double checked_tolerance(const Options& options, double usual) {
   return tolerance;
 }
 
-LongRun long_run(const Problem& problem, const std::vector<double>& parameters) {
+LongRun long_run(const Problem& problem, const std::vector<double>& parameters, int patience) {
   RunSettings settings{.tolerance = checked_tolerance(problem.options, accuracy::resolution) / 100};
   Vector start = problem.start_values(parameters);
   const auto disturbed = [&](const Vector& states) {
@@ -154,13 +156,14 @@ LongRun long_run(const Problem& problem, const std::vector<double>& parameters) 
                                          : states));
   };
   if (is_at_rest(problem, parameters, start)) start = disturbed(start);
-  LongRun run = Run(problem, parameters, start, settings).finish();
+  LongRun run = Run(problem, parameters, start, settings, patience).finish();
   // From a symmetric start, an unstable solution would pass for the long-run state.
   if (run.point.is_unstable) {
     settings.has_constant_history = run.point.behaviour == Behaviour::steady;
-    run = Run(problem, parameters,
-              disturbed(settings.has_constant_history ? resting_states(run.point) : start), settings)
-              .finish();
+    run =
+        Run(problem, parameters, disturbed(settings.has_constant_history ? resting_states(run.point) : start),
+            settings, patience)
+            .finish();
   }
   return run;
 }

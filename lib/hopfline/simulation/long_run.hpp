@@ -16,8 +16,9 @@ struct LongRun {
 /// Simulates past the transient, and returns the extrema and the largest Lyapunov exponent of what remains.
 ///
 /// The run is lengthened until its last stretch shows one of the kinds of `Behaviour`.
-/// `options.until` fixes the time instead. Throws NumericalFailure.
-LongRun long_run(const Problem& problem, const std::vector<double>& parameters);
+/// `options.until` fixes the time instead. Chaos must last `patience` times as long as usual. Throws
+/// NumericalFailure.
+LongRun long_run(const Problem& problem, const std::vector<double>& parameters, int patience = 1);
 
 /// The relative error that the options ask for, or `usual`. Throws InputError, also for a bad final time.
 double checked_tolerance(const Options& options, double usual);

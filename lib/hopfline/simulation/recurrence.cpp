@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "hopfline/runtime/accuracy.hpp"
+#include "hopfline/numerics/types.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -75,6 +75,7 @@ Recurrence follow_trend(std::span<const double> values, std::size_t length, doub
 }
 
 bool keeps_its_distance(std::span<const double> values) {
+  if (values.size() < fewest_values) return false;
   const std::size_t third = values.size() / 3;
   const auto squared_distance = [&](std::size_t first, std::size_t length) {
     double sum = 0;
@@ -89,8 +90,12 @@ bool keeps_its_distance(std::span<const double> values) {
     closest = at_end;
     at_start = squared_distance(0, length);
   }
-  // Sums over a hundred points of a torus differ by a few percent.
-  return std::abs(closest - at_start) < 0.06 * at_start;
+  const auto variance = [&](std::size_t first) {
+    const Eigen::Map<const Eigen::ArrayXd> part(&values[first], static_cast<Index>(third));
+    return (part - part.mean()).square().sum();
+  };
+  // On a torus the first sum varies by some percent. The second varies more, since a few points dominate it.
+  return variance(values.size() - third) > 0.95 * variance(0) && closest > 0.7 * at_start;
 }
 
 Recurrence find_recurrence(std::span<const double> values, Sharpness sharpness, bool is_last_chance) {
@@ -107,7 +112,9 @@ Recurrence find_recurrence(std::span<const double> values, Sharpness sharpness, 
     if (change <= still ||
         (change <= sharpness.same && (is_last_chance || is_noise(values, length, change)))) {
       result = {{values.end() - static_cast<std::ptrdiff_t>(length), values.end()}, true};
-    } else if (Recurrence trend = follow_trend(values, length, sharpness.accuracy); trend.is_orderly) {
+    } else if (Recurrence trend = follow_trend(values, length, sharpness.accuracy);
+               !trend.cycle.empty() || (trend.is_orderly && length <= 2)) {
+      // On a torus, some longer cycle always drifts one way.
       result = std::move(trend);
     }
     if (!result.cycle.empty()) break;

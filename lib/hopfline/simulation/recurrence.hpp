@@ -20,8 +20,8 @@ struct Sharpness {
 
 Recurrence find_recurrence(std::span<const double> values, Sharpness sharpness, bool is_last_chance);
 
-/// Whether the values miss their closest repetition by as much at the end as at the start. On a torus they
-/// do, while on a slow approach to a cycle they come ever nearer.
+/// Whether the values spread as widely, and miss their closest repetition by as much, at the end as at the
+/// start. On a torus they do, while on a slow approach to a cycle they come ever nearer.
 bool keeps_its_distance(std::span<const double> values);
 
 /// The cycle of this length to which the values converge geometrically, if two extrapolations agree to within

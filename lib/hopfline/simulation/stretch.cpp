@@ -50,15 +50,32 @@ std::size_t Stretch::maxima_seen() const {
   return count;
 }
 
-Behaviour Stretch::behaviour(double unit) const {
+std::optional<double> Stretch::period() const {
+  // With the periods good to 1e-4, larger multiples would match by chance.
+  constexpr int most_multiples = 24;
+  double longest = 0;
+  for (const Motion& motion : motions) longest = std::max(longest, motion.period.value_or(0));
+  for (int multiple = 1; multiple <= most_multiples; ++multiple) {
+    const auto divides = [&](const Motion& motion) {
+      const double rounds = multiple * longest / motion.period.value_or(longest);
+      return std::abs(rounds - std::round(rounds)) <
+             (multiple == 1 ? 10 : 1) * accuracy::resolution * std::min(rounds, 10.0);
+    };
+    if (for_all(*this, divides)) return multiple * longest;
+  }
+  return std::nullopt;
+}
+
+Behaviour Stretch::behaviour(double unit, int patience) const {
   if (for_all(*this, [](const Motion& motion) { return motion.is_regular() && !motion.is_returning; })) {
-    if (!for_all(*this, [](const Motion& motion) { return motion.is_steady; })) return Behaviour::periodic;
+    if (!for_all(*this, [](const Motion& motion) { return motion.is_steady; }))
+      return period() ? Behaviour::periodic : Behaviour::quasi_periodic;
     return creeps(*this, unit) ? Behaviour::not_settled : Behaviour::steady;
   }
   if (!growth || is_orderly()) return Behaviour::not_settled;
   // Chaos that has died within the stretch leaves no growth in its second half.
   if (growth->total > Growth::lasting && growth->late > growth->total / 5 &&
-      (maxima_seen() >= maxima_of_chaos || is_last))
+      (maxima_seen() >= patience * maxima_of_chaos || is_last))
     return Behaviour::chaotic;
   const bool is_torus =
       std::abs(growth->total) < Growth::none &&

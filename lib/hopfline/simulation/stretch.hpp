@@ -22,8 +22,10 @@ struct Growth {
 
 /// What a stretch of a long run shows.
 struct Stretch {
-  /// `unit` is the model's shortest time scale that is of note.
-  [[nodiscard]] Behaviour behaviour(double unit) const;
+  /// `unit` is the model's shortest time scale that is of note. `patience` is as for `long_run`.
+  [[nodiscard]] Behaviour behaviour(double unit, int patience) const;
+  /// The common period of the states that repeat, if they have one.
+  [[nodiscard]] std::optional<double> period() const;
   /// Whether every state is at rest or keeps to a trend, so that no perturbation is needed to judge it.
   [[nodiscard]] bool is_orderly() const;
   /// Whether a state stands exactly still or two move exactly alike. Then the run may be held in a subspace,

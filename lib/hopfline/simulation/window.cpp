@@ -13,14 +13,10 @@ constexpr double steady_swing = accuracy::resolution;  // Of the state's size.
 // Five times the usual tolerance of a sweep, relative to the swing: extrema that differ by less are one.
 constexpr double same_extremum = 5 * accuracy::resolution;
 
-std::vector<double> listed(const std::vector<double>& all, std::vector<double> cycle, double same) {
-  const bool repeats = !cycle.empty();
-  if (!repeats)
+std::vector<double> listed(const std::vector<double>& all, std::vector<double> cycle) {
+  if (cycle.empty())
     cycle.assign(all.end() - static_cast<std::ptrdiff_t>(std::min(all.size(), most_listed)), all.end());
   std::sort(cycle.begin(), cycle.end());
-  if (repeats)
-    cycle.erase(std::unique(cycle.begin(), cycle.end(), [&](double a, double b) { return b - a <= same; }),
-                cycle.end());
   return cycle;
 }
 
@@ -129,8 +125,8 @@ Motion Window::motion_of(Index state, bool is_last) const {
   const Recurrence lower = find_recurrence(minima, {same, same / 5}, is_last);
   motion.maxima_seen = maxima.size();
   motion.is_orderly = upper.is_orderly;
-  if (!maxima.empty()) motion.maxima = listed(maxima, upper.cycle, same);
-  if (!minima.empty()) motion.minima = listed(minima, lower.cycle, same);
+  if (!maxima.empty()) motion.maxima = listed(maxima, upper.cycle);
+  if (!minima.empty()) motion.minima = listed(minima, lower.cycle);
   if (upper.cycle.empty() || lower.cycle.empty()) {
     motion.is_on_torus = !upper.is_orderly && dynamics_.is_perturbed() && keeps_its_distance(maxima);
     return motion;

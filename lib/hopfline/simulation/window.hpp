@@ -12,7 +12,7 @@ struct Motion {
   [[nodiscard]] double swing() const { return high - low; }
   [[nodiscard]] bool is_regular() const { return is_steady || period.has_value(); }
 
-  /// Ascending. They are the distinct ones that it tends to if it is regular, and the last ones otherwise.
+  /// Ascending. They are those of the cycle that it tends to if it is regular, and the last ones otherwise.
   std::vector<double> maxima;
   std::vector<double> minima;
   std::size_t maxima_seen = 0;
