@@ -31,8 +31,11 @@ class Evaluator {
   /// Both return whether all that they computed is finite.
   bool run_outputs();
   bool run_with_derivatives();
-  /// After `run_outputs`, at the same point.
-  void add_derivatives() { run(tape_->output_stage_end, static_cast<int>(tape_->instructions.size())); }
+  /// For a caller that looks at each result anyway.
+  void run_unchecked(bool with_derivatives) {
+    run(tape_->parameter_stage_end,
+        with_derivatives ? static_cast<int>(tape_->instructions.size()) : tape_->output_stage_end);
+  }
 
   [[nodiscard]] double output(std::size_t row) const { return registers_[tape_->outputs[row]]; }
   [[nodiscard]] double jacobian(std::size_t entry) const { return registers_[tape_->jacobian[entry]]; }

@@ -70,7 +70,7 @@ bool turn_to_other_branch(const Problem& problem, Birth& crossing) {
     across /= scaling.norm(across);
   }
   // The other branch need not cross at a right angle, so its tangent is the chord between two of its points.
-  for (const double distance : {0.01, 0.003}) {
+  for (const double distance : {accuracy::visible, accuracy::visible / 3}) {
     Vector ahead = node.u + distance * across;
     Vector behind = node.u - distance * across;
     if (!corrector.correct(ahead, across) || !corrector.correct(behind, across)) continue;

@@ -19,7 +19,7 @@ Bdf::Bdf(Dynamics& dynamics)
                 return true;
               }),
       state_(bridge_.make_vector()),
-      differences_(highest_order + 1, dynamics.present().size()) {
+      differences_(Columns::Zero(dynamics.present().size(), highest_order + 1)) {
   const CVRhsFn rates = [](double t, N_Vector y, N_Vector result, void* self) {
     Bdf& method = *static_cast<Bdf*>(self);
     return method.bridge_.guard(
@@ -87,21 +87,19 @@ void Bdf::interpolate(Segment& segment) {
     scales[k] = known_ > 1 ? scales[k - 1] * length / (times_[0] - times_[1]) : 1;
   }
   const int order = std::min(order_, known - 1);
-  for (Index i = 0; i < differences_.cols(); ++i) {
-    double* const differences = &differences_(0, i);
-    double next = view(state_)[i];
-    for (int k = 0; k + 1 < known; ++k) {
-      const double earlier = scales[k] * std::exchange(differences[k], next);
-      next = (next - earlier) / distances[k + 1];
-    }
-    differences[known - 1] = next;
-    std::array<double, Segment::terms> coefficients{};
-    std::copy_n(differences, order + 1, coefficients.begin());
-    for (int k = order - 1; k > 0; --k) {
-      for (int j = k; j < order; ++j) coefficients[j] += distances[k] * coefficients[j + 1];
-    }
-    std::copy(coefficients.begin(), coefficients.end(), &segment.coefficients(0, i));
+  newest_ = view(state_);
+  for (int k = 0; k + 1 < known; ++k) {
+    newest_.swap(differences_.col(k));
+    newest_ = (differences_.col(k) - scales[k] * newest_) * (1 / distances[k + 1]);
   }
+  differences_.col(known - 1) = newest_;
+  powers_ = differences_;
+  powers_.rightCols(highest_order - order).setZero();
+  for (int k = order - 1; k > 0; --k) {
+    for (int j = k; j < order; ++j) powers_.col(j) += distances[k] * powers_.col(j + 1);
+  }
+  segment.coefficients.topRows<highest_order + 1>() = powers_.transpose();
+  segment.coefficients.bottomRows<Segment::terms - highest_order - 1>().setZero();
   std::shift_right(times_.begin(), times_.end(), 1);
   times_[0] = segment.end;
   known_ = known;
@@ -112,7 +110,7 @@ bool Bdf::step(double stop, double longest, Segment& segment) {
   if (std::exchange(must_restart_, false)) {
     view(state_) = dynamics_.present();
     CVodeReInit(cvode_, start, state_);
-    differences_.row(0) = dynamics_.present();
+    differences_.col(0) = dynamics_.present();
     times_[0] = start;
     known_ = 1;
   }

@@ -25,6 +25,8 @@ class Bdf : public Method {
   [[nodiscard]] double resolved_angle(double share) const override;
 
  private:
+  using Columns = Eigen::Matrix<double, Eigen::Dynamic, highest_order + 1>;
+
   void factor(double t, const double* y, double gamma);
   void interpolate(Segment& segment);
 
@@ -34,7 +36,9 @@ class Bdf : public Method {
   std::vector<double> iteration_matrix_;
   SundialsBridge bridge_;
   N_Vector state_;
-  Matrix differences_;  // Divided ones of the last points, with the last step for the unit of time.
+  Vector newest_;
+  Columns powers_;
+  Columns differences_;  // Divided ones of the last points, with the last step for the unit of time.
   std::array<double, highest_order + 1> times_{};  // Of those points, the latest first.
   int known_ = 0;
   void* cvode_ = nullptr;

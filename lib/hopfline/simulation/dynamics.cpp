@@ -1,6 +1,7 @@
 #include "hopfline/simulation/dynamics.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "hopfline/equilibria/scale.hpp"
 
@@ -101,10 +102,22 @@ void Dynamics::look_back(std::span<const double> times, double* lagged) {
   for (Index k = 0; k < slots; ++k) {
     LaggedSlot& slot = lagged_[k];
     double* values = lagged + k;
-    for (const double t : times) {
-      const auto [state, perturbation] = recall(slot, t - slot.delay);
-      values[0] = state;
-      if (count > slots) values[slots] = perturbation;
+    // Most times fall in the same segment as the one before, and need no conversion.
+    const Segment* last = nullptr;
+    for (const double time : times) {
+      const double t = time - slot.delay;
+      if (last != nullptr && t <= last->end && t >= last->start) {
+        values[0] = last->value(slot.state, t);
+        if (count > slots) values[slots] = last->value(n_ + slot.state, t);
+      } else {
+        const auto [state, perturbation] = recall(slot, t);
+        values[0] = state;
+        if (count > slots) values[slots] = perturbation;
+        last = times.size() > 1 && time_ > slot.delay ? &history_.at(t, slot.cursor) : nullptr;
+        if (last != nullptr &&
+            (last->coordinates != coordinates_ || last->coefficients.cols() < present_.size()))
+          last = nullptr;
+      }
       values += count;
     }
   }
@@ -127,26 +140,28 @@ void Dynamics::gather(double t, const double* y) {
   }
 }
 
-void Dynamics::load(double t, const double* y, const double* lagged) {
+inline void Dynamics::load(double t, const double* y, const double* lagged) {
   const std::vector<Slot>& slots = evaluator_.tape().slots;
   for (const int slot : instant_slots_) evaluator_.slot(slot) = y[slots[slot].state];
   for (const LaggedSlot& slot : lagged_) evaluator_.slot(slot.slot) = *lagged++;
   evaluator_.set_time(t);
 }
 
+bool Dynamics::note_failure(Index state) {
+  last_failure = evaluator_.describe_failure();
+  failed_state = state;
+  return false;
+}
+
 bool Dynamics::rates(double t, const double* y, const double* lagged, double* result) {
   load(t, y, lagged);
-  if (!evaluator_.run_outputs()) {
-    last_failure = evaluator_.describe_failure();
-    for (Index row = 0; row < n_; ++row) {
-      if (!std::isfinite(evaluator_.output(row))) failed_state = row;
-    }
-    return false;
+  evaluator_.run_unchecked(is_perturbed());
+  for (Index row = 0; row < n_; ++row) {
+    result[row] = evaluator_.output(row);
+    if (!std::isfinite(result[row])) return note_failure(row);
   }
-  for (Index row = 0; row < n_; ++row) result[row] = evaluator_.output(row);
   if (!is_perturbed()) return true;
 
-  evaluator_.add_derivatives();
   const Tape& tape = evaluator_.tape();
   for (const int slot : instant_slots_) slot_perturbations_[slot] = y[n_ + tape.slots[slot].state];
   lagged += lagged_.size();
@@ -270,7 +285,9 @@ double Dynamics::longest_step(int detail) {
   double longest = infinity;
   if (history_tape_ && history_tape_->explicit_time && time_ < longest_delay_)
     longest = longest_delay_ * detail / history_samples;
+  double last_delay = 0;
   for (LaggedSlot& slot : lagged_) {
+    if (std::exchange(last_delay, slot.delay) == slot.delay) continue;
     const double then = time_ - slot.delay;
     longest = std::min(longest, history_.end_after(then, most_detail, slot.cursor) - then);
   }

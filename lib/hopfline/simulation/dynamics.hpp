@@ -109,6 +109,8 @@ class Dynamics {
   [[nodiscard]] double initial(Index state, double t) const;
   /// The state of a slot at a time, and its perturbation, in the present coordinates.
   std::array<double, 2> recall(LaggedSlot& slot, double t);
+  /// Returns false.
+  bool note_failure(Index state);
   void gather(double t, const double* y);
   void load(double t, const double* y, const double* lagged);
 

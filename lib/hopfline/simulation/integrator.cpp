@@ -162,6 +162,19 @@ bool Integrator::drop_logarithms(double t) {
   return true;
 }
 
+/// An inflow that is itself too small for a double has no ratio to the state. Then the steps fail as soon as
+/// they lengthen, and yet never vanish.
+void Integrator::watch_failures() {
+  constexpr int steps_to_recover = 10;
+  constexpr int most_trouble = 10 * steps_to_recover;
+  trouble_ = dynamics_.failed_state ? trouble_ + steps_to_recover : std::max(trouble_ - 1, 0);
+  if (trouble_ > most_trouble) {
+    drop_logarithms(time());
+    trouble_ = 0;
+  }
+  dynamics_.failed_state.reset();
+}
+
 void Integrator::review() {
   const double length = steps_ > 0 ? time() - dynamics_.history().recent().start : 0;
   const Evaluator& equations = dynamics_.linearize(time(), dynamics_.present().data());
@@ -280,12 +293,7 @@ const Segment& Integrator::step(double until) {
     checkpoint_ = time();
   }
   if (length > tiny_step * time()) dynamics_.last_failure.clear();
-  // An inflow that is itself too small for a double has no ratio to the state, so that every step but the
-  // shortest fails.
-  constexpr int most_failing_steps = 10;
-  failing_steps_ = dynamics_.failed_state ? failing_steps_ + 1 : 0;
-  if (failing_steps_ == most_failing_steps) drop_logarithms(time());
-  dynamics_.failed_state.reset();
+  watch_failures();
   // Steps that lengthen fast may leave a mode behind before the next review.
   if (length > 2 * reviewed_length_ && (is_implicit_ || steps_ == 1)) next_review_ = steps_;
   choose_method();

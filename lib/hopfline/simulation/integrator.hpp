@@ -51,6 +51,7 @@ class Integrator {
   void take_logarithms();
   void drop_noisy_logarithms();
   bool drop_logarithms(double t);
+  void watch_failures();
   bool hop(double stop);
   [[noreturn]] void fail(const std::string& otherwise) const;
 
@@ -82,7 +83,7 @@ class Integrator {
   double checkpoint_ = 0;
   double last_hop_ = -infinity;
   int close_hops_ = 0;
-  int failing_steps_ = 0;
+  int trouble_ = 0;  // Rises with each step in which a rate was not finite, and falls with the others.
 };
 
 }  // namespace hopfline::detail
