@@ -79,9 +79,13 @@ class Run {
     const bool is_irregular = !now_.is_orderly() && maxima >= maxima_for_a_trend && peaks_before_.size() > 0;
     integrator_->set_perturbed(is_last || needs_growth_ || is_irregular);
     const double time = integrator_->time();
-    const bool is_brief = !until_ && (is_last || !(needs_growth_ || is_irregular));
-    const double duration =
-        is_brief ? std::clamp(1.3 * maxima_for_a_trend * now_.duration / maxima, time / 5, time) : time;
+    const auto time_for = [&](double wanted) { return 1.3 * wanted * now_.duration / maxima; };
+    double duration = time;
+    if (!until_ && is_irregular && !is_last) {
+      duration = std::clamp(time_for(maxima_of_chaos), time, 4 * time);
+    } else if (!until_ && (is_last || !needs_growth_)) {
+      duration = std::clamp(time_for(maxima_for_a_trend), time / 5, time);
+    }
     peaks_before_ = now_.peaks;
     now_ = run_stretch(*integrator_, time + duration, is_last);
   }

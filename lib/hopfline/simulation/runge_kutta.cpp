@@ -143,7 +143,9 @@ bool RungeKutta::step(double stop, double longest, Segment& segment) {
     }
     // Gustafsson's predictor: if the steps that the error allows are shrinking, they will go on to.
     const double trend = last_length_ > 0 && end < stop ? h * growth / (last_length_ * last_growth_) : 1;
-    const double next = h * std::min(growth * std::clamp(trend, 0.5, 1.0), is_retry ? 1 : most_growth);
+    // The estimate often dips by chance, and growing at half the pace saves half the rejections.
+    const double steadied = growth > 1 && growth < most_growth ? std::sqrt(growth) : growth;
+    const double next = h * std::min(steadied * std::clamp(trend, 0.8, 1.0), is_retry ? 1 : most_growth);
     length_ = end == stop ? std::max(length_, next) : next;
     last_length_ = end == stop ? 0 : h;
     last_growth_ = growth;

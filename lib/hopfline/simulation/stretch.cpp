@@ -7,11 +7,6 @@
 namespace hopfline::detail {
 namespace {
 
-// Enough to show the range of an irregular motion, and to tell a torus from weak chaos or a slow approach to
-// a cycle.
-constexpr std::size_t maxima_of_chaos = 60;
-constexpr std::size_t maxima_of_torus = 400;
-
 template <class Test>
 bool for_all(const Stretch& stretch, const Test& holds) {
   return std::all_of(stretch.motions.begin(), stretch.motions.end(), holds);

@@ -8,6 +8,11 @@
 
 namespace hopfline::detail {
 
+// Enough to show the range of an irregular motion, and to tell a torus from weak chaos or a slow approach to
+// a cycle.
+inline constexpr std::size_t maxima_of_chaos = 60;
+inline constexpr std::size_t maxima_of_torus = 400;
+
 /// How the perturbation grows in a stretch.
 struct Growth {
   // Logarithms of its growth. Along a cycle it swells and shrinks by up to the first. The second is a factor
