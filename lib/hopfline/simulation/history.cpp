@@ -40,7 +40,8 @@ void Segment::find_turns(Index component, double& direction,
 
 void History::append(Segment& segment, double oldest_needed) {
   Segment recycled;
- while (size() > fewest_ && (*this)[first_].end < oldest_needed) recycled = std::move(ring_[first_++ & mask_]);
+  while (size() > fewest_ && (*this)[first_].end < oldest_needed)
+    recycled = std::move(ring_[first_++ & mask_]);
   if (size() == ring_.size()) {
     std::vector<Segment> larger(2 * ring_.size());
     for (std::size_t number = first_; number < next_; ++number)

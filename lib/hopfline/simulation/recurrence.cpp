@@ -59,8 +59,10 @@ Recurrence follow_trend(std::span<const double> values, std::size_t length, doub
   std::size_t place = values.size() - length;
   for (std::size_t k = place; k < values.size(); ++k)
     place = std::abs(change(k)) > std::abs(change(place)) ? k : place;
-  for (std::size_t k = place; k >= length; k -= length) {
-    if (!((values[k] - values[k - length]) * change(place) > 0)) return {};
+  // From one cycle to the next, a slow trend is lost in the integrator's noise.
+  const std::size_t spacing = std::max<std::size_t>(stride / length / 3, 1) * length;
+  for (std::size_t k = place; k >= spacing; k -= spacing) {
+    if (!((values[k] - values[k - spacing]) * change(place) > 0)) return {};
   }
   const double ratio = change(place) / change(place - stride);
   if (ratio >= 1) return {.is_orderly = true};
