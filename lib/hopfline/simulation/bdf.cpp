@@ -19,7 +19,7 @@ Bdf::Bdf(Dynamics& dynamics)
                 return true;
               }),
       state_(bridge_.make_vector()),
-      differences_(Columns::Zero(dynamics.present().size(), highest_order + 1)) {
+      differences_(dynamics.present().size()) {
   const CVRhsFn rates = [](double t, N_Vector y, N_Vector result, void* self) {
     Bdf& method = *static_cast<Bdf*>(self);
     return method.bridge_.guard(
@@ -80,26 +80,30 @@ double Bdf::resolved_angle(double share) const {
 void Bdf::interpolate(Segment& segment) {
   const double length = segment.end - segment.start;
   const int known = std::min(known_ + 1, highest_order + 1);
-  std::array<double, highest_order + 1> distances{};  // Back from the end, in steps.
-  std::array<double, highest_order + 1> scales{1};
-  for (int k = 1; k < known; ++k) {
-    distances[k] = (segment.end - times_[k - 1]) / length;
-    scales[k] = known_ > 1 ? scales[k - 1] * length / (times_[0] - times_[1]) : 1;
-  }
   const int order = std::min(order_, known - 1);
-  newest_ = view(state_);
-  for (int k = 0; k + 1 < known; ++k) {
-    newest_.swap(differences_.col(k));
-    newest_ = (differences_.col(k) - scales[k] * newest_) * (1 / distances[k + 1]);
+  const double stretch = known_ > 1 ? length / (times_[0] - times_[1]) : 1;
+  Row distances{};  // Back from the end, in steps.
+  Row reciprocals{};
+  Row scales{1};
+  for (int k = 1; k < known; ++k) {
+    distances[k] = (segment.end - times_[k - 1]) * segment.inverse_length;
+    reciprocals[k] = 1 / distances[k];
+    scales[k] = scales[k - 1] * stretch;
   }
-  differences_.col(known - 1) = newest_;
-  powers_ = differences_;
-  powers_.rightCols(highest_order - order).setZero();
-  for (int k = order - 1; k > 0; --k) {
-    for (int j = k; j < order; ++j) powers_.col(j) += distances[k] * powers_.col(j + 1);
+  const Eigen::Map<Vector> state = view(state_);
+  for (Index i = 0; i < state.size(); ++i) {
+    Row& differences = differences_[i];
+    const Row earlier = differences;
+    differences[0] = state[i];
+    for (int k = 0; k < highest_order; ++k)
+      differences[k + 1] = (differences[k] - scales[k] * earlier[k]) * reciprocals[k + 1];
+    Row powers{};
+    for (int k = 0; k <= highest_order; ++k) powers[k] = k <= order ? differences[k] : 0;
+    for (int k = highest_order - 1; k > 0; --k) {
+      for (int j = k; j < highest_order; ++j) powers[j] += distances[k] * powers[j + 1];
+    }
+    segment.coefficients.col(i) << powers[0], powers[1], powers[2], powers[3], powers[4], powers[5], 0, 0;
   }
-  segment.coefficients.topRows<highest_order + 1>() = powers_.transpose();
-  segment.coefficients.bottomRows<Segment::terms - highest_order - 1>().setZero();
   std::shift_right(times_.begin(), times_.end(), 1);
   times_[0] = segment.end;
   known_ = known;
@@ -110,7 +114,7 @@ bool Bdf::step(double stop, double longest, Segment& segment) {
   if (std::exchange(must_restart_, false)) {
     view(state_) = dynamics_.present();
     CVodeReInit(cvode_, start, state_);
-    differences_.col(0) = dynamics_.present();
+    for (Index i = 0; i < std::ssize(differences_); ++i) differences_[i] = {dynamics_.present()[i]};
     times_[0] = start;
     known_ = 1;
   }

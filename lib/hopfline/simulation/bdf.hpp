@@ -25,7 +25,7 @@ class Bdf : public Method {
   [[nodiscard]] double resolved_angle(double share) const override;
 
  private:
-  using Columns = Eigen::Matrix<double, Eigen::Dynamic, highest_order + 1>;
+  using Row = std::array<double, highest_order + 1>;
 
   void factor(double t, const double* y, double gamma);
   void interpolate(Segment& segment);
@@ -36,10 +36,8 @@ class Bdf : public Method {
   std::vector<double> iteration_matrix_;
   SundialsBridge bridge_;
   N_Vector state_;
-  Vector newest_;
-  Columns powers_;
-  Columns differences_;  // Divided ones of the last points, with the last step for the unit of time.
-  std::array<double, highest_order + 1> times_{};  // Of those points, the latest first.
+  std::vector<Row> differences_;  // Divided ones of the last points, with the last step for the unit of time.
+  Row times_{};                   // Of those points, the latest first.
   int known_ = 0;
   void* cvode_ = nullptr;
   int order_ = 1;

@@ -12,7 +12,8 @@
 namespace hopfline::detail {
 
 struct RunSettings {
-  double tolerance = 0;  ///< For the local error, relative to each state.
+  double tolerance = 0;       ///< For the local error, relative to each state.
+  double explicit_slack = 1;  ///< How many times as much an explicit step is allowed.
   double longest_step = infinity;
   double memory = 0;              ///< How far back the caller reads, if further than the equations do.
   std::size_t fewest_stored = 1;  ///< The same in steps.

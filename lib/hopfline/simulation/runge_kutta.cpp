@@ -74,7 +74,7 @@ double RungeKutta::attempt(double end) {
   double third = 0;
   for (Index i = 0; i < size; ++i) {
     const double magnitude = std::max(std::abs(dynamics_.present()[i]), std::abs(stages_(i, final_stage)));
-    weights_[i] = 1 / dynamics_.allowed_error(i, magnitude);
+    weights_[i] = 1 / (dynamics_.settings.explicit_slack * dynamics_.allowed_error(i, magnitude));
     fifth =
         std::max(fifth, weights_[i] * std::abs(h * combine<dormand_prince::errors, 0>(&slopes_(i, 0), size)));
     third =

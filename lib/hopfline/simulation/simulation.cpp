@@ -85,12 +85,13 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
     notes.warn("`@ t0` is passed over: time starts at 0");
   if (setting(problem, "dt").value_or(0) < 0)
     notes.warn("`@ dt` is negative, which in XPPAUT runs time backwards; here it runs forwards");
-  // Local errors add up, so each step is held to a fraction of the tolerance. A pulse must not be stepped
-  // over.
+  // Local errors add up, so each step is held to a fraction of the tolerance. Explicit steps are ten times
+  // fewer, and less adds up in them. A pulse must not be stepped over.
   const double tolerance =
       std::max(checked_tolerance(problem.options, accuracy::half_digits) / 300, 100 * epsilon);
   Integrator integrator(problem, problem.parameters, start,
                         {.tolerance = tolerance,
+                         .explicit_slack = 5,
                          .longest_step = interval,
                          .memory = recorder.longest_delay(),
                          .fewest_stored = recorder.closing_steps()});
