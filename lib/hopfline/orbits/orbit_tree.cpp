@@ -16,9 +16,9 @@ namespace {
 constexpr int most_generations = 4;
 // A branch that runs off to negative infinity can have any number of Hopf points.
 constexpr double effort_for_negative = 3e4;
-// Unstable orbits can double without end, and each doubled branch many times. This is the effort of some
-// fifty ordinary branches.
-constexpr double effort_for_unstable = 2e5;
+// Orbits can double without end, and each doubled branch many times. This is the effort of some twenty
+// ordinary branches. Those that start stable come first, and may take twice as much.
+constexpr double effort_for_switching = 1e5;
 
 class OrbitTree {
  public:
@@ -46,10 +46,10 @@ class OrbitTree {
       trace_generation(std::exchange(offspring_, {}));
     }
     if (unfollowed_ > 0) {
-      curves_.back().notes.warn(fmt::format(
-          "--switch has reached its limit on work; {} period doublings or branch points of unstable orbits "
-          "are listed but not followed, and a narrower range reaches more of them",
-          unfollowed_));
+      curves_.back().notes.warn(
+          fmt::format("--switch has reached its limit on work; {} period doublings or branch points are "
+                      "listed but not followed, and a narrower range reaches more of them",
+                      unfollowed_));
     }
     return std::move(curves_);
   }
@@ -67,7 +67,8 @@ class OrbitTree {
   }
 
   [[nodiscard]] bool is_affordable(const Birth& birth) const {
-    if (birth.origin != Birth::Origin::hopf) return birth.is_stable || effort_ < effort_for_unstable;
+    if (birth.origin != Birth::Origin::hopf)
+      return effort_ < (birth.is_stable ? 2 : 1) * effort_for_switching;
     return !is_negative(birth) || effort_on_negative_ < effort_for_negative;
   }
 
