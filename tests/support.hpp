@@ -67,6 +67,11 @@ class Random {
   std::mt19937 engine_;
 };
 
+/// A circle of squared radius r2 = m and period 2π, and equations that it drives.
+inline Model circle_with(const std::string& others) {
+  return Model::parse("par m=-0.2\nr2=x^2+y^2\nx'=(m-r2)*x-y\ny'=(m-r2)*y+x\n" + others);
+}
+
 std::string read_file(const std::filesystem::path& path);
 
 class ScratchFolder {

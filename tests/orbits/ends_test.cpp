@@ -37,8 +37,7 @@ TEST_CASE("Troughs far below the smallest double cost no accuracy") {
 }
 
 TEST_CASE("A state that only passes through zero is not taken in its logarithm") {
-  const Model model =
-      Model::parse("par m=-0.2\ninit u=0.5\nr=x^2+y^2\nx'=(m-r)*x-y\ny'=(m-r)*y+x\nu'=0.5+x-u");
+  const Model model = circle_with("init u=0.5\nu'=0.5+x-u");
   const Diagram diagram = complete(orbits(model, {"m", -0.2, 1}, {.min_points = 400}));
   CHECK(orbit_of(diagram.branches.at(1).points.back()).min[2] == near(0.5 - std::sqrt(0.5), 1e-7));
 }
@@ -71,10 +70,7 @@ TEST_CASE("A subcritical Hopf point has no stable orbits beside it") {
 }
 
 TEST_CASE("A multiplier near the circle is found beside a huge one") {
-  const Model model = Model::parse(
-      "par "
-      "m=-0.2\nr=x^2+y^2\nx'=(m-r)*x-y\ny'=(m-r)*y+x\nu'=(1+20*r)*u\nv'=(r-0.7)*v-1.3*w+u*x\nw'=(r-0.7)*w+1."
-      "3*v");
+  const Model model = circle_with("u'=(1+20*r2)*u\nv'=(r2-0.7)*v-1.3*w+u*x\nw'=(r2-0.7)*w+1.3*v");
   const Diagram diagram = complete(orbits(model, {"m", -0.2, 1}));
   CHECK(only_point(diagram, SpecialType::torus).point.parameters[0] == near(0.7, 1e-7));
   CHECK(std::log(orbit_of(diagram.branches.at(1).points.back()).leading_multiplier) == near(42 * pi, 1e-6));

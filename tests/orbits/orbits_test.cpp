@@ -151,15 +151,6 @@ TEST_CASE("Relaxation cycles are followed through a sharp corner beside a pole")
   CHECK(orbit_of(diagram.special.back().point).period == near(5.759, 1e-4));
 }
 
-namespace {
-
-/// A circle of squared radius r2 = m and period 2π, and equations that it drives.
-Model circle_with(const std::string& others) {
-  return Model::parse("par m=-0.2\nr2=x^2+y^2\nx'=(m-r2)*x-y\ny'=(m-r2)*y+x\n" + others);
-}
-
-}  // namespace
-
 TEST_CASE("A fast mode that the orbit does not show can still destabilise it") {
   const double frequency = GENERATE(7.3, 20.3, 60.3);
   const Model model = circle_with(fmt::format("u'=(r2-0.5)*u-{0}*v\nv'={0}*u+(r2-0.5)*v", frequency));

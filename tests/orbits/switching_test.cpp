@@ -7,17 +7,8 @@ TEST_CASE("A doubled branch that returns is traced once") {
   CHECK(diagram.branches[2].ends == std::array{End::period_doubling, End::period_doubling});
 }
 
-namespace {
-
-/// Circles of squared radius r = m, and an equation that they drive.
-Model driven_by_circles(const std::string& equation) {
-  return Model::parse("par m=-0.2\nr=x^2+y^2\nx'=(m-r)*x-y\ny'=(m-r)*y+x\n" + equation);
-}
-
-}  // namespace
-
 TEST_CASE("A loop of mirror images between two pitchforks of orbits is followed once") {
-  const Model model = driven_by_circles("u'=(0.04-(r-0.5)^2)*u-u^3");
+  const Model model = circle_with("u'=(0.04-(r2-0.5)^2)*u-u^3");
   const Diagram diagram =
       complete(orbits(model, {"m", -0.2, 1}, {.at = {{"m", {0.5}}}, .switch_branches = true}));
   REQUIRE(diagram.branches.size() == 3);
@@ -36,7 +27,7 @@ TEST_CASE("A loop of mirror images between two pitchforks of orbits is followed 
 
 TEST_CASE("The other branch of a transcritical point of orbits is followed both ways") {
   const Diagram diagram =
-      complete(orbits(driven_by_circles("u'=(r-0.5)*u-u^2"), {"m", -0.2, 1}, {.switch_branches = true}));
+      complete(orbits(circle_with("u'=(r2-0.5)*u-u^2"), {"m", -0.2, 1}, {.switch_branches = true}));
   REQUIRE(diagram.branches.size() == 3);
   CHECK(only_point(diagram, SpecialType::orbit_branch_point).point.parameters[0] == near(0.5, 1e-7));
   for (const Point& point : diagram.branches[2].points)
@@ -46,8 +37,8 @@ TEST_CASE("The other branch of a transcritical point of orbits is followed both 
 }
 
 TEST_CASE("A population with deep troughs dies out at a branch point") {
-  const Diagram diagram = complete(orbits(driven_by_circles("init u=0.5\nu'=(0.5-r+12*x-u)*u"),
-                                          {"m", -0.2, 1}, {.switch_branches = true}));
+  const Diagram diagram = complete(
+      orbits(circle_with("init u=0.5\nu'=(0.5-r2+12*x-u)*u"), {"m", -0.2, 1}, {.switch_branches = true}));
   REQUIRE(diagram.branches.size() == 3);
   CHECK(only_point(diagram, SpecialType::orbit_branch_point).point.parameters[0] == near(0.5, 1e-6));
   CHECK(diagram.stable.back().high == 1);

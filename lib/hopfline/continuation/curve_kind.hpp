@@ -111,8 +111,6 @@ class CurveKind {
   /// For a curve that does not escape, where steps are in doubt or at their limit, or fail (`is_stuck`): an
   /// end that is the model's own, if the curve is near one.
   virtual std::optional<End> own_end(bool /*is_stuck*/, Curve& /*curve*/) { return std::nullopt; }
-  /// Why no step could be taken, if that is known.
-  virtual std::string cause_of_failure(const Curve& /*curve*/) { return corrector().system().last_failure(); }
 
   virtual Extent extent(const Vector& u) = 0;
   /// Whatever may grow without bound, each as a multiple of the largest size that is usual for it.

@@ -43,7 +43,7 @@ class Tracer : private Monitor {
     try {
       begin();
       end = follow(kind_.corrector(), Node(last_), policy_, *this);
-      cause = kind_.cause_of_failure(curve_);
+      cause = kind_.corrector().system().last_failure();
       if (end == End::failed) end = kind_.excuse_failure(last_).value_or(end);
       if ((end == End::failed || (end == End::range && is_inside())) && escapes()) end = End::unbounded;
       if (end == End::failed || end == End::step_limit) end = kind_.own_end(true, curve_).value_or(end);

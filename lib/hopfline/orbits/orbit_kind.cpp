@@ -81,10 +81,15 @@ class OrbitKind : public CurveKind {
     return true;
   }
 
+  /// Whether the multiplier that was 1 at the orbit's birth has yet to be told from 1.
+  static bool is_undecided(int unstable_at_birth, const Floquet& multipliers) {
+    return std::abs(modulus(multipliers[unstable_at_birth]) - 1) <= multipliers.noise();
+  }
+
   /// Whether a small orbit is as stable as its birth's normal form says, so that no bifurcation lies between.
   static bool matches(const Birth& birth, int unstable_at_birth, const Floquet& multipliers) {
     const int gained = multipliers.unstable() - unstable_at_birth;
-    const bool undecided = std::abs(modulus(multipliers[unstable_at_birth]) - 1) <= multipliers.noise();
+    const bool undecided = is_undecided(unstable_at_birth, multipliers);
     return birth.is_subcritical && !undecided ? gained == int{*birth.is_subcritical}
                                               : gained == 0 || gained == 1;
   }
@@ -106,7 +111,7 @@ class OrbitKind : public CurveKind {
     return error_of(next_point_) > misfit && step.length() > 10 * shortest_retry;
   }
 
-  /// As a multiple of the usual, which a fine mesh or many points that were asked for do not count against.
+  /// The system's effort, discounted for a fine mesh or many points that the user asked for.
   [[nodiscard]] double effort() const {
     constexpr double usual_intervals = 40;
     const double fineness =
@@ -194,13 +199,9 @@ class OrbitKind : public CurveKind {
       if (!reading.retry) reading.exit = find_own_exit(step, curve, reading.events);
     }
     // Until its own multiplier has left 1, an orbit has the stability that its birth gives it.
-    if (is_newborn_ && birth_.is_subcritical == true && is_undecided(points[0]))
+    if (is_newborn_ && birth_.is_subcritical == true && is_undecided(points[0].unstable, next_))
       next_point_.unstable = points[0].unstable + 1;
     return reading;
-  }
-
-  [[nodiscard]] bool is_undecided(const Point& birth) const {
-    return std::abs(modulus(next_[birth.unstable]) - 1) <= next_.noise();
   }
 
   Point point_at(const Vector& u, int /*unstable*/) override {
@@ -236,7 +237,7 @@ class OrbitKind : public CurveKind {
 
   std::optional<Closure> accept(const Step& step, Curve& curve) override {
     here_ = next_;
-    is_newborn_ = is_newborn_ && is_undecided(curve.branch.points[0]);
+    is_newborn_ = is_newborn_ && is_undecided(curve.branch.points[0].unstable, next_);
     last_error_ = error_of(next_point_);
     may_improve_ = !problem.options.mesh && last_error_ > promised_orbit_error && last_error_ < 0.1;
     system_.report_multiplier_error(here_.error / std::max(1.0, modulus(here_[0])));

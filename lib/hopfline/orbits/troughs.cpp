@@ -14,7 +14,7 @@ constexpr double shallow_trough = 0.05;
 bool is_kept_from_zero(const Problem& problem, const Mesh& mesh, const Matrix& states, const Vector& u,
                        int state) {
   constexpr double trace = 1e-30;  // Zero itself could give 0/0.
-  const double period = u[u.size() - 2];
+  const double period = period_of(u);
   Evaluator equations(problem.tape, problem.parameters);
   equations.set_varied(&u[u.size() - 1]);
   std::vector<Matrix> delayed;

@@ -80,6 +80,8 @@ class Dynamics {
   [[nodiscard]] const Vector& present() const { return present_; }
   [[nodiscard]] Index states() const { return n_; }
   [[nodiscard]] const SharedCoordinates& coordinates() const { return coordinates_; }
+  /// The states as the model writes them, with no logarithms.
+  [[nodiscard]] const SharedCoordinates& plain_coordinates() const { return plain_; }
   [[nodiscard]] const Evaluator& evaluator() const { return evaluator_; }
   [[nodiscard]] const History& history() const { return history_; }
   [[nodiscard]] const Magnitudes& magnitudes() const { return magnitudes_; }

@@ -30,8 +30,7 @@ std::optional<Complex> root_at_rest(const Dynamics& dynamics, Vector states, boo
     const double least = trace * dynamics.coordinates()->units[i];
     if (std::abs(states[i]) < std::abs(least)) states[i] = least;
   }
-  const auto plain =
-      std::make_shared<Coordinates>(dynamics.problem.model, std::vector<int>{}, Vector::Zero(states.size()));
+  const SharedCoordinates& plain = dynamics.plain_coordinates();
   Evaluator equations(plain->tape, dynamics.parameters);
   equations.set_constant_history(states.data());
   equations.set_time(dynamics.time());

@@ -126,8 +126,8 @@ void RungeKutta::interpolate(double h, Segment& segment) const {
 
 bool RungeKutta::step(double stop, double longest, Segment& segment) {
   const double start = dynamics_.time();
-  // A limit that falls just short of the stop would leave a sliver.
   longest = std::min(longest, dynamics_.shortest_delay());
+  // A limit that falls just short of the stop would leave a sliver.
   if (start + longest * (1 + accuracy::same_point) < stop) stop = start + longest;
   if (!has_first_slope_ && !begin(stop - start)) return false;
   const double shortest = 4 * epsilon * std::max(start, accuracy::rounding * std::min(length_, stop));
