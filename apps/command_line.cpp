@@ -17,9 +17,12 @@ struct Command {
   std::string_view purpose;
   std::string_view example;
   std::size_t varied;
+  std::size_t most_varied = varied;
 };
 
-constexpr std::array<Command, 8> commands = {{
+constexpr std::array<Command, 9> commands = {{
+    {"atlas", "What the model does everywhere in one or two parameters",
+     "models/intraguild_refuge.ode --vary k=0:1 --vary tau=0:8 --out out/atlas", 1, 2},
     {"roots", "An equilibrium and its characteristic roots", "models/mackey_glass.ode --set tau=2", 0},
     {"equilibria", "All equilibria in a box, with their stability", "models/subsidy_refuge.ode --box 0:30",
      0},
@@ -100,13 +103,17 @@ class Parser {
           fmt::format("unexpected argument '{}'; `{}` takes one model, and each option one value",
                       request_.files[1], command_.name));
     }
-    if (request_.vary.size() > command_.varied) {
-      throw InputError(fmt::format("--vary is repeated too often: `{}` takes {}", command_.name,
-                                   command_.varied == 1 ? "one; `curves` takes two" : "two"));
+    if (request_.vary.size() > command_.most_varied) {
+      throw InputError(
+          fmt::format("--vary is repeated too often: `{}` takes {}", command_.name,
+                      command_.most_varied == 1 ? "one; `curves` takes two" : "no more than two"));
     }
     if (request_.vary.size() < command_.varied) {
       throw InputError(fmt::format("`{}` needs --vary {}, {}", command_.name,
-                                   command_.varied == 1 ? "once" : "twice", example));
+                                   command_.varied == 2        ? "twice"
+                                   : command_.most_varied == 2 ? "once or twice"
+                                                               : "once",
+                                   example));
     }
     if (!request_.report.plot.empty() && !request_.out)
       throw InputError("--plot chooses what --out draws, so it needs --out");
@@ -146,15 +153,17 @@ class Parser {
   }
 
   void add_problem_options() {
-    const Names with_model = {"roots", "equilibria", "branch", "curves", "orbits", "simulate", "sweep"};
-    value("--vary", "NAME=LO:HI", "A parameter and its range.", {"branch", "curves", "orbits", "sweep"}, true,
+    const Names with_model = {"roots",  "equilibria", "branch",   "curves",
+                              "orbits", "atlas",      "simulate", "sweep"};
+    value("--vary", "NAME=LO:HI", "A parameter and its range.",
+          {"branch", "curves", "orbits", "atlas", "sweep"}, true,
           [&](auto& text) { request_.vary.push_back(text); });
     value("--set", "NAME=VALUE", "Change a parameter.", with_model, true,
           [&](auto& text) { options_.set.push_back(parse_assignment(text, "--set")); });
     value("--init", "NAME=VALUE", "Change a start value.", with_model, true,
           [&](auto& text) { options_.init.push_back(parse_assignment(text, "--init")); });
     value("--box", "[STATE=]LO:HI", "Bounds on one state or on all.",
-          {"roots", "equilibria", "branch", "curves", "orbits"}, true,
+          {"roots", "equilibria", "branch", "curves", "orbits", "atlas"}, true,
           [&](auto& text) { options_.box.push_back(parse_range(text, "--box")); });
     value("--right-of", "X", "List every root with a real part above X.", {"roots"}, false,
           [&](auto& text) { options_.right_of = parse_number(text, "--right-of"); });
@@ -163,22 +172,21 @@ class Parser {
   }
 
   void add_method_options() {
-    const Names continuing = {"branch", "curves", "orbits"};
-    value("--at", "NAME=V1,V2", "Solve exactly at these values.", continuing, true,
-          [&](auto& text) { options_.at.push_back(parse_marks(text)); });
-    flag("--switch", "Also follow what leaves branch points and period doublings.", continuing,
-         [&] { options_.switch_branches = true; });
+    value("--at", "NAME=V1,V2", "Solve exactly at these values.", {"branch", "curves", "orbits", "atlas"},
+          true, [&](auto& text) { options_.at.push_back(parse_marks(text)); });
+    flag("--switch", "Also follow what leaves branch points and period doublings.",
+         {"branch", "curves", "orbits"}, [&] { options_.switch_branches = true; });
     flag("--from-simulation", "Also follow the cycle that a simulation from the start values reaches.",
          {"orbits"}, [&] { options_.from_simulation = true; });
     value("--min-points", "N", "Give at least N points. Never needed for a right answer.",
-          {"branch", "curves", "orbits", "sweep"}, false,
+          {"branch", "curves", "orbits", "atlas", "sweep"}, false,
           [&](auto& text) { options_.min_points = parse_count(text, "--min-points"); });
     value("--mesh", "40x4", "Fix the intervals and the degree, which otherwise adapt.", {"orbits"}, false,
           [&](auto& text) { options_.mesh = parse_mesh(text); });
-    flag("--first-component-one", "Scale q so that its first component is 1.", {"branch", "orbits"},
+    flag("--first-component-one", "Scale q so that its first component is 1.", {"branch", "orbits", "atlas"},
          [&] { options_.convention.first_component_one = true; });
-    flag("--time-in-delays", "Give coefficients for time rescaled by the delay.", {"branch", "orbits"},
-         [&] { options_.convention.time_in_delays = true; });
+    flag("--time-in-delays", "Give coefficients for time rescaled by the delay.",
+         {"branch", "orbits", "atlas"}, [&] { options_.convention.time_in_delays = true; });
     value("--tolerance", "E", "The relative error allowed.", {"simulate", "sweep"}, false,
           [&](auto& text) { options_.tolerance = parse_number(text, "--tolerance"); });
     value("--dt", "H", "The time between samples; with an explicit t, also the longest step.", {"simulate"},
@@ -200,7 +208,7 @@ class Parser {
     value("--out", "DIR", "Write JSON, CSV, SVG figures and report.html.", {}, false,
           [&](auto& text) { request_.out = text; });
     value("--plot", "X,Y", "The states to draw; the first two span phase portraits.",
-          {"equilibria", "branch", "orbits", "simulate", "sweep"}, false,
+          {"equilibria", "branch", "orbits", "atlas", "simulate", "sweep"}, false,
           [&](auto& text) { request_.report.plot = split(text, ','); });
   }
 

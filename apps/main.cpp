@@ -36,6 +36,9 @@ Result analyse(const Request& request) {
   if (request.command == "branch") return branch(model, range(0), options);
   if (request.command == "curves") return curves(model, range(0), range(1), options);
   if (request.command == "orbits") return orbits(model, range(0), options);
+  if (request.command == "atlas")
+    return request.vary.size() == 1 ? atlas(model, range(0), options)
+                                    : atlas(model, range(0), range(1), options);
   if (request.command == "sweep") return sweep(model, range(0), options);
   return simulate(model, options);
 }

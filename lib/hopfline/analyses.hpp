@@ -24,6 +24,14 @@ namespace hopfline {
 /// `branch`, and the periodic orbits born at its Hopf points.
 [[nodiscard]] Diagram orbits(const Model& model, const Range& varied, const Options& options = {});
 
+/// All equilibria and orbits in the box, their bifurcations, and the intervals between those with their
+/// attractors.
+[[nodiscard]] Diagram atlas(const Model& model, const Range& varied, const Options& options = {});
+
+/// The curves of all those bifurcations, and the regions between them with their attractors.
+[[nodiscard]] Diagram atlas(const Model& model, const Range& first, const Range& second,
+                            const Options& options = {});
+
 /// The trajectory up to `options.until`, or else up to the model's `@ total`.
 [[nodiscard]] Trajectory simulate(const Model& model, const Options& options = {});
 

@@ -81,7 +81,18 @@ struct Point {
   std::optional<Orbit> orbit{};
 };
 
-enum class BranchKind { equilibria, hopf, fold, branch_point, orbits };
+enum class BranchKind {
+  equilibria,
+  hopf,
+  fold,
+  branch_point,
+  orbits,
+  orbit_fold,
+  orbit_branch_point,
+  period_doubling,
+  torus,
+  homoclinic,
+};
 
 /// Why a branch stops. `step_limit`, `failed` and `interrupted` make a result incomplete.
 enum class End {
@@ -99,6 +110,11 @@ enum class End {
   interrupted,
   continuum,
   canard,
+  unstable,
+  generalized_hopf,
+  hopf_hopf,
+  zero_hopf,
+  resonance,
 };
 
 struct Branch {
@@ -139,6 +155,10 @@ enum class SpecialType {
   period_doubling,
   torus,
   mark,
+  orbit_cusp,
+  resonance,
+  fold_flip,
+  double_crossing,
 };
 
 struct Coefficient {
@@ -166,7 +186,18 @@ struct StableInterval {
 
 using PlanePoint = std::array<double, 2>;
 
-/// A connected part of a two-parameter window.
+/// `irregular` is a torus or chaos.
+enum class AttractorKind { equilibrium, orbit, irregular };
+
+struct Attractor {
+  bool operator==(const Attractor&) const = default;
+
+  AttractorKind kind = AttractorKind::equilibrium;
+  std::vector<std::string> present;  ///< The states that are not identically zero on it.
+  bool only_simulated = false;       ///< It was seen in simulations, and not solved for.
+};
+
+/// A connected part of a two-parameter window or, in an atlas, of a range.
 struct Region {
   [[nodiscard]] bool is_stable() const { return !unstable.empty() && unstable[0] == 0; }
 
@@ -175,9 +206,11 @@ struct Region {
   PlanePoint inside{};  ///< A point well inside.
   double area = 0;      ///< As a fraction of the window.
   std::vector<std::vector<PlanePoint>> outline;  ///< Closed polygons, to be filled by the even-odd rule.
+  std::vector<Attractor> attractors{};           ///< In an atlas.
+  std::array<double, 2> interval{};              ///< With one parameter, in place of the outline.
 };
 
-/// The result of `branch`, `curves` and `orbits`.
+/// The result of `branch`, `curves`, `orbits` and `atlas`.
 struct Diagram : Summary {
   std::string command;
   std::vector<Range> varied;
@@ -185,7 +218,8 @@ struct Diagram : Summary {
   std::vector<Branch> branches;
   std::vector<SpecialPoint> special;
   std::vector<StableInterval> stable;  ///< With one parameter.
-  std::vector<Region> regions;         ///< With two.
+  std::vector<Region> regions;         ///< With two, and in any atlas.
+  std::vector<Range> box{};            ///< Of an atlas, for each state.
 };
 
 struct Trajectory : Summary {

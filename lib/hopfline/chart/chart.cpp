@@ -68,12 +68,13 @@ void note_survey(const Problem& problem, const std::vector<SurveyLine>& lines, N
 
 }  // namespace
 
-void chart_family(const Problem& problem, const Family& family, Diagram& diagram, Notes& notes) {
-  const std::vector<SurveyLine> lines = survey(problem, family);
+std::vector<SurveyLine> add_chart_curves(const Problem& problem, const Family& family,
+                                         std::span<const Seed> others, Diagram& diagram, Notes& notes) {
+  std::vector<SurveyLine> lines = survey(problem, family, others);
   note_survey(problem, lines, notes);
   if (std::any_of(lines.begin(), lines.end(),
                   [](const SurveyLine& line) { return has_end(line, End::step_limit); }))
-    return;
+    return {};
 
   std::vector<Curve> curves;
   Notes curve_notes;
@@ -87,7 +88,13 @@ void chart_family(const Problem& problem, const Family& family, Diagram& diagram
   curve_notes.shorten();
   notes.merge(curve_notes);
   add_curves(problem, family.state_sizes(), std::move(curves), diagram, notes);
-  if (!problem.has_stopped()) diagram.regions = find_regions(problem, lines, diagram.branches, notes);
+  return lines;
+}
+
+void chart_family(const Problem& problem, const Family& family, Diagram& diagram, Notes& notes) {
+  const std::vector<SurveyLine> lines = add_chart_curves(problem, family, {}, diagram, notes);
+  if (!lines.empty() && !problem.has_stopped())
+    diagram.regions = find_regions(problem, lines, diagram.branches, notes);
 }
 
 }  // namespace hopfline::detail

@@ -1,6 +1,7 @@
 #include "hopfline/chart/regions.hpp"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include <fmt/format.h>
@@ -10,13 +11,27 @@
 namespace hopfline::detail {
 namespace {
 
-using Counts = std::vector<int>;
+/// What the cells of a region have in common.
+struct Contents {
+  bool operator==(const Contents&) const = default;
+
+  std::vector<int> counts;
+  Attractors attractors;
+};
+
+/// One sheet of the family over a cell of a line.
+struct Crossed {
+  int cell;
+  int count;
+  const Point* from;
+};
 
 constexpr double largest_crumb = 1e-3;  // Of the window's area: a few squares of the rows' spacing.
 
 class RegionFinder {
  public:
-  explicit RegionFinder(const Problem& problem) : problem_(problem) {}
+  RegionFinder(const Problem& problem, bool with_attractors)
+      : problem_(problem), with_attractors_(with_attractors) {}
 
   void add_walls(const Branch& curve) {
     for (std::size_t k = 1; k < curve.points.size(); ++k)
@@ -29,7 +44,7 @@ class RegionFinder {
     const auto index_of = [&](int cell) {
       return line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
     };
-    std::vector<std::pair<int, int>> found;  // A cell along the line, and the count of one sheet there.
+    std::vector<Crossed> found;
     for (const Curve& piece : line.pieces) {
       const std::vector<Point>& points = piece.branch.points;
       int last_clear = -1;  // The last cell away from the walls since the count changed.
@@ -44,7 +59,7 @@ class RegionFinder {
         const int count = std::max(points[k - 1].unstable, points[k].unstable);
         if (count != std::exchange(last_count, count)) last_clear = -1;
         for (int cell = std::min(a, b); cell < std::max(a, b); ++cell) {
-          found.emplace_back(cell, count);
+          found.push_back({cell, count, &points[k - 1]});
           if (raster_.is_near_wall(index_of(cell))) continue;
           if (last_clear >= 0 && std::abs(cell - last_clear) > 1)
             necks_.push_back({index_of(last_clear), index_of(cell)});
@@ -52,19 +67,27 @@ class RegionFinder {
         }
       }
     }
-    std::sort(found.begin(), found.end());
+    std::sort(found.begin(), found.end(),
+              [](auto& a, auto& b) { return std::pair(a.cell, a.count) < std::pair(b.cell, b.count); });
     if (line.moving == 0) rows_.push_back(level);
     // An edge may be degenerate, and so hold nothing of a family that comes right up to it.
     const bool is_conclusive = line.moving == 0 && level > 0 && level < Raster::side - 1;
     auto next = found.begin();
-    Counts counts;
+    Contents contents;
     for (int cell = 0; cell < Raster::side; ++cell) {
-      for (counts.clear(); next != found.end() && next->first == cell; ++next) counts.push_back(next->second);
+      contents.counts.clear();
+      contents.attractors.clear();
+      for (; next != found.end() && next->cell == cell; ++next) {
+        contents.counts.push_back(next->count);
+        if (with_attractors_ && next->count == 0)
+          contents.attractors.push_back(attractor_between(problem_, next->from[0], next->from[1]));
+      }
+      sort_attractors(contents.attractors);
       const int index = index_of(cell);
-      if (counts.empty() && !is_conclusive) continue;
+      if (contents.counts.empty() && !is_conclusive) continue;
       // Beside a curve, a cell's centre may be on the other side of it than the line is.
       if (raster_.cells[index] == Raster::unknown && !raster_.is_near_wall(index))
-        raster_.cells[index] = label_of(counts);
+        raster_.cells[index] = label_of(contents);
     }
   }
 
@@ -95,6 +118,29 @@ class RegionFinder {
 
   void spread() { raster_.spread_into(Raster::unknown); }
 
+  void cut_by(const Overlay& overlay) {
+    std::map<std::pair<int, int>, int> joined;
+    for (std::size_t cell = 0; cell < raster_.cells.size(); ++cell) {
+      int& own = raster_.cells[cell];
+      const int other = overlay.raster.cells[cell];
+      if (own < 0 || other < 0) {
+        // What either leaves unknown is too narrow to hold a region.
+        if (own >= Raster::unknown) own = Raster::wall;
+        continue;
+      }
+      const auto [entry, is_new] = joined.try_emplace({own, other});
+      if (is_new) {
+        Contents both = labels_[own];
+        both.attractors.insert(both.attractors.end(), overlay.labels[other].begin(),
+                               overlay.labels[other].end());
+        sort_attractors(both.attractors);
+        entry->second = label_of(both);
+      }
+      own = entry->second;
+    }
+    necks_.clear();
+  }
+
   std::vector<Region> regions() {
     const std::vector<int> labels = raster_.split_into_parts();
     join_at_necks(labels);
@@ -115,7 +161,8 @@ class RegionFinder {
     auto outlines = raster_.outlines(labels.size());
     for (std::size_t part = 0; part < labels.size(); ++part) {
       if (middles[part].empty()) continue;
-      regions[part].unstable = labels_[labels[part]];
+      regions[part].unstable = labels_[labels[part]].counts;
+      regions[part].attractors = labels_[labels[part]].attractors;
       regions[part].inside = in_window(Raster::centre(middles[part][middles[part].size() / 2]));
       // A strip narrower than the rows' spacing, with no curve on one side, falls into crumbs.
       if (is_open[part] && regions[part].area < largest_crumb) continue;
@@ -130,21 +177,16 @@ class RegionFinder {
 
  private:
   [[nodiscard]] PlanePoint fractions(const Point& point) const {
-    return {(point.parameters[0] - problem_.varied[0].low) / problem_.width(0),
-            (point.parameters[1] - problem_.varied[1].low) / problem_.width(1)};
+    return problem_.fractions(point.parameters);
   }
-
-  [[nodiscard]] PlanePoint in_window(PlanePoint fraction) const {
-    return {std::lerp(problem_.varied[0].low, problem_.varied[0].high, fraction[0]),
-            std::lerp(problem_.varied[1].low, problem_.varied[1].high, fraction[1])};
-  }
+  [[nodiscard]] PlanePoint in_window(PlanePoint fractions) const { return problem_.in_window(fractions); }
 
   /// With several sheets, the line shows only that its own has no curve between the parts.
   void join_at_necks(const std::vector<int>& labels) {
     for (const auto& [from, to] : necks_) {
       const int a = raster_.cells[from];
       const int b = raster_.cells[to];
-      if (a != b && a >= 0 && b >= 0 && labels[a] == labels[b] && labels_[labels[a]].size() == 1)
+      if (a != b && a >= 0 && b >= 0 && labels[a] == labels[b] && labels_[labels[a]].counts.size() == 1)
         std::replace(raster_.cells.begin(), raster_.cells.end(), std::max(a, b), std::min(a, b));
     }
   }
@@ -162,10 +204,10 @@ class RegionFinder {
     return is_open;
   }
 
-  int label_of(const Counts& counts) {
-    const auto found = std::find(labels_.begin(), labels_.end(), counts);
+  int label_of(const Contents& contents) {
+    const auto found = std::find(labels_.begin(), labels_.end(), contents);
     if (found != labels_.end()) return static_cast<int>(found - labels_.begin());
-    labels_.push_back(counts);
+    labels_.push_back(contents);
     return static_cast<int>(labels_.size()) - 1;
   }
 
@@ -173,7 +215,8 @@ class RegionFinder {
   [[nodiscard]] bool disagree(int column, int lower_row, int upper_row) const {
     const int lower = raster_.cells[Raster::index(column, lower_row)];
     const int upper = raster_.cells[Raster::index(column, upper_row)];
-    if (lower < 0 || upper < 0 || lower == upper || labels_[lower].size() != labels_[upper].size())
+    if (lower < 0 || upper < 0 || lower == upper ||
+        labels_[lower].counts.size() != labels_[upper].counts.size())
       return false;
     for (int row = lower_row; row <= upper_row; ++row) {
       if (raster_.is_near_wall(Raster::index(column, row))) return false;
@@ -183,7 +226,8 @@ class RegionFinder {
 
   const Problem& problem_;
   Raster raster_;
-  std::vector<Counts> labels_;
+  bool with_attractors_;
+  std::vector<Contents> labels_;
   std::vector<int> rows_;
   // Cells that a line joins, passing close by a curve but not over it.
   std::vector<std::array<int, 2>> necks_;
@@ -192,9 +236,11 @@ class RegionFinder {
 }  // namespace
 
 std::vector<Region> find_regions(const Problem& problem, const std::vector<SurveyLine>& lines,
-                                 const std::vector<Branch>& curves, Notes& notes) {
-  RegionFinder finder(problem);
-  for (const Branch& curve : curves) finder.add_walls(curve);
+                                 const std::vector<Branch>& curves, Notes& notes, const Overlay* overlay) {
+  RegionFinder finder(problem, overlay != nullptr);
+  for (const Branch& curve : curves) {
+    if (curve.kind < BranchKind::orbits) finder.add_walls(curve);
+  }
   for (const SurveyLine& line : lines) {
     if (line.is_grid && line.moving == 0) finder.add_samples(line);
   }
@@ -208,6 +254,7 @@ std::vector<Region> find_regions(const Problem& problem, const std::vector<Surve
       finder.add_samples(line);
   }
   finder.spread();
+  if (overlay != nullptr) finder.cut_by(*overlay);
   return finder.regions();
 }
 

@@ -39,6 +39,13 @@ class Survey {
     }
   }
 
+  void add_entry(const Seed& seed) {
+    const Index moving = seed.line.value_or(0);
+    const double level = parameter(seed.u, 1 - moving);
+    if (lines_.back().moving != moving || lines_.back().level != level) add_line({moving, level, false});
+    entries_.back().push_back(seed);
+  }
+
   std::vector<SurveyLine> run() {
     try {
       trace_all();
@@ -230,8 +237,10 @@ bool has_end(const SurveyLine& line, End end) {
                      [&](const Curve& piece) { return piece.has_end(end); });
 }
 
-std::vector<SurveyLine> survey(const Problem& problem, const Family& family) {
-  return Survey(problem, family).run();
+std::vector<SurveyLine> survey(const Problem& problem, const Family& family, std::span<const Seed> others) {
+  Survey survey(problem, family);
+  for (const Seed& seed : others) survey.add_entry(seed);
+  return survey.run();
 }
 
 }  // namespace hopfline::detail

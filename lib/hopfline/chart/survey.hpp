@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "hopfline/chart/family.hpp"
@@ -20,7 +21,9 @@ bool has_end(const SurveyLine& line, End end);
 ///
 /// The lines along the first parameter are under 2% of the window apart, so that one meets any curve of that
 /// extent. Wherever two lines meet, the solution of one starts the other, which reaches every sheet. The
-/// survey stops early if it is interrupted, or once a line has reached a limit.
-std::vector<SurveyLine> survey(const Problem& problem, const Family& family);
+/// survey stops early if it is interrupted, or once a line has reached a limit. Each of `others` is a
+/// solution of another family to cover, and names the line along which to set out.
+std::vector<SurveyLine> survey(const Problem& problem, const Family& family,
+                               std::span<const Seed> others = {});
 
 }  // namespace hopfline::detail

@@ -39,7 +39,8 @@ bool is_same_orbit(const Problem& problem, const Vector& state_sizes, const Poin
 bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a,
               const SpecialPoint& b) {
   if (a.type != b.type || a.point.orbit.has_value() != b.point.orbit.has_value()) return false;
-  if (a.type == SpecialType::orbit_branch_point) return is_same_orbit(problem, state_sizes, a.point, b.point);
+  if (a.type == SpecialType::orbit_branch_point || (a.point.orbit && a.type > SpecialType::mark))
+    return is_same_orbit(problem, state_sizes, a.point, b.point);
   // Two Hopf points of one branch can be very close; the others are met again from another curve.
   const bool is_exact =
       a.type == SpecialType::hopf || a.type == SpecialType::mark || a.type == SpecialType::fold;

@@ -130,6 +130,13 @@ class BifurcationFinder {
 
 }  // namespace
 
+std::optional<BranchKind> curve_through(SpecialType type) {
+  if (type == SpecialType::orbit_fold) return BranchKind::orbit_fold;
+  if (type == SpecialType::orbit_branch_point) return BranchKind::orbit_branch_point;
+  if (type == SpecialType::period_doubling) return BranchKind::period_doubling;
+  return type == SpecialType::torus ? std::optional(BranchKind::torus) : std::nullopt;
+}
+
 bool find_bifurcation(OrbitSystem& system, const Step& step, const Floquet& before, const Floquet& after,
                       std::vector<OrbitEvent>& events) {
   return BifurcationFinder(system, before).find(step, after, events);

@@ -13,6 +13,9 @@ struct OrbitEvent {
   SpecialType type;
 };
 
+/// The kind of curve on which such a bifurcation of orbits lies in a plane.
+std::optional<BranchKind> curve_through(SpecialType type);
+
 /// Adds the bifurcation that explains how the multipliers change over a step, if one is needed. There may be
 /// one to a step, but for the copies that symmetry makes. Returning false asks for a shorter step.
 bool find_bifurcation(OrbitSystem& system, const Step& step, const Floquet& before, const Floquet& after,

@@ -46,8 +46,10 @@ Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent) 
   Node node{Vector(2 * unknowns + 2), Vector(2 * unknowns + 2)};
   node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
   node.tangent << mode, -mode, 0, 0;
-  return {
-      Birth::Origin::period_doubling, {system.coordinates(), system.mesh().doubled(), node}, parent.scale};
+  return {.origin = Birth::Origin::period_doubling,
+          .orbit = {system.coordinates(), system.mesh().doubled(), node},
+          .scale = parent.scale,
+          .doublings = parent.doublings + 1};
 }
 
 bool turn_to_other_branch(const Problem& problem, Birth& crossing) {

@@ -34,6 +34,8 @@ struct Birth {
   std::optional<bool> is_subcritical{};
   bool is_stable = false;  ///< Of a bifurcation of orbits: no other multiplier is outside the circle.
 
+  int doublings = 0;  ///< How many lie on the way here from a Hopf point or a cycle.
+
   [[nodiscard]] double period() const { return period_of(orbit.node.u); }
   [[nodiscard]] double parameter() const { return parameter_of(orbit.node.u); }
   /// In the parameter and the period, each relative.
@@ -48,6 +50,14 @@ struct Birth {
 inline constexpr int usual_degree = 7;
 /// How far an extrapolated end may be from the birth that it is. Extrapolation starts at a distance of 1%.
 inline constexpr double gap_to_birth = 2e-3;
+
+/// An orbit from which another branch or a curve can start.
+struct Landmark {
+  BranchKind kind;  ///< Of the curve on which it lies in a plane, or `orbits` if it is an ordinary one.
+  Point point;
+  Snapshot orbit;
+  OrbitScale scale;
+};
 
 /// The equilibrium as an orbit, with Re(q exp(iωt)) as its tangent.
 Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding& hopf);

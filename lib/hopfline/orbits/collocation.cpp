@@ -13,7 +13,7 @@ Collocation::Collocation(const Problem& problem, SharedCoordinates coordinates, 
       batch_(coordinates_->tape) {}
 
 double Collocation::shortest_delay(const Vector& u) {
-  scalar_.set_varied(&u[u.size() - 1]);
+  scalar_.set_varied(&u[profile_size() + 1]);
   return scalar_.shortest_delay();
 }
 
@@ -42,9 +42,12 @@ void Collocation::store_derivatives(int node, int lane, double period) {
   const Tape& code = tape();
   const int points = mesh_.degree() + 1;
   const double width = mesh_.width(node / mesh_.degree());
+  const Index varied = std::ssize(code.varied);
+  auto by_scalar = by_scalars.middleRows(static_cast<Index>(node) * code.states, code.states);
   for (int row = 0; row < code.states; ++row) {
-    by_period(row, node) = -width * batch_[code.outputs[row]][lane];
-    by_parameter(row, node) = -width * period * batch_[code.sensitivities[0][row]][lane];
+    by_scalar(row, 0) = -width * batch_[code.outputs[row]][lane];
+    for (Index p = 0; p < varied; ++p)
+      by_scalar(row, 1 + p) = -width * period * batch_[code.sensitivities[p][row]][lane];
   }
   for (Index k = 0; k < coefficients.rows(); ++k) {
     const auto [row, slot, column, lag] = code.entries[k];
@@ -56,8 +59,8 @@ void Collocation::store_derivatives(int node, int lane, double period) {
     double slope = 0;
     for (int local = 0; local < points; ++local) slope += w[local] * slopes_(column, first + local);
     const double by_delay = coefficient * slope / period;
-    by_period(row, node) -= by_delay * scalar_.delay(lag) / period;
-    by_parameter(row, node) += by_delay * scalar_.delay_sensitivity(0, lag);
+    by_scalar(row, 0) -= by_delay * scalar_.delay(lag) / period;
+    for (Index p = 0; p < varied; ++p) by_scalar(row, 1 + p) += by_delay * scalar_.delay_sensitivity(p, lag);
   }
 }
 
@@ -78,8 +81,8 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
   count_work(static_cast<double>(tape().instructions.size()) * mesh_.nodes());
   const Tape& code = tape();
   const Eigen::Map<const Matrix> x = profile(u.data());
-  const double period = period_ = u[u.size() - 2];
-  scalar_.set_varied(u.data() + u.size() - 1);
+  const double period = period_ = u[x.size()];
+  scalar_.set_varied(u.data() + x.size() + 1);
   if (!(period > 0 && scalar_.longest_delay() < most_periods * period)) return false;
   last_failure_.clear();
   batch_.adopt_parameters(scalar_);
@@ -90,8 +93,7 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
   residual.resize(code.states, mesh_.nodes());
   if (with_derivatives) {
     coefficients.resize(static_cast<Index>(code.entries.size()), mesh_.nodes());
-    by_period.resizeLike(residual);
-    by_parameter.resizeLike(residual);
+    by_scalars.resize(x.size(), u.size() - x.size());
   }
   for (int first = 0; first < mesh_.nodes(); first += BatchEvaluator::lanes) {
     load_slots(x, first);
@@ -110,7 +112,11 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
       return false;
     }
   }
-  return !with_derivatives || (coefficients.allFinite() && by_parameter.allFinite());
+  if (u.size() > x.size() + 1 + std::ssize(code.varied) && unfolding.size() == x.size()) {
+    residual += u[u.size() - 1] * unfolding;
+    if (with_derivatives) by_scalars.rightCols<1>() = unfolding.reshaped();
+  }
+  return !with_derivatives || (coefficients.allFinite() && by_scalars.allFinite());
 }
 
 }  // namespace hopfline::detail

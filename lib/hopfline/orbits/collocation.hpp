@@ -19,7 +19,10 @@ inline double least_resolved_multiplier(double period, double delay) {
 }
 
 /// The equations h (x′ − T f(x(t), x(t − τ/T))) = 0 at the nodes of a mesh, where h is the interval's width,
-/// in u = (profile, T, p). After `evaluate` it holds their derivatives as well.
+/// in u = (profile, T, varied parameters). After `evaluate` it holds their derivatives as well.
+///
+/// The unknowns after the profile are the *scalars*. If u has one more, ε, then ε times `unfolding` is added
+/// to the equations.
 class Collocation {
  public:
   Collocation(const Problem& problem, SharedCoordinates coordinates, Mesh mesh);
@@ -46,17 +49,24 @@ class Collocation {
   [[nodiscard]] Eigen::Map<const Matrix> profile(const double* u) const {
     return {u, tape().states, mesh_.nodes()};
   }
+  [[nodiscard]] Index profile_size() const { return static_cast<Index>(tape().states) * mesh_.nodes(); }
   [[nodiscard]] const std::string& last_failure() const { return last_failure_; }
 
   [[nodiscard]] const Stencils& stencils() const { return stencils_; }
+  /// `by_scalars` in units of the sizes of u.
+  [[nodiscard]] Matrix scaled_by_scalars(const Vector& sizes) const {
+    return sizes.head(by_scalars.rows()).cwiseInverse().asDiagonal() * by_scalars *
+           sizes.tail(by_scalars.cols()).asDiagonal();
+  }
   /// The time derivative of the profile, node by node.
   [[nodiscard]] Vector flow() const { return mesh_.flow(profile(differentiated_.data())).reshaped(); }
 
   // Each has a column for each node.
   Matrix residual;
   Matrix coefficients;  ///< h T ∂f/∂slot, for each entry of the tape.
-  Matrix by_period;
-  Matrix by_parameter;
+  Matrix unfolding;
+
+  Matrix by_scalars;  ///< A row for each equation, and a column for each scalar.
 
  private:
   void load_slots(const Eigen::Map<const Matrix>& x, int first_node);

@@ -19,10 +19,9 @@ namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t most_orbits = 5000;
-// In the units of `OrbitSystem::effort`, of which an ordinary branch takes 5,000. After the first, a branch
-// that is near an end of the model's own stops there. After the second, any branch does.
+// After ten ordinary branches' effort, a branch that is near an end of the model's own stops there.
 constexpr double fair_effort = 5e4;
-constexpr double most_effort = 8e5;
+
 // Orbits are known to `promised_orbit_error`, so a step much shorter than its square root shows nothing new.
 constexpr double shortest_retry = accuracy::resolution;
 // A branch whose steps stay that short for so long will not recover.
@@ -47,10 +46,11 @@ CurveKind::Traits orbit_traits(const Birth& birth) {
 /// Periodic orbits in one parameter. Their critical values are the Floquet multipliers.
 class OrbitKind : public CurveKind {
  public:
-  OrbitKind(const TraceSettings& settings, const Birth& birth, std::span<const Birth> births,
-            OrbitBranch& result)
+  OrbitKind(const TraceSettings& settings, const OrbitReach& reach, const Birth& birth,
+            std::span<const Birth> births, OrbitBranch& result)
       : CurveKind(settings.problem, orbit_traits(birth)),
         settings_(settings),
+        reach_(reach),
         births_(births),
         birth_(birth),
         result_(result),
@@ -64,6 +64,8 @@ class OrbitKind : public CurveKind {
         trace_one_way(settings_, *this, {birth_.orbit.node.u, direction * birth_.orbit.node.tangent});
     if (!curve.has_end(End::period_diverges)) canards_.close(curve.branch.points.size() - 1, curve);
     result_.effort += effort();
+    if (curve.has_end(End::period_diverges) && latest_)
+      keep(BranchKind::homoclinic, curve.branch.points.back(), *latest_);
     if (absorbed_ && (curve.has_end(End::hopf) || curve.has_end(End::period_doubling)))
       result_.absorbed.push_back(*absorbed_);
     return curve;
@@ -79,6 +81,14 @@ class OrbitKind : public CurveKind {
     if (is_regular) here_ = system_.multipliers_at(start.u);
     is_newborn_ = !is_regular;
     return true;
+  }
+
+  void keep(BranchKind kind, const Point& point, Snapshot orbit) {
+    if (reach_.keeps_landmarks) result_.landmarks.push_back({kind, point, std::move(orbit), birth_.scale});
+  }
+
+  [[nodiscard]] bool has_been_unstable_for_long() const {
+    return reach_.unstable_effort && effort() - effort_while_stable_ > *reach_.unstable_effort;
   }
 
   /// Whether the multiplier that was 1 at the orbit's birth has yet to be told from 1.
@@ -198,6 +208,7 @@ class OrbitKind : public CurveKind {
       read_multipliers(step, curve, reading);
       if (!reading.retry) reading.exit = find_own_exit(step, curve, reading.events);
     }
+    is_in_doubt_ = !reading.is_certain;
     // Until its own multiplier has left 1, an orbit has the stability that its birth gives it.
     if (is_newborn_ && birth_.is_subcritical == true && is_undecided(points[0].unstable, next_))
       next_point_.unstable = points[0].unstable + 1;
@@ -215,6 +226,8 @@ class OrbitKind : public CurveKind {
                                    problem.model.states[*dying_],
                                    problem.describe(parameters(finding.node.u))));
     }
+    if (const std::optional<BranchKind> kind = curve_through(type); kind && !dying_)
+      keep(*kind, finding.special.point, system_.snapshot(finding.node));
     if (!problem.options.switch_branches) return;
     if (type != SpecialType::period_doubling && type != SpecialType::orbit_branch_point) return;
     result_.offspring.push_back(type == SpecialType::period_doubling
@@ -230,7 +243,10 @@ class OrbitKind : public CurveKind {
       units[*dying_] = 0;
       orbit.convert(std::make_shared<Coordinates>(problem.model, problem.tape.varied, units));
     }
-    return {Birth::Origin::branch_point, std::move(orbit), birth_.scale};
+    return {.origin = Birth::Origin::branch_point,
+            .orbit = std::move(orbit),
+            .scale = birth_.scale,
+            .doublings = birth_.doublings};
   }
 
   Point end_point(const Step& /*step*/) override { return next_point_; }
@@ -247,13 +263,18 @@ class OrbitKind : public CurveKind {
     if (canards_.is_inside() && magnitudes(step.from.u).maxCoeff() < far_out)
       largest_.array() *= magnitudes(step.to.u).array().max(1);
 
+    if (reach_.keeps_landmarks) latest_ = system_.snapshot(step.to);
+    if (next_point_.unstable == 0) effort_while_stable_ = effort();
+    if (next_point_.unstable == 0 && latest_) keep(BranchKind::orbits, next_point_, *latest_);
+
     absorbed_.reset();
     if (std::optional<Closure> end =
             shrinkage_ && shrinkage_->is_final() ? zero_amplitude(*shrinkage_) : std::nullopt)
       return end;
     if (OrbitEnds(problem, birth_, curve).period_diverges(false)) return Closure{End::period_diverges};
     if (!canards_.is_inside()) effort_before_canard_ = effort();
-    if (effort() > most_effort || effort() - effort_before_canard_ > most_effort / 3)
+    if (has_been_unstable_for_long() && !canards_.is_inside()) return Closure{End::unstable};
+    if (effort() > reach_.most_effort || effort() - effort_before_canard_ > reach_.most_effort / 3)
       return Closure{End::step_limit};
     short_steps_ =
         step.length() < shortest_retry * settings_.longest_change / usual_orbit_change ? short_steps_ + 1 : 0;
@@ -288,26 +309,15 @@ class OrbitKind : public CurveKind {
   }
 
   std::optional<End> own_end(bool is_stuck, Curve& curve) override {
-    return OrbitEnds(problem, birth_, curve).excuse(is_stuck, canards_.is_inside(), curve.notes);
+    const std::optional<End> end =
+        OrbitEnds(problem, birth_, curve).excuse(is_stuck, canards_.is_inside(), curve.notes);
+    const bool is_unstable = !curve.branch.points.empty() && curve.branch.points.back().unstable > 0 &&
+                             (is_stuck || (next_point_.unstable > 0 && is_in_doubt_));
+    return !end && reach_.unstable_effort && is_unstable ? End::unstable : end;
   }
 
-  Extent extent(const Vector& u) override {
-    std::vector<double> low;
-    std::vector<double> high;
-    system_.extrema(u, low, high);
-    return {as_vector(low), as_vector(high)};
-  }
-
-  /// The amplitudes of the states that the box leaves free to grow.
-  Vector magnitudes(const Vector& u) override {
-    const auto is_free = problem.box_high.array() - problem.box_low.array() == infinity;
-    return is_free.select(in_states(*system_.coordinates(), system_.profile(u))
-                              .cwiseAbs()
-                              .rowwise()
-                              .maxCoeff()
-                              .cwiseQuotient(largest_),
-                          0);
-  }
+  Extent extent(const Vector& u) override { return system_.extent(u); }
+  Vector magnitudes(const Vector& u) override { return system_.magnitudes(u, largest_); }
 
   void note_escape(const Vector& last, const Escape& /*escape*/, Curve& curve) override {
     curve.notes.warn(
@@ -316,6 +326,7 @@ class OrbitKind : public CurveKind {
   }
 
   const TraceSettings& settings_;
+  const OrbitReach& reach_;
   std::span<const Birth> births_;
   const Birth& birth_;
   OrbitBranch& result_;
@@ -328,6 +339,8 @@ class OrbitKind : public CurveKind {
 
   double last_error_ = infinity;
   double effort_before_canard_ = 0;
+  double effort_while_stable_ = 0;
+  std::optional<Snapshot> latest_;
   bool is_newborn_ = true;
   bool may_improve_ = false;
   int short_steps_ = 0;
@@ -338,6 +351,7 @@ class OrbitKind : public CurveKind {
   Point next_point_;
   std::optional<Shrinkage> shrinkage_;
   std::optional<Index> dying_;
+  bool is_in_doubt_ = false;
   bool is_explosive_ = false;
   bool is_eventful_ = false;
 };
@@ -345,15 +359,15 @@ class OrbitKind : public CurveKind {
 }  // namespace
 
 OrbitBranch trace_orbits(const Problem& problem, const Birth& start, std::span<const Birth> births,
-                         double longest_change) {
-  const TraceSettings settings{problem, problem.marks, longest_change};
+                         const OrbitReach& reach) {
+  const TraceSettings settings{problem, problem.marks, reach.longest_change};
   OrbitBranch result;
   Curve& curve = result.curve;
-  curve = OrbitKind(settings, start, births, result).trace(1);
+  curve = OrbitKind(settings, reach, start, births, result).trace(1);
   if (const std::optional<End> end = start.end()) {
     curve.branch.ends[0] = *end;
   } else if (!curve.has_end(End::closed) && !curve.has_end(End::interrupted)) {
-    curve.prepend_reversed(OrbitKind(settings, start, births, result).trace(-1));
+    curve.prepend_reversed(OrbitKind(settings, reach, start, births, result).trace(-1));
   }
   note_accuracy(problem, curve);
   if (OrbitEnds(problem, start, curve).is_neutral_family()) {

@@ -11,15 +11,30 @@ namespace hopfline::detail {
 /// The longest change of the parameter in a step, as a share of its range, unless more points are asked for.
 inline constexpr double usual_orbit_change = 0.02;
 
+/// How far orbits are followed, and what is kept of them. Efforts are as by `OrbitSystem::effort`, of which
+/// an ordinary branch takes 5,000.
+struct OrbitReach {
+  double longest_change = usual_orbit_change;
+  double most_effort = 8e5;
+  /// If set, a branch ends once it has been unstable for this long, or where it is unstable and hard to
+  /// follow.
+  std::optional<double> unstable_effort{};
+  int most_doublings = 4;
+  bool leaves_unstable_orbits = true;  ///< Whether branches are followed from their bifurcations too.
+  bool keeps_landmarks = false;
+};
+
 struct OrbitBranch {
   Curve curve;
   std::vector<std::size_t> absorbed;  ///< The births into which it shrank.
   std::vector<Birth> offspring;       ///< With `switch_branches`: its period doublings and branch points.
-  double effort = 0;                  ///< As by `OrbitSystem::effort`.
+  double effort = 0;
+  /// Its bifurcations, its stable orbits, and its ends at which the period diverges.
+  std::vector<Landmark> landmarks;
 };
 
 /// Follows the orbits from `start`, with their multipliers and bifurcations. They may end at one of `births`.
 OrbitBranch trace_orbits(const Problem& problem, const Birth& start, std::span<const Birth> births,
-                         double longest_change);
+                         const OrbitReach& reach);
 
 }  // namespace hopfline::detail

@@ -12,7 +12,7 @@ Point orbit_point(const OrbitSystem& system, const Vector& u, const Floquet& mul
   const Mesh& mesh = system.mesh();
   const Matrix profile = in_states(*system.coordinates(), system.profile(u));
   Orbit orbit;
-  orbit.period = period_of(u);
+  orbit.period = u[system.period_index()];
   system.extrema(u, orbit.min, orbit.max);
   orbit.multipliers = multipliers.all;
   orbit.leading_multiplier = modulus(multipliers[0]);
@@ -21,7 +21,7 @@ Point orbit_point(const OrbitSystem& system, const Vector& u, const Floquet& mul
   for (int node = 0; node < mesh.nodes(); ++node) orbit.times.push_back(orbit.period * mesh.time(node));
   orbit.profile.assign(profile.data() + profile.size() - profile.rows(), profile.data() + profile.size());
   orbit.profile.insert(orbit.profile.end(), profile.data(), profile.data() + profile.size());
-  return {.parameters = {parameter_of(u)},
+  return {.parameters = as_list(system.parameters(u)),
           .state = {},
           .unstable = multipliers.unstable(),
           .orbit = std::move(orbit)};
@@ -45,10 +45,10 @@ void note_accuracy(const Problem& problem, Curve& curve) {
   if (worst == points.end() ||
       error_of(*worst) <= (problem.options.mesh ? accuracy::visible : 10 * promised_orbit_error))
     return;
-  curve.notes.warn(fmt::format(
-      "the error estimate of the orbits reaches {:.0e} at {} = {:.7g}, where they are ill-conditioned or "
-      "the mesh is too coarse; each orbit has its own `error`",
-      error_of(*worst), problem.varied[0].name, worst->parameters[0]));
+  curve.notes.warn(
+      fmt::format("the error estimate of the orbits reaches {:.0e} at {}, where they are ill-conditioned or "
+                  "the mesh is too coarse; each orbit has its own `error`",
+                  error_of(*worst), problem.describe(as_vector(worst->parameters))));
 }
 
 }  // namespace hopfline::detail

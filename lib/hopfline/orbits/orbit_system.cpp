@@ -9,7 +9,7 @@
 namespace hopfline::detail {
 
 void Snapshot::convert(SharedCoordinates target) {
-  for (Index k = 0; k < node.u.size() - 2; ++k) {
+  for (Index k = 0; k < profile_size(); ++k) {
     const Index state = k % target->units.size();
     node.tangent[k] *= coordinates->stretch(state, node.u[k], *target);
     node.u[k] = coordinates->convert(state, node.u[k], *target);
@@ -37,10 +37,11 @@ bool OrbitSystem::residual(ConstVectorView u, VectorView residual) {
   return true;
 }
 
-bool OrbitSystem::factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) {
+bool OrbitSystem::factor_bordered(ConstVectorView u, const Eigen::Ref<const Matrix>& last_rows,
+                                  const Vector& sizes) {
   factored_at_.resize(0);
   if (!collocation_->evaluate(u, true)) return false;
-  solver_->factor(scaling.sizes, phase_row_, last_row);
+  solver_->factor(sizes, phase_row_, last_rows);
   factored_at_ = u;
   // The multipliers take more sweeps, the more periods the delay spans.
   effort_ += mesh().intervals() *
@@ -66,11 +67,26 @@ void OrbitSystem::extrema(const Vector& u, std::vector<double>& low, std::vector
         std::minmax({coordinates()->to_state(i, low[i]), coordinates()->to_state(i, high[i])});
 }
 
+Extent OrbitSystem::extent(const Vector& u) const {
+  std::vector<double> low;
+  std::vector<double> high;
+  extrema(u, low, high);
+  return {as_vector(low), as_vector(high)};
+}
+
+Vector OrbitSystem::magnitudes(const Vector& u, const Vector& largest) const {
+  const auto is_free = problem_.box_high.array() - problem_.box_low.array() == infinity;
+  return is_free.select(
+      in_states(*coordinates(), profile(u)).cwiseAbs().rowwise().maxCoeff().cwiseQuotient(largest), 0);
+}
+
 Vector OrbitSystem::sizes_at(const Vector& u) const {
   const Vector least = (coordinates()->units.array() == 0).select(state_sizes_, 1);
   const Vector states = profile(u).cwiseAbs().rowwise().maxCoeff().cwiseMax(least);
-  return (Vector(u.size()) << states.replicate(profile(u).cols(), 1), period_of(u), problem_.width(0))
-      .finished();
+  Vector sizes = Vector::Ones(u.size());
+  sizes.head(period_index() + 1 + problem_.varied_count()) << states.replicate(profile(u).cols(), 1),
+      u[period_index()], problem_.widths();
+  return sizes;
 }
 
 /// An absent species stays exactly so, though it may grow by any factor from noise.
@@ -94,7 +110,7 @@ void OrbitSystem::tidy_tangent(Node& node, const Scaling& scaling) const {
 }
 
 void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
-  if (may_adapt_) is_absent_ = profile(u).cwiseAbs().rowwise().maxCoeff().array() == 0;
+  if (may_adapt_) keep_absent(u);
   const Mesh& mesh = collocation_->mesh();
   scaling.sizes = sizes_at(u);
   scaling.weights = scaling.sizes.cwiseInverse();
@@ -116,12 +132,20 @@ Vector OrbitSystem::phase_direction(const Vector& u, const Vector& reference) co
           (values.cwiseAbs() / values.cwiseAbs().maxCoeff()).cwiseMax(accuracy::resolution).array().square();
   }
   for (int node = 0; node < mesh.nodes(); ++node) flow.col(node) *= mesh.width(node / mesh.degree());
-  return (Vector(u.size()) << flow.reshaped(), 0, 0).finished().cwiseQuotient(sizes_at(u)).normalized();
+  Vector direction = Vector::Zero(u.size());
+  direction.head(flow.size()) = flow.reshaped();
+  return direction.cwiseQuotient(sizes_at(u)).normalized();
 }
 
 void OrbitSystem::fix_phase(const Vector& u, const Vector& reference) {
   phase_row_ = phase_direction(u, reference).cwiseQuotient(sizes_at(u));
   phase_ = phase_row_.dot(u);
+}
+
+void OrbitSystem::unfold_along(const Vector& direction) {
+  Matrix& unfolding = collocation_->unfolding = profile(direction);
+  for (int node = 0; node < mesh().nodes(); ++node)
+    unfolding.col(node) *= mesh().width(node / mesh().degree());
 }
 
 Vector OrbitSystem::mesh_errors(const Vector& u) const {
@@ -144,9 +168,10 @@ bool OrbitSystem::adapt(Node& node) {
     orbit.convert(std::move(next));
     discretise(orbit);
   } else if (std::optional<Mesh> better = designer_.better_mesh(*collocation_, errors)) {
+    const Index scalars = node.u.size() - period_index();
     for (Vector* vector : {&orbit.node.u, &orbit.node.tangent}) {
       const Matrix moved = orbit.mesh.resample(profile(*vector), *better);
-      *vector = (Vector(moved.size() + 2) << moved.reshaped(), vector->tail<2>()).finished();
+      *vector = (Vector(moved.size() + scalars) << moved.reshaped(), vector->tail(scalars)).finished();
     }
     collocation_->set_mesh(std::move(*better));
     factored_at_.resize(0);

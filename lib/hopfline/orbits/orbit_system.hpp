@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "hopfline/continuation/curve_kind.hpp"
 #include "hopfline/continuation/defining_system.hpp"
 #include "hopfline/orbits/floquet.hpp"
 #include "hopfline/orbits/mesh_design.hpp"
@@ -9,6 +10,7 @@
 
 namespace hopfline::detail {
 
+// Of an orbit in one parameter.
 inline double period_of(const Vector& u) { return u[u.size() - 2]; }
 inline double parameter_of(const Vector& u) { return u[u.size() - 1]; }
 
@@ -18,18 +20,23 @@ struct Snapshot {
   Mesh mesh;
   Node node;
 
+  [[nodiscard]] Index profile_size() const { return coordinates->units.size() * mesh.nodes(); }
   /// Takes other coordinates.
   void convert(SharedCoordinates target);
 };
 
-/// Periodic orbits in u = (profile, T, p): collocation and an integral phase condition, on a mesh and in
-/// coordinates that adapt.
+/// Periodic orbits in u = (profile, T, varied parameters): collocation and an integral phase condition, on a
+/// mesh and in coordinates that adapt. With one parameter, that defines a curve.
 class OrbitSystem : public DefiningSystem {
  public:
   OrbitSystem(const Problem& problem, const Snapshot& start, Vector state_sizes);
 
   bool residual(ConstVectorView u, VectorView residual) override;
-  bool factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) override;
+  bool factor(ConstVectorView u, const Vector& last_row, const Scaling& scaling) override {
+    return factor_bordered(u, last_row, scaling.sizes);
+  }
+  /// The columns of `last_rows` complete the Jacobian to a square matrix.
+  bool factor_bordered(ConstVectorView u, const Eigen::Ref<const Matrix>& last_rows, const Vector& sizes);
   void solve(VectorView vector) override { solver_->solve(vector); }
   void measure(const Vector& u, Scaling& scaling) override;
   bool adapt(Node& node) override;
@@ -42,6 +49,10 @@ class OrbitSystem : public DefiningSystem {
 
   /// From now on, orbits keep the phase that u has relative to the shape of `reference`.
   void fix_phase(const Vector& u, const Vector& reference);
+  /// From now on, the states that are absent from u stay so.
+  void keep_absent(const Vector& u) { is_absent_ = profile(u).cwiseAbs().rowwise().maxCoeff().array() == 0; }
+  /// As `Collocation::unfolding`, in the direction of a profile.
+  void unfold_along(const Vector& direction);
   /// The linearization at u. It may replace the factors that `solve` uses.
   const Propagator& propagator_at(const Vector& u);
   Floquet multipliers_at(const Vector& u) { return floquet(propagator_at(u)); }
@@ -54,6 +65,10 @@ class OrbitSystem : public DefiningSystem {
   /// The number of intervals in all factorisations so far.
   [[nodiscard]] double effort() const { return effort_; }
 
+  [[nodiscard]] Index period_index() const { return collocation_->profile_size(); }
+  [[nodiscard]] ConstVectorView parameters(const Vector& u) const {
+    return u.segment(period_index() + 1, problem_.varied_count());
+  }
   [[nodiscard]] const Mesh& mesh() const { return collocation_->mesh(); }
   [[nodiscard]] Snapshot snapshot(const Node& node) const { return {coordinates(), mesh(), node}; }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const {
@@ -62,6 +77,9 @@ class OrbitSystem : public DefiningSystem {
   [[nodiscard]] const SharedCoordinates& coordinates() const { return collocation_->coordinates(); }
   /// The least and the greatest value of each state, in the user's variables.
   void extrema(const Vector& u, std::vector<double>& low, std::vector<double>& high) const;
+  [[nodiscard]] Extent extent(const Vector& u) const;
+  /// The amplitudes of the states that the box leaves free to grow, as multiples of `largest`.
+  [[nodiscard]] Vector magnitudes(const Vector& u, const Vector& largest) const;
   [[nodiscard]] Vector sizes_at(const Vector& u) const;
 
  private:

@@ -5,9 +5,10 @@
 
 namespace hopfline::detail {
 
-void PeriodicSolver::factor(const Vector& sizes, const Vector& phase_row, const Vector& last_row) {
-  borders_.resize(sizes.size(), 2);
-  borders_ << phase_row.cwiseProduct(sizes), last_row.cwiseProduct(sizes);
+void PeriodicSolver::factor(const Vector& sizes, const Vector& phase_row,
+                            const Eigen::Ref<const Matrix>& last_rows) {
+  borders_.resize(sizes.size(), 1 + last_rows.cols());
+  borders_ << phase_row.cwiseProduct(sizes), sizes.asDiagonal() * last_rows;
   refactor(sizes);
 }
 
@@ -30,35 +31,35 @@ double PeriodicSolver::relative_cost() const {
 void PeriodicSolver::condense() {
   const Propagator::RowMatrix& response = propagator_.response();
   const Index periodic = propagator_.periodic_size();
-  condensed_.setZero(periodic + 2, response.cols());
+  condensed_.setZero(periodic + scalars(), response.cols());
   for (Index row = 0; row < periodic; ++row) {
     condensed_.row(row) = -response.row(propagator_.unknown_of(row));
     condensed_(row, row) += 1;
   }
-  for (const Index border : {0, 1}) {
+  for (Index border = 0; border < scalars(); ++border) {
     add_rows(&condensed_(periodic + border, 0), borders_.col(border).data(), response.rows(), response.data(),
              response.cols(), response.cols());
   }
-  condensed_.block<2, 2>(periodic, periodic) += borders_.bottomRows<2>().transpose();
-  condensed_lu_.factor(condensed_.leftCols(periodic + 2));
+  condensed_.block(periodic, periodic, scalars(), scalars()) += borders_.bottomRows(scalars()).transpose();
+  condensed_lu_.factor(condensed_.leftCols(periodic + scalars()));
 }
 
 Vector PeriodicSolver::expand(ConstVectorView condensed) const {
   if (propagator_.response().size() > 0) return propagator_.response().leftCols(condensed.size()) * condensed;
   Vector profile = Vector::Zero(propagator_.drive().rows());
-  propagator_.sweep(condensed.head(condensed.size() - 2), profile);
-  return profile + propagator_.drive().lazyProduct(condensed.tail<2>());
+  propagator_.sweep(condensed.head(condensed.size() - scalars()), profile);
+  return profile + propagator_.drive().lazyProduct(condensed.tail(scalars()));
 }
 
 void PeriodicSolver::restrict(ConstVectorView profile, VectorView condensed) const {
-  for (Index entry = 0; entry < condensed.size() - 2; ++entry)
+  for (Index entry = 0; entry < condensed.size() - scalars(); ++entry)
     condensed[entry] = -profile[propagator_.unknown_of(entry)];
-  condensed.tail<2>() = borders_.topRows(profile.size()).transpose().lazyProduct(profile);
+  condensed.tail(scalars()) = borders_.topRows(profile.size()).transpose().lazyProduct(profile);
 }
 
 void PeriodicSolver::factor_whole() {
   const Vector& sizes = propagator_.sizes();
-  const Index unknowns = sizes.size() - 2;
+  const Index unknowns = sizes.size() - scalars();
   std::vector<Position> positions;
   std::vector<double> values;
   const auto add = [&](Index row, Index column, double value) {
@@ -69,41 +70,40 @@ void PeriodicSolver::factor_whole() {
   for (Index k = 0; k < unknowns; ++k) add(k, k, 0);
   if (!whole_pattern_ || whole_pattern_->positions != positions) {
     whole_pattern_ = std::make_unique<Pattern>(static_cast<int>(unknowns), std::move(positions));
-    whole_lu_ = std::make_unique<BorderedSolver>(*whole_pattern_, 2);
+    whole_lu_ = std::make_unique<BorderedSolver>(*whole_pattern_, static_cast<int>(scalars()));
   }
-  whole_lu_->columns() << sizes[unknowns] *
-                              collocation_.by_period.reshaped().cwiseQuotient(sizes.head(unknowns)),
-      sizes[unknowns + 1] * collocation_.by_parameter.reshaped().cwiseQuotient(sizes.head(unknowns));
+  whole_lu_->columns() = collocation_.scaled_by_scalars(sizes);
   whole_lu_->rows() = borders_.transpose();
   whole_lu_->factor(values, Vector::Ones(sizes.size()));
 }
 
 void PeriodicSolver::solve(VectorView vector) {
   const Vector& sizes = propagator_.sizes();
-  const Index unknowns = vector.size() - 2;
+  const Index unknowns = vector.size() - scalars();
   auto profile = vector.head(unknowns);
   profile.array() /= sizes.head(unknowns).array();
   if (is_factored_whole_) {
     whole_lu_->solve(vector);
   } else {
     propagator_.sweep(Vector(), profile);
-    small_.resize(propagator_.periodic_size() + 2);
+    small_.resize(propagator_.periodic_size() + scalars());
     restrict(profile, small_);
     small_ = -small_;
-    small_.tail<2>() += vector.tail<2>();
+    small_.tail(scalars()) += vector.tail(scalars());
     if (propagator_.response().size() > 0) {
       condensed_lu_.solve(small_);
     } else {
       small_ = Krylov::solve(
           [&](ConstVectorView condensed, VectorView image) {
             restrict(expand(condensed), image);
-            image.head(image.size() - 2) += condensed.head(image.size() - 2);
-            image.tail<2>() += borders_.bottomRows<2>().transpose() * condensed.tail<2>();
+            image.head(image.size() - scalars()) += condensed.head(image.size() - scalars());
+            image.tail(scalars()) +=
+                borders_.bottomRows(scalars()).transpose().lazyProduct(condensed.tail(scalars()));
           },
           small_);
     }
     profile += expand(small_);
-    vector.tail<2>() = small_.tail<2>();
+    vector.tail(scalars()) = small_.tail(scalars());
   }
   vector.array() *= sizes.array();
 }

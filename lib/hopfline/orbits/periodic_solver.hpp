@@ -8,17 +8,19 @@
 
 namespace hopfline::detail {
 
-/// Solves Newton's system for a periodic orbit: the collocation equations and two bordering rows.
+/// Solves Newton's system for a periodic orbit: the collocation equations and a bordering row for each
+/// scalar.
 ///
-/// It is condensed to the history, T and p, and solved directly or, if the history is long, by GMRES. Like
-/// any shooting, that loses as many digits as perturbations grow within a period, so where they grow too much
-/// the whole system goes to a sparse LU instead.
+/// It is condensed to the history and the scalars, and solved directly or, if the history is long, by GMRES.
+/// Like any shooting, that loses as many digits as perturbations grow within a period, so where they grow too
+/// much the whole system goes to a sparse LU instead.
 class PeriodicSolver {
  public:
   explicit PeriodicSolver(const Collocation& collocation)
       : collocation_(collocation), propagator_(collocation) {}
 
-  void factor(const Vector& sizes, const Vector& phase_row, const Vector& last_row);
+  /// The columns of `last_rows` are the rows that follow the phase condition.
+  void factor(const Vector& sizes, const Vector& phase_row, const Eigen::Ref<const Matrix>& last_rows);
   /// With the bordering rows of the last time, if there was one on this mesh.
   void refactor(const Vector& sizes);
   void solve(VectorView vector);
@@ -28,6 +30,7 @@ class PeriodicSolver {
   [[nodiscard]] const Propagator& propagator() const { return propagator_; }
 
  private:
+  [[nodiscard]] Index scalars() const { return borders_.cols(); }
   void condense();
   void factor_whole();
   /// The profile from a value of the condensed unknowns.
@@ -37,7 +40,7 @@ class PeriodicSolver {
 
   const Collocation& collocation_;
   Propagator propagator_;
-  Eigen::Matrix<double, Eigen::Dynamic, 2> borders_;
+  Matrix borders_;
   Propagator::RowMatrix condensed_;
   DenseLu condensed_lu_;
   std::unique_ptr<Pattern> whole_pattern_;

@@ -101,7 +101,7 @@ void Propagator::respond() {
   const int m = mesh.degree();
   const Index n = n_;
   const Index size = m * n;
-  const Index width = padded(periodic_size_ + 2);
+  const Index width = padded(periodic_size_ + drive_.cols());
   std::vector<Index> entry_at(drive_.rows());
   for (Index entry = 0; entry < periodic_size_; ++entry) entry_at[unknown_of(entry)] = entry;
   response_.setZero(drive_.rows(), width);
@@ -121,7 +121,7 @@ void Propagator::respond() {
   };
   for (int interval = 0; interval < mesh.intervals(); ++interval) {
     sides.setZero();
-    sides.middleCols<2>(periodic_size_) = drive_.middleRows(interval * size, size);
+    sides.middleCols(periodic_size_, drive_.cols()) = drive_.middleRows(interval * size, size);
     for (int i = 0; i < m; ++i) {
       const int node = interval * m + i;
       factors[0] = -mesh.basis().derivative()(i + 1, 0);
@@ -139,12 +139,12 @@ void Propagator::respond() {
       add_rows(&response_(interval * size + i, 0), factors.data(), size, sides.data(), width, width);
     }
   }
-  drive_ = response_.middleCols<2>(periodic_size_);
+  drive_ = response_.middleCols(periodic_size_, drive_.cols());
 }
 
 void Propagator::factor(const Vector& sizes) {
   const Collocation& equations = *collocation_;
-  const Index unknowns = sizes.size() - 2;
+  const Index unknowns = equations.profile_size();
   const Index block = static_cast<Index>(equations.mesh().degree()) * n_;
   stencils_ = equations.stencils();
   lay_out_history();
@@ -159,16 +159,10 @@ void Propagator::factor(const Vector& sizes) {
 
   for (int interval = 0; interval < equations.mesh().intervals(); ++interval) invert_block(interval);
 
-  drive_.resize(unknowns, 2);
-  drive_.col(0) =
-      -sizes[unknowns] *
-      Eigen::Map<const Vector>(equations.by_period.data(), unknowns).cwiseQuotient(sizes.head(unknowns));
-  drive_.col(1) =
-      -sizes[unknowns + 1] *
-      Eigen::Map<const Vector>(equations.by_parameter.data(), unknowns).cwiseQuotient(sizes.head(unknowns));
+  drive_ = -equations.scaled_by_scalars(sizes);
   if (periodic_size_ <= longest_dense_history) return respond();
   response_.resize(0, 0);
-  for (const Index column : {0, 1}) sweep(Vector(), drive_.col(column));
+  for (auto column : drive_.colwise()) sweep(Vector(), column);
 }
 
 void Propagator::load(ConstVectorView history, Vector& values) const {

@@ -43,11 +43,11 @@ class Propagator {
   /// Those values for a periodic profile.
   [[nodiscard]] Vector repeated(const Vector& profile) const;
 
-  /// The sweeps from all periodic unit histories at once, then from T and p: a row for each unknown of the
-  /// profile. It is left empty where the history is so long that sweeping as needed is cheaper.
+  /// The sweeps from all periodic unit histories at once, then from the scalars: a row for each unknown of
+  /// the profile. It is left empty where the history is so long that sweeping as needed is cheaper.
   [[nodiscard]] const RowMatrix& response() const { return response_; }
-  /// The profiles that a unit change in T and in p gives from a zero history.
-  [[nodiscard]] const Eigen::MatrixX2d& drive() const { return drive_; }
+  /// The profiles that a unit change in each scalar gives from a zero history.
+  [[nodiscard]] const Matrix& drive() const { return drive_; }
 
   /// The most that a perturbation is known to grow within a period.
   [[nodiscard]] double growth() const {
@@ -81,7 +81,7 @@ class Propagator {
   Matrix coefficients_;
   RowMatrix inverses_;  // Of each interval's block, transposed, one below the other.
   RowMatrix response_;
-  Eigen::MatrixX2d drive_;
+  Matrix drive_;
   std::vector<int> exchanges_;
   mutable Vector values_;
   mutable Vector block_values_;

@@ -48,12 +48,20 @@ Snapshot record_period(const Problem& problem, Integrator& integrator, const Swe
     for (Index i = 0; i < n; ++i)
       u[node * n + i] = is_absent(i) ? 0 : step.coordinates->convert(i, step.value(i, t), *coordinates);
   }
-  u.tail<2>() << period, problem.parameters[problem.tape.varied[0]];
+  u.tail<2>() << period, integrator.dynamics().parameters[problem.tape.varied[0]];
   return {coordinates, mesh, {u, Vector::Unit(u.size(), u.size() - 1)}};
 }
 
-/// Solves for the orbit at its own parameter value, on a mesh that suits it.
-bool refine(const Problem& problem, Birth& birth) {
+std::string instead_of_a_cycle(const Problem& problem, const LongRun& run) {
+  if (run.point.behaviour == Behaviour::steady)
+    return "comes to rest at " + problem.describe_state(run.integrator->states());
+  if (run.point.behaviour == Behaviour::chaotic) return "is chaotic";
+  return run.point.behaviour == Behaviour::quasi_periodic ? "is quasi-periodic" : "does not settle";
+}
+
+}  // namespace
+
+bool solve_cycle(const Problem& problem, Birth& birth) {
   constexpr int most_meshes = 5;
   Node node = birth.orbit.node;
   OrbitSystem system(problem, birth.orbit, birth.scale.states);
@@ -74,23 +82,8 @@ bool refine(const Problem& problem, Birth& birth) {
   return swings.cwiseQuotient(system.sizes_at(node.u).head(swings.size())).maxCoeff() > accuracy::same_point;
 }
 
-std::string instead_of_a_cycle(const Problem& problem, const LongRun& run) {
-  if (run.point.behaviour == Behaviour::steady)
-    return "comes to rest at " + problem.describe_state(run.integrator->states());
-  if (run.point.behaviour == Behaviour::chaotic) return "is chaotic";
-  return run.point.behaviour == Behaviour::quasi_periodic ? "is quasi-periodic" : "does not settle";
-}
-
-}  // namespace
-
-Birth simulated_cycle(const Problem& problem) {
-  const std::string where = problem.describe(Vector::Constant(1, problem.parameters[problem.tape.varied[0]]));
-  const LongRun run = long_run(problem, problem.parameters);
-  if (!run.point.period) {
-    throw NumericalFailure(fmt::format(
-        "the simulation at {} {}, so it gives no cycle to follow; --init and --set change where it starts",
-        where, instead_of_a_cycle(problem, run)));
-  }
+std::optional<Birth> cycle_of(const Problem& problem, const LongRun& run) {
+  if (!run.point.period) return std::nullopt;
   Integrator& integrator = *run.integrator;
   integrator.set_perturbed(false);
   Vector sizes(problem.states());
@@ -106,10 +99,22 @@ Birth simulated_cycle(const Problem& problem) {
       Birth birth{Birth::Origin::cycle,
                   record_period(problem, integrator, run.point, rounds * *run.point.period),
                   {sizes, sizes.cwiseMax(integrator.peaks())}};
-      if (refine(problem, birth)) return birth;
+      if (solve_cycle(problem, birth)) return birth;
     }
     for (const double until = 2 * integrator.time(); integrator.time() < until;) integrator.step(until);
   }
+  return std::nullopt;
+}
+
+Birth simulated_cycle(const Problem& problem) {
+  const std::string where = problem.describe(Vector::Constant(1, problem.parameters[problem.tape.varied[0]]));
+  const LongRun run = long_run(problem, problem.parameters);
+  if (!run.point.period) {
+    throw NumericalFailure(fmt::format(
+        "the simulation at {} {}, so it gives no cycle to follow; --init and --set change where it starts",
+        where, instead_of_a_cycle(problem, run)));
+  }
+  if (std::optional<Birth> cycle = cycle_of(problem, run)) return std::move(*cycle);
   throw NumericalFailure(
       fmt::format("the cycle that the simulation reaches at {} could not be solved for", where));
 }

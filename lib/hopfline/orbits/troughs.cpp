@@ -14,9 +14,9 @@ constexpr double shallow_trough = 0.05;
 bool is_kept_from_zero(const Problem& problem, const Mesh& mesh, const Matrix& states, const Vector& u,
                        int state) {
   constexpr double trace = 1e-30;  // Zero itself could give 0/0.
-  const double period = period_of(u);
+  const double period = u[states.size()];
   Evaluator equations(problem.tape, problem.parameters);
-  equations.set_varied(&u[u.size() - 1]);
+  equations.set_varied(&u[states.size() + 1]);
   std::vector<Matrix> delayed;
   for (std::size_t lag = 0; lag < problem.tape.delays.size(); ++lag) {
     // Interpolation could take a deep trough through zero.
@@ -50,12 +50,13 @@ Matrix in_states(const Coordinates& coordinates, Matrix profile) {
 SharedCoordinates suitable_coordinates(const Problem& problem, const Snapshot& orbit,
                                        const Vector& usual_sizes) {
   const auto& [present, mesh, node] = orbit;
-  const Index unknowns = node.u.size() - 2;
+  const Index unknowns = orbit.profile_size();
   const Matrix states = in_states(*present, node.u.head(unknowns).reshaped(problem.states(), mesh.nodes()));
   const Vector changes =
       node.tangent.head(unknowns).reshaped(problem.states(), mesh.nodes()).cwiseAbs().rowwise().maxCoeff();
-  const double pace = std::abs(period_of(node.tangent)) / period_of(node.u) +
-                      std::abs(parameter_of(node.tangent)) / problem.width(0);
+  const double pace =
+      std::abs(node.tangent[unknowns]) / node.u[unknowns] +
+      node.tangent.segment(unknowns + 1, problem.varied_count()).cwiseQuotient(problem.widths()).norm();
   Vector units = present->units;
   for (int i = 0; i < units.size(); ++i) {
     const double low = states.row(i).minCoeff();

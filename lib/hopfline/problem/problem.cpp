@@ -76,7 +76,8 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
       tape(this->model, this->model.equations, resolve(this->model, varied)),
       layout(tape),
       notes{this->model.messages.warnings()},
-      supervisor_(options.progress) {
+      supervisor_(std::make_shared<Supervisor>(options.progress)),
+      supervision_(supervisor_.get()) {
   check_counts(options);
   apply_settings();
   for (Index k = 0; k < varied_count(); ++k) clip_to_valid_delays(k);
@@ -84,6 +85,22 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
   read_box();
   read_marks();
   note_idle_parameters();
+}
+
+Problem::Problem(const Problem& whole, Index moving, Range range, double level, const Options& options)
+    : model(whole.model),
+      options(options),
+      varied{std::move(range)},
+      parameters(whole.parameters),
+      tape(model, model.equations, {whole.tape.varied[moving]}),
+      layout(tape),
+      box_low(whole.box_low),
+      box_high(whole.box_high),
+      marks(1),
+      supervisor_(whole.supervisor_) {
+  parameters[whole.tape.varied[1 - moving]] = level;
+  double& own = parameters[tape.varied[0]];
+  own = std::clamp(own, varied[0].low, varied[0].high);
 }
 
 void Problem::apply_settings() {
@@ -250,6 +267,12 @@ Summary Problem::summary() const {
   for (std::size_t index = 0; index < parameters.size(); ++index)
     summary.parameters[index].value = parameters[index];
   return summary;
+}
+
+std::vector<double> Problem::parameters_at(std::span<const double> values) const {
+  std::vector<double> all = parameters;
+  for (std::size_t k = 0; k < values.size(); ++k) all[tape.varied[k]] = values[k];
+  return all;
 }
 
 Vector Problem::widths() const {

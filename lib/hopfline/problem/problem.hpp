@@ -1,6 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,14 +25,18 @@ class Problem {
   /// Throws InputError.
   Problem(const Model& model, std::vector<Range> ranges, const Options& options);
 
+  /// A straight piece of the window of `whole`, on which the parameter `moving` takes `range` and the other
+  /// stays at `level`. It has no marks, and is interrupted with `whole`.
+  Problem(const Problem& whole, Index moving, Range range, double level, const Options& options);
+
   /// Throws InputError if the equations contain t.
   void require_autonomous() const;
   /// The file's start values at these parameters, with `init` applied.
   [[nodiscard]] Vector start_values(std::span<const double> values) const;
   [[nodiscard]] Summary summary() const;
   /// Reports progress. Once it has returned false, it always does.
-  [[nodiscard]] bool proceed(std::string_view activity) const { return supervisor_.proceed(activity); }
-  [[nodiscard]] bool has_stopped() const { return supervisor_.has_stopped(); }
+  [[nodiscard]] bool proceed(std::string_view activity) const { return supervisor_->proceed(activity); }
+  [[nodiscard]] bool has_stopped() const { return supervisor_->has_stopped(); }
 
   /// The states in which the equations repeat and that the box leaves free. They are sought on first use.
   [[nodiscard]] const std::vector<Period>& phases() const;
@@ -39,6 +45,16 @@ class Problem {
   [[nodiscard]] Index varied_count() const { return static_cast<Index>(varied.size()); }
   [[nodiscard]] double width(Index k) const { return varied[k].high - varied[k].low; }
   [[nodiscard]] Vector widths() const;
+  /// Two parameters as shares of their ranges, and back.
+  [[nodiscard]] PlanePoint fractions(std::span<const double> values) const {
+    return {(values[0] - varied[0].low) / width(0), (values[1] - varied[1].low) / width(1)};
+  }
+  [[nodiscard]] PlanePoint in_window(PlanePoint fractions) const {
+    return {std::lerp(varied[0].low, varied[0].high, fractions[0]),
+            std::lerp(varied[1].low, varied[1].high, fractions[1])};
+  }
+  /// All parameters, with these values for the varied ones.
+  [[nodiscard]] std::vector<double> parameters_at(std::span<const double> values) const;
   /// Between two values of the varied parameters, with each range counting as 1.
   [[nodiscard]] double distance(ConstVectorView from, ConstVectorView to) const;
   /// From the values of the varied parameters to the nearest end of a range, as a fraction of that range.
@@ -68,8 +84,8 @@ class Problem {
   void read_marks();
   void note_idle_parameters();
 
-  Supervisor supervisor_;
-  Supervision supervision_{&supervisor_};
+  std::shared_ptr<const Supervisor> supervisor_;
+  std::optional<Supervision> supervision_;
   mutable std::once_flag has_phases_;
   mutable std::vector<Period> phases_;
 };

@@ -11,6 +11,7 @@ constexpr double operations_between_questions = 1e6;
 
 thread_local const Supervisor* thread_supervisor = nullptr;
 thread_local double unreported_operations = 0;
+thread_local std::int64_t all_operations = 0;
 
 }  // namespace
 
@@ -31,7 +32,10 @@ Supervision::~Supervision() { thread_supervisor = outer_; }
 
 const Supervisor* Supervision::current() { return thread_supervisor; }
 
+std::int64_t work_done() { return all_operations; }
+
 void count_work(double operations) {
+  all_operations += static_cast<std::int64_t>(operations);
   unreported_operations += operations;
   if (unreported_operations < operations_between_questions) return;
   unreported_operations = 0;

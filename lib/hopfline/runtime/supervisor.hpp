@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <mutex>
 #include <string_view>
 
@@ -42,5 +43,9 @@ class Supervision {
 /// asks the supervisor, and throws Interrupted if the work is to stop. So every loop that does real work can
 /// be interrupted without knowing it.
 void count_work(double operations);
+
+/// All the operations that this thread has counted. Unlike time, a difference of two is the same in every
+/// run, so results may depend on it.
+std::int64_t work_done();
 
 }  // namespace hopfline::detail

@@ -11,7 +11,6 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr std::size_t most_steps = 300'000;
 constexpr std::size_t maxima_of_a_transient = 200;
 constexpr double longest_run = 1e14;  // In the model's time scale, of which a step is then a few roundings.
 // A phase that has grown by this factor leaves too few digits for the sine of it.
@@ -37,11 +36,11 @@ Vector resting_states(const SweepPoint& point) {
 class Run {
  public:
   Run(const Problem& problem, const std::vector<double>& parameters, const Vector& start,
-      const RunSettings& settings, int patience)
+      const RunSettings& settings, const Persistence& persistence)
       : integrator_(std::make_unique<Integrator>(problem, parameters, start, settings)),
         until_(problem.options.until),
         unit_(time_unit(problem, parameters, start)),
-        patience_(patience) {}
+        persistence_(persistence) {}
 
   LongRun finish() && {
     constexpr double first_units = 40;
@@ -72,8 +71,8 @@ class Run {
 
   /// An orderly run is looked at often, and without the perturbation, which would double its cost.
   void run_on() {
-    const bool is_last =
-        until_ || drifts() || integrator_->steps() > most_steps || integrator_->time() > longest_run * unit_;
+    const bool is_last = until_ || drifts() || integrator_->steps() > persistence_.most_steps ||
+                         integrator_->time() > longest_run * unit_;
     constexpr double maxima_for_a_trend = 10;
     const auto maxima = static_cast<double>(now_.maxima_seen());
     const bool is_irregular = !now_.is_orderly() && maxima >= maxima_for_a_trend && peaks_before_.size() > 0;
@@ -92,7 +91,7 @@ class Run {
 
   /// Nothing if the run should go on.
   std::optional<SweepPoint> outcome() {
-    const Behaviour behaviour = now_.behaviour(unit_, patience_);
+    const Behaviour behaviour = now_.behaviour(unit_, persistence_.patience);
     const Growth growth = now_.growth.value_or(Growth{});
     SweepPoint point{
         0, integrator_->time(), {}, {}, growth.exponent, behaviour != Behaviour::not_settled, behaviour};
@@ -128,7 +127,7 @@ class Run {
   std::unique_ptr<Integrator> integrator_;
   std::optional<double> until_;
   double unit_;
-  int patience_;
+  Persistence persistence_;
 
   Stretch now_;
   Vector peaks_before_;
@@ -148,9 +147,11 @@ double checked_tolerance(const Options& options, double usual) {
   return tolerance;
 }
 
-LongRun long_run(const Problem& problem, const std::vector<double>& parameters, int patience) {
+LongRun long_run(const Problem& problem, const std::vector<double>& parameters,
+                 const Persistence& persistence, const std::optional<Vector>& history) {
   RunSettings settings{.tolerance = checked_tolerance(problem.options, accuracy::resolution) / 100};
-  Vector start = problem.start_values(parameters);
+  settings.has_constant_history = history.has_value();
+  Vector start = history ? *history : problem.start_values(parameters);
   const auto disturbed = [&](const Vector& states) {
     SteadyState state(problem.tape, problem.layout, parameters);
     // A species that is absent stays so, unless all are.
@@ -160,14 +161,14 @@ LongRun long_run(const Problem& problem, const std::vector<double>& parameters, 
                                          : states));
   };
   if (is_at_rest(problem, parameters, start)) start = disturbed(start);
-  LongRun run = Run(problem, parameters, start, settings, patience).finish();
+  LongRun run = Run(problem, parameters, start, settings, persistence).finish();
   // From a symmetric start, an unstable solution would pass for the long-run state.
   if (run.point.is_unstable) {
-    settings.has_constant_history = run.point.behaviour == Behaviour::steady;
-    run =
-        Run(problem, parameters, disturbed(settings.has_constant_history ? resting_states(run.point) : start),
-            settings, patience)
-            .finish();
+    const bool is_steady = run.point.behaviour == Behaviour::steady;
+    settings.has_constant_history = history || is_steady;
+    run = Run(problem, parameters, disturbed(is_steady ? resting_states(run.point) : start), settings,
+              persistence)
+              .finish();
   }
   return run;
 }

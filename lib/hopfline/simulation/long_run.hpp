@@ -13,12 +13,19 @@ struct LongRun {
   std::unique_ptr<Integrator> integrator;  ///< At the end of the run.
 };
 
+/// How long a run goes on.
+struct Persistence {
+  int patience = 1;                  ///< Chaos must last so many times as long as usual.
+  std::size_t most_steps = 300'000;  ///< After these, one more stretch decides.
+};
+
 /// Simulates past the transient, and returns the extrema and the largest Lyapunov exponent of what remains.
 ///
 /// The run is lengthened until its last stretch shows one of the kinds of `Behaviour`.
-/// `options.until` fixes the time instead. Chaos must last `patience` times as long as usual. Throws
+/// `options.until` fixes the time instead. A constant `history` replaces the model's own. Throws
 /// NumericalFailure.
-LongRun long_run(const Problem& problem, const std::vector<double>& parameters, int patience = 1);
+LongRun long_run(const Problem& problem, const std::vector<double>& parameters,
+                 const Persistence& persistence = {}, const std::optional<Vector>& history = {});
 
 /// The relative error that the options ask for, or `usual`. Throws InputError, also for a bad final time.
 double checked_tolerance(const Options& options, double usual);

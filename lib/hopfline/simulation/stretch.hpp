@@ -27,7 +27,7 @@ struct Growth {
 
 /// What a stretch of a long run shows.
 struct Stretch {
-  /// `unit` is the model's shortest time scale that is of note. `patience` is as for `long_run`.
+  /// `unit` is the model's shortest time scale that is of note. `patience` is as in `Persistence`.
   [[nodiscard]] Behaviour behaviour(double unit, int patience) const;
   /// The common period of the states that repeat, if they have one.
   [[nodiscard]] std::optional<double> period() const;

@@ -29,7 +29,7 @@ void run_trial(const Problem& problem, Trial& trial) {
   std::vector<double> parameters = problem.parameters;
   parameters[problem.tape.varied[0]] = trial.value;
   try {
-    const LongRun run = long_run(problem, parameters, trial.patience);
+    const LongRun run = long_run(problem, parameters, {trial.patience});
     trial.point = run.point;
     trial.point->parameter = trial.value;
     trial.may_have_damped = run.integrator->may_have_damped();

@@ -30,6 +30,10 @@ Style marker_of(const SpecialPoint& special) {
     case degenerate_branch_point: case orbit_branch_point: return {Shape::square, colour::black, 1, "", false};
     case period_doubling: case bogdanov_takens: return {Shape::diamond, colour::orange};
     case torus: case zero_hopf: return {Shape::inverted_triangle, colour::black};
+    case orbit_cusp: return {Shape::triangle, colour::black, 1, "", false};
+    case resonance: return {Shape::circle, colour::black, 1, "", false};
+    case fold_flip: return {Shape::diamond, colour::black, 1, "", false};
+    case double_crossing: return {Shape::inverted_triangle, colour::black, 1, "", false};
     case mark: break;
   }
   // clang-format on

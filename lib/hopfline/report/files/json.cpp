@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "hopfline/report.hpp"
+#include "hopfline/report/words/outcomes.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline {
@@ -106,6 +107,26 @@ Json special_point(const Diagram& diagram, const SpecialPoint& special, const st
   return json;
 }
 
+Json region_of(const Diagram& diagram, const Region& region) {
+  Json json{{"unstable", region.unstable},
+            {"stable", region.is_stable()},
+            {"inside", parameters(diagram, region.inside.data())},
+            {"area", region.area}};
+  if (diagram.varied.size() == 1) {
+    json["interval"] = region.interval;
+  } else {
+    json["outline"] = region.outline;
+  }
+  if (diagram.command != "atlas") return json;
+  json["outcome"] = outcome_of(diagram, region);
+  json["attractors"] = list(region.attractors, [](const Attractor& attractor) {
+    return Json{{"kind", key_of(attractor.kind)},
+                {"present", attractor.present},
+                {"only_simulated", attractor.only_simulated}};
+  });
+  return json;
+}
+
 Json document(const Diagram& diagram) {
   Json json = header(diagram, diagram.command);
   json["varied"] = ranges(diagram.varied);
@@ -130,15 +151,10 @@ Json document(const Diagram& diagram) {
     json["stable"] = list(diagram.stable, [](const StableInterval& interval) {
       return Json{{"branch", interval.branch}, {"interval", {interval.low, interval.high}}};
     });
-  } else {
-    json["regions"] = list(diagram.regions, [&](const Region& region) {
-      return Json{{"unstable", region.unstable},
-                  {"stable", region.is_stable()},
-                  {"inside", parameters(diagram, region.inside.data())},
-                  {"area", region.area},
-                  {"outline", region.outline}};
-    });
   }
+  if (diagram.varied.size() == 2 || diagram.command == "atlas")
+    json["regions"] = list(diagram.regions, [&](const Region& region) { return region_of(diagram, region); });
+  if (diagram.command == "atlas") json["box"] = ranges(diagram.box);
   return json;
 }
 

@@ -34,6 +34,10 @@ TypeWords words_of(SpecialType type) {
     case SpecialType::orbit_branch_point: return {"orbit_branch_point", "branch point of orbits", "OB"};
     case SpecialType::period_doubling: return {"period_doubling", "period doubling", "PD"};
     case SpecialType::torus: return {"torus", "torus", "TR"};
+    case SpecialType::orbit_cusp: return {"orbit_cusp", "cusp of orbits", "OC"};
+    case SpecialType::resonance: return {"resonance", "resonance", "R"};
+    case SpecialType::fold_flip: return {"fold_flip", "fold-flip", "FF"};
+    case SpecialType::double_crossing: return {"double_crossing", "double crossing", "DC"};
     case SpecialType::mark: break;
   }
   // clang-format on
@@ -48,18 +52,22 @@ std::string_view pick(Enum value, Words... words) {
 }  // namespace
 
 std::string_view key_of(BranchKind kind) {
-  return pick(kind, "equilibria", "hopf", "fold", "branch_point", "orbits");
+  return pick(kind, "equilibria", "hopf", "fold", "branch_point", "orbits", "orbit_fold",
+              "orbit_branch_point", "period_doubling", "torus", "homoclinic");
 }
 
 std::string_view title_of(BranchKind kind) {
-  return pick(kind, "equilibria", "Hopf curve", "fold curve", "branch-point curve", "orbits");
+  return pick(kind, "equilibria", "Hopf curve", "fold curve", "branch-point curve", "orbits",
+              "fold of orbits", "branch point of orbits", "period doubling", "torus", "homoclinic");
 }
 
 std::string_view key_of(End end) {
   return pick(end, "range", "box", "closed", "zero_delay", "unbounded", "hopf", "bogdanov_takens",
               "period_doubling", "period_diverges", "step_limit", "failed", "interrupted", "continuum",
-              "canard");
+              "canard", "unstable", "generalized_hopf", "hopf_hopf", "zero_hopf", "resonance");
 }
+
+std::string_view key_of(AttractorKind kind) { return pick(kind, "equilibrium", "orbit", "irregular"); }
 
 std::string_view key_of(Behaviour behaviour) {
   return pick(behaviour, "steady", "periodic", "quasi_periodic", "chaotic", "not_settled");

@@ -1,0 +1,118 @@
+// `atlas`: its box and its start, and the whole of it in one parameter.
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/analyses.hpp"
+#include "hopfline/atlas/plane.hpp"
+#include "hopfline/atlas/transect.hpp"
+#include "hopfline/branches/branch.hpp"
+#include "hopfline/continuation/diagram.hpp"
+#include "hopfline/error.hpp"
+#include "hopfline/orbits/starts.hpp"
+#include "hopfline/runtime/failure.hpp"
+
+namespace hopfline {
+namespace detail {
+namespace {
+
+const Thoroughness in_one_parameter = {.searches = 9,
+                                       .reach = {.unstable_effort = 5e4, .most_doublings = 3},
+                                       .plan = {.spacing = 0.08, .resolution = 20 * accuracy::resolution},
+                                       .most_probes = 100,
+                                       .histories = 7,
+                                       .narrowest_window = accuracy::visible};
+
+void add_intervals(const Transect& transect, Diagram& diagram, Notes& notes) {
+  const Problem& problem = transect.problem;
+  const auto where = [&](double place) { return fmt::format("{} = {:.4g}", problem.varied[0].name, place); };
+  const std::vector<SpotCheck>& probes = transect.probes();
+  const auto escape_in = [&](double low, double high) {
+    return std::find_if(probes.begin(), probes.end(), [&](const SpotCheck& probe) {
+      return probe.has_escape && probe.place >= low && probe.place <= high;
+    });
+  };
+  Notes found;
+  for (const Interval& interval : transect.intervals()) {
+    diagram.regions.push_back({interval.unstable,
+                               {interval.at(0.5), 0},
+                               interval.width() / problem.width(0),
+                               {},
+                               interval.attractors,
+                               {interval.low, interval.high}});
+    if (interval.attractors.empty() && escape_in(interval.low, interval.high) == probes.end())
+      found.fail(fmt::format("no attractor was found round {}, though the simulations there stay bounded",
+                             where(interval.at(0.5))));
+    for (const Attractor& attractor : interval.attractors) {
+      if (attractor.kind == AttractorKind::orbit && attractor.only_simulated)
+        found.fail(
+            fmt::format("the cycle that simulations reach round {} is listed, but could not be followed",
+                        where(interval.at(0.5))));
+    }
+  }
+  found.shorten();
+  notes.merge(found);
+  if (const auto escape = escape_in(-infinity, infinity); escape != probes.end())
+    notes.warn(escape_note(where(escape->place)));
+}
+
+void map_range(const Problem& problem, const Start& start, Diagram& diagram, Notes& notes) {
+  Thoroughness thoroughness = in_one_parameter;
+  thoroughness.reach.longest_change =
+      std::min(usual_orbit_change, 1.0 / std::max(problem.options.min_points, 1));
+  Transect transect(problem, start.scale, thoroughness);
+  try {
+    transect.follow_branches(start.u);
+    transect.check();
+    add_intervals(transect, diagram, notes);
+  } catch (const NumericalFailure& failure) {
+    notes.fail(failure.what());
+  }
+  notes.merge(transect.notes);
+  add_curves(problem, start.scale.states, std::move(transect.equilibria.curves), diagram, notes);
+  add_curves(problem, start.scale.states, std::move(transect.orbits.curves), diagram, notes);
+  find_stable_intervals(diagram);
+}
+
+void map_all(const Problem& problem, Diagram& diagram, Notes& notes) {
+  check_orbit_limits(problem);
+  for (Index i = 0; i < problem.states(); ++i)
+    diagram.box.push_back({problem.model.states[i], problem.box_low[i], problem.box_high[i]});
+  // Which equilibrium is taken for the start does not matter here, so neither do the remarks on that.
+  Notes remarks;
+  const Start start = find_start(problem, remarks);
+  check_range_limit(problem, start);
+  (problem.varied_count() == 1 ? map_range : map_plane)(problem, start, diagram, notes);
+}
+
+Diagram make_atlas(const Model& model, const std::vector<Range>& varied, Options options) {
+  bool is_nonnegative = std::none_of(options.box.begin(), options.box.end(),
+                                     [](const Range& range) { return range.name.empty(); });
+  if (is_nonnegative) {
+    const Problem problem(model, varied, options);
+    problem.require_autonomous();
+    SteadyState state(problem.tape, problem.layout, problem.parameters);
+    is_nonnegative = is_population(problem, state, start_guess(problem));
+  }
+  if (is_nonnegative) options.box.push_back({"", 0, infinity});
+  options.switch_branches = true;
+  Problem problem(model, varied, options);
+  if (is_nonnegative)
+    problem.notes.warn("the model keeps its states nonnegative, so the box is 0:inf; --box sets another");
+  return make_diagram(problem, "atlas", map_all);
+}
+
+}  // namespace
+}  // namespace detail
+
+Diagram atlas(const Model& model, const Range& varied, const Options& options) {
+  return detail::make_atlas(model, {varied}, options);
+}
+
+Diagram atlas(const Model& model, const Range& first, const Range& second, const Options& options) {
+  if (options.convention.first_component_one || options.convention.time_in_delays)
+    throw InputError("a convention applies to Hopf points in one parameter, not to an atlas in two");
+  return detail::make_atlas(model, {first, second}, options);
+}
+
+}  // namespace hopfline

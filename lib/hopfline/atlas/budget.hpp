@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+
+namespace hopfline::detail {
+
+/// The limits on the work for an atlas in two parameters, in the units of `work_done`.
+namespace budget {
+
+/// About a second on one core.
+inline constexpr std::int64_t second = 1'000'000'000;
+
+inline constexpr std::int64_t lines = 8 * second;            ///< After this, no line is added.
+inline constexpr std::int64_t curves = 6 * second;           ///< After this, no curve is started.
+inline constexpr std::int64_t unstable_curves = 2 * second;  ///< The same, for those that bound no attractor.
+inline constexpr std::int64_t junctions = second;  ///< For the orbits round the special points of equilibria.
+inline constexpr std::int64_t one_curve = 2 * second;  ///< In each direction.
+inline constexpr std::int64_t unstable_stretch =
+    second / 5;  ///< Of a curve, since it last bounded an attractor.
+
+}  // namespace budget
+
+}  // namespace hopfline::detail

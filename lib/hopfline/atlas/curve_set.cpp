@@ -1,0 +1,139 @@
+#include "hopfline/atlas/curve_set.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/atlas/budget.hpp"
+#include "hopfline/orbit_curves/gauge.hpp"
+#include "hopfline/runtime/parallel.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr double usual_change_on_a_curve = 0.025;
+
+/// Whether most of one curve lies on another.
+bool is_part_of(const OrbitGauge& gauge, const Branch& part, const Branch& whole) {
+  constexpr std::size_t samples = 7;
+  std::size_t covered = 0;
+  for (std::size_t k = 1; k <= samples && part.kind == whole.kind; ++k)
+    covered += std::size_t{gauge.lies_on(whole, part.points[k * part.points.size() / (samples + 1)])};
+  return covered + 1 >= samples;
+}
+
+/// How many curves of orbits leave a special point of equilibria, at least if any does.
+int curves_from(SpecialType type) {
+  if (type == SpecialType::hopf_hopf) return 2;
+  return int{type == SpecialType::generalized_hopf || type == SpecialType::zero_hopf ||
+             type == SpecialType::bogdanov_takens};
+}
+
+}  // namespace
+
+bool CurveSet::is_covered(BranchKind kind, const Point& point) const {
+  const OrbitGauge gauge(plane_, state_sizes_, kind);
+  return std::any_of(curves.begin(), curves.end(), [&](const Curve& curve) {
+    return curve.branch.kind == kind && gauge.lies_on(curve.branch, point);
+  });
+}
+
+bool CurveSet::is_affordable(const Landmark& landmark) const {
+  return work_ < (landmark.point.unstable == 0 ? budget::curves : budget::unstable_curves);
+}
+
+void CurveSet::add(Curve curve) {
+  const OrbitGauge gauge(plane_, state_sizes_, curve.branch.kind);
+  if (std::any_of(curves.begin(), curves.end(), [&](const Curve& known) {
+        return is_part_of(gauge, curve.branch, known.branch) &&
+               !is_part_of(gauge, known.branch, curve.branch);
+      }))
+    return;
+  // One that stopped short gives way to one that went on.
+  std::erase_if(curves, [&](const Curve& known) { return is_part_of(gauge, known.branch, curve.branch); });
+  curves.push_back(std::move(curve));
+}
+
+void CurveSet::follow(std::vector<Landmark> landmarks) {
+  const double longest_change =
+      std::min(usual_change_on_a_curve, 1.0 / std::max(plane_.options.min_points, 1));
+  const double fineness = usual_change_on_a_curve / longest_change;
+  const OrbitCurveSettings settings{{plane_, plane_.marks, longest_change},
+                                    junctions_,
+                                    static_cast<std::int64_t>(fineness * budget::one_curve),
+                                    static_cast<std::int64_t>(fineness * budget::unstable_stretch)};
+  // Those of later generations are guesses.
+  for (bool is_first = true; !landmarks.empty(); is_first = false) {
+    std::stable_sort(landmarks.begin(), landmarks.end(), [](const Landmark& a, const Landmark& b) {
+      return std::pair(a.point.unstable, a.orbit.profile_size()) <
+             std::pair(b.point.unstable, b.orbit.profile_size());
+    });
+    std::vector<OrbitCurve> traced(landmarks.size());
+    std::vector<std::int64_t> costs(landmarks.size(), -1);
+    std::vector<bool> is_tried(landmarks.size());
+    std::vector<Landmark> next;
+    run_in_order(
+        landmarks.size(), plane_.options.threads,
+        [&](std::size_t k) {
+          return is_affordable(landmarks[k]) && !is_covered(landmarks[k].kind, landmarks[k].point);
+        },
+        [&](std::size_t k) {
+          const std::int64_t before = work_done();
+          traced[k] = trace_orbit_curve(settings, landmarks[k]);
+          costs[k] = work_done() - before;
+        },
+        [&](std::size_t k) {
+          work_ += static_cast<std::int64_t>(static_cast<double>(costs[k]) / fineness);
+          is_tried[k] = true;
+          if (traced[k].curve.branch.points.size() > 1) {
+            add(std::move(traced[k].curve));
+            std::move(traced[k].landmarks.begin(), traced[k].landmarks.end(), std::back_inserter(next));
+          } else if (is_first) {
+            unstarted_.push_back({landmarks[k].kind, landmarks[k].point});
+          }
+        });
+    for (std::size_t k = 0; k < landmarks.size() && is_first; ++k) {
+      if (!is_tried[k] && !is_affordable(landmarks[k]))
+        unaffordable_.push_back({landmarks[k].kind, landmarks[k].point});
+    }
+    landmarks = std::move(next);
+  }
+}
+
+std::vector<SpecialPoint> CurveSet::open_junctions() const {
+  std::vector<SpecialPoint> open;
+  for (const SpecialPoint& junction : junctions_) {
+    int ends = 0;
+    for (const Curve& curve : curves) {
+      for (const Point* end : {&curve.branch.points.front(), &curve.branch.points.back()})
+        ends += int{plane_.distance(as_vector(end->parameters), as_vector(junction.point.parameters)) <
+                    accuracy::visible};
+    }
+    if (ends < curves_from(junction.type)) open.push_back(junction);
+  }
+  std::stable_sort(open.begin(), open.end(),
+                   [](auto& a, auto& b) { return a.point.unstable < b.point.unstable; });
+  return open;
+}
+
+void CurveSet::add_notes(Notes& notes) const {
+  const auto first_of = [&](const std::vector<Missed>& list) -> std::optional<std::string> {
+    const Missed* worst = nullptr;
+    for (const Missed& missed : list) {
+      if ((worst == nullptr || missed.point.unstable < worst->point.unstable) &&
+          !is_covered(missed.kind, missed.point))
+        worst = &missed;
+    }
+    if (worst == nullptr) return std::nullopt;
+    return fmt::format("{} orbits at {}", worst->point.unstable == 0 ? "stable" : "unstable",
+                       plane_.describe(as_vector(worst->point.parameters)));
+  };
+  if (const std::optional<std::string> where = first_of(unstarted_))
+    notes.warn(fmt::format("no curve could be started from the end or the bifurcation of the {}", *where));
+  if (const std::optional<std::string> where = first_of(unaffordable_))
+    notes.warn(fmt::format(
+        "the limit on work leaves out some curves, such as that of the {}; a smaller window has more",
+        *where));
+}
+
+}  // namespace hopfline::detail

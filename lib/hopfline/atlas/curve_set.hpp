@@ -1,0 +1,44 @@
+#pragma once
+
+#include <vector>
+
+#include "hopfline/orbit_curves/orbit_curve.hpp"
+
+namespace hopfline::detail {
+
+/// The curves of bifurcations of orbits in a plane, each once.
+class CurveSet {
+ public:
+  /// `junctions` are the special points of the equilibria.
+  CurveSet(const Problem& plane, const Vector& state_sizes, std::vector<SpecialPoint> junctions)
+      : plane_(plane), state_sizes_(state_sizes), junctions_(std::move(junctions)) {}
+
+  /// Follows the curves through these, and those that meet them. Those with a stable side come first.
+  void follow(std::vector<Landmark> landmarks);
+  /// The junctions from which more curves may leave than have reached them.
+  [[nodiscard]] std::vector<SpecialPoint> open_junctions() const;
+  /// Says which bifurcations have no curve.
+  void add_notes(Notes& notes) const;
+  /// In the units of `work_done`.
+  [[nodiscard]] std::int64_t work() const { return work_; }
+
+  std::vector<Curve> curves;
+
+ private:
+  struct Missed {
+    BranchKind kind;
+    Point point;
+  };
+  [[nodiscard]] bool is_covered(BranchKind kind, const Point& point) const;
+  [[nodiscard]] bool is_affordable(const Landmark& landmark) const;
+  void add(Curve curve);
+
+  const Problem& plane_;
+  const Vector& state_sizes_;
+  std::vector<SpecialPoint> junctions_;
+  std::vector<Missed> unstarted_;
+  std::vector<Missed> unaffordable_;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace hopfline::detail

@@ -1,0 +1,217 @@
+#include "hopfline/atlas/grid.hpp"
+
+#include <algorithm>
+#include <atomic>
+
+#include "hopfline/chart/raster.hpp"
+#include "hopfline/orbit_curves/orbit_curve.hpp"
+#include "hopfline/runtime/failure.hpp"
+#include "hopfline/runtime/parallel.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// A line is one of ten or more, and the curves are followed from it, so it looks less closely than an atlas
+// in one parameter. Its cascades stop at four times the period.
+const Thoroughness on_a_line = {.searches = 3,
+                                .reach = {.longest_change = 0.04,
+                                          .most_effort = 6e4,
+                                          .unstable_effort = 1e4,
+                                          .most_doublings = 2,
+                                          .leaves_unstable_orbits = false,
+                                          .keeps_landmarks = true},
+                                .plan = {.spacing = 0.34, .resolution = 0.02},
+                                .most_probes = 24,
+                                .histories = histories_in_a_plane,
+                                .narrowest_window = 0.04};
+
+Options for_a_line(const Problem& plane) {
+  return {.init = plane.options.init,
+          .box = plane.options.box,
+          .switch_branches = true,
+          .mesh = plane.options.mesh,
+          .threads = 1};
+}
+
+double level_of(const Range& range, int cell) {
+  return std::lerp(range.low, range.high, (cell + 0.5) / Raster::side);
+}
+
+/// What a line adds to a survey of equilibria, of what it has not solved for.
+Attractors only_simulated(Attractors attractors) {
+  std::erase_if(attractors, [](const Attractor& attractor) { return !attractor.only_simulated; });
+  return attractors;
+}
+
+/// A stable orbit of one line as a guess on another, which crosses it at `place`.
+Birth turned(const Landmark& landmark, const Problem& line, double place) {
+  Birth cycle{Birth::Origin::cycle, landmark.orbit, landmark.scale};
+  Node& node = cycle.orbit.node;
+  node.u[node.u.size() - 1] = place;
+  node.tangent = Vector::Unit(node.u.size(), node.u.size() - 1);
+  cycle.orbit.coordinates =
+      std::make_shared<Coordinates>(line.model, line.tape.varied, cycle.orbit.coordinates->units);
+  return cycle;
+}
+
+void add_lifted(const Problem& plane, std::span<const Landmark> found, Index moving, double level,
+                std::vector<Landmark>& landmarks) {
+  for (const Landmark& landmark : found) {
+    if (landmark.kind != BranchKind::orbits) landmarks.push_back(lifted(plane, landmark, moving, level));
+  }
+}
+
+}  // namespace
+
+Line::Line(const Problem& plane, const FamilyScale& scale, Index moving, int cell)
+    : moving(moving),
+      cell(cell),
+      level(level_of(plane.varied[1 - moving], cell)),
+      options(for_a_line(plane)),
+      problem(plane, moving, plane.varied[moving], level, options),
+      transect(problem, scale, on_a_line) {}
+
+const Interval& interval_at(const std::vector<Interval>& intervals, double place) {
+  return *std::partition_point(intervals.begin(), intervals.end() - 1,
+                               [&](const Interval& interval) { return interval.high < place; });
+}
+
+void Grid::for_each_line(const std::function<void(std::size_t)>& work) {
+  std::atomic<std::int64_t> total = 0;
+  run_each(lines_.size(), plane_.options.threads, [&](std::size_t k) {
+    const std::int64_t before = work_done();
+    work(k);
+    total += work_done() - before;
+  });
+  work_ += total;
+}
+
+void Grid::add_lines(const std::vector<Doubt>& places, bool is_probed) {
+  const std::size_t known = lines_.size();
+  std::vector<std::vector<double>> probed(known + places.size());
+  for (const Doubt& doubt : places) {
+    const int cell = Raster::cell_of(doubt.where[1 - doubt.moving]);
+    const auto index = static_cast<std::size_t>(
+        std::find_if(lines_.begin(), lines_.end(),
+                     [&](const auto& line) { return line->moving == doubt.moving && line->cell == cell; }) -
+        lines_.begin());
+    if (index == lines_.size()) lines_.push_back(std::make_unique<Line>(plane_, scale_, doubt.moving, cell));
+    if (is_probed) probed[index].push_back(plane_.in_window(doubt.where)[doubt.moving]);
+  }
+  for_each_line([&](std::size_t k) {
+    if (k >= known) lines_[k]->transect.follow_branches();
+  });
+  // What the other lines know saves a new one from finding it again by simulation.
+  exchange();
+  for_each_line([&](std::size_t k) {
+    lines_[k]->transect.check(probed[k]);
+    lines_[k]->intervals = lines_[k]->transect.intervals();
+  });
+  exchange();
+}
+
+void Grid::add_errands(const Line& giver, const Line& taker, Errands& errands) {
+  const Vector& sizes = scale_.states;
+  const std::vector<Specimen> known = taker.transect.stable_orbits_at(giver.level);
+  for (const Specimen& orbit : giver.transect.stable_orbits_at(taker.level)) {
+    const Point point = orbit.estimate();
+    if (std::any_of(known.begin(), known.end(), [&](const Specimen& other) {
+          return other.is_like(point, sizes) || orbit.is_like(other.estimate(), sizes);
+        }))
+      continue;
+    const std::vector<Landmark>& landmarks = giver.transect.orbits.landmarks;
+    for (const Point* neighbour :
+         orbit.share < 0.5 ? std::array{orbit.from, orbit.to} : std::array{orbit.to, orbit.from}) {
+      const auto found = std::find_if(landmarks.begin(), landmarks.end(), [&](const Landmark& landmark) {
+        return landmark.point.parameters == neighbour->parameters;
+      });
+      if (found == landmarks.end()) continue;
+      if (handed_.emplace(&giver, &taker, found - landmarks.begin()).second)
+        errands.cycles.push_back(turned(*found, taker.problem, giver.level));
+      break;
+    }
+  }
+  if (giver.intervals.empty() || taker.intervals.empty()) return;
+  const std::vector<SpotCheck>& probes = taker.transect.probes();
+  const bool is_probed = std::any_of(probes.begin(), probes.end(),
+                                     [&](const SpotCheck& probe) { return probe.place == giver.level; });
+  if (!is_probed && only_simulated(interval_at(giver.intervals, taker.level).attractors) !=
+                        only_simulated(interval_at(taker.intervals, giver.level).attractors))
+    errands.places.push_back(giver.level);
+}
+
+void Grid::exchange() {
+  // An orbit reaches every line of the other direction in one round, and the rest in the next.
+  constexpr int most_rounds = 3;
+  for (int round = 0; round < most_rounds; ++round) {
+    std::vector<Errands> errands(lines_.size());
+    for (std::size_t k = 0; k < lines_.size(); ++k) {
+      for (const std::unique_ptr<Line>& giver : lines_) {
+        if (giver->moving != lines_[k]->moving) add_errands(*giver, *lines_[k], errands[k]);
+      }
+    }
+    for_each_line([&](std::size_t k) {
+      Line& line = *lines_[k];
+      if (errands[k].cycles.empty() && errands[k].places.empty()) return;
+      for (const Birth& cycle : errands[k].cycles) line.transect.adopt(cycle);
+      if (line.intervals.empty()) return;
+      line.transect.check(errands[k].places);
+      line.intervals = line.transect.intervals();
+    });
+  }
+}
+
+std::vector<Landmark> Grid::take_landmarks() {
+  std::vector<Landmark> landmarks;
+  for (const std::unique_ptr<Line>& line : lines_) {
+    const std::vector<Landmark>& all = line->transect.orbits.landmarks;
+    add_lifted(plane_, std::span(all).subspan(std::exchange(line->landmarks_used, all.size())), line->moving,
+               line->level, landmarks);
+  }
+  return landmarks;
+}
+
+std::vector<Seed> Grid::equilibria() const {
+  std::vector<Seed> seeds;
+  for (const std::unique_ptr<Line>& line : lines_) {
+    for (const Curve& curve : line->transect.equilibria.curves) {
+      // The ends of a branch are often singular.
+      if (curve.nodes.size() < 3) continue;
+      const Vector& u = curve.nodes[curve.nodes.size() / 2].u;
+      Seed& seed = seeds.emplace_back(
+          Seed{.u = (Vector(u.size() + 1) << u, u.tail(1)).finished(), .line = line->moving});
+      seed.u[plane_.states() + 1 - line->moving] = line->level;
+    }
+  }
+  return seeds;
+}
+
+std::vector<Landmark> landmarks_round(const Problem& plane, const FamilyScale& scale,
+                                      const SpecialPoint& junction) {
+  // Of the window. Its orbits are large enough to have accurate multipliers.
+  constexpr double radius = 0.0219;
+  Thoroughness brief = on_a_line;
+  brief.searches = 2;
+  brief.reach.longest_change = 0.2;
+  brief.reach.most_doublings = 0;
+  brief.reach.most_effort = brief.reach.unstable_effort.value_or(0);
+  const Options options = for_a_line(plane);
+  std::vector<Landmark> landmarks;
+  for (const Index moving : {0, 1}) {
+    const auto beside = [&](Index k, double side) {
+      return junction.point.parameters[k] + side * radius * plane.width(k);
+    };
+    Range range = plane.varied[moving];
+    range = {range.name, std::max(range.low, beside(moving, -1)), std::min(range.high, beside(moving, 1))};
+    for (const double level : {beside(1 - moving, -1), beside(1 - moving, 1)}) {
+      if (level < plane.varied[1 - moving].low || level > plane.varied[1 - moving].high) continue;
+      const Problem side(plane, moving, range, level, options);
+      Transect transect(side, scale, brief);
+      transect.follow_branches();
+      add_lifted(plane, transect.orbits.landmarks, moving, level, landmarks);
+    }
+  }
+  return landmarks;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,84 @@
+#include "hopfline/atlas/inventory.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace hopfline::detail {
+namespace {
+
+/// The numbers by which solutions are compared.
+Vector traits_of(const Point& point) {
+  if (!point.orbit) return as_vector(point.state);
+  const Orbit& orbit = *point.orbit;
+  return (Vector(2 * orbit.min.size() + 1) << as_vector(orbit.min), as_vector(orbit.max), orbit.period)
+      .finished();
+}
+
+}  // namespace
+
+Point Specimen::estimate() const {
+  const Vector traits = (1 - share) * traits_of(*from) + share * traits_of(*to);
+  Point point{{std::lerp(from->parameters[0], to->parameters[0], share)}, {}, unstable()};
+  const Index n = traits.size() / 2;
+  if (!from->orbit) {
+    point.state = as_list(traits);
+    return point;
+  }
+  Orbit& orbit = point.orbit.emplace();
+  orbit.period = traits[2 * n];
+  orbit.min = as_list(traits.head(n));
+  orbit.max = as_list(traits.segment(n, n));
+  return point;
+}
+
+bool Specimen::is_like(const Point& other, const Vector& state_sizes) const {
+  if (other.orbit.has_value() != from->orbit.has_value()) return false;
+  const Vector first = traits_of(*from);
+  const Vector last = traits_of(*to);
+  Vector sizes = first.cwiseAbs().cwiseMax(last.cwiseAbs());
+  const Index n = state_sizes.size();
+  if (other.orbit) sizes.head(2 * n) = sizes.head(n).cwiseMax(sizes.segment(n, n)).replicate(2, 1);
+  // Beside a fold, the solution moves like the square root of the parameter.
+  const Vector room = 0.4 * (last - first).cwiseAbs() + accuracy::visible / 2 * sizes;
+  Vector gaps = (traits_of(other) - (1 - share) * first - share * last).cwiseAbs();
+  gaps.head(other.orbit ? 2 * n : n) -= accuracy::resolution * state_sizes.replicate(other.orbit ? 2 : 1, 1);
+  return (gaps.array() <= room.array()).all();
+}
+
+std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, const Vector& state_sizes) {
+  std::vector<Specimen> found;
+  for (const Curve& curve : curves) {
+    const std::vector<Point>& points = curve.branch.points;
+    const auto on_other_curves = std::ssize(found);
+    for (std::size_t k = 1; k < points.size(); ++k) {
+      const double from = points[k - 1].parameters[0];
+      const double to = points[k].parameters[0];
+      if ((from <= value) == (to <= value)) continue;
+      const Specimen specimen{&points[k - 1], &points[k], (value - from) / (to - from)};
+      const auto is_same = [&](const Specimen& known) {
+        return known.unstable() == specimen.unstable() && known.is_like(specimen.estimate(), state_sizes) &&
+               specimen.is_like(known.estimate(), state_sizes);
+      };
+      if (std::none_of(found.begin(), found.begin() + on_other_curves, is_same)) found.push_back(specimen);
+    }
+  }
+  return found;
+}
+
+void add_cuts(std::span<const Curve> curves, std::vector<double>& cuts) {
+  for (const Curve& curve : curves) {
+    const std::vector<Point>& points = curve.branch.points;
+    // Of the piece before point k: its count and its direction, or nothing if it is of no account.
+    const auto piece = [&](std::size_t k) -> std::optional<std::pair<int, bool>> {
+      if (k == 0 || k == points.size()) return std::nullopt;
+      const int count = std::max(points[k - 1].unstable, points[k].unstable);
+      if (count > 0 && curve.branch.kind == BranchKind::orbits) return std::nullopt;
+      return std::pair(count, points[k].parameters[0] > points[k - 1].parameters[0]);
+    };
+    for (std::size_t k = 0; k < points.size(); ++k) {
+      if (piece(k) != piece(k + 1)) cuts.push_back(points[k].parameters[0]);
+    }
+  }
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "hopfline/equilibria/scale.hpp"
+#include "hopfline/simulation/long_run.hpp"
+
+namespace hopfline::detail {
+
+/// Constant histories for the simulations that check an atlas: one beside the start values, and others with
+/// some states far above them and some far below. They are the same everywhere, so that neighbours can be
+/// compared.
+std::vector<Vector> trial_histories(const Problem& problem, const FamilyScale& scale, int count);
+
+/// Where one simulation leads.
+struct Sighting {
+  enum class Fate {
+    attracted,
+    unsettled,  ///< It stays bounded, but was still changing when the run ended.
+    escapes,    ///< It blows up, grows without bound or ends outside the box.
+    stranded,   ///< It is held on an unstable solution.
+  };
+
+  Fate fate = Fate::escapes;
+  Attractor attractor{};  ///< `only_simulated` is false just for an equilibrium that could be solved for.
+  Point point{};          ///< That equilibrium, or the period and the extremes of a cycle.
+  LongRun run{};
+};
+
+/// `values` are those of the varied parameters. Chaos beside a known attractor may be a transient, so it has
+/// to last longer if there `is_rival`.
+Sighting simulate_at(const Problem& problem, const FamilyScale& scale, std::span<const double> values,
+                     const Vector& history, bool is_rival);
+
+/// Tells the user of a run that escapes at a place.
+std::string escape_note(const std::string& where);
+
+/// Whether no delay is negative there.
+bool can_simulate_at(const Problem& problem, std::span<const double> values);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,209 @@
+#include "hopfline/atlas/transect.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/orbits/orbit_point.hpp"
+#include "hopfline/orbits/simulated_cycle.hpp"
+#include "hopfline/orbits/starts.hpp"
+#include "hopfline/runtime/failure.hpp"
+#include "hopfline/runtime/parallel.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+constexpr int most_adopted_cycles = 12;
+
+FamilyScale along(const Problem& line, FamilyScale scale) {
+  scale.parameters = line.widths();
+  return scale;
+}
+
+}  // namespace
+
+Transect::Transect(const Problem& problem, FamilyScale scale, const Thoroughness& thoroughness)
+    : problem(problem),
+      scale(along(problem, std::move(scale))),
+      equilibria(problem, this->scale, thoroughness.reach.longest_change),
+      orbits(problem, thoroughness.reach),
+      thoroughness_(thoroughness) {}
+
+void Transect::follow_branches(const std::optional<Vector>& start) {
+  if (start) equilibria.follow(*start);
+  equilibria.search_at(thoroughness_.searches, notes);
+  follow_new_orbits();
+}
+
+void Transect::follow_new_orbits() {
+  std::vector<Birth> births;
+  const auto fresh =
+      std::span(equilibria.curves).subspan(std::exchange(fertile_curves_, equilibria.curves.size()));
+  for (const Finding& hopf : fertile_hopf_points(problem, scale, fresh, notes))
+    births.push_back(hopf_birth(problem, scale, hopf));
+  orbits.add_hopf_points(births);
+  orbits.follow_hopf_points();
+  if (const std::ptrdiff_t left = orbits.follow_offspring().unaffordable; left > 0)
+    notes.warn(
+        "some period doublings or branch points of orbits are listed but not followed, for the limit on "
+        "work");
+  if (problem.has_stopped()) throw Interrupted();
+}
+
+std::vector<Specimen> Transect::stable_orbits_at(double place) const {
+  std::vector<Specimen> found = specimens_at(orbits.curves, place, scale.states);
+  std::erase_if(found, [](const Specimen& orbit) { return orbit.unstable() > 0; });
+  return found;
+}
+
+Interval Transect::known_at(double place) const {
+  Interval known;
+  for (const Specimen& equilibrium : specimens_at(equilibria.curves, place, scale.states)) {
+    known.unstable.push_back(equilibrium.unstable());
+    if (equilibrium.unstable() == 0)
+      known.attractors.push_back(attractor_between(problem, *equilibrium.from, *equilibrium.to));
+  }
+  for (const Specimen& orbit : stable_orbits_at(place))
+    known.attractors.push_back(attractor_between(problem, *orbit.from, *orbit.to));
+  std::sort(known.unstable.begin(), known.unstable.end());
+  sort_attractors(known.attractors);
+  return known;
+}
+
+std::vector<Interval> Transect::known_intervals() const {
+  const Range& range = problem.varied[0];
+  std::vector<double> cuts;
+  add_cuts(equilibria.curves, cuts);
+  add_cuts(orbits.curves, cuts);
+  // Two branches place their common point a little apart, and in a canard stability comes and goes.
+  const double narrowest = 10 * accuracy::same_point * problem.width(0);
+  std::erase_if(cuts, [&](double cut) { return cut > range.high - narrowest; });
+  cuts.push_back(range.high);
+  std::sort(cuts.begin(), cuts.end());
+  std::vector<Interval> intervals;
+  double low = range.low;
+  for (const double high : cuts) {
+    if (high - low < narrowest) continue;
+    Interval& interval = intervals.emplace_back(known_at((low + high) / 2));
+    interval.low = std::exchange(low, high);
+    interval.high = high;
+  }
+  return intervals;
+}
+
+bool Transect::is_listed(const Point& orbit) const {
+  const std::vector<Specimen> known = stable_orbits_at(orbit.parameters[0]);
+  return std::any_of(known.begin(), known.end(),
+                     [&](const Specimen& other) { return other.is_like(orbit, scale.states); });
+}
+
+/// Whether a branch is stable only briefly, where nothing that is known explains it or has taken over.
+bool Transect::is_window(const Curve& branch) const {
+  double stable = 0;
+  const std::vector<Point>& points = branch.branch.points;
+  for (std::size_t k = 1; k < points.size(); ++k) {
+    if (points[k - 1].unstable == 0 && points[k].unstable == 0)
+      stable += std::abs(points[k].parameters[0] - points[k - 1].parameters[0]);
+  }
+  // A window of chaos or of a torus ends by doubling, or between two folds.
+  const auto count = [&](SpecialType type) {
+    return std::count_if(branch.findings.begin(), branch.findings.end(),
+                         [&](const Finding& finding) { return finding.special.type == type; });
+  };
+  const bool is_framed = count(SpecialType::period_doubling) > 0 || count(SpecialType::orbit_fold) > 1 ||
+                         branch.has_end(End::period_doubling);
+
+  return is_framed && stable < thoroughness_.narrowest_window * problem.width(0);
+}
+
+Transect::Adoption Transect::follow_cycle(const Birth& cycle) {
+  OrbitSystem system(problem, cycle.orbit, cycle.scale.states);
+  const Point point = critical_orbit_point(system, cycle.orbit.node.u, 0);
+  if (point.unstable == 0 && is_listed(point)) return Adoption::done;
+  if (point.unstable > 0 || ++adopted_ > most_adopted_cycles) return Adoption::refused;
+  OrbitBranch branch = orbits.trace_from(cycle);
+  if (is_window(branch.curve)) return Adoption::window;
+  orbits.add(std::move(branch));
+  follow_new_orbits();
+  return is_listed(point) ? Adoption::done : Adoption::refused;
+}
+
+bool Transect::adopt(Birth cycle) {
+  try {
+    return solve_cycle(problem, cycle) && follow_cycle(cycle) == Adoption::done;
+  } catch (const TooLarge&) {
+    return false;
+  }
+}
+
+std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
+  if (is_listed(sighting.point)) return std::nullopt;
+  Attractor seen = sighting.attractor;
+  try {
+    const std::optional<Birth> cycle = cycle_of(problem, sighting.run);
+    const Adoption adoption = cycle ? follow_cycle(*cycle) : Adoption::refused;
+    if (adoption == Adoption::done) return std::nullopt;
+    if (adoption == Adoption::window) seen.kind = AttractorKind::irregular;
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const NumericalFailure&) {
+    // The cycle is still listed, as one that only simulation shows.
+  }
+  return seen;
+}
+
+std::optional<Attractor> Transect::reconcile(const Sighting& sighting, double place) {
+  if (sighting.fate != Sighting::Fate::attracted) return std::nullopt;
+  if (sighting.attractor.kind == AttractorKind::orbit) return reconcile_cycle(sighting);
+  if (sighting.attractor.only_simulated) return sighting.attractor;
+  equilibria.follow((Vector(problem.states() + 1) << as_vector(sighting.point.state), place).finished());
+  follow_new_orbits();
+  return std::nullopt;
+}
+
+void Transect::probe_at(const std::vector<double>& places) {
+  if (histories_.empty()) histories_ = trial_histories(problem, scale, thoroughness_.histories);
+  const std::size_t runs = histories_.size();
+  std::vector<SpotCheck> probes;
+  std::vector<bool> has_rival;
+  for (const double place : places) {
+    probes.push_back({place});
+    has_rival.push_back(!known_at(place).attractors.empty());
+  }
+  std::vector<Sighting> sightings(places.size() * runs);
+  run_each(sightings.size(), problem.options.threads, [&](std::size_t k) {
+    if (!problem.proceed("checking by simulation")) throw Interrupted();
+    const std::span place(&places[k / runs], 1);
+    if (can_simulate_at(problem, place))
+      sightings[k] = simulate_at(problem, scale, place, histories_[k % runs], has_rival[k / runs]);
+  });
+  for (std::size_t k = 0; k < probes.size(); ++k) {
+    SpotCheck& probe = probes[k];
+    std::optional<Attractor> restless;
+    for (const Sighting& sighting : std::span(sightings).subspan(k * runs, runs)) {
+      probe.has_escape = probe.has_escape || sighting.fate == Sighting::Fate::escapes;
+      if (sighting.fate == Sighting::Fate::unsettled) restless = sighting.attractor;
+      const std::optional<Attractor> seen = reconcile(sighting, probe.place);
+      if (seen && std::count(probe.unlisted.begin(), probe.unlisted.end(), *seen) == 0)
+        probe.unlisted.push_back(*seen);
+    }
+    // A bounded motion that has nothing to settle on is irregular.
+    if (restless && probe.unlisted.empty() && known_at(probe.place).attractors.empty())
+      probe.unlisted = {*restless};
+    sort_attractors(probe.unlisted);
+    probes_.insert(std::partition_point(probes_.begin(), probes_.end(),
+                                        [&](const SpotCheck& other) { return other.place < probe.place; }),
+                   probe);
+  }
+}
+
+void Transect::check(std::vector<double> places) {
+  probe_at(places);
+  while (probes_.size() < thoroughness_.most_probes) {
+    places = due_places(known_intervals(), probes_, thoroughness_.plan);
+    if (places.empty()) return;
+    probe_at(places);
+  }
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,100 @@
+#include "hopfline/orbit_curves/conditions.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "hopfline/orbit_curves/homoclinic.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+/// The sheet is perpendicular to the plane of the parameters.
+class FoldCondition : public OrbitCondition {
+  Vector values(OrbitSheet& sheet, const Vector& u) override {
+    if (!sheet.linearize(u)) return Vector::Constant(1, std::nan(""));
+    const Matrix plane = sheet.basis_in_plane();
+    return Vector::Constant(1, plane(0, 0) * plane(1, 1) - plane(0, 1) * plane(1, 0));
+  }
+  [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {1}; }
+};
+
+/// Moore's condition: ε is stationary. Along the curve it is so anyway, which leaves the other two
+/// coordinates. An invasion or a symmetry makes ε zero there.
+class BranchPointCondition : public OrbitCondition {
+  Vector values(OrbitSheet& sheet, const Vector& u) override {
+    if (!sheet.linearize(u)) return Vector::Constant(2, std::nan(""));
+    return sheet.basis().bottomRightCorner<1, 2>().transpose();
+  }
+  [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {1}; }
+};
+
+/// det(I + M) = 0, which stays regular where two multipliers meet at −1. Each factor is scaled to at most 1.
+class DoublingCondition : public OrbitCondition {
+  Vector values(OrbitSheet& sheet, const Vector& u) override {
+    Complex determinant = 1;
+    for (const Complex mu : sheet.orbits.multipliers_at(u).all) determinant *= (1.0 + mu) / (1 + modulus(mu));
+    return Vector::Constant(1, determinant.real());
+  }
+  [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {-1}; }
+};
+
+/// A pair has the product 1.
+class TorusCondition : public OrbitCondition {
+ public:
+  explicit TorusCondition(std::vector<Complex> multipliers) {
+    const auto nearest = [&](const auto& distance) {
+      return std::min_element(multipliers.begin(), multipliers.end(),
+                              [&](Complex a, Complex b) { return distance(a) < distance(b); });
+    };
+    multipliers.erase(nearest([](Complex mu) { return modulus(mu - 1.0); }));
+    expected_ = *nearest([](Complex mu) { return std::abs(modulus(mu) - 1); });
+  }
+
+ private:
+  Vector values(OrbitSheet& sheet, const Vector& u) override {
+    return Vector::Constant(1, CriticalPair(sheet.orbits.multipliers_at(u).all, expected_).product - 1);
+  }
+  bool adapt(OrbitSheet& sheet, Node& node, bool /*may_move*/) override {
+    expected_ = critical(sheet.orbits.multipliers_at(node.u))[0];
+    return false;
+  }
+  [[nodiscard]] std::vector<Complex> critical(const Floquet& multipliers) const override {
+    const double cosine = CriticalPair(multipliers.all, expected_).cosine;
+    const double sine = std::sqrt(std::max(0.0, 1 - cosine * cosine));
+    return {{cosine, sine}, {cosine, -sine}};
+  }
+
+  Complex expected_;
+};
+
+}  // namespace
+
+CriticalPair::CriticalPair(std::vector<Complex> multipliers, Complex expected) {
+  const auto sort_from = [&](Complex centre) {
+    std::sort(multipliers.begin(), multipliers.end(),
+              [&](Complex a, Complex b) { return std::norm(a - centre) < std::norm(b - centre); });
+  };
+  multipliers.resize(std::max<std::size_t>(multipliers.size(), 3));
+  sort_from(expected);
+  const Complex nearest = multipliers[0];
+  if (std::abs(nearest.imag()) > cluster_radius) {
+    product = std::norm(nearest);
+    cosine = nearest.real();
+    return;
+  }
+  // At +1 the trivial multiplier is part of the cluster.
+  const bool with_trivial = expected.real() > 0;
+  sort_from(with_trivial ? 1 : -1);
+  product = (multipliers[0] * multipliers[1] * (with_trivial ? multipliers[2] : 1)).real();
+  cosine = (multipliers[0] + multipliers[1] + (with_trivial ? multipliers[2] - 1.0 : 0)).real() / 2;
+}
+
+std::unique_ptr<OrbitCondition> condition_for(BranchKind kind, const std::vector<Complex>& multipliers) {
+  if (kind == BranchKind::orbit_fold) return std::make_unique<FoldCondition>();
+  if (kind == BranchKind::orbit_branch_point) return std::make_unique<BranchPointCondition>();
+  if (kind == BranchKind::period_doubling) return std::make_unique<DoublingCondition>();
+  if (kind == BranchKind::torus) return std::make_unique<TorusCondition>(multipliers);
+  return std::make_unique<HomoclinicCondition>();
+}
+
+}  // namespace hopfline::detail

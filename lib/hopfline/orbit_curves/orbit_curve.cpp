@@ -1,0 +1,230 @@
+#include "hopfline/orbit_curves/orbit_curve.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/orbit_curves/crossings.hpp"
+#include "hopfline/orbit_curves/curve_ends.hpp"
+#include "hopfline/orbit_curves/gauge.hpp"
+#include "hopfline/orbits/bifurcations.hpp"
+#include "hopfline/orbits/orbit_point.hpp"
+#include "hopfline/orbits/shrinkage.hpp"
+#include "hopfline/runtime/failure.hpp"
+
+namespace hopfline::detail {
+namespace {
+
+// As for a branch of orbits, a much shorter step shows nothing new.
+constexpr double shortest_useful_step = accuracy::resolution;
+constexpr int most_useless_steps = 12;
+
+Index unfoldings(BranchKind kind) { return Index{kind == BranchKind::orbit_branch_point}; }
+
+CurveKind::Traits curve_traits(BranchKind kind) {
+  constexpr std::size_t most_points = 2000;
+  return {
+      .kind = kind,
+      .activity = "following bifurcations of orbits",
+      .doubt = "the multipliers change too abruptly to be sure of every special point on a curve of orbits",
+      .after_parameters = unfoldings(kind),
+      .is_steady = false,
+      .most_points = most_points,
+      .policy = {.longest_length = 0.15, .usual_turn = 0.2, .may_close = false}};
+}
+
+Point point_on_curve(CriticalOrbitSystem& system, const Vector& u, const PartedMultipliers& multipliers) {
+  Point point = orbit_point(system.orbits(), u, multipliers.all);
+  point.unstable = multipliers.rest.unstable();
+  if (point.orbit) point.orbit->error = std::max(point.orbit->error, system.condition().error());
+  return point;
+}
+
+/// Bifurcations of orbits in two parameters. Their critical values are the other multipliers.
+class OrbitCurveKind : public CurveKind {
+ public:
+  OrbitCurveKind(const OrbitCurveSettings& settings, const Landmark& start, std::vector<Landmark>& landmarks)
+      : CurveKind(settings.problem, curve_traits(start.kind)),
+        settings_(settings),
+        start_(start),
+        landmarks_(landmarks),
+        system_(problem, start),
+        corrector_(system_) {}
+
+  Curve trace(double direction) {
+    return trace_one_way(settings_, *this, {start_.orbit.node.u, direction * start_.orbit.node.tangent});
+  }
+
+ private:
+  Corrector& corrector() override { return corrector_; }
+
+  bool begin(const Node& start, Curve& curve) override {
+    here_ = {system_, start.u};
+    curve.branch.points.push_back(point_on_curve(system_, start.u, here_));
+    return true;
+  }
+
+  [[nodiscard]] CurveEnds ends_of(const Curve& curve) const {
+    return {settings_, start_, curve.branch.points};
+  }
+
+  /// Whether the pair that a torus curve holds turns so far that another could be taken for it.
+  [[nodiscard]] bool loses_its_pair() const {
+    constexpr double widest_turn = 0.4;
+    return !here_.critical.empty() && modulus(next_.critical[0] - here_.critical[0]) > widest_turn;
+  }
+
+  void add_junction(const OrbitJunction& junction, Reading& reading) {
+    Point point = point_at(junction.at.u, 0);
+    point.unstable = std::min({point.unstable, here_.rest.unstable(), next_.rest.unstable()});
+    reading.events.push_back({junction.at.s,
+                              {.special = {.type = junction.type,
+                                           .point = std::move(point),
+                                           .classification = junction.classification},
+                               .node = {junction.at.u, {}},
+                               .hints = junction.other_curve}});
+    if (junction.is_end) reading.exit = Exit{junction.at, End::resonance};
+  }
+
+  Reading read(const Step& step, Curve& curve) override {
+    const Shrinkage shrinkage(system_.orbits(), corrector_.scaling(), step.to);
+    if (shrinkage.has_passed(step.from.u)) return Reading::shorter(0.3);
+    vanishing_ = shrinkage.is_final() ? std::optional(shrinkage.kind()) : std::nullopt;
+    next_ = {system_, step.to.u};
+    next_point_ = point_on_curve(system_, step.to.u, next_);
+
+    Reading reading;
+    reading.may_retry = step.length() > 10 * shortest_useful_step;
+    reading.room = 0.6 * shrinkage.distance() / step.length();
+    if (traits.kind != BranchKind::homoclinic)
+      reading.room = std::min(reading.room, std::max(0.5, 2 * room_between(here_.rest, next_.rest)));
+    if (system_.condition().is_lagging()) reading.room = std::min(reading.room, 0.8);
+    std::vector<OrbitJunction> junctions;
+    reading.is_certain =
+        !loses_its_pair() && find_junctions(traits.kind, system_, step, here_, next_, junctions);
+    if (!reading.is_certain && reading.may_retry) return Reading::shorter();
+    is_in_doubt_ = !reading.is_certain;
+    for (const OrbitJunction& junction : junctions) add_junction(junction, reading);
+
+    const std::optional<double> share = ends_of(curve).return_to_start(next_point_);
+    if (const std::optional<Vector> u = share && !reading.exit ? step.solve(*share) : std::nullopt)
+      reading.exit = Exit{{*share, *u}, End::closed};
+    return reading;
+  }
+
+  Point point_at(const Vector& u, int /*unstable*/) override {
+    return point_on_curve(system_, u, {system_, u});
+  }
+
+  void finish(Finding& finding, int /*unstable*/, Curve& /*curve*/) override {
+    const auto* const other = std::any_cast<std::optional<BranchKind>>(&finding.hints);
+    if (other == nullptr || !*other) return;
+    const Vector u = finding.node.u.head(finding.node.u.size() - traits.after_parameters);
+    landmarks_.push_back({**other, finding.special.point,
+                          system_.orbits().snapshot({u, Vector::Unit(u.size(), u.size() - 1)}),
+                          start_.scale});
+  }
+
+  Point end_point(const Step& /*step*/) override { return next_point_; }
+
+  std::optional<Closure> accept(const Step& step, Curve& curve) override {
+    here_ = next_;
+    // Beside another multiplier at 1, the trivial one is inaccurate on any mesh.
+    const bool is_trivial_alone = !here_.critical.empty() && here_.critical[0].real() < 1 - cluster_radius;
+    system_.arrive(is_trivial_alone ? here_.all.error / std::max(1.0, modulus(here_.all[0]))
+                                    : promised_orbit_error / 100);
+
+    if (const std::optional<End> end = ends_of(curve).reached(vanishing_)) return Closure{*end};
+    if (next_point_.unstable == 0) work_while_stable_ = work_done();
+    if (work_done() - work_while_stable_ > settings_.unstable_work) return Closure{End::unstable};
+    if (work_done() - work_at_start_ > settings_.most_work) return Closure{End::step_limit};
+    useless_steps_ = step.length() < shortest_useful_step ? useless_steps_ + 1 : 0;
+    return useless_steps_ > most_useless_steps ? std::optional(Closure{End::failed}) : std::nullopt;
+  }
+
+  std::optional<End> own_end(bool is_stuck, Curve& curve) override {
+    return is_stuck || is_in_doubt_ ? ends_of(curve).excuse() : std::nullopt;
+  }
+
+  Extent extent(const Vector& u) override { return system_.orbits().extent(u); }
+  Vector magnitudes(const Vector& u) override { return system_.orbits().magnitudes(u, start_.scale.largest); }
+  void note_escape(const Vector& last, const Escape& /*escape*/, Curve& curve) override {
+    curve.notes.warn(fmt::format("the orbits on a curve grow without bound, and are followed only to {}",
+                                 problem.describe(parameters(last))));
+  }
+
+  const OrbitCurveSettings& settings_;
+  const Landmark& start_;
+  std::vector<Landmark>& landmarks_;
+  CriticalOrbitSystem system_;
+  Corrector corrector_;
+  PartedMultipliers here_;
+  std::int64_t work_at_start_ = work_done();
+  std::int64_t work_while_stable_ = work_done();
+  int useless_steps_ = 0;
+
+  // Of the step last read.
+  PartedMultipliers next_;
+  Point next_point_;
+  std::optional<End> vanishing_;
+  bool is_in_doubt_ = false;
+};
+
+/// Corrects the start onto the curve, on a mesh and with a period that suit it.
+bool settle(const Problem& problem, Landmark& start) {
+  // A homoclinic orbit may have to grow several times as long.
+  const int most_rounds = start.kind == BranchKind::homoclinic ? 60 : 4;
+  CriticalOrbitSystem system(problem, start);
+  Corrector corrector(system);
+  Node node = start.orbit.node;
+  system.adapt(node);
+  for (int round = 0; round < most_rounds; ++round) {
+    corrector.restart(node.u);
+    if (!corrector.correct(node.u, node.tangent)) return round > 0;
+    const Vector held = node.tangent;
+    start.orbit = system.orbits().snapshot({node.u, corrector.tangent(held)});
+    start.point = point_on_curve(system, node.u, {system, node.u});
+    system.arrive(promised_orbit_error / 100);
+    if (!system.adapt(node)) break;
+  }
+  return true;
+}
+
+}  // namespace
+
+Landmark lifted(const Problem& plane, Landmark landmark, Index moving, double level) {
+  Snapshot& orbit = landmark.orbit;
+  const Index first = orbit.profile_size() + 1;
+  Vector u(first + 2);
+  u.head(first) = orbit.node.u.head(first);
+  u[first + moving] = orbit.node.u[first];
+  u[first + 1 - moving] = level;
+  landmark.point.parameters = as_list(u.tail<2>());
+  orbit.node = {u, Vector::Unit(u.size(), first + 1 - moving)};
+  orbit.coordinates = std::make_shared<Coordinates>(plane.model, plane.tape.varied, orbit.coordinates->units);
+  return landmark;
+}
+
+OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start) {
+  const Problem& problem = settings.problem;
+  Node& node = start.orbit.node;
+  for (Vector* vector : {&node.u, &node.tangent})
+    vector->conservativeResizeLike(Vector::Zero(vector->size() + unfoldings(start.kind)));
+  OrbitCurve result;
+  try {
+    if (!settle(problem, start) || problem.distance_to_edge(as_vector(start.point.parameters)) < 0)
+      return result;
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const NumericalFailure&) {
+    return result;
+  }
+  Curve& curve = result.curve;
+  curve = OrbitCurveKind(settings, start, result.landmarks).trace(1);
+  if (!curve.has_end(End::closed) && !curve.has_end(End::interrupted))
+    curve.prepend_reversed(OrbitCurveKind(settings, start, result.landmarks).trace(-1));
+  note_accuracy(problem, curve);
+  return result;
+}
+
+}  // namespace hopfline::detail

@@ -1,0 +1,88 @@
+#include "hopfline/report/words/outcomes.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+namespace hopfline::detail {
+namespace {
+
+using Names = std::vector<std::string>;
+
+/// "x", "x and y", "x, y and z".
+std::string listed_with(const Names& names, std::string_view last_joint) {
+  if (names.size() == 1) return names[0];
+  return fmt::format("{}{}{}", fmt::join(names.begin(), names.end() - 1, ", "), last_joint, names.back());
+}
+
+/// "of x and y alone" or "without z", whichever is shorter, for an attractor on which some are absent.
+std::string company(const Diagram& atlas, const Attractor& attractor, bool is_alone) {
+  constexpr std::size_t most_named = 3;
+  Names absent = atlas.states;
+  std::erase_if(absent, [&](const std::string& name) {
+    return std::count(attractor.present.begin(), attractor.present.end(), name) > 0;
+  });
+  if (attractor.present.size() <= most_named)
+    return fmt::format("{}{} alone", is_alone ? "" : "of ", listed_with(attractor.present, " and "));
+  return fmt::format(
+      "{}without {}", is_alone ? "coexistence " : "",
+      absent.size() <= most_named ? listed_with(absent, " and ") : fmt::format("{} species", absent.size()));
+}
+
+/// The words for one attractor, and for several alike.
+std::array<std::string, 2> words_for(const Diagram& atlas, const Attractor& attractor) {
+  const bool are_populations =
+      std::all_of(atlas.box.begin(), atlas.box.end(), [](const Range& range) { return range.low == 0; });
+  const bool lacks_some = are_populations && attractor.present.size() < atlas.states.size();
+  if (attractor.kind != AttractorKind::equilibrium) {
+    const std::string name = attractor.kind == AttractorKind::orbit ? "oscillation" : "irregular motion";
+    const std::string rest =
+        lacks_some && !attractor.present.empty() ? " " + company(atlas, attractor, false) : "";
+    return {name + rest, name + "s" + rest};
+  }
+  if (attractor.present.empty())
+    return {are_populations ? "extinction" : "rest at zero", "states of rest at zero"};
+  if (lacks_some)
+    return {company(atlas, attractor, true), "steady states " + company(atlas, attractor, false)};
+  if (are_populations && atlas.states.size() > 1) return {"coexistence", "states of coexistence"};
+  return {"steady state", "steady states"};
+}
+
+}  // namespace
+
+std::string outcome_of(const Diagram& atlas, const Region& region) {
+  constexpr std::array<std::string_view, 3> counts = {"two", "three", "several"};
+  if (region.attractors.empty()) return "no attractor";
+  std::vector<std::array<std::string, 2>> words;
+  words.reserve(region.attractors.size());
+  for (const Attractor& attractor : region.attractors) words.push_back(words_for(atlas, attractor));
+  Names parts;
+  for (auto word = words.begin(); word != words.end(); ++word) {
+    if (std::find(words.begin(), word, *word) != word) continue;
+    const auto count = static_cast<std::size_t>(std::count(word, words.end(), *word));
+    parts.push_back(
+        count == 1 ? (*word)[0]
+                   : fmt::format("{} {}", counts.at(std::min(count - 2, counts.size() - 1)), (*word)[1]));
+  }
+  return fmt::format("{}", fmt::join(parts, " or "));
+}
+
+std::vector<Outcome> outcomes_of(const Diagram& atlas) {
+  std::vector<Outcome> outcomes;
+  for (const Region& region : atlas.regions) {
+    const std::string words = outcome_of(atlas, region);
+    const auto known = std::find_if(outcomes.begin(), outcomes.end(),
+                                    [&](const Outcome& other) { return other.words == words; });
+    Outcome& outcome = known == outcomes.end() ? outcomes.emplace_back(Outcome{words}) : *known;
+    outcome.area += region.area;
+    outcome.regions.push_back(&region);
+  }
+  for (Outcome& outcome : outcomes)
+    std::stable_sort(outcome.regions.begin(), outcome.regions.end(),
+                     [](auto* a, auto* b) { return a->area > b->area; });
+  std::stable_sort(outcomes.begin(), outcomes.end(),
+                   [](const Outcome& a, const Outcome& b) { return a.area > b.area; });
+  return outcomes;
+}
+
+}  // namespace hopfline::detail
