@@ -189,12 +189,20 @@ using PlanePoint = std::array<double, 2>;
 /// `irregular` is a torus or chaos.
 enum class AttractorKind { equilibrium, orbit, irregular };
 
+/// How an attractor is known.
+enum class Evidence {
+  solved,
+  simulated,  ///< Runs end on it, but it could not be solved for.
+  too_slow,   ///< Runs enter a pause that none can wait out. Who dies out is not known, so all states are
+              ///< named.
+};
+
 struct Attractor {
   bool operator==(const Attractor&) const = default;
 
   AttractorKind kind = AttractorKind::equilibrium;
   std::vector<std::string> present;  ///< The states that are not identically zero on it.
-  bool only_simulated = false;       ///< It was seen in simulations, and not solved for.
+  Evidence evidence = Evidence::solved;
 };
 
 /// A connected part of a two-parameter window or, in an atlas, of a range.

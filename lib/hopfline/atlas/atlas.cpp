@@ -17,6 +17,7 @@ namespace detail {
 namespace {
 
 const Thoroughness in_one_parameter = {.searches = 9,
+                                       .most_unstable_roots = std::numeric_limits<int>::max(),
                                        .reach = {.unstable_effort = 5e4, .most_doublings = 3},
                                        .plan = {.spacing = 0.08, .resolution = 20 * accuracy::resolution},
                                        .most_probes = 100,
@@ -44,7 +45,7 @@ void add_intervals(const Transect& transect, Diagram& diagram, Notes& notes) {
       found.fail(fmt::format("no attractor was found round {}, though the simulations there stay bounded",
                              where(interval.at(0.5))));
     for (const Attractor& attractor : interval.attractors) {
-      if (attractor.kind == AttractorKind::orbit && attractor.only_simulated)
+      if (attractor.kind == AttractorKind::orbit && attractor.evidence == Evidence::simulated)
         found.fail(
             fmt::format("the cycle that simulations reach round {} is listed, but could not be followed",
                         where(interval.at(0.5))));

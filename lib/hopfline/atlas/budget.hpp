@@ -16,7 +16,7 @@ inline constexpr std::int64_t unstable_curves = 2 * second;  ///< The same, for 
 inline constexpr std::int64_t junctions = second;  ///< For the orbits round the special points of equilibria.
 inline constexpr std::int64_t one_curve = 2 * second;  ///< In each direction.
 inline constexpr std::int64_t unstable_stretch =
-    second / 5;  ///< Of a curve, since it last bounded an attractor.
+    second / 3;  ///< Of a curve, since it last bounded an attractor.
 
 }  // namespace budget
 

@@ -6,6 +6,7 @@
 
 #include "hopfline/atlas/budget.hpp"
 #include "hopfline/orbit_curves/gauge.hpp"
+#include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/runtime/parallel.hpp"
 
 namespace hopfline::detail {
@@ -13,13 +14,36 @@ namespace {
 
 constexpr double usual_change_on_a_curve = 0.025;
 
+void reverse(Curve& curve) {
+  std::reverse(curve.branch.points.begin(), curve.branch.points.end());
+  std::reverse(curve.findings.begin(), curve.findings.end());
+  std::swap(curve.branch.ends[0], curve.branch.ends[1]);
+}
+
 /// Whether most of one curve lies on another.
 bool is_part_of(const OrbitGauge& gauge, const Branch& part, const Branch& whole) {
-  constexpr std::size_t samples = 7;
-  std::size_t covered = 0;
-  for (std::size_t k = 1; k <= samples && part.kind == whole.kind; ++k)
-    covered += std::size_t{gauge.lies_on(whole, part.points[k * part.points.size() / (samples + 1)])};
-  return covered + 1 >= samples;
+  const auto covered = std::count_if(part.points.begin(), part.points.end(),
+                                     [&](const Point& point) { return gauge.lies_on(whole, point); });
+  return part.kind == whole.kind && covered > std::ssize(part.points) * 9 / 10;
+}
+
+/// If a known curve stopped short on a new one, which goes on from there, makes them one.
+bool join(const OrbitGauge& gauge, Curve& known, Curve& curve) {
+  std::vector<Point>& points = curve.branch.points;
+  const auto is_known = [&](const Point& point) { return gauge.lies_on(known.branch, point); };
+  if (known.branch.kind != curve.branch.kind || is_known(points.front()) == is_known(points.back()))
+    return false;
+  if (is_known(points.back())) reverse(curve);
+  if (!is_known(points[1])) return false;
+  if (!gauge.lies_on(curve.branch, known.branch.points.back())) reverse(known);
+  if (!gauge.lies_on(curve.branch, known.branch.points.back())) return false;
+  std::erase_if(curve.findings, [&](const Finding& finding) { return is_known(finding.special.point); });
+  const auto fresh = std::find_if_not(points.begin(), points.end(), is_known);
+  std::move(fresh, points.end(), std::back_inserter(known.branch.points));
+  std::move(curve.findings.begin(), curve.findings.end(), std::back_inserter(known.findings));
+  known.branch.ends[1] = curve.branch.ends[1];
+  known.notes.merge(curve.notes);
+  return true;
 }
 
 /// How many curves of orbits leave a special point of equilibria, at least if any does.
@@ -44,14 +68,12 @@ bool CurveSet::is_affordable(const Landmark& landmark) const {
 
 void CurveSet::add(Curve curve) {
   const OrbitGauge gauge(plane_, state_sizes_, curve.branch.kind);
-  if (std::any_of(curves.begin(), curves.end(), [&](const Curve& known) {
-        return is_part_of(gauge, curve.branch, known.branch) &&
-               !is_part_of(gauge, known.branch, curve.branch);
-      }))
-    return;
+  const auto holds_it = [&](const Curve& known) { return is_part_of(gauge, curve.branch, known.branch); };
+  if (std::any_of(curves.begin(), curves.end(), holds_it)) return;
   // One that stopped short gives way to one that went on.
   std::erase_if(curves, [&](const Curve& known) { return is_part_of(gauge, known.branch, curve.branch); });
-  curves.push_back(std::move(curve));
+  if (std::none_of(curves.begin(), curves.end(), [&](Curve& known) { return join(gauge, known, curve); }))
+    curves.push_back(std::move(curve));
 }
 
 void CurveSet::follow(std::vector<Landmark> landmarks) {
@@ -88,7 +110,7 @@ void CurveSet::follow(std::vector<Landmark> landmarks) {
           if (traced[k].curve.branch.points.size() > 1) {
             add(std::move(traced[k].curve));
             std::move(traced[k].landmarks.begin(), traced[k].landmarks.end(), std::back_inserter(next));
-          } else if (is_first) {
+          } else if (is_first && landmarks[k].kind != BranchKind::homoclinic) {
             unstarted_.push_back({landmarks[k].kind, landmarks[k].point});
           }
         });
@@ -128,8 +150,17 @@ void CurveSet::add_notes(Notes& notes) const {
     return fmt::format("{} orbits at {}", worst->point.unstable == 0 ? "stable" : "unstable",
                        plane_.describe(as_vector(worst->point.parameters)));
   };
+  const Point* worst = nullptr;
+  for (const Curve& curve : curves) {
+    for (const Point& point : curve.branch.points)
+      worst = worst == nullptr || error_of(point) > error_of(*worst) ? &point : worst;
+  }
+  if (worst != nullptr && error_of(*worst) > accuracy::same_point)
+    notes.warn(fmt::format(
+        "the error estimate on the curves of orbits reaches {:.0e} at {}; each point has its own `error`",
+        error_of(*worst), plane_.describe(as_vector(worst->parameters))));
   if (const std::optional<std::string> where = first_of(unstarted_))
-    notes.warn(fmt::format("no curve could be started from the end or the bifurcation of the {}", *where));
+    notes.warn(fmt::format("no curve could be started from the bifurcation of the {}", *where));
   if (const std::optional<std::string> where = first_of(unaffordable_))
     notes.warn(fmt::format(
         "the limit on work leaves out some curves, such as that of the {}; a smaller window has more",

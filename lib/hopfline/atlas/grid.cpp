@@ -14,8 +14,10 @@ namespace {
 // A line is one of ten or more, and the curves are followed from it, so it looks less closely than an atlas
 // in one parameter. Its cascades stop at four times the period.
 const Thoroughness on_a_line = {.searches = 3,
+                                .most_unstable_roots = 4,
                                 .reach = {.longest_change = 0.04,
-                                          .most_effort = 6e4,
+                                          .fair_effort = 5e3,
+                                          .most_effort = 5e4,
                                           .unstable_effort = 1e4,
                                           .most_doublings = 2,
                                           .leaves_unstable_orbits = false,
@@ -35,12 +37,6 @@ Options for_a_line(const Problem& plane) {
 
 double level_of(const Range& range, int cell) {
   return std::lerp(range.low, range.high, (cell + 0.5) / Raster::side);
-}
-
-/// What a line adds to a survey of equilibria, of what it has not solved for.
-Attractors only_simulated(Attractors attractors) {
-  std::erase_if(attractors, [](const Attractor& attractor) { return !attractor.only_simulated; });
-  return attractors;
 }
 
 /// A stable orbit of one line as a guess on another, which crosses it at `place`.
@@ -135,8 +131,8 @@ void Grid::add_errands(const Line& giver, const Line& taker, Errands& errands) {
   const std::vector<SpotCheck>& probes = taker.transect.probes();
   const bool is_probed = std::any_of(probes.begin(), probes.end(),
                                      [&](const SpotCheck& probe) { return probe.place == giver.level; });
-  if (!is_probed && only_simulated(interval_at(giver.intervals, taker.level).attractors) !=
-                        only_simulated(interval_at(taker.intervals, giver.level).attractors))
+  if (!is_probed && !are_alike(interval_at(giver.intervals, taker.level).attractors,
+                               interval_at(taker.intervals, giver.level).attractors))
     errands.places.push_back(giver.level);
 }
 

@@ -54,7 +54,7 @@ std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, 
       const double from = points[k - 1].parameters[0];
       const double to = points[k].parameters[0];
       if ((from <= value) == (to <= value)) continue;
-      const Specimen specimen{&points[k - 1], &points[k], (value - from) / (to - from)};
+      const Specimen specimen{&curve, &points[k - 1], &points[k], (value - from) / (to - from)};
       const auto is_same = [&](const Specimen& known) {
         return known.unstable() == specimen.unstable() && known.is_like(specimen.estimate(), state_sizes) &&
                specimen.is_like(known.estimate(), state_sizes);

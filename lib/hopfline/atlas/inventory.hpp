@@ -16,6 +16,7 @@ struct Specimen {
   /// Interpolated, with only the state or the period and the extremes.
   [[nodiscard]] Point estimate() const;
 
+  const Curve* curve;
   const Point* from;
   const Point* to;
   double share;  ///< Of the way between them.

@@ -10,15 +10,16 @@ bool has_stable_side(const Point& from, const Point& to) { return from.unstable 
 
 bool has_simulated(const Attractors& attractors) {
   return std::any_of(attractors.begin(), attractors.end(),
-                     [](const Attractor& one) { return one.only_simulated; });
+                     [](const Attractor& one) { return one.evidence != Evidence::solved; });
 }
 
 int cell_at(PlanePoint where) { return Raster::index(Raster::cell_of(where[0]), Raster::cell_of(where[1])); }
 
 }  // namespace
 
-MotionMap::MotionMap(const Problem& plane, std::vector<const Branch*> curves, const Grid& grid)
-    : plane_(plane), curves_(std::move(curves)), grid_(grid) {
+MotionMap::MotionMap(const Problem& plane, const FamilyScale& scale, std::vector<const Branch*> curves,
+                     const Grid& grid)
+    : plane_(plane), curves_(std::move(curves)), grid_(grid), overlay_{{}, {}, &scale} {
   Raster& raster = overlay_.raster;
   for (const Branch* curve : curves_) {
     for (std::size_t k = 1; k < curve->points.size(); ++k) {
@@ -44,7 +45,7 @@ MotionMap::MotionMap(const Problem& plane, std::vector<const Branch*> curves, co
 int MotionMap::label_of(const Interval& interval) {
   Attractors motions = interval.attractors;
   std::erase_if(motions, [](const Attractor& one) {
-    return one.kind == AttractorKind::equilibrium && !one.only_simulated;
+    return one.kind == AttractorKind::equilibrium && one.evidence == Evidence::solved;
   });
   std::vector<Attractors>& labels = overlay_.labels;
   const auto index = std::find(labels.begin(), labels.end(), motions) - labels.begin();
@@ -102,7 +103,9 @@ void MotionMap::find_conflicts() {
   for (int cell = Raster::stride; cell < std::ssize(cells); ++cell) {
     for (const Index moving : {0, 1}) {
       const int other = cells[cell - (moving == 0 ? 1 : Raster::stride)];
-      if (cells[cell] < 0 || other < 0 || other == cells[cell]) continue;
+      if (cells[cell] < 0 || other < 0 || other == cells[cell] ||
+          are_alike(overlay_.labels[other], overlay_.labels[cells[cell]]))
+        continue;
       const PlanePoint where = Raster::centre(cell);
       const bool is_soft =
           has_simulated(overlay_.labels[other]) || has_simulated(overlay_.labels[cells[cell]]);

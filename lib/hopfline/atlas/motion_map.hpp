@@ -14,7 +14,8 @@ namespace hopfline::detail {
 /// within a zone, and a curve with the wrong attractors on its sides are all signs that something is missing.
 class MotionMap {
  public:
-  MotionMap(const Problem& plane, std::vector<const Branch*> curves, const Grid& grid);
+  MotionMap(const Problem& plane, const FamilyScale& scale, std::vector<const Branch*> curves,
+            const Grid& grid);
 
   enum class Cause {
     no_line,

@@ -69,7 +69,8 @@ class PlaneMapper {
       const MotionMap map = mend_flaws(curves);
       Notes remarks;
       diagram_.regions = find_regions(plane_, survey_, diagram_.branches, remarks, &map.overlay());
-      const std::vector<Doubt> surprises = checks.simulate(diagram_.regions);
+      std::vector<Doubt> surprises = checks.simulate(diagram_.regions);
+      while (!surprises.empty() && !can_afford(surprises.size(), budget::lines)) surprises.pop_back();
       if (surprises.empty() || check == most_checks) {
         notes_.merge(remarks);
         note_flaws(map);
@@ -106,7 +107,7 @@ class PlaneMapper {
       std::vector<const Branch*> all;
       for (const Branch& branch : diagram_.branches) all.push_back(&branch);
       for (const Curve& curve : curves.curves) all.push_back(&curve.branch);
-      MotionMap map(plane_, std::move(all), grid_);
+      MotionMap map(plane_, start_.scale, std::move(all), grid_);
       const std::vector<Doubt> doubts = lines_for(map);
       if (getenv("HD")) {
         for (auto& d : doubts) fmt::print(stderr, "doubt {} {} {}\n", d.where[0], d.where[1], d.moving);
@@ -119,6 +120,11 @@ class PlaneMapper {
     }
   }
 
+  [[nodiscard]] bool can_afford(std::size_t more_lines, std::int64_t limit) const {
+    const auto lines = std::ssize(grid_.lines());
+    return grid_.work() / lines * (lines + static_cast<std::int64_t>(more_lines)) < limit;
+  }
+
   [[nodiscard]] std::vector<Doubt> lines_for(const MotionMap& map) const {
     // One line may settle the flaws near it too.
     constexpr double apart = 0.15;
@@ -126,7 +132,7 @@ class PlaneMapper {
     for (const MotionMap::Flaw& flaw : map.flaws()) {
       const bool is_soft = flaw.cause == MotionMap::Cause::soft_edge;
       if (doubts.size() == lines_in_a_round || grid_.lines().size() + doubts.size() >= most_lines_of_orbits ||
-          grid_.work() > (is_soft ? budget::lines / 4 : budget::lines))
+          !can_afford(doubts.size() + 1, is_soft ? budget::lines / 3 : budget::lines))
         break;
       const auto is_near = [&](const Doubt& other) {
         const Index across = 1 - other.moving;

@@ -104,7 +104,7 @@ void RegionChecks::compare_lines(const std::vector<Region>& regions, Notes& note
       const PlanePoint middle = plane_.fractions(place_on(*line, interval.at(0.5)));
       const auto agrees = [&](const Region& region) {
         const auto is_listed = [&](const Attractor& seen) {
-          return seen.only_simulated || lists(region.attractors, seen);
+          return seen.evidence != Evidence::solved || lists(region.attractors, seen);
         };
         if (!std::all_of(interval.attractors.begin(), interval.attractors.end(), is_listed)) return false;
         constexpr std::array<PlanePoint, 5> offsets = {

@@ -2,6 +2,9 @@
 
 #include <cmath>
 
+#include <fmt/format.h>
+
+#include "hopfline/chart/attractors.hpp"
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/solver.hpp"
 #include "hopfline/equilibria/start.hpp"
@@ -14,8 +17,26 @@ namespace {
 // guide.
 constexpr std::size_t steps_for_a_check = 20'000;
 constexpr int patience_with_a_rival = 4;
+// With fewer in its last stretch, a run that has not settled is in the pause of a very slow cycle.
+constexpr std::size_t maxima_of_a_motion = 10;
 // A run that has grown so far beyond the largest usual size is taken to be unbounded.
 constexpr double unbounded_growth = 1e8;
+
+/// Whether a population has crashed, or is recovering, so far below its usual size that no run could wait for
+/// it.
+bool is_in_deep_trough(const Integrator& run, const FamilyScale& scale, Index state) {
+  // As logarithms. The first is below rounding, and the second takes thousands of generations to regain.
+  constexpr double deep = 50;
+  constexpr double bottomless = 3000;
+  constexpr double many_times = 1000;
+  const Segment& last = run.dynamics().history().recent();
+  if (!last.coordinates->is_logarithm(state)) return false;
+  const double depth = -last.value(state, last.end);
+  if (depth < deep) return false;
+  const double slope = last.slope(state, last.end);
+  if (slope < 0) return depth > bottomless && -slope > many_times * scale.rate;
+  return depth > bottomless || depth > many_times * slope * run.time();
+}
 
 /// Solves for the equilibrium at which a run has come to rest. There is none at a 0/0, or on a kink.
 std::optional<Vector> equilibrium_near(const Problem& problem, const FamilyScale& scale,
@@ -27,6 +48,13 @@ std::optional<Vector> equilibrium_near(const Problem& problem, const FamilyScale
       (u.head(rest.size()) - rest).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > 5 * accuracy::visible)
     return std::nullopt;
   return u.head(rest.size());
+}
+
+bool has_deep_trough(const Integrator& run, const FamilyScale& scale) {
+  for (Index i = 0; i < scale.states.size(); ++i) {
+    if (is_in_deep_trough(run, scale, i)) return true;
+  }
+  return false;
 }
 
 void classify(const Problem& problem, const FamilyScale& scale, const std::vector<double>& parameters,
@@ -44,10 +72,8 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
       !Box{problem.box_low - slack, problem.box_high + slack}.contains(high))
     return;
 
-  Attractor& attractor = sighting.attractor = {AttractorKind::irregular, {}, true};
-  sighting.fate = !end.settled      ? Sighting::Fate::unsettled
-                  : end.is_unstable ? Sighting::Fate::stranded
-                                    : Sighting::Fate::attracted;
+  Attractor& attractor = sighting.attractor = {AttractorKind::irregular, {}, Evidence::simulated};
+  sighting.fate = end.settled && !end.is_unstable ? Sighting::Fate::attracted : Sighting::Fate::unsettled;
   Vector traces = accuracy::same_point * scale.states;
   if (end.behaviour == Behaviour::steady) {
     attractor.kind = AttractorKind::equilibrium;
@@ -55,7 +81,9 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
       low = high = *exact;
       traces.setZero();
       sighting.point.state = as_list(high);
-      attractor.only_simulated = false;
+      attractor.evidence = Evidence::solved;
+      if (!end.is_unstable && !attracts(problem, scale, sighting.point))
+        sighting.fate = Sighting::Fate::unsettled;
     } else {
       // With no linearization there, nothing but the run speaks of stability.
       sighting.fate = Sighting::Fate::attracted;
@@ -102,14 +130,30 @@ Sighting simulate_at(const Problem& problem, const FamilyScale& scale, std::span
   Sighting sighting;
   sighting.point.parameters.assign(values.begin(), values.end());
   try {
-    sighting.run =
-        long_run(problem, parameters, {is_rival ? patience_with_a_rival : 1, steps_for_a_check}, history);
+    const auto gives_up = [&](const Integrator& run) {
+      return run.steps() > 3 * steps_for_a_check || has_deep_trough(run, scale);
+    };
+    sighting.run = long_run(problem, parameters,
+                            {is_rival ? patience_with_a_rival : 1, steps_for_a_check, gives_up}, history);
   } catch (const Interrupted&) {
     throw;
   } catch (const NumericalFailure&) {
     return sighting;
   }
-  classify(problem, scale, parameters, sighting);
+  const bool is_deep = has_deep_trough(*sighting.run.integrator, scale);
+  if (!is_deep) classify(problem, scale, parameters, sighting);
+  if (is_deep ||
+      (sighting.fate == Sighting::Fate::unsettled && (sighting.attractor.kind != AttractorKind::irregular ||
+                                                      sighting.run.maxima_seen < maxima_of_a_motion))) {
+    sighting.fate = Sighting::Fate::unsettled;
+    sighting.attractor = {AttractorKind::orbit, problem.model.states, Evidence::too_slow};
+  }
+  if (getenv("HS"))
+    fmt::print(stderr, "sim {} fate {} kind {} present {} steps {} t {:.3g} T {:.3g} maxima {} cpu {:.3f}\n",
+               fmt::join(values, " "), (int)sighting.fate, (int)sighting.attractor.kind,
+               fmt::join(sighting.attractor.present, ""), sighting.run.integrator->steps(),
+               sighting.run.integrator->time(), sighting.run.point.period.value_or(0),
+               sighting.run.maxima_seen, clock() / 1e6);
   return sighting;
 }
 

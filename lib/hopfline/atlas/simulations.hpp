@@ -17,13 +17,13 @@ std::vector<Vector> trial_histories(const Problem& problem, const FamilyScale& s
 struct Sighting {
   enum class Fate {
     attracted,
-    unsettled,  ///< It stays bounded, but was still changing when the run ended.
+    unsettled,  ///< It stays bounded, but ends while still changing, or on an unstable solution.
     escapes,    ///< It blows up, grows without bound or ends outside the box.
-    stranded,   ///< It is held on an unstable solution.
+
   };
 
   Fate fate = Fate::escapes;
-  Attractor attractor{};  ///< `only_simulated` is false just for an equilibrium that could be solved for.
+  Attractor attractor{};  ///< Only an equilibrium may be `solved`.
   Point point{};          ///< That equilibrium, or the period and the extremes of a cycle.
   LongRun run{};
 };

@@ -40,7 +40,8 @@ void Transect::follow_new_orbits() {
   const auto fresh =
       std::span(equilibria.curves).subspan(std::exchange(fertile_curves_, equilibria.curves.size()));
   for (const Finding& hopf : fertile_hopf_points(problem, scale, fresh, notes))
-    births.push_back(hopf_birth(problem, scale, hopf));
+    if (hopf.special.point.unstable <= thoroughness_.most_unstable_roots)
+      births.push_back(hopf_birth(problem, scale, hopf));
   orbits.add_hopf_points(births);
   orbits.follow_hopf_points();
   if (const std::ptrdiff_t left = orbits.follow_offspring().unaffordable; left > 0)
@@ -60,7 +61,8 @@ Interval Transect::known_at(double place) const {
   Interval known;
   for (const Specimen& equilibrium : specimens_at(equilibria.curves, place, scale.states)) {
     known.unstable.push_back(equilibrium.unstable());
-    if (equilibrium.unstable() == 0)
+    if (equilibrium.unstable() == 0 &&
+        (!equilibrium.curve->has_neutral_root || attracts(problem, scale, equilibrium.estimate())))
       known.attractors.push_back(attractor_between(problem, *equilibrium.from, *equilibrium.to));
   }
   for (const Specimen& orbit : stable_orbits_at(place))
@@ -95,6 +97,19 @@ bool Transect::is_listed(const Point& orbit) const {
   const std::vector<Specimen> known = stable_orbits_at(orbit.parameters[0]);
   return std::any_of(known.begin(), known.end(),
                      [&](const Specimen& other) { return other.is_like(orbit, scale.states); });
+}
+
+/// Whether a cycle is slower than one at which a stable branch was given up for its period.
+bool Transect::is_out_of_reach(const Point& cycle) const {
+  return std::any_of(orbits.curves.begin(), orbits.curves.end(), [&](const Curve& curve) {
+    const auto is_slower_than_end = [&](std::size_t side, const Point& last) {
+      const End end = curve.branch.ends.at(side);
+      return (end == End::period_diverges || end == End::unbounded || end == End::step_limit) &&
+             last.unstable == 0 && last.orbit && cycle.orbit && last.orbit->period < cycle.orbit->period;
+    };
+    const std::vector<Point>& points = curve.branch.points;
+    return !points.empty() && (is_slower_than_end(0, points.front()) || is_slower_than_end(1, points.back()));
+  });
 }
 
 /// Whether a branch is stable only briefly, where nothing that is known explains it or has taken over.
@@ -139,6 +154,7 @@ bool Transect::adopt(Birth cycle) {
 std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
   if (is_listed(sighting.point)) return std::nullopt;
   Attractor seen = sighting.attractor;
+  if (is_out_of_reach(sighting.point)) return seen;
   try {
     const std::optional<Birth> cycle = cycle_of(problem, sighting.run);
     const Adoption adoption = cycle ? follow_cycle(*cycle) : Adoption::refused;
@@ -155,7 +171,7 @@ std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
 std::optional<Attractor> Transect::reconcile(const Sighting& sighting, double place) {
   if (sighting.fate != Sighting::Fate::attracted) return std::nullopt;
   if (sighting.attractor.kind == AttractorKind::orbit) return reconcile_cycle(sighting);
-  if (sighting.attractor.only_simulated) return sighting.attractor;
+  if (sighting.attractor.evidence == Evidence::simulated) return sighting.attractor;
   equilibria.follow((Vector(problem.states() + 1) << as_vector(sighting.point.state), place).finished());
   follow_new_orbits();
   return std::nullopt;

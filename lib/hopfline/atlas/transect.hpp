@@ -12,7 +12,8 @@ namespace hopfline::detail {
 
 /// How closely a transect looks.
 struct Thoroughness {
-  int searches;  ///< For equilibria, each at its own value of the parameter.
+  int searches;             ///< For equilibria, each at its own value of the parameter.
+  int most_unstable_roots;  ///< Of a Hopf point whose orbits are followed.
   OrbitReach reach;
   ProbePlan plan;
   std::size_t most_probes;
@@ -51,6 +52,7 @@ class Transect {
   [[nodiscard]] Interval known_at(double place) const;
   [[nodiscard]] std::vector<Interval> known_intervals() const;
   [[nodiscard]] bool is_listed(const Point& orbit) const;
+  [[nodiscard]] bool is_out_of_reach(const Point& cycle) const;
   [[nodiscard]] bool is_window(const Curve& branch) const;
   void follow_new_orbits();
   void probe_at(const std::vector<double>& places);

@@ -89,6 +89,7 @@ double SteadyKind::room_for_points(const Step& step) const {
 }
 
 std::optional<Closure> SteadyKind::accept(const Step& step, Curve& curve) {
+  curve.has_neutral_root = curve.has_neutral_root || is_neutral_;
   if (is_neutral_)
     notes_.warn("some roots stay on the imaginary axis, so the linearization does not decide stability");
   state_.move_to(step.to.u.data());

@@ -3,7 +3,11 @@
 #include <algorithm>
 #include <tuple>
 
+#include "hopfline/branches/point_forms.hpp"
+#include "hopfline/equilibria/search.hpp"
+#include "hopfline/equilibria/solver.hpp"
 #include "hopfline/runtime/accuracy.hpp"
+#include "hopfline/spectrum/refinement.hpp"
 
 namespace hopfline::detail {
 
@@ -18,9 +22,38 @@ Attractor attractor_between(const Problem& problem, const Point& from, const Poi
   return attractor;
 }
 
+bool attracts(const Problem& problem, const FamilyScale& scale, const Point& equilibrium) {
+  const Vector x = as_vector(equilibrium.state);
+  const Vector u =
+      (Vector(x.size() + problem.varied_count()) << x, as_vector(equilibrium.parameters)).finished();
+  SteadyState state(problem.tape, problem.layout, problem.parameters);
+  state.adopt_sizes(scale.largest);
+  if (!EquilibriumSolver(state).is_singular(u, scale.state_sizes(u)) || !state.move_to(u.data())) return true;
+  Vector centre = RootRefiner(state.matrix()).mode(0).q.real();
+  centre = (centre.cwiseQuotient(scale.states).cwiseAbs().array() >
+            accuracy::same_point * centre.cwiseQuotient(scale.states).norm())
+               .select(centre, 0);
+  const std::vector<Coefficient> form = PointForms(state, scale).steady(u, true);
+  if (form.size() < 2) return false;
+  const double quadratic = form[0].value.real();
+  const auto is_held_on = [&](double side) {
+    const bool is_in_box =
+        Box{problem.box_low, problem.box_high}.contains(x + side * accuracy::resolution * centre);
+    return !is_in_box || (quadratic != 0 ? side * quadratic : form[1].value.real()) < 0;
+  };
+  return is_held_on(1) && is_held_on(-1);
+}
+
+bool are_alike(const Attractors& a, const Attractors& b) {
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](const Attractor& first, const Attractor& second) {
+                      return first.kind == second.kind && first.present == second.present;
+                    });
+}
+
 void sort_attractors(Attractors& attractors) {
   std::sort(attractors.begin(), attractors.end(), [](const Attractor& a, const Attractor& b) {
-    return std::tie(a.kind, a.present, a.only_simulated) < std::tie(b.kind, b.present, b.only_simulated);
+    return std::tie(a.kind, a.present, a.evidence) < std::tie(b.kind, b.present, b.evidence);
   });
 }
 

@@ -24,14 +24,15 @@ struct Crossed {
   int cell;
   int count;
   const Point* from;
+  bool is_attractor;
 };
 
 constexpr double largest_crumb = 1e-3;  // Of the window's area: a few squares of the rows' spacing.
 
 class RegionFinder {
  public:
-  RegionFinder(const Problem& problem, bool with_attractors)
-      : problem_(problem), with_attractors_(with_attractors) {}
+  /// With a scale, it lists the equilibria that are attractors.
+  RegionFinder(const Problem& problem, const FamilyScale* scale) : problem_(problem), scale_(scale) {}
 
   void add_walls(const Branch& curve) {
     for (std::size_t k = 1; k < curve.points.size(); ++k)
@@ -57,9 +58,12 @@ class RegionFinder {
         const int a = first_cell_from(points[k - 1]);
         const int b = first_cell_from(points[k]);
         const int count = std::max(points[k - 1].unstable, points[k].unstable);
+        const bool is_attractor = scale_ != nullptr && count == 0 && a != b &&
+                                  (!piece.has_neutral_root || (attracts(problem_, *scale_, points[k - 1]) &&
+                                                               attracts(problem_, *scale_, points[k])));
         if (count != std::exchange(last_count, count)) last_clear = -1;
         for (int cell = std::min(a, b); cell < std::max(a, b); ++cell) {
-          found.push_back({cell, count, &points[k - 1]});
+          found.push_back({cell, count, &points[k - 1], is_attractor});
           if (raster_.is_near_wall(index_of(cell))) continue;
           if (last_clear >= 0 && std::abs(cell - last_clear) > 1)
             necks_.push_back({index_of(last_clear), index_of(cell)});
@@ -79,7 +83,7 @@ class RegionFinder {
       contents.attractors.clear();
       for (; next != found.end() && next->cell == cell; ++next) {
         contents.counts.push_back(next->count);
-        if (with_attractors_ && next->count == 0)
+        if (next->is_attractor)
           contents.attractors.push_back(attractor_between(problem_, next->from[0], next->from[1]));
       }
       sort_attractors(contents.attractors);
@@ -226,7 +230,7 @@ class RegionFinder {
 
   const Problem& problem_;
   Raster raster_;
-  bool with_attractors_;
+  const FamilyScale* scale_;
   std::vector<Contents> labels_;
   std::vector<int> rows_;
   // Cells that a line joins, passing close by a curve but not over it.
@@ -237,7 +241,7 @@ class RegionFinder {
 
 std::vector<Region> find_regions(const Problem& problem, const std::vector<SurveyLine>& lines,
                                  const std::vector<Branch>& curves, Notes& notes, const Overlay* overlay) {
-  RegionFinder finder(problem, overlay != nullptr);
+  RegionFinder finder(problem, overlay != nullptr ? overlay->scale : nullptr);
   for (const Branch& curve : curves) {
     if (curve.kind < BranchKind::orbits) finder.add_walls(curve);
   }

@@ -10,6 +10,7 @@ namespace hopfline::detail {
 struct Overlay {
   Raster raster;  ///< Its cells index `labels`, where they are not walls or unknown.
   std::vector<Attractors> labels;
+  const FamilyScale* scale;  ///< Of the equilibria.
 };
 
 /// The parts into which the curves cut the window, with the counts that the survey found in each. Notes a

@@ -52,6 +52,7 @@ void Curve::prepend_reversed(Curve other) {
   limits[0] = std::move(other.limits[1]);
   prepend(poles, other.poles, 0);
   notes.merge(other.notes);
+  has_neutral_root = has_neutral_root || other.has_neutral_root;
 }
 
 bool Curve::passes_through(const Vector& u, const Scaling& scaling, Fit fit) const {

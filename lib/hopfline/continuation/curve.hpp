@@ -52,6 +52,7 @@ struct Curve {
   std::vector<Pole> poles{};
   std::optional<Index> moving{};  ///< For a line, the one parameter that changes along it.
   Notes notes{};
+  bool has_neutral_root = false;  ///< Somewhere a root stays on the axis.
 
   /// Puts in front the half that was traced the other way from the same first point.
   void prepend_reversed(Curve other);

@@ -81,7 +81,7 @@ ComplexVector hessenberg_eigenvalues(const Matrix& hessenberg) {
     if (last - first >= 2) {
       // The rare matrix on which these shifts stall is left to Eigen, which has others.
       if (++steps > most_steps) return eigenvalues(hessenberg);
-      count_work(10.0 * static_cast<double>((last - first) * (last - first)));
+      count_work(3.0 * static_cast<double>((last - first) * (last - first)));
       const Eigen::Matrix2d corner = h.block<2, 2>(last - 1, last - 1);
       francis_step(h, first, last, corner.trace(), corner(0, 0) * corner(1, 1) - corner(0, 1) * corner(1, 0));
       continue;

@@ -20,7 +20,7 @@ double Krylov::extend() {
     basis_.conservativeResize(Eigen::NoChange, 2 * known);
     hessenberg_.conservativeResizeLike(Matrix::Zero(2 * known, 2 * known));
   }
-  count_work(100.0 * static_cast<double>(basis_.rows() * known));
+  count_work(2.0 * static_cast<double>(basis_.rows() * known));
   auto next = basis_.col(known);
   map_(basis_.col(known - 1), next);
   // Repeated until it no longer cancels. Twice is not enough where the image is in the basis to within

@@ -23,7 +23,9 @@ class FoldCondition : public OrbitCondition {
 class BranchPointCondition : public OrbitCondition {
   Vector values(OrbitSheet& sheet, const Vector& u) override {
     if (!sheet.linearize(u)) return Vector::Constant(2, std::nan(""));
-    return sheet.basis().bottomRightCorner<1, 2>().transpose();
+    Vector slopes = sheet.basis().bottomRightCorner<1, 2>().transpose();
+    if (sheet.is_invasion()) slopes[0] = 0;
+    return slopes;
   }
   [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {1}; }
 };

@@ -57,7 +57,13 @@ bool CriticalOrbitSystem::residual(ConstVectorView u, VectorView residual) {
 bool CriticalOrbitSystem::differentiate() {
   gradient_.resize(values_.size(), basis_.cols());
   for (Index k = 0; k < basis_.cols(); ++k) {
-    const Vector beside = evaluated_at_ + difference_step * basis_.col(k);
+    // Beside a prey in its trough, no trace of an invader is small enough for a difference.
+    if (sheet_.is_invasion() && k == 2) {
+      gradient_.col(k) = Vector::Unit(2, 0);
+      continue;
+    }
+    Vector beside = evaluated_at_ + difference_step * basis_.col(k);
+    if (sheet_.is_invasion()) sheet_.tidy(beside);
     gradient_.col(k) = (condition_->values(sheet_, beside) - values_) / difference_step;
   }
   differentiated_at_ = gradient_.allFinite() ? evaluated_at_ : Vector();

@@ -136,6 +136,14 @@ PartedMultipliers::PartedMultipliers(CriticalOrbitSystem& system, const Vector& 
   rest.error = accuracy::same_point;
 }
 
+double PartedMultipliers::error() const {
+  // Beside another multiplier at 1, the trivial one is inaccurate on any mesh.
+  const bool is_alone = std::none_of(all.others.begin(), all.others.end(),
+                                     [](Complex mu) { return modulus(mu - 1.0) < cluster_radius; });
+  return is_alone && !critical.empty() ? all.error / std::max(1.0, modulus(all[0]))
+                                       : promised_orbit_error / 100;
+}
+
 bool find_junctions(BranchKind kind, CriticalOrbitSystem& system, const Step& step,
                     const PartedMultipliers& before, const PartedMultipliers& after,
                     std::vector<OrbitJunction>& found) {

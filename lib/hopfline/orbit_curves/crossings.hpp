@@ -12,6 +12,9 @@ struct PartedMultipliers {
   PartedMultipliers() = default;
   PartedMultipliers(CriticalOrbitSystem& system, const Vector& u);
 
+  /// Of those that decide the curve, as far as the trivial multiplier tells.
+  [[nodiscard]] double error() const;
+
   Floquet all;
   std::vector<Complex> critical;
   Floquet rest;  ///< Its `others` are without the critical ones.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <fmt/format.h>
+
 #include "hopfline/orbit_curves/gauge.hpp"
 
 namespace hopfline::detail {
@@ -9,6 +11,8 @@ namespace {
 
 // A curve stops this near to a point at which it is singular, which is a quarter of a cell of the regions.
 constexpr double gap_to_junction = 10 * accuracy::resolution;
+
+constexpr double clear_growth = 1.15;  // Of the period.
 
 double period_at(const Point& point) { return point.orbit ? point.orbit->period : 0; }
 
@@ -43,16 +47,16 @@ bool CurveEnds::loses_a_species(double share) const {
   const std::optional<Orbit>& first = points_.front().orbit;
   const std::optional<Orbit>& last = points_.back().orbit;
   for (Index i = 0; first && last && i < problem_.states(); ++i) {
-    if (last->min[i] >= 0 && last->max[i] < share * std::min(first->max[i], start_.scale.states[i]))
+    if (last->min[i] >= 0 && last->max[i] < std::min(first->max[i], share * start_.scale.states[i]))
       return true;
   }
   return false;
 }
 
-double CurveEnds::period_growth() const {
-  const auto fastest = std::min_element(points_.begin(), points_.end(),
+bool CurveEnds::period_keeps_growing() const {
+  const auto slowest = std::max_element(points_.begin(), points_.end(),
                                         [](auto& a, auto& b) { return period_at(a) < period_at(b); });
-  return period_at(points_.back()) / period_at(*fastest);
+  return faster_by(clear_growth) != nullptr && clear_growth * period_at(points_.back()) > period_at(*slowest);
 }
 
 const Point* CurveEnds::faster_by(double factor) const {
@@ -65,21 +69,25 @@ const Point* CurveEnds::faster_by(double factor) const {
 std::optional<End> CurveEnds::reached(std::optional<End> vanishing) const {
   if (vanishing == End::period_doubling) return vanishing;
   if (vanishing) return junction_within(accuracy::visible).value_or(*vanishing);
-  if (loses_a_species(accuracy::resolution)) return End::box;
+  if (loses_a_species(gap_to_junction)) return End::box;
   if (start_.kind == BranchKind::homoclinic) return junction_within(gap_to_junction);
-  const Point* const earlier = faster_by(1.15);
+  const Point* const earlier = faster_by(clear_growth);
   const bool has_stopped =
       earlier != nullptr && problem_.distance(as_vector(earlier->parameters),
                                               as_vector(points_.back().parameters)) < gap_to_junction / 3;
   return has_stopped ? std::optional(End::period_diverges) : std::nullopt;
 }
 
-std::optional<End> CurveEnds::excuse() const {
+std::optional<End> CurveEnds::excuse(Notes& notes) const {
   if (points_.empty()) return std::nullopt;
   if (const std::optional<End> end = junction_within(accuracy::visible)) return end;
-  if (loses_a_species(accuracy::visible)) return End::box;
-  if (period_growth() > 2) return End::period_diverges;
-  return points_.back().unstable > 0 ? std::optional(End::unstable) : std::nullopt;
+  if (loses_a_species(5 * accuracy::visible)) return End::box;
+  if (points_.back().unstable > 0) return End::unstable;
+  if (!period_keeps_growing()) return std::nullopt;
+  notes.warn(fmt::format(
+      "the period keeps growing on a curve of orbits, which is followed only to {}, where it is {:.4g}",
+      problem_.describe(as_vector(points_.back().parameters)), period_at(points_.back())));
+  return End::period_diverges;
 }
 
 std::optional<double> CurveEnds::return_to_start(const Point& next) const {

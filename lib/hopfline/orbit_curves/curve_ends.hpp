@@ -16,7 +16,7 @@ class CurveEnds {
   /// The end at the last point, if it is one. `vanishing` is as `Shrinkage::kind`, if the amplitude does.
   [[nodiscard]] std::optional<End> reached(std::optional<End> vanishing) const;
   /// For a curve that has become hard to follow: the model's own reason, if there is one.
-  [[nodiscard]] std::optional<End> excuse() const;
+  [[nodiscard]] std::optional<End> excuse(Notes& notes) const;
   /// The share of the step to `next` at which it passes the first point again.
   [[nodiscard]] std::optional<double> return_to_start(const Point& next) const;
 
@@ -24,7 +24,7 @@ class CurveEnds {
   /// The special point of equilibria that the last orbit is heading for, within this share of the window.
   [[nodiscard]] std::optional<End> junction_within(double reach) const;
   [[nodiscard]] bool loses_a_species(double share) const;
-  [[nodiscard]] double period_growth() const;
+  [[nodiscard]] bool period_keeps_growing() const;
   /// The latest point with a period this factor below the last.
   [[nodiscard]] const Point* faster_by(double factor) const;
 

@@ -26,8 +26,9 @@ std::optional<double> OrbitGauge::passage(const Point& from, const Point& to, co
   const Vector start = offset(from, *from.orbit);
   const Vector chord = offset(to, *to.orbit) - start;
   const double share = chord.isZero(0) ? 0 : std::clamp(-start.dot(chord) / chord.squaredNorm(), 0.0, 1.0);
-  const double room =
-      4 * share * (1 - share) * sag * chord.norm() + (has_period_ ? 3 : 20) * accuracy::resolution;
+  const double room = 4 * share * (1 - share) * sag * chord.norm() +
+                      (has_period_ ? 3 : 20) * accuracy::resolution +
+                      2 * std::min(own.error + to.orbit->error, accuracy::visible);
   return (start + share * chord).norm() <= room ? std::optional(share) : std::nullopt;
 }
 

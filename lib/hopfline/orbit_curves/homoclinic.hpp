@@ -15,7 +15,7 @@ class HomoclinicCondition : public OrbitCondition {
   Vector values(OrbitSheet& sheet, const Vector& u) override;
   bool adapt(OrbitSheet& sheet, Node& node, bool may_move) override;
   [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {}; }
-  [[nodiscard]] double error() const override { return gap_; }
+  [[nodiscard]] double error() const override { return has_limit_ ? gap_ : infinity; }
   [[nodiscard]] bool is_lagging() const override { return gap_ > 3 * tolerated_gap_; }
 
  private:
@@ -25,6 +25,7 @@ class HomoclinicCondition : public OrbitCondition {
   double gap_before_lengthening_ = 0;  // Zero unless the last change was that.
 
   int futile_lengthenings_ = 0;
+  bool has_limit_ = true;
 };
 
 }  // namespace hopfline::detail

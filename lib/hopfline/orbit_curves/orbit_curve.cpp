@@ -36,9 +36,14 @@ CurveKind::Traits curve_traits(BranchKind kind) {
 Point point_on_curve(CriticalOrbitSystem& system, const Vector& u, const PartedMultipliers& multipliers) {
   Point point = orbit_point(system.orbits(), u, multipliers.all);
   point.unstable = multipliers.rest.unstable();
-  if (point.orbit) point.orbit->error = std::max(point.orbit->error, system.condition().error());
+  if (point.orbit)
+    point.orbit->error =
+        std::max({system.orbits().mesh_error(u), multipliers.error(), system.condition().error()});
   return point;
 }
+
+/// False for an orbit on a homoclinic curve that a longer period would visibly move.
+bool is_near_its_limit(const Point& point) { return error_of(point) < accuracy::visible / 2; }
 
 /// Bifurcations of orbits in two parameters. Their critical values are the other multipliers.
 class OrbitCurveKind : public CurveKind {
@@ -93,6 +98,9 @@ class OrbitCurveKind : public CurveKind {
     next_ = {system_, step.to.u};
     next_point_ = point_on_curve(system_, step.to.u, next_);
 
+    if (traits.kind == BranchKind::homoclinic && !is_near_its_limit(next_point_))
+      return Reading::stop(End::period_diverges);
+
     Reading reading;
     reading.may_retry = step.length() > 10 * shortest_useful_step;
     reading.room = 0.6 * shrinkage.distance() / step.length();
@@ -129,21 +137,20 @@ class OrbitCurveKind : public CurveKind {
 
   std::optional<Closure> accept(const Step& step, Curve& curve) override {
     here_ = next_;
-    // Beside another multiplier at 1, the trivial one is inaccurate on any mesh.
-    const bool is_trivial_alone = !here_.critical.empty() && here_.critical[0].real() < 1 - cluster_radius;
-    system_.arrive(is_trivial_alone ? here_.all.error / std::max(1.0, modulus(here_.all[0]))
-                                    : promised_orbit_error / 100);
+    system_.arrive(here_.error());
 
     if (const std::optional<End> end = ends_of(curve).reached(vanishing_)) return Closure{*end};
     if (next_point_.unstable == 0) work_while_stable_ = work_done();
-    if (work_done() - work_while_stable_ > settings_.unstable_work) return Closure{End::unstable};
+    // Even an unstable homoclinic orbit ends a family of cycles, and users ask for its curve.
+    if (traits.kind != BranchKind::homoclinic && work_done() - work_while_stable_ > settings_.unstable_work)
+      return Closure{End::unstable};
     if (work_done() - work_at_start_ > settings_.most_work) return Closure{End::step_limit};
     useless_steps_ = step.length() < shortest_useful_step ? useless_steps_ + 1 : 0;
     return useless_steps_ > most_useless_steps ? std::optional(Closure{End::failed}) : std::nullopt;
   }
 
   std::optional<End> own_end(bool is_stuck, Curve& curve) override {
-    return is_stuck || is_in_doubt_ ? ends_of(curve).excuse() : std::nullopt;
+    return is_stuck || is_in_doubt_ ? ends_of(curve).excuse(curve.notes) : std::nullopt;
   }
 
   Extent extent(const Vector& u) override { return system_.orbits().extent(u); }
@@ -173,7 +180,7 @@ class OrbitCurveKind : public CurveKind {
 /// Corrects the start onto the curve, on a mesh and with a period that suit it.
 bool settle(const Problem& problem, Landmark& start) {
   // A homoclinic orbit may have to grow several times as long.
-  const int most_rounds = start.kind == BranchKind::homoclinic ? 60 : 4;
+  const int most_rounds = start.kind == BranchKind::homoclinic ? 120 : 4;
   CriticalOrbitSystem system(problem, start);
   Corrector corrector(system);
   Node node = start.orbit.node;
@@ -212,7 +219,8 @@ OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start)
     vector->conservativeResizeLike(Vector::Zero(vector->size() + unfoldings(start.kind)));
   OrbitCurve result;
   try {
-    if (!settle(problem, start) || problem.distance_to_edge(as_vector(start.point.parameters)) < 0)
+    if (!settle(problem, start) || !is_near_its_limit(start.point) ||
+        problem.distance_to_edge(as_vector(start.point.parameters)) < 0)
       return result;
   } catch (const Interrupted&) {
     throw;
@@ -223,7 +231,10 @@ OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start)
   curve = OrbitCurveKind(settings, start, result.landmarks).trace(1);
   if (!curve.has_end(End::closed) && !curve.has_end(End::interrupted))
     curve.prepend_reversed(OrbitCurveKind(settings, start, result.landmarks).trace(-1));
-  note_accuracy(problem, curve);
+  if (getenv("HS"))
+    fmt::print(stderr, "curve {} from {} n {} ends {} {} u{} cpu {:.3f}\n", (int)start.kind,
+               fmt::join(start.point.parameters, " "), curve.branch.points.size(), (int)curve.branch.ends[0],
+               (int)curve.branch.ends[1], start.point.unstable, clock() / 1e6);
   return result;
 }
 

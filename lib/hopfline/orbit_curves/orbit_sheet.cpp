@@ -26,6 +26,20 @@ void OrbitSheet::take_scattered_rows(Index size) {
   orbits.unfold_along(Vector::NullaryExpr(size, [&](Index i) { return scattered(~i) * scaling_.sizes[i]; }));
 }
 
+/// Turns the last two columns of the basis so that the first of them leaves the absent species absent.
+void OrbitSheet::set_invader_apart(const Vector& u) {
+  Vector absent = Vector::Zero(u.size());
+  absent.head(orbits.period_index()) = (orbits.profile(u).cwiseAbs().rowwise().maxCoeff().array() == 0)
+                                           .cast<double>()
+                                           .replicate(orbits.mesh().nodes(), 1);
+  const Matrix parts = absent.cwiseProduct(scaling_.weights).asDiagonal() * basis_.rightCols<2>();
+  Index larger = 0;
+  is_invasion_ = parts.colwise().norm().maxCoeff(&larger) > accuracy::half_digits;
+  if (!is_invasion_) return;
+  const Eigen::Vector2d invader = (parts.transpose() * parts.col(larger)).normalized();
+  basis_.rightCols<2>() *= Eigen::Matrix2d{{invader[1], invader[0]}, {-invader[0], invader[1]}};
+}
+
 bool OrbitSheet::centre_on(const Node& node, bool is_new_mesh) {
   orbits.measure(node.u, scaling_);
   if (is_new_mesh || rows_.size() == 0) {
@@ -54,6 +68,7 @@ bool OrbitSheet::centre_on(const Node& node, bool is_new_mesh) {
   basis_.col(nearest) = basis_ * along;
   basis_.col(nearest).swap(basis_.col(0));
   for (Index k = 0; k < dimension(); ++k) orthonormalise(basis_, k);
+  if (dimension() == 3) set_invader_apart(node.u);
   rows_ = scaling_.weights.cwiseAbs2().asDiagonal() * basis_;
   linearized_at_.resize(0);
   return linearize(node.u);
@@ -92,7 +107,7 @@ bool OrbitSheet::project(Vector& u) {
       continue;
     }
     u -= step;
-    orbits.tidy(u, scaling_);
+    tidy(u);
     first = std::max(first, last = size);
     // A point far from the sheet is far from the curve too, and need not be projected as exactly.
     if (size < std::max(accuracy::half_digits / 10, first * std::min(first, accuracy::visible))) return true;

@@ -26,6 +26,9 @@ class OrbitSheet {
   [[nodiscard]] Matrix basis_in_plane() const;
   [[nodiscard]] Vector coordinates_of(const Vector& change) const { return rows_.transpose() * change; }
   [[nodiscard]] Index dimension() const { return rows_.cols(); }
+  /// Whether the branch point is that of an absent species. Then just the last coordinate brings that in.
+  [[nodiscard]] bool is_invasion() const { return is_invasion_; }
+  void tidy(Vector& u) const { orbits.tidy(u, scaling_); }
   /// The largest entry of a change in u, in units of the sizes.
   [[nodiscard]] double size_of(const Vector& change) const;
 
@@ -33,12 +36,14 @@ class OrbitSheet {
 
  private:
   void take_scattered_rows(Index size);
+  void set_invader_apart(const Vector& u);
 
   const Problem& problem_;
   Scaling scaling_;
   Matrix rows_;
   Matrix basis_;
   Vector linearized_at_;
+  bool is_invasion_ = false;
 };
 
 }  // namespace hopfline::detail

@@ -78,7 +78,9 @@ void Collocation::explain_failure(int lane) {
 
 bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
   constexpr double most_periods = 1e4;  // In one delay, all of which the history holds.
-  count_work(static_cast<double>(tape().instructions.size()) * mesh_.nodes());
+  count_work((static_cast<double>(tape().instructions.size()) / 2 +
+              40.0 * static_cast<double>(tape().delays.size())) *
+             mesh_.nodes());
   const Tape& code = tape();
   const Eigen::Map<const Matrix> x = profile(u.data());
   const double period = period_ = u[x.size()];

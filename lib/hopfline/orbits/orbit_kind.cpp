@@ -19,9 +19,6 @@ namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t most_orbits = 5000;
-// After ten ordinary branches' effort, a branch that is near an end of the model's own stops there.
-constexpr double fair_effort = 5e4;
-
 // Orbits are known to `promised_orbit_error`, so a step much shorter than its square root shows nothing new.
 constexpr double shortest_retry = accuracy::resolution;
 // A branch whose steps stay that short for so long will not recover.
@@ -64,6 +61,12 @@ class OrbitKind : public CurveKind {
         trace_one_way(settings_, *this, {birth_.orbit.node.u, direction * birth_.orbit.node.tangent});
     if (!curve.has_end(End::period_diverges)) canards_.close(curve.branch.points.size() - 1, curve);
     result_.effort += effort();
+    if (getenv("HS"))
+      fmt::print(stderr, "branch from {} to {} T {:.3g} n {} end {} u{} effort {:.0f} mesh {} cpu {:.3f}\n",
+                 birth_.parameter(), curve.branch.points.back().parameters[0],
+                 curve.branch.points.back().orbit->period, curve.branch.points.size(),
+                 (int)curve.branch.ends[1], curve.branch.points.back().unstable, effort(),
+                 system_.mesh().intervals(), clock() / 1e6);
     if (curve.has_end(End::period_diverges) && latest_)
       keep(BranchKind::homoclinic, curve.branch.points.back(), *latest_);
     if (absorbed_ && (curve.has_end(End::hopf) || curve.has_end(End::period_doubling)))
@@ -84,7 +87,8 @@ class OrbitKind : public CurveKind {
   }
 
   void keep(BranchKind kind, const Point& point, Snapshot orbit) {
-    if (reach_.keeps_landmarks) result_.landmarks.push_back({kind, point, std::move(orbit), birth_.scale});
+    if (reach_.keeps_landmarks)
+      result_.landmarks.push_back({kind, without_profile(point), std::move(orbit), birth_.scale});
   }
 
   [[nodiscard]] bool has_been_unstable_for_long() const {
@@ -197,8 +201,8 @@ class OrbitKind : public CurveKind {
 
     first_point_ = points.size() - 1;
     Reading reading;
-    reading.is_at_limit = effort() > fair_effort ||
-                          (effort() > fair_effort / 5 && OrbitEnds(problem, birth_, curve).is_negative());
+    reading.is_at_limit = effort() > reach_.fair_effort || (effort() > reach_.fair_effort / 5 &&
+                                                            OrbitEnds(problem, birth_, curve).is_negative());
     reading.may_retry = step.length() > shortest_retry;
     reading.room = 0.6 * shrinkage.distance() / step.length();
     if (points.size() == 1 && is_newborn_) {
@@ -370,6 +374,9 @@ OrbitBranch trace_orbits(const Problem& problem, const Birth& start, std::span<c
     curve.prepend_reversed(OrbitKind(settings, reach, start, births, result).trace(-1));
   }
   note_accuracy(problem, curve);
+  if (reach.keeps_landmarks)
+    std::transform(curve.branch.points.begin(), curve.branch.points.end(), curve.branch.points.begin(),
+                   without_profile);
   if (OrbitEnds(problem, start, curve).is_neutral_family()) {
     curve.notes.warn(fmt::format(
         "the orbits born at {} all lie at that value, as in a linear or conservative model; "

@@ -15,13 +15,14 @@ inline constexpr double usual_orbit_change = 0.02;
 /// an ordinary branch takes 5,000.
 struct OrbitReach {
   double longest_change = usual_orbit_change;
-  double most_effort = 8e5;
+  double fair_effort = 5e4;  ///< After this, a branch that is near an end of the model's own stops there.
+  double most_effort = 8e5;  ///< After this, any branch does.
   /// If set, a branch ends once it has been unstable for this long, or where it is unstable and hard to
   /// follow.
   std::optional<double> unstable_effort{};
   int most_doublings = 4;
   bool leaves_unstable_orbits = true;  ///< Whether branches are followed from their bifurcations too.
-  bool keeps_landmarks = false;
+  bool keeps_landmarks = false;        ///< In place of the profiles.
 };
 
 struct OrbitBranch {

@@ -38,6 +38,14 @@ Point critical_orbit_point(OrbitSystem& system, const Vector& u, int critical) {
   return point;
 }
 
+Point without_profile(Point point) {
+  if (point.orbit) {
+    point.orbit->times = std::vector<double>();
+    point.orbit->profile = std::vector<double>();
+  }
+  return point;
+}
+
 void note_accuracy(const Problem& problem, Curve& curve) {
   const std::vector<Point>& points = curve.branch.points;
   const auto worst = std::max_element(points.begin(), points.end(),

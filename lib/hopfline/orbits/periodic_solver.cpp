@@ -2,6 +2,7 @@
 
 #include "hopfline/numerics/krylov.hpp"
 #include "hopfline/numerics/row_kernels.hpp"
+#include "hopfline/runtime/supervisor.hpp"
 
 namespace hopfline::detail {
 
@@ -41,6 +42,7 @@ void PeriodicSolver::condense() {
              response.cols(), response.cols());
   }
   condensed_.block(periodic, periodic, scalars(), scalars()) += borders_.bottomRows(scalars()).transpose();
+  count_work(static_cast<double>(condensed_.size() * (8 + periodic / 12)));
   condensed_lu_.factor(condensed_.leftCols(periodic + scalars()));
 }
 

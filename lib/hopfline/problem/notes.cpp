@@ -12,6 +12,7 @@ void Notes::warn(std::string text) {
 }
 
 void Notes::fail(std::string text) {
+  failures.push_back(text);
   warn(std::move(text));
   complete = false;
 }
@@ -19,12 +20,16 @@ void Notes::fail(std::string text) {
 void Notes::merge(const Notes& other) {
   for (const std::string& text : other.warnings) warn(text);
   complete = complete && other.complete;
+  failures.insert(failures.end(), other.failures.begin(), other.failures.end());
 }
 
 void Notes::shorten() {
   constexpr std::size_t most = 4;
   const std::size_t count = warnings.size();
   if (count <= most + 1) return;
+  std::stable_partition(warnings.begin(), warnings.end(), [&](const std::string& text) {
+    return std::find(failures.begin(), failures.end(), text) != failures.end();
+  });
   warnings.resize(most);
   warn(fmt::format("and {} more such warnings", count - most));
 }

@@ -11,11 +11,12 @@ namespace hopfline::detail {
 struct Notes {
   std::vector<std::string> warnings;
   bool complete = true;
+  std::vector<std::string> failures{};  ///< Those of the warnings that make it incomplete.
 
   void warn(std::string text);
   void fail(std::string text);
   void merge(const Notes& other);
-  /// Keeps the first few of many alike.
+  /// Keeps a few of many alike, failures before others.
   void shorten();
   void add_to(Summary& summary) const;
 };

@@ -39,9 +39,9 @@ class Supervision {
   const Supervisor* outer_;
 };
 
-/// The costly kernels call this with their rough number of arithmetic operations. About once a millisecond it
-/// asks the supervisor, and throws Interrupted if the work is to stop. So every loop that does real work can
-/// be interrupted without knowing it.
+/// The costly kernels call this with their rough cost, in operations of a nanosecond each. About once a
+/// millisecond it asks the supervisor, and throws Interrupted if the work is to stop. So every loop that does
+/// real work can be interrupted without knowing it.
 void count_work(double operations);
 
 /// All the operations that this thread has counted. Unlike time, a difference of two is the same in every

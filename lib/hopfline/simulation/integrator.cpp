@@ -275,7 +275,8 @@ bool Integrator::try_step(double until) {
 }
 
 const Segment& Integrator::step(double until) {
-  count_work(1000 + 15.0 * static_cast<double>(dynamics_.evaluator().tape().instructions.size()));
+  count_work((is_implicit_ ? 3 : 1) *
+             (1000 + 15.0 * static_cast<double>(dynamics_.evaluator().tape().instructions.size())));
   if (steps_ >= next_logarithms_) take_logarithms();
   if (steps_ >= next_review_) {
     if (dynamics_.coordinates()->has_logarithms()) drop_noisy_logarithms();

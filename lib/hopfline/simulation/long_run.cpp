@@ -45,17 +45,18 @@ class Run {
   LongRun finish() && {
     constexpr double first_units = 40;
     if (until_) {
-      run_stretch(*integrator_, *until_ / 4, false);
+      run_stretch(*integrator_, *until_ / 4, false, {});
       integrator_->set_perturbed(true);
     }
-    now_ = run_stretch(*integrator_, until_ ? *until_ / 2 : first_units * unit_, false);
+    now_ =
+        run_stretch(*integrator_, until_ ? *until_ / 2 : first_units * unit_, false, persistence_.gives_up);
     early_peaks_ = now_.peaks;
-    std::optional<SweepPoint> point;
+    std::optional<SweepPoint> point = now_.is_given_up ? outcome() : std::nullopt;
     while (!point) {
       run_on();
       point = outcome();
     }
-    return {std::move(*point), std::move(integrator_)};
+    return {std::move(*point), std::move(integrator_), now_.maxima_seen()};
   }
 
  private:
@@ -86,7 +87,7 @@ class Run {
       duration = std::clamp(time_for(maxima_for_a_trend), time / 5, time);
     }
     peaks_before_ = now_.peaks;
-    now_ = run_stretch(*integrator_, time + duration, is_last);
+    now_ = run_stretch(*integrator_, time + duration, is_last, persistence_.gives_up);
   }
 
   /// Nothing if the run should go on.
@@ -127,7 +128,7 @@ class Run {
   std::unique_ptr<Integrator> integrator_;
   std::optional<double> until_;
   double unit_;
-  Persistence persistence_;
+  const Persistence& persistence_;
 
   Stretch now_;
   Vector peaks_before_;

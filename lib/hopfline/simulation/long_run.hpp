@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "hopfline/simulation/integrator.hpp"
+#include "hopfline/simulation/stretch.hpp"
 
 namespace hopfline::detail {
 
@@ -11,12 +12,14 @@ namespace hopfline::detail {
 struct LongRun {
   SweepPoint point;
   std::unique_ptr<Integrator> integrator;  ///< At the end of the run.
+  std::size_t maxima_seen = 0;             ///< In its last stretch.
 };
 
 /// How long a run goes on.
 struct Persistence {
   int patience = 1;                  ///< Chaos must last so many times as long as usual.
   std::size_t most_steps = 300'000;  ///< After these, one more stretch decides.
+  GivingUp gives_up{};               ///< Asked after each step. A run that is given up has not settled.
 };
 
 /// Simulates past the transient, and returns the extrema and the largest Lyapunov exponent of what remains.

@@ -62,6 +62,7 @@ std::optional<double> Stretch::period() const {
 }
 
 Behaviour Stretch::behaviour(double unit, int patience) const {
+  if (is_given_up) return Behaviour::not_settled;
   if (for_all(*this, [](const Motion& motion) { return motion.is_regular() && !motion.is_returning; })) {
     if (!for_all(*this, [](const Motion& motion) { return motion.is_steady; }))
       return period() ? Behaviour::periodic : Behaviour::quasi_periodic;
@@ -79,7 +80,7 @@ Behaviour Stretch::behaviour(double unit, int patience) const {
   return is_torus ? Behaviour::quasi_periodic : Behaviour::not_settled;
 }
 
-Stretch run_stretch(Integrator& integrator, double until, bool is_last) {
+Stretch run_stretch(Integrator& integrator, double until, bool is_last, const GivingUp& gives_up) {
   const Dynamics& dynamics = integrator.dynamics();
   const Vector peaks = integrator.peaks();
   const double duration = until - integrator.time();
@@ -92,6 +93,8 @@ Stretch run_stretch(Integrator& integrator, double until, bool is_last) {
     window.add(
         integrator.step(until - integrator.time() < 1.5 * longest ? until : integrator.time() + longest));
     if (dynamics.is_perturbed()) meter.sample();
+    if (gives_up && gives_up(integrator))
+      return {window.close(true), duration, {}, integrator.peaks(), true, true};
   }
   Stretch stretch{window.close(is_last), duration, {}, integrator.peaks(), is_last};
   if (dynamics.is_perturbed()) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -43,9 +44,13 @@ struct Stretch {
   std::optional<Growth> growth;
   Vector peaks;
   bool is_last = false;  ///< The run ends with it, so it is judged on what there is.
+  bool is_given_up = false;
 };
 
+/// Whether a run is not worth going on with.
+using GivingUp = std::function<bool(const Integrator&)>;
+
 /// Throws NumericalFailure.
-Stretch run_stretch(Integrator& integrator, double until, bool is_last);
+Stretch run_stretch(Integrator& integrator, double until, bool is_last, const GivingUp& gives_up);
 
 }  // namespace hopfline::detail

@@ -122,7 +122,7 @@ Json region_of(const Diagram& diagram, const Region& region) {
   json["attractors"] = list(region.attractors, [](const Attractor& attractor) {
     return Json{{"kind", key_of(attractor.kind)},
                 {"present", attractor.present},
-                {"only_simulated", attractor.only_simulated}};
+                {"evidence", key_of(attractor.evidence)}};
   });
   return json;
 }

@@ -31,6 +31,8 @@ std::string company(const Diagram& atlas, const Attractor& attractor, bool is_al
 
 /// The words for one attractor, and for several alike.
 std::array<std::string, 2> words_for(const Diagram& atlas, const Attractor& attractor) {
+  if (attractor.evidence == Evidence::too_slow)
+    return {"bursts too slow to follow", "kinds of burst too slow to follow"};
   const bool are_populations =
       std::all_of(atlas.box.begin(), atlas.box.end(), [](const Range& range) { return range.low == 0; });
   const bool lacks_some = are_populations && attractor.present.size() < atlas.states.size();

@@ -69,6 +69,8 @@ std::string_view key_of(End end) {
 
 std::string_view key_of(AttractorKind kind) { return pick(kind, "equilibrium", "orbit", "irregular"); }
 
+std::string_view key_of(Evidence evidence) { return pick(evidence, "solved", "simulated", "too_slow"); }
+
 std::string_view key_of(Behaviour behaviour) {
   return pick(behaviour, "steady", "periodic", "quasi_periodic", "chaotic", "not_settled");
 }

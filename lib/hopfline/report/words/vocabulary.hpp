@@ -13,6 +13,7 @@ namespace hopfline::detail {
 
 std::string_view key_of(BranchKind kind);
 std::string_view key_of(End end);
+std::string_view key_of(Evidence evidence);
 std::string_view key_of(AttractorKind kind);
 std::string_view key_of(Behaviour behaviour);
 std::string_view title_of(Behaviour behaviour);
