@@ -10,7 +10,7 @@ namespace budget {
 /// About a second on one core.
 inline constexpr std::int64_t second = 1'000'000'000;
 
-inline constexpr std::int64_t lines = 8 * second;            ///< After this, no line is added.
+inline constexpr std::int64_t lines = 11 * second;           ///< After this, no line is added.
 inline constexpr std::int64_t curves = 6 * second;           ///< After this, no curve is started.
 inline constexpr std::int64_t unstable_curves = 2 * second;  ///< The same, for those that bound no attractor.
 inline constexpr std::int64_t junctions = second;  ///< For the orbits round the special points of equilibria.

@@ -109,6 +109,7 @@ void CurveSet::follow(std::vector<Landmark> landmarks) {
           is_tried[k] = true;
           if (traced[k].curve.branch.points.size() > 1) {
             add(std::move(traced[k].curve));
+            stable_sides.push_back(std::move(traced[k].stable_side));
             std::move(traced[k].landmarks.begin(), traced[k].landmarks.end(), std::back_inserter(next));
           } else if (is_first && landmarks[k].kind != BranchKind::homoclinic) {
             unstarted_.push_back({landmarks[k].kind, landmarks[k].point});

@@ -23,6 +23,7 @@ class CurveSet {
   [[nodiscard]] std::int64_t work() const { return work_; }
 
   std::vector<Curve> curves;
+  std::vector<std::vector<Landmark>> stable_sides;  ///< Of each curve that was followed.
 
  private:
   struct Missed {

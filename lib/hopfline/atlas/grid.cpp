@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "hopfline/chart/raster.hpp"
+#include "hopfline/orbit_curves/gauge.hpp"
 #include "hopfline/orbit_curves/orbit_curve.hpp"
 #include "hopfline/runtime/failure.hpp"
 #include "hopfline/runtime/parallel.hpp"
@@ -155,6 +156,40 @@ void Grid::exchange() {
       line.intervals = line.transect.intervals();
     });
   }
+}
+
+void Grid::learn_from(std::span<const Landmark> side, Line& line) const {
+  const Index across = 1 - line.moving;
+  for (std::size_t k = 1; k < side.size(); ++k) {
+    const Point& from = side[k - 1].point;
+    const Point& to = side[k].point;
+    const double share =
+        (line.level - from.parameters[across]) / (to.parameters[across] - from.parameters[across]);
+    if (!(share >= 0 && share < 1)) continue;
+    const OrbitGauge gauge(plane_, scale_.states, side[k].kind);
+    const auto is_there = [&](const Landmark& known) {
+      Point point = known.point;
+      point.parameters.insert(point.parameters.begin() + across, line.level);
+      return known.kind == side[k].kind && gauge.passage(from, to, point);
+    };
+    const std::vector<Landmark>& known = line.transect.orbits.landmarks;
+    if (std::any_of(known.begin(), known.end(), is_there)) continue;
+    const std::optional<Birth> critical =
+        crossing_with_line(plane_, side[share < 0.5 ? k - 1 : k], line.problem, line.moving, line.level);
+    for (const Birth& cycle : critical ? orbits_beside(line.problem, *critical) : std::vector<Birth>())
+      line.transect.adopt(cycle);
+  }
+}
+
+void Grid::learn_from(const std::vector<std::vector<Landmark>>& stable_sides) {
+  for_each_line([&](std::size_t k) {
+    Line& line = *lines_[k];
+    for (; line.curves_seen < stable_sides.size(); ++line.curves_seen)
+      learn_from(stable_sides[line.curves_seen], line);
+    line.transect.check();
+    line.intervals = line.transect.intervals();
+  });
+  exchange();
 }
 
 std::vector<Landmark> Grid::take_landmarks() {

@@ -23,6 +23,7 @@ struct Line {
   Transect transect;
   std::vector<Interval> intervals{};  ///< As of the last time that the transect changed.
   std::size_t landmarks_used = 0;
+  std::size_t curves_seen = 0;
 };
 
 /// A place at which the atlas is in doubt, and the line through it that would settle that.
@@ -38,6 +39,8 @@ class Grid {
 
   /// Adds a line through each place, unless it is there. With `is_probed`, simulates at the place.
   void add_lines(const std::vector<Doubt>& places, bool is_probed);
+  /// Gives each line the branches whose bifurcations it has missed, where these curves cross it.
+  void learn_from(const std::vector<std::vector<Landmark>>& stable_sides);
   /// The bifurcations of orbits that no earlier call has returned, in the unknowns of the plane.
   std::vector<Landmark> take_landmarks();
   /// One equilibrium of each branch.
@@ -55,6 +58,7 @@ class Grid {
   };
   void add_errands(const Line& giver, const Line& taker, Errands& errands);
   void exchange();
+  void learn_from(std::span<const Landmark> side, Line& line) const;
   /// Calls `work` with the number of each line, on all threads.
   void for_each_line(const std::function<void(std::size_t)>& work);
 

@@ -62,6 +62,7 @@ class PlaneMapper {
  private:
   void follow_orbits(CurveSet& curves) {
     constexpr int most_checks = 3;
+
     curves.follow(grid_.take_landmarks());
     follow_from_junctions(curves);
     RegionChecks checks(plane_, start_.scale, grid_);
@@ -77,7 +78,6 @@ class PlaneMapper {
         return checks.add_notes(diagram_.regions, notes_);
       }
       grid_.add_lines(surprises, true);
-      curves.follow(grid_.take_landmarks());
     }
   }
 
@@ -104,6 +104,12 @@ class PlaneMapper {
   /// Adds lines, and the curves that they show, until the map has no flaws or the work reaches its limit.
   MotionMap mend_flaws(CurveSet& curves) {
     while (true) {
+      std::vector<Landmark> fresh = grid_.take_landmarks();
+      do {
+        curves.follow(std::move(fresh));
+        grid_.learn_from(curves.stable_sides);
+        fresh = grid_.take_landmarks();
+      } while (!fresh.empty());
       std::vector<const Branch*> all;
       for (const Branch& branch : diagram_.branches) all.push_back(&branch);
       for (const Curve& curve : curves.curves) all.push_back(&curve.branch);
@@ -116,7 +122,6 @@ class PlaneMapper {
       }
       if (doubts.empty()) return map;
       grid_.add_lines(doubts, false);
-      curves.follow(grid_.take_landmarks());
     }
   }
 

@@ -19,7 +19,8 @@ class FoldCondition : public OrbitCondition {
 };
 
 /// Moore's condition: ε is stationary. Along the curve it is so anyway, which leaves the other two
-/// coordinates. An invasion or a symmetry makes ε zero there.
+/// coordinates. An invasion or a symmetry makes ε zero there. At an invasion, the first equation is that the
+/// invader stays absent.
 class BranchPointCondition : public OrbitCondition {
   Vector values(OrbitSheet& sheet, const Vector& u) override {
     if (!sheet.linearize(u)) return Vector::Constant(2, std::nan(""));

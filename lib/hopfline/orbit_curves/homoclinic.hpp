@@ -8,8 +8,8 @@ namespace hopfline::detail {
 ///
 /// The *gap* is how far that curve moves across the window as the period grows by a factor e. It bounds the
 /// distance to the limit, and the period is adapted to keep it small. Near a saddle it falls exponentially
-/// with the period. Near a saddle-node it falls like a power, so a longer period is of little use and is not
-/// taken.
+/// with the period. Near a saddle-node it falls like a power, so a longer period is taken only while the gap
+/// would show in a figure. If it falls more slowly still, there is no limit, and the error is infinite.
 class HomoclinicCondition : public OrbitCondition {
  public:
   Vector values(OrbitSheet& sheet, const Vector& u) override;

@@ -48,11 +48,11 @@ bool is_near_its_limit(const Point& point) { return error_of(point) < accuracy::
 /// Bifurcations of orbits in two parameters. Their critical values are the other multipliers.
 class OrbitCurveKind : public CurveKind {
  public:
-  OrbitCurveKind(const OrbitCurveSettings& settings, const Landmark& start, std::vector<Landmark>& landmarks)
+  OrbitCurveKind(const OrbitCurveSettings& settings, const Landmark& start, OrbitCurve& result)
       : CurveKind(settings.problem, curve_traits(start.kind)),
         settings_(settings),
         start_(start),
-        landmarks_(landmarks),
+        result_(result),
         system_(problem, start),
         corrector_(system_) {}
 
@@ -76,7 +76,8 @@ class OrbitCurveKind : public CurveKind {
   /// Whether the pair that a torus curve holds turns so far that another could be taken for it.
   [[nodiscard]] bool loses_its_pair() const {
     constexpr double widest_turn = 0.4;
-    return !here_.critical.empty() && modulus(next_.critical[0] - here_.critical[0]) > widest_turn;
+    return !here_.critical.empty() && next_.critical[0].imag() != 0 &&
+           modulus(next_.critical[0] - here_.critical[0]) > widest_turn;
   }
 
   void add_junction(const OrbitJunction& junction, Reading& reading) {
@@ -102,7 +103,7 @@ class OrbitCurveKind : public CurveKind {
       return Reading::stop(End::period_diverges);
 
     Reading reading;
-    reading.may_retry = step.length() > 10 * shortest_useful_step;
+    reading.may_retry = step.length() > shortest_useful_step;
     reading.room = 0.6 * shrinkage.distance() / step.length();
     if (traits.kind != BranchKind::homoclinic)
       reading.room = std::min(reading.room, std::max(0.5, 2 * room_between(here_.rest, next_.rest)));
@@ -112,6 +113,14 @@ class OrbitCurveKind : public CurveKind {
         !loses_its_pair() && find_junctions(traits.kind, system_, step, here_, next_, junctions);
     if (!reading.is_certain && reading.may_retry) return Reading::shorter();
     is_in_doubt_ = !reading.is_certain;
+    if (is_in_doubt_ && getenv("HS")) {
+      for (auto* m : {&here_, &next_}) {
+        fmt::print(stderr, "DOUBT kind {} len {:.1e} lose {} u{}:", (int)traits.kind, step.length(),
+                   loses_its_pair(), m->rest.unstable());
+        for (auto mu : m->all.all) fmt::print(stderr, " {:.5f},{:.5f}", mu.real(), mu.imag());
+        fmt::print(stderr, "\n");
+      }
+    }
     for (const OrbitJunction& junction : junctions) add_junction(junction, reading);
 
     const std::optional<double> share = ends_of(curve).return_to_start(next_point_);
@@ -128,9 +137,9 @@ class OrbitCurveKind : public CurveKind {
     const auto* const other = std::any_cast<std::optional<BranchKind>>(&finding.hints);
     if (other == nullptr || !*other) return;
     const Vector u = finding.node.u.head(finding.node.u.size() - traits.after_parameters);
-    landmarks_.push_back({**other, finding.special.point,
-                          system_.orbits().snapshot({u, Vector::Unit(u.size(), u.size() - 1)}),
-                          start_.scale});
+    result_.landmarks.push_back({**other, finding.special.point,
+                                 system_.orbits().snapshot({u, Vector::Unit(u.size(), u.size() - 1)}),
+                                 start_.scale});
   }
 
   Point end_point(const Step& /*step*/) override { return next_point_; }
@@ -140,7 +149,12 @@ class OrbitCurveKind : public CurveKind {
     system_.arrive(here_.error());
 
     if (const std::optional<End> end = ends_of(curve).reached(vanishing_)) return Closure{*end};
-    if (next_point_.unstable == 0) work_while_stable_ = work_done();
+    if (next_point_.unstable == 0) {
+      work_while_stable_ = work_done();
+      if (traits.kind != BranchKind::homoclinic && traits.kind != BranchKind::orbit_branch_point)
+        result_.stable_side.push_back({traits.kind, without_profile(next_point_),
+                                       system_.orbits().snapshot({step.to.u, {}}), start_.scale});
+    }
     // Even an unstable homoclinic orbit ends a family of cycles, and users ask for its curve.
     if (traits.kind != BranchKind::homoclinic && work_done() - work_while_stable_ > settings_.unstable_work)
       return Closure{End::unstable};
@@ -162,7 +176,7 @@ class OrbitCurveKind : public CurveKind {
 
   const OrbitCurveSettings& settings_;
   const Landmark& start_;
-  std::vector<Landmark>& landmarks_;
+  OrbitCurve& result_;
   CriticalOrbitSystem system_;
   Corrector corrector_;
   PartedMultipliers here_;
@@ -212,6 +226,28 @@ Landmark lifted(const Problem& plane, Landmark landmark, Index moving, double le
   return landmark;
 }
 
+std::optional<Birth> crossing_with_line(const Problem& plane, Landmark landmark, const Problem& line,
+                                        Index moving, double level) {
+  Snapshot& orbit = landmark.orbit;
+  const Index held = orbit.profile_size() + 2 - moving;
+  orbit.node.tangent = Vector::Unit(orbit.node.u.size(), held);
+  if (!settle(plane, landmark)) return std::nullopt;
+  // The mesh may have changed, so the places have.
+  const Index first = orbit.profile_size() + 1;
+  orbit.node.u += (level - orbit.node.u[first + 1 - moving]) / orbit.node.tangent[first + 1 - moving] *
+                  orbit.node.tangent;
+  orbit.node.tangent = Vector::Unit(first + 2, first + 1 - moving);
+  if (!settle(plane, landmark)) return std::nullopt;
+  const Vector u = (Vector(orbit.profile_size() + 2) << orbit.node.u.head(orbit.profile_size() + 1),
+                    landmark.point.parameters[moving])
+                       .finished();
+  return Birth{Birth::Origin::cycle,
+               {std::make_shared<Coordinates>(line.model, line.tape.varied, orbit.coordinates->units),
+                orbit.mesh,
+                {u, Vector::Zero(u.size())}},
+               landmark.scale};
+}
+
 OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start) {
   const Problem& problem = settings.problem;
   Node& node = start.orbit.node;
@@ -228,9 +264,9 @@ OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start)
     return result;
   }
   Curve& curve = result.curve;
-  curve = OrbitCurveKind(settings, start, result.landmarks).trace(1);
+  curve = OrbitCurveKind(settings, start, result).trace(1);
   if (!curve.has_end(End::closed) && !curve.has_end(End::interrupted))
-    curve.prepend_reversed(OrbitCurveKind(settings, start, result.landmarks).trace(-1));
+    curve.prepend_reversed(OrbitCurveKind(settings, start, result).trace(-1));
   if (getenv("HS"))
     fmt::print(stderr, "curve {} from {} n {} ends {} {} u{} cpu {:.3f}\n", (int)start.kind,
                fmt::join(start.point.parameters, " "), curve.branch.points.size(), (int)curve.branch.ends[0],

@@ -17,12 +17,18 @@ struct OrbitCurveSettings : TraceSettings {
 
 struct OrbitCurve {
   Curve curve;
-  std::vector<Landmark> landmarks;  ///< Where other curves meet it.
+  std::vector<Landmark> landmarks;    ///< Where other curves meet it.
+  std::vector<Landmark> stable_side;  ///< Its own orbits, where no other multiplier is outside the circle.
 };
 
 /// Follows the bifurcation of an orbit through the plane. `start` is in the unknowns of two parameters, and
 /// its tangent is that of the parameter to hold while it is corrected. The curve has no points if that fails.
 OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start);
+
+/// The orbit near `landmark` at which its curve crosses a line, in the unknowns of the line. The parameter
+/// `moving` changes along the line, and the other is at `level`.
+std::optional<Birth> crossing_with_line(const Problem& plane, Landmark landmark, const Problem& line,
+                                        Index moving, double level);
 
 /// A landmark on a line, in the unknowns of the whole plane. The parameter `moving` changes along the line,
 /// and the other is at `level`.

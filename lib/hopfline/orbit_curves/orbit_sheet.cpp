@@ -26,7 +26,7 @@ void OrbitSheet::take_scattered_rows(Index size) {
   orbits.unfold_along(Vector::NullaryExpr(size, [&](Index i) { return scattered(~i) * scaling_.sizes[i]; }));
 }
 
-/// Turns the last two columns of the basis so that the first of them leaves the absent species absent.
+/// Makes the last coordinate the amount of the absent species, if the sheet has any.
 void OrbitSheet::set_invader_apart(const Vector& u) {
   Vector absent = Vector::Zero(u.size());
   absent.head(orbits.period_index()) = (orbits.profile(u).cwiseAbs().rowwise().maxCoeff().array() == 0)
@@ -37,7 +37,9 @@ void OrbitSheet::set_invader_apart(const Vector& u) {
   is_invasion_ = parts.colwise().norm().maxCoeff(&larger) > accuracy::half_digits;
   if (!is_invasion_) return;
   const Eigen::Vector2d invader = (parts.transpose() * parts.col(larger)).normalized();
-  basis_.rightCols<2>() *= Eigen::Matrix2d{{invader[1], invader[0]}, {-invader[0], invader[1]}};
+  rows_.col(1) = rows_.rightCols<2>() * Eigen::Vector2d(invader[1], -invader[0]);
+  const Vector own = parts * invader;
+  rows_.col(2) = own.cwiseProduct(scaling_.weights) / own.norm();
 }
 
 bool OrbitSheet::centre_on(const Node& node, bool is_new_mesh) {
@@ -68,8 +70,8 @@ bool OrbitSheet::centre_on(const Node& node, bool is_new_mesh) {
   basis_.col(nearest) = basis_ * along;
   basis_.col(nearest).swap(basis_.col(0));
   for (Index k = 0; k < dimension(); ++k) orthonormalise(basis_, k);
-  if (dimension() == 3) set_invader_apart(node.u);
   rows_ = scaling_.weights.cwiseAbs2().asDiagonal() * basis_;
+  if (dimension() == 3) set_invader_apart(node.u);
   linearized_at_.resize(0);
   return linearize(node.u);
 }

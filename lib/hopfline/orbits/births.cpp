@@ -52,6 +52,27 @@ Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent) 
           .doublings = parent.doublings + 1};
 }
 
+std::vector<Birth> orbits_beside(const Problem& problem, const Birth& critical) {
+  const Vector& u = critical.orbit.node.u;
+  OrbitSystem system(problem, critical.orbit, critical.scale.states);
+  system.fix_phase(u, u);
+  Corrector corrector(system);
+  corrector.restart(u);
+  // At a fold the parameter cannot be held, but almost any other direction can.
+  const Vector any = nudged(Vector::Zero(u.size()), corrector.scaling().sizes);
+  Vector centre = u;
+  if (!corrector.correct(centre, any)) return {};
+  const Vector tangent = corrector.tangent(any);
+  std::vector<Birth> found;
+  for (const double distance : {accuracy::visible, -accuracy::visible}) {
+    Vector beside = centre + distance * tangent;
+    if (!corrector.correct(beside, tangent) || problem.distance_to_edge(beside.tail(1)) < 0) continue;
+    found.push_back(critical);
+    found.back().orbit.node = {beside, corrector.tangent(tangent)};
+  }
+  return found;
+}
+
 bool turn_to_other_branch(const Problem& problem, Birth& crossing) {
   Node& node = crossing.orbit.node;
   OrbitSystem system(problem, crossing.orbit, crossing.scale.states);

@@ -65,6 +65,9 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
 /// At the point u of the branch from `parent`.
 Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent);
 
+/// The orbits a short way to each side of one at a bifurcation, on its own branch.
+std::vector<Birth> orbits_beside(const Problem& problem, const Birth& critical);
+
 /// `crossing` is a branch point with the tangent of the branch that found it. Turns that into the tangent of
 /// the other branch. False if there is none to be found.
 bool turn_to_other_branch(const Problem& problem, Birth& crossing);

@@ -59,6 +59,34 @@ Look look_of(BranchKind kind, const Point& a, const Point& b) {
                 : Look{"Hopf, subcritical", {Shape::line, colour::vermilion, 2.4, "7 4"}};
 }
 
+/// In an atlas, a curve is bold where an attractor changes across it.
+Look look_in_atlas(BranchKind kind, const Point& a, const Point& b) {
+  using enum BranchKind;
+  if (a.unstable > 0 || b.unstable > 0)
+    return {"bifurcations of unstable solutions", {Shape::line, colour::grey, 0.5}};
+  const auto bold = [&](std::string_view colour, std::string_view dashes) {
+    return Look{std::string(kind == branch_point ? "branch point"
+                            : kind == fold       ? "fold"
+                                                 : title_of(kind)),
+                {Shape::line, colour, 2.2, dashes}};
+  };
+  if (kind == hopf) {
+    Look look = look_of(kind, a, b);
+    look.style.colour = colour::black;
+    return look;
+  }
+  if (kind == fold) return bold(colour::green, "");
+  if (kind == branch_point) return bold(colour::black, "9 3 2 3");
+  if (kind == orbit_fold) return bold(colour::blue, "12 2");
+  if (kind == orbit_branch_point) return bold(colour::blue, "9 3 2 3 2 3");
+  if (kind == period_doubling) return bold("#7a2900", "4 2");
+  return kind == torus ? bold(colour::black, "2 3") : bold("#5b2a6e", "14 3 5 3");
+}
+
+bool is_plane_atlas(const Diagram& diagram) {
+  return diagram.command == "atlas" && diagram.varied.size() == 2;
+}
+
 void add_branches(const Diagram& diagram, const Projection& project, Figure& figure) {
   for (const Branch& branch : diagram.branches) {
     std::string last_look;
@@ -66,7 +94,8 @@ void add_branches(const Diagram& diagram, const Projection& project, Figure& fig
       const std::optional<PlanePoint> from = project(branch.points[k - 1]);
       const std::optional<PlanePoint> to = project(branch.points[k]);
       if (!from || !to) break;
-      const Look look = look_of(branch.kind, branch.points[k - 1], branch.points[k]);
+      const Look look = (is_plane_atlas(diagram) ? look_in_atlas : look_of)(branch.kind, branch.points[k - 1],
+                                                                            branch.points[k]);
       std::vector<Path>& paths = figure.paths(look.name, look.style);
       if (look.name != last_look) paths.push_back({*from});
       paths.back().push_back(*to);
@@ -80,7 +109,7 @@ void add_special_points(const Diagram& diagram, const Projection& project, Figur
   for (std::size_t index = 0; index < labels.size(); ++index) {
     const SpecialPoint& special = diagram.special[index];
     const std::optional<PlanePoint> at = project(special.point);
-    if (!at) continue;
+    if (!at || (is_plane_atlas(diagram) && special.point.unstable > 0)) continue;
     std::string name(title_of(special.type));
     if (special.criticality) name += fmt::format(", {}", key_of(*special.criticality));
     figure.paths(name, marker_of(special)).push_back({*at});
@@ -94,6 +123,10 @@ void add_special_points(const Diagram& diagram, const Projection& project, Figur
 
 Axis axis_of(const Range& range) { return {range.name, {{range.low, range.high}}}; }
 
+std::optional<PlanePoint> in_plane(const Point& point) {
+  return PlanePoint{point.parameters[0], point.parameters[1]};
+}
+
 Figure chart(const Diagram& diagram) {
   Figure figure{"chart", "Bifurcation curves and the stable region", axis_of(diagram.varied[0]),
                 axis_of(diagram.varied[1])};
@@ -102,17 +135,27 @@ Figure chart(const Diagram& diagram) {
     std::vector<Path>& paths = figure.paths("stable", {Shape::area, "#dce9f2"});
     paths.insert(paths.end(), region.outline.begin(), region.outline.end());
   }
-  const Projection plane = [](const Point& point) {
-    return PlanePoint{point.parameters[0], point.parameters[1]};
-  };
-  add_branches(diagram, plane, figure);
-  add_special_points(diagram, plane, figure);
+
+  add_branches(diagram, in_plane, figure);
+  add_special_points(diagram, in_plane, figure);
   for (const Region& region : diagram.regions) {
     figure.labels.push_back(
         {region.inside,
          region.unstable.empty() ? "none" : fmt::format("{}", fmt::join(region.unstable, ", ")), true});
   }
   figure.note = "Bold numbers count the unstable roots of each equilibrium.";
+  return figure;
+}
+
+Figure atlas_map(const Diagram& atlas) {
+  Figure figure{"atlas", "What the model does in the long run", axis_of(atlas.varied[0]),
+                axis_of(atlas.varied[1])};
+  add_branches(atlas, in_plane, figure);
+  // The faint curves go underneath.
+  std::stable_partition(figure.series.begin(), figure.series.end(),
+                        [](const Series& series) { return series.style.width < 1; });
+  add_outcomes(atlas, figure);
+  add_special_points(atlas, in_plane, figure);
   return figure;
 }
 
@@ -229,9 +272,12 @@ void add_orbit_figures(const Diagram& diagram, const PlottedStates& plotted, std
 
 std::vector<Figure> diagram_figures(const Diagram& diagram, const PlottedStates& plotted) {
   if (diagram.branches.empty() && diagram.regions.empty()) return {};
-  if (diagram.varied.size() == 2) return {chart(diagram)};
+  if (diagram.varied.size() == 2) return {is_plane_atlas(diagram) ? atlas_map(diagram) : chart(diagram)};
   std::vector<Figure> figures;
-  for (const std::size_t state : plotted) figures.push_back(state_diagram(diagram, state));
+  for (const std::size_t state : plotted) {
+    figures.push_back(state_diagram(diagram, state));
+    if (diagram.command == "atlas") add_outcomes(diagram, figures.back());
+  }
   add_orbit_figures(diagram, plotted, figures);
   return figures;
 }

@@ -23,12 +23,15 @@ inline constexpr std::string_view white = "#ffffff";
 
 enum class Shape { line, area, dot, circle, square, diamond, triangle, inverted_triangle, cross };
 
+inline constexpr int hatches = 7;
+
 struct Style {
   Shape shape = Shape::line;
   std::string_view colour = colour::black;
   double width = 1.6;
   std::string_view dashes{};
   bool filled = true;
+  int hatch = 0;  ///< Of an area: 0 for none, and up to `hatches`.
 };
 
 using Path = std::vector<PlanePoint>;
@@ -73,6 +76,12 @@ using PlottedStates = std::vector<std::size_t>;
 
 std::vector<Figure> figures_of(const Result& result, const std::vector<std::string>& plot);
 std::vector<Figure> diagram_figures(const Diagram& diagram, const PlottedStates& plotted);
+
+/// Adds the regions of an atlas, by outcome: as areas or, with one parameter, as a band under the curves.
+void add_outcomes(const Diagram& atlas, Figure& figure);
+
+/// The limits that the figure has if it is given none.
+std::array<double, 2> limits_of(const Figure& figure, std::size_t dimension);
 
 /// Distinct styles for the curves of one figure.
 Style line_style(std::size_t index);

@@ -42,22 +42,6 @@ struct Rectangle {
   }
 };
 
-std::array<double, 2> limits_of(const Figure& figure, std::size_t dimension) {
-  if (const auto& given = (dimension == 0 ? figure.x : figure.y).limits) return *given;
-  double low = std::numeric_limits<double>::infinity();
-  double high = -low;
-  for (const Series& series : figure.series) {
-    for (const Path& path : series.paths) {
-      for (const PlanePoint& point : path) {
-        if (!(std::abs(point[dimension]) < largest_drawn)) continue;
-        low = std::min(low, point[dimension]);
-        high = std::max(high, point[dimension]);
-      }
-    }
-  }
-  return padded_limits(low, high);
-}
-
 /// Italic with an upright subscript, if it is a symbol and not a word.
 std::string symbol(std::string_view name) {
   const auto [base, subscript] = typeset(name);
@@ -89,6 +73,7 @@ class SvgWriter {
   }
 
   std::string write() {
+    define_hatches();
     put(R"(<clipPath id="frame-{}"><rect x="{}" y="{}" width="{}" height="{}"/></clipPath>)",
         escape_markup(figure_.file_stem), frame_.left, frame_.top, frame_.right - frame_.left, plot_height);
     put(R"svg(<g clip-path="url(#frame-{})">)svg", escape_markup(figure_.file_stem));
@@ -128,11 +113,32 @@ class SvgWriter {
   }
 
   static std::string stroke(const Style& style) {
-    if (style.shape == Shape::area) return fmt::format(R"(fill="{}" fill-rule="evenodd")", style.colour);
+    // An area has a rim of its own colour, or the page would show between two that meet.
+    if (style.shape == Shape::area)
+      return fmt::format(R"(fill="{0}" stroke="{0}" fill-rule="evenodd")", style.colour);
     return fmt::format(R"(fill="none" stroke="{}" stroke-width="{}" stroke-linejoin="round"{}{})",
                        style.colour, style.width,
                        style.shape == Shape::dot ? R"( stroke-linecap="round")" : "",
                        style.dashes.empty() ? "" : fmt::format(R"( stroke-dasharray="{}")", style.dashes));
+  }
+
+  void put_path(const std::string& data, const Style& style) {
+    put(R"(<path d="{}" {}/>)", data, stroke(style));
+    if (style.hatch > 0)
+      put(R"svg(<path d="{}" fill="url(#hatch-{})" fill-rule="evenodd"/>)svg", data, style.hatch);
+  }
+
+  void define_hatches() {
+    constexpr std::array<std::string_view, hatches> tiles = {
+        "M-1 9L9-1M-1 1L1-1M7 9L9 7", "M2 2h1M6 6h1", "M-1-1L9 9M-1 7L1 9M7-1L9 1", "M0 4h8", "M4 0v8",
+        "M0 0L8 8M0 8L8 0",           "M0 4h8M4 0v8"};
+    for (int hatch = 1; hatch <= hatches; ++hatch) {
+      if (std::none_of(figure_.series.begin(), figure_.series.end(),
+                       [&](const Series& series) { return series.style.hatch == hatch; }))
+        continue;
+      put(R"(<pattern id="hatch-{}" width="8" height="8" patternUnits="userSpaceOnUse"><path d="{}" stroke="#000" stroke-opacity="0.4" stroke-width="{}"/></pattern>)",
+          hatch, tiles.at(hatch - 1), hatch == 2 ? 1.2 : 0.7);
+    }
   }
 
   void remember_ink(PlanePoint from, PlanePoint to) {
@@ -156,12 +162,12 @@ class SvgWriter {
           continue;
         data += fmt::format("{}{:.1f} {:.1f}{}", last && shape != Shape::dot ? 'L' : 'M', p[0], p[1],
                             shape == Shape::dot ? "h.01" : "");
-        if (last && shape == Shape::line) remember_ink(*last, p);
+        if (last && shape == Shape::line && series.style.width >= 1) remember_ink(*last, p);
         last = p;
       }
       if (shape == Shape::area) data += 'Z';
     }
-    put(R"(<path d="{}" {}/>)", data, stroke(series.style));
+    put_path(data, series.style);
   }
 
   void draw_marker(const Style& style, PlanePoint p) {
@@ -263,8 +269,8 @@ class SvgWriter {
       } else {
         constexpr std::array<std::string_view, 3> samples = {"h28", "m0-6h28v12h-28z",
                                                              "m8 0h.01m6 0h.01m6 0h.01"};
-        put(R"(<path d="M{:.1f} {}{}" {}/>)", x, y - 4, samples.at(static_cast<std::size_t>(style.shape)),
-            stroke(style));
+        put_path(fmt::format("M{:.1f} {}{}", x, y - 4, samples.at(static_cast<std::size_t>(style.shape))),
+                 style);
       }
       put(R"(<text x="{:.1f}" y="{}" font-size="{}">{}</text>)", x + 33, y, small_font, legend_text(name));
       x += width;
@@ -287,6 +293,22 @@ class SvgWriter {
 };
 
 }  // namespace
+
+std::array<double, 2> limits_of(const Figure& figure, std::size_t dimension) {
+  if (const auto& given = (dimension == 0 ? figure.x : figure.y).limits) return *given;
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+  for (const Series& series : figure.series) {
+    for (const Path& path : series.paths) {
+      for (const PlanePoint& point : path) {
+        if (!(std::abs(point[dimension]) < largest_drawn)) continue;
+        low = std::min(low, point[dimension]);
+        high = std::max(high, point[dimension]);
+      }
+    }
+  }
+  return padded_limits(low, high);
+}
 
 std::string render_svg(const Figure& figure) { return SvgWriter(figure).write(); }
 

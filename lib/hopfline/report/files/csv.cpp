@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/report/words/outcomes.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline::detail {
@@ -104,10 +105,12 @@ std::vector<std::string> own_columns(std::vector<std::string> names) {
 
 using Files = std::vector<OutputFile>;
 
+bool has_orbits(const Diagram& diagram) { return diagram.command == "orbits" || diagram.command == "atlas"; }
+
 void add_point_headers(const Diagram& diagram, Csv& csv) {
   for (const Range& range : diagram.varied) csv << own_columns({range.name});
   (csv << own_columns(diagram.states)).headers({"unstable", "omega", "l1"});
-  if (diagram.command != "orbits") return;
+  if (!has_orbits(diagram)) return;
   csv.headers({"period", "leading_multiplier"});
   for (const std::string& state : diagram.states) csv << "min_" + state << "max_" + state;
 }
@@ -115,7 +118,7 @@ void add_point_headers(const Diagram& diagram, Csv& csv) {
 void add_point(const Diagram& diagram, const Point& point, std::optional<double> l1, Csv& csv) {
   (csv << point.parameters << point.state).blanks(diagram.states.size() - point.state.size())
       << point.unstable << point.omega << l1;
-  if (diagram.command != "orbits") return;
+  if (!has_orbits(diagram)) return;
   if (!point.orbit) {
     csv.blanks(2 + 2 * diagram.states.size());
     return;
@@ -139,6 +142,30 @@ OutputFile special_points(const Diagram& diagram) {
   return csv.take();
 }
 
+/// A row for each attractor of each region, or one with none.
+OutputFile attractors(const Diagram& atlas) {
+  Csv csv("regions.csv");
+  csv.headers({"region", "outcome", "area", "kind", "present", "evidence"});
+  for (const Range& range : atlas.varied) csv << own_columns({range.name});
+  if (atlas.varied.size() == 1) csv.headers({"from", "to"});
+  csv.end_row();
+  for (const Region& region : atlas.regions) {
+    for (std::size_t k = 0; k < std::max<std::size_t>(region.attractors.size(), 1); ++k) {
+      csv << &region - atlas.regions.data() << outcome_of(atlas, region) << region.area;
+      if (region.attractors.empty()) {
+        csv.blanks(3);
+      } else {
+        const auto& [kind, present, evidence] = region.attractors[k];
+        csv << key_of(kind) << fmt::format("{}", fmt::join(present, " ")) << key_of(evidence);
+      }
+      csv << std::span<const double>(region.inside).first(atlas.varied.size());
+      if (atlas.varied.size() == 1) csv << std::span<const double>(region.interval);
+      csv.end_row();
+    }
+  }
+  return csv.take();
+}
+
 Files files_of(const Diagram& diagram) {
   Csv branches("branches.csv");
   add_point_headers(diagram, branches.headers({"branch", "point", "kind"}));
@@ -148,6 +175,7 @@ Files files_of(const Diagram& diagram) {
    << own_columns({diagram.varied[0].name}) << "t" << own_columns(diagram.states))
       .end_row();
   const std::size_t n = diagram.states.size();
+  const bool with_profiles = has_orbits(diagram) && diagram.varied.size() == 1;
   for (std::size_t branch = 0; branch < diagram.branches.size(); ++branch) {
     const std::vector<Point>& points = diagram.branches[branch].points;
     for (std::size_t index = 0; index < points.size(); ++index) {
@@ -155,14 +183,15 @@ Files files_of(const Diagram& diagram) {
       add_point(diagram, point, point.l1,
                 branches << branch << index << key_of(diagram.branches[branch].kind));
       branches.end_row();
-      for (std::size_t node = 0; point.orbit && node < point.orbit->times.size(); ++node) {
+      for (std::size_t node = 0; with_profiles && point.orbit && node < point.orbit->times.size(); ++node) {
         profiles << branch << index << point.parameters[0] << point.orbit->times[node];
         (profiles << std::span(point.orbit->profile).subspan(node * n, n)).end_row();
       }
     }
   }
   Files files = {branches.take(), special_points(diagram)};
-  if (diagram.command == "orbits") files.push_back(profiles.take());
+  if (with_profiles) files.push_back(profiles.take());
+  if (diagram.command == "atlas") files.push_back(attractors(diagram));
   return files;
 }
 

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "hopfline/report/words/document.hpp"
+#include "hopfline/report/words/outcomes.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline::detail {
@@ -21,6 +22,8 @@ class DiagramWriter {
 
   Document write() {
     if (diagram_.branches.empty() && diagram_.regions.empty()) return {};
+    const bool is_atlas = diagram_.command == "atlas";
+    if (is_atlas) add_outcomes();
     add_branches();
     add_steady_points();
     add_hopf_points();
@@ -32,7 +35,7 @@ class DiagramWriter {
                       labels_.size(), diagram_.special.size()));
     if (diagram_.varied.size() == 1) {
       add_stable_intervals();
-    } else {
+    } else if (!is_atlas) {
       add_regions();
     }
     return std::move(document_);
@@ -60,6 +63,30 @@ class DiagramWriter {
     if (point.parameters.size() == 1) return number(point.parameters[0]);
     return fmt::format("({}, {})", number(point.parameters[0], 5), number(point.parameters[1], 5));
   }
+
+  void add_outcomes() {
+    if (diagram_.regions.empty()) return;
+    const std::vector<Range>& varied = diagram_.varied;
+    add("What the model does in the long run:");
+    if (varied.size() == 2) {
+      Table table{{"outcome", "share of the window", "as at " + varied[0].name, varied[1].name}};
+      for (const auto& [words, area, regions] : outcomes_of(diagram_))
+        table.rows.push_back(
+            {words, percentage(area), number(regions[0]->inside[0], 4), number(regions[0]->inside[1], 4)});
+      document_.emplace_back(std::move(table));
+      return;
+    }
+    Table table{{"outcome", "from " + varied[0].name, "to"}};
+    for (const Region& region : diagram_.regions) {
+      const std::string words = outcome_of(diagram_, region);
+      if (table.rows.empty() || table.rows.back()[0] != words)
+        table.rows.push_back({words, number(region.interval[0]), ""});
+      table.rows.back()[2] = number(region.interval[1]);
+    }
+    document_.emplace_back(std::move(table));
+  }
+
+  static std::string percentage(double share) { return number(100 * share, share < 0.995 ? 2 : 3) + "%"; }
 
   void add_branches() {
     const std::vector<Range>& varied = diagram_.varied;
@@ -183,8 +210,8 @@ class DiagramWriter {
                         fmt::join(parts, ", ")));
     }
     if (diagram_.command == "orbits")
-      add("There may be other cycles, which no Hopf point of this branch leads to. `sweep` shows the stable "
-          "ones that the start values reach, and --from-simulation follows one.");
+      add("There may be other cycles, which no Hopf point of this branch leads to. `atlas` searches for "
+          "them.");
   }
 
   void add_regions() {
@@ -194,8 +221,7 @@ class DiagramWriter {
       const std::string_view kind = region.is_stable() ? "stable" : "unstable";
       table.rows.push_back(
           {fmt::format("{}, around", region.unstable.empty() ? "no equilibrium of the family" : kind),
-           number(region.inside[0], 4), number(region.inside[1], 4),
-           number(100 * region.area, region.area < 0.995 ? 2 : 3) + "%",
+           number(region.inside[0], 4), number(region.inside[1], 4), percentage(region.area),
            fmt::format("{}", fmt::join(region.unstable, ", "))});
     }
     document_.emplace_back(std::move(table));

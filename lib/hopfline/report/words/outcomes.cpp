@@ -33,9 +33,7 @@ std::string company(const Diagram& atlas, const Attractor& attractor, bool is_al
 std::array<std::string, 2> words_for(const Diagram& atlas, const Attractor& attractor) {
   if (attractor.evidence == Evidence::too_slow)
     return {"bursts too slow to follow", "kinds of burst too slow to follow"};
-  const bool are_populations =
-      std::all_of(atlas.box.begin(), atlas.box.end(), [](const Range& range) { return range.low == 0; });
-  const bool lacks_some = are_populations && attractor.present.size() < atlas.states.size();
+  const bool lacks_some = are_populations(atlas) && attractor.present.size() < atlas.states.size();
   if (attractor.kind != AttractorKind::equilibrium) {
     const std::string name = attractor.kind == AttractorKind::orbit ? "oscillation" : "irregular motion";
     const std::string rest =
@@ -43,14 +41,18 @@ std::array<std::string, 2> words_for(const Diagram& atlas, const Attractor& attr
     return {name + rest, name + "s" + rest};
   }
   if (attractor.present.empty())
-    return {are_populations ? "extinction" : "rest at zero", "states of rest at zero"};
+    return {are_populations(atlas) ? "extinction" : "rest at zero", "states of rest at zero"};
   if (lacks_some)
     return {company(atlas, attractor, true), "steady states " + company(atlas, attractor, false)};
-  if (are_populations && atlas.states.size() > 1) return {"coexistence", "states of coexistence"};
+  if (are_populations(atlas) && atlas.states.size() > 1) return {"coexistence", "states of coexistence"};
   return {"steady state", "steady states"};
 }
 
 }  // namespace
+
+bool are_populations(const Diagram& atlas) {
+  return std::all_of(atlas.box.begin(), atlas.box.end(), [](const Range& range) { return range.low == 0; });
+}
 
 std::string outcome_of(const Diagram& atlas, const Region& region) {
   constexpr std::array<std::string_view, 3> counts = {"two", "three", "several"};

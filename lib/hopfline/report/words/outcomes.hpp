@@ -7,6 +7,9 @@
 
 namespace hopfline::detail {
 
+/// Whether the box keeps every state nonnegative.
+bool are_populations(const Diagram& atlas);
+
 /// "x alone", "coexistence or oscillation": what the model does in a region of an atlas.
 std::string outcome_of(const Diagram& atlas, const Region& region);
 
