@@ -62,10 +62,6 @@ bool CurveSet::is_covered(BranchKind kind, const Point& point) const {
   });
 }
 
-bool CurveSet::is_affordable(const Landmark& landmark) const {
-  return work_ < (landmark.point.unstable == 0 ? budget::curves : budget::unstable_curves);
-}
-
 void CurveSet::add(Curve curve) {
   const OrbitGauge gauge(plane_, state_sizes_, curve.branch.kind);
   const auto holds_it = [&](const Curve& known) { return is_part_of(gauge, curve.branch, known.branch); };
@@ -76,7 +72,10 @@ void CurveSet::add(Curve curve) {
     curves.push_back(std::move(curve));
 }
 
-void CurveSet::follow(std::vector<Landmark> landmarks) {
+void CurveSet::follow(std::vector<Landmark> landmarks, std::int64_t limit) {
+  const auto is_affordable = [&](const Landmark& landmark) {
+    return work_ < (landmark.point.unstable == 0 ? limit : budget::unstable_curves);
+  };
   const double longest_change =
       std::min(usual_change_on_a_curve, 1.0 / std::max(plane_.options.min_points, 1));
   const double fineness = usual_change_on_a_curve / longest_change;

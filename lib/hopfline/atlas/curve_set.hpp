@@ -13,8 +13,9 @@ class CurveSet {
   CurveSet(const Problem& plane, const Vector& state_sizes, std::vector<SpecialPoint> junctions)
       : plane_(plane), state_sizes_(state_sizes), junctions_(std::move(junctions)) {}
 
-  /// Follows the curves through these, and those that meet them. Those with a stable side come first.
-  void follow(std::vector<Landmark> landmarks);
+  /// Follows the curves through these, and those that meet them. Those with a stable side come first, and
+  /// none is started once all curves have taken more work than `limit`.
+  void follow(std::vector<Landmark> landmarks, std::int64_t limit);
   /// The junctions from which more curves may leave than have reached them.
   [[nodiscard]] std::vector<SpecialPoint> open_junctions() const;
   /// Says which bifurcations have no curve.
@@ -31,7 +32,7 @@ class CurveSet {
     Point point;
   };
   [[nodiscard]] bool is_covered(BranchKind kind, const Point& point) const;
-  [[nodiscard]] bool is_affordable(const Landmark& landmark) const;
+
   void add(Curve curve);
 
   const Problem& plane_;

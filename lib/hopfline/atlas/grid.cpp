@@ -6,6 +6,7 @@
 #include "hopfline/chart/raster.hpp"
 #include "hopfline/orbit_curves/gauge.hpp"
 #include "hopfline/orbit_curves/orbit_curve.hpp"
+#include "hopfline/orbits/simulated_cycle.hpp"
 #include "hopfline/runtime/failure.hpp"
 #include "hopfline/runtime/parallel.hpp"
 
@@ -41,14 +42,36 @@ double level_of(const Range& range, int cell) {
 }
 
 /// A stable orbit of one line as a guess on another, which crosses it at `place`.
-Birth turned(const Landmark& landmark, const Problem& line, double place) {
-  Birth cycle{Birth::Origin::cycle, landmark.orbit, landmark.scale};
+Birth turned(Birth cycle, const Problem& line, double place) {
   Node& node = cycle.orbit.node;
   node.u[node.u.size() - 1] = place;
   node.tangent = Vector::Unit(node.u.size(), node.u.size() - 1);
   cycle.orbit.coordinates =
       std::make_shared<Coordinates>(line.model, line.tape.varied, cycle.orbit.coordinates->units);
   return cycle;
+}
+
+/// The part of a range within a share of it from a value.
+Range range_round(const Range& range, double value, double share) {
+  const double reach = share * (range.high - range.low);
+  return {range.name, std::max(range.low, value - reach), std::min(range.high, value + reach)};
+}
+
+/// Whether a cycle on a line loses its stability close by on both sides of it.
+bool is_thin_along(const Problem& plane, const Line& line, const Birth& cycle) {
+  const Index across = 1 - line.moving;
+  Options options = line.options;
+  options.switch_branches = false;
+  const Problem crossing(plane, across,
+                         range_round(plane.varied[across], line.level, on_a_line.narrowest_window / 2),
+                         cycle.parameter(), options);
+  Birth start = turned(cycle, crossing, line.level);
+  if (!solve_cycle(crossing, start)) return false;
+  const OrbitReach briefly{
+      .longest_change = 0.3, .most_effort = on_a_line.reach.fair_effort, .unstable_effort = 0};
+  const Branch branch = trace_orbits(crossing, start, {}, briefly).curve.branch;
+  return std::all_of(branch.ends.begin(), branch.ends.end(),
+                     [](End end) { return end == End::unstable || end == End::period_doubling; });
 }
 
 void add_lifted(const Problem& plane, std::span<const Landmark> found, Index moving, double level,
@@ -66,7 +89,9 @@ Line::Line(const Problem& plane, const FamilyScale& scale, Index moving, int cel
       level(level_of(plane.varied[1 - moving], cell)),
       options(for_a_line(plane)),
       problem(plane, moving, plane.varied[moving], level, options),
-      transect(problem, scale, on_a_line) {}
+      transect(problem, scale, on_a_line) {
+  transect.is_thin = [&plane, this](const Birth& cycle) { return is_thin_along(plane, *this, cycle); };
+}
 
 const Interval& interval_at(const std::vector<Interval>& intervals, double place) {
   return *std::partition_point(intervals.begin(), intervals.end() - 1,
@@ -124,7 +149,8 @@ void Grid::add_errands(const Line& giver, const Line& taker, Errands& errands) {
       });
       if (found == landmarks.end()) continue;
       if (handed_.emplace(&giver, &taker, found - landmarks.begin()).second)
-        errands.cycles.push_back(turned(*found, taker.problem, giver.level));
+        errands.cycles.push_back(
+            turned({Birth::Origin::cycle, found->orbit, found->scale}, taker.problem, giver.level));
       break;
     }
   }
@@ -232,8 +258,7 @@ std::vector<Landmark> landmarks_round(const Problem& plane, const FamilyScale& s
     const auto beside = [&](Index k, double side) {
       return junction.point.parameters[k] + side * radius * plane.width(k);
     };
-    Range range = plane.varied[moving];
-    range = {range.name, std::max(range.low, beside(moving, -1)), std::min(range.high, beside(moving, 1))};
+    const Range range = range_round(plane.varied[moving], junction.point.parameters[moving], radius);
     for (const double level : {beside(1 - moving, -1), beside(1 - moving, 1)}) {
       if (level < plane.varied[1 - moving].low || level > plane.varied[1 - moving].high) continue;
       const Problem side(plane, moving, range, level, options);

@@ -24,7 +24,10 @@ std::span<const SpotCheck> probes_in(const Interval& interval, const std::vector
 /// A cycle that could not be solved for from a simulation may have been reached along a branch since.
 Attractors beyond(const Interval& interval, Attractors unlisted) {
   std::erase_if(unlisted, [&](Attractor seen) {
-    if (seen.evidence == Evidence::too_slow) return !interval.attractors.empty();
+    if (seen.evidence == Evidence::too_slow) {
+      return std::any_of(interval.attractors.begin(), interval.attractors.end(),
+                         [](const Attractor& known) { return known.kind == AttractorKind::orbit; });
+    }
     seen.evidence = Evidence::solved;
     return std::count(interval.attractors.begin(), interval.attractors.end(), seen) > 0;
   });

@@ -42,6 +42,7 @@ bool Specimen::is_like(const Point& other, const Vector& state_sizes) const {
   const Vector room = 0.4 * (last - first).cwiseAbs() + accuracy::visible / 2 * sizes;
   Vector gaps = (traits_of(other) - (1 - share) * first - share * last).cwiseAbs();
   gaps.head(other.orbit ? 2 * n : n) -= accuracy::resolution * state_sizes.replicate(other.orbit ? 2 : 1, 1);
+  if (other.orbit && other.orbit->period == 0) gaps[2 * n] = 0;
   return (gaps.array() <= room.array()).all();
 }
 

@@ -11,7 +11,8 @@ namespace hopfline::detail {
 /// A solution at one value of the parameter, known by the neighbours on its branch.
 struct Specimen {
   [[nodiscard]] int unstable() const { return std::max(from->unstable, to->unstable); }
-  /// Whether a solution at that value is this one, as far as the neighbours can tell.
+  /// Whether a solution at that value is this one, as far as the neighbours can tell. A period of zero
+  /// matches any.
   [[nodiscard]] bool is_like(const Point& other, const Vector& state_sizes) const;
   /// Interpolated, with only the state or the period and the extremes.
   [[nodiscard]] Point estimate() const;

@@ -99,6 +99,11 @@ void MotionMap::find_empty_zones() {
 }
 
 void MotionMap::find_conflicts() {
+  Attractors given_up;
+  for (const std::unique_ptr<Line>& line : grid_.lines()) {
+    for (const Point* end : line->transect.open_ends())
+      given_up.push_back(attractor_between(plane_, *end, *end));
+  }
   const std::vector<int>& cells = overlay_.raster.cells;
   for (int cell = Raster::stride; cell < std::ssize(cells); ++cell) {
     for (const Index moving : {0, 1}) {
@@ -107,8 +112,13 @@ void MotionMap::find_conflicts() {
           are_alike(overlay_.labels[other], overlay_.labels[cells[cell]]))
         continue;
       const PlanePoint where = Raster::centre(cell);
-      const bool is_soft =
-          has_simulated(overlay_.labels[other]) || has_simulated(overlay_.labels[cells[cell]]);
+      const Attractors& first = overlay_.labels[other];
+      const Attractors& second = overlay_.labels[cells[cell]];
+      const auto differs = [&](const Attractor& one) {
+        return std::count(first.begin(), first.end(), one) != std::count(second.begin(), second.end(), one);
+      };
+      const bool is_soft = has_simulated(first) || has_simulated(second) ||
+                           std::any_of(given_up.begin(), given_up.end(), differs);
       flaws_.push_back({{where, moving},
                         is_soft ? Cause::soft_edge : Cause::no_curve,
                         std::min(distance_to_lines(where, 0), distance_to_lines(where, 1))});

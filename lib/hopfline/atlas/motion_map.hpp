@@ -21,7 +21,7 @@ class MotionMap {
     no_line,
     wrong_sides,
     no_curve,   ///< The orbits change where there is none.
-    soft_edge,  ///< The same for what only simulation shows, which has no curves.
+    soft_edge,  ///< The same for what has no curves: what only simulation shows, and orbits out of reach.
   };
   struct Flaw : Doubt {
     Cause cause;

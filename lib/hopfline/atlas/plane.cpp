@@ -63,7 +63,7 @@ class PlaneMapper {
   void follow_orbits(CurveSet& curves) {
     constexpr int most_checks = 3;
 
-    curves.follow(grid_.take_landmarks());
+    curves.follow(grid_.take_landmarks(), budget::first_curves);
     follow_from_junctions(curves);
     RegionChecks checks(plane_, start_.scale, grid_);
     for (int check = 1;; ++check) {
@@ -98,7 +98,7 @@ class PlaneMapper {
           work += costs[k];
           std::move(found[k].begin(), found[k].end(), std::back_inserter(landmarks));
         });
-    curves.follow(std::move(landmarks));
+    curves.follow(std::move(landmarks), budget::first_curves);
   }
 
   /// Adds lines, and the curves that they show, until the map has no flaws or the work reaches its limit.
@@ -106,7 +106,7 @@ class PlaneMapper {
     while (true) {
       std::vector<Landmark> fresh = grid_.take_landmarks();
       do {
-        curves.follow(std::move(fresh));
+        curves.follow(std::move(fresh), budget::curves);
         grid_.learn_from(curves.stable_sides);
         fresh = grid_.take_landmarks();
       } while (!fresh.empty());
@@ -151,6 +151,7 @@ class PlaneMapper {
 
   void note_flaws(const MotionMap& map) {
     using enum MotionMap::Cause;
+    constexpr int sliver = 2;  // The depth, in cells, of a zone that the lines of a figure all but cover.
     const std::vector<MotionMap::Flaw>& flaws = map.flaws();
     for (auto flaw = flaws.begin(); flaw != flaws.end();) {
       const auto next =
@@ -160,7 +161,10 @@ class PlaneMapper {
       const bool is_settled = flaw->reach <= tolerated_reach(flaw->cause);
       // A curve that ends beside another, or is drawn a little off, leaves a few cells of conflict.
       const bool is_long = next - flaw > 2 * tolerated_reach(no_curve);
-      if (flaw->cause == no_line) {
+      if (flaw->cause == no_line && flaw->reach <= sliver) {
+        notes_.warn(fmt::format("the sliver between the curves at {} was not surveyed, for the limit on work",
+                                where));
+      } else if (flaw->cause == no_line) {
         notes_.fail(fmt::format("the orbits round {} were not surveyed, for the limit on work", where));
       } else if (flaw->cause == wrong_sides && !is_settled) {
         notes_.fail(fmt::format("the attractors beside the curve at {} do not agree with it", where));
@@ -170,7 +174,7 @@ class PlaneMapper {
         notes_.warn(fmt::format("near {}, {} has no curve, and is placed only to about {}% of the window",
                                 where,
                                 flaw->cause == no_curve ? "the edge of some stable orbits"
-                                                        : "the edge of what only simulation shows",
+                                                        : "the edge of irregular or very slow motion",
                                 percent));
       }
       flaw = next;

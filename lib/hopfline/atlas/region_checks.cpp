@@ -29,6 +29,7 @@ bool holds(const Region& region, PlanePoint point) {
 /// Irregular motion takes in the narrow windows of cycles within it.
 bool lists(const Attractors& attractors, const Attractor& seen) {
   return std::any_of(attractors.begin(), attractors.end(), [&](const Attractor& known) {
+    if (known.evidence == Evidence::too_slow) return seen.kind != AttractorKind::equilibrium;
     return known.present == seen.present &&
            (known.kind == seen.kind ||
             (known.kind == AttractorKind::irregular && seen.kind == AttractorKind::orbit));
@@ -87,8 +88,16 @@ std::vector<Doubt> RegionChecks::simulate(const std::vector<Region>& regions) {
   std::vector<Doubt> surprises;
   for (std::size_t k = 0; k < due.size(); ++k) {
     const auto is_listed = [&](const Attractor& seen) { return lists(due[k]->attractors, seen); };
-    if (!std::all_of(visits[k].seen.begin(), visits[k].seen.end(), is_listed))
+    if (!std::all_of(visits[k].seen.begin(), visits[k].seen.end(), is_listed)) {
       surprises.push_back({plane_.fractions(visits[k].place), 0});
+      if (getenv("HD")) {
+        fmt::print(stderr, "surprise at {} {}:", visits[k].place[0], visits[k].place[1]);
+        for (auto& a : visits[k].seen) fmt::print(stderr, " {}{}", (int)a.kind, fmt::join(a.present, ""));
+        fmt::print(stderr, " listed");
+        for (auto& a : due[k]->attractors) fmt::print(stderr, " {}{}", (int)a.kind, fmt::join(a.present, ""));
+        fmt::print(stderr, "\n");
+      }
+    }
     visits_.push_back(std::move(visits[k]));
   }
   return surprises;

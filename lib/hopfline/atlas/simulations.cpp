@@ -34,7 +34,9 @@ bool is_in_deep_trough(const Integrator& run, const FamilyScale& scale, Index st
   const double depth = -last.value(state, last.end);
   if (depth < deep) return false;
   const double slope = last.slope(state, last.end);
-  if (slope < 0) return depth > bottomless && -slope > many_times * scale.rate;
+  // A crash that no boom has caused may be the end of the solution.
+  const bool has_boomed = run.peaks()[state] * accuracy::visible > scale.largest[state];
+  if (slope < 0) return has_boomed && depth > bottomless && -slope > many_times * scale.rate;
   return depth > bottomless || depth > many_times * slope * run.time();
 }
 
@@ -83,16 +85,16 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
       sighting.point.state = as_list(high);
       attractor.evidence = Evidence::solved;
       if (!end.is_unstable && !attracts(problem, scale, sighting.point))
-        sighting.fate = Sighting::Fate::unsettled;
+        sighting.fate = Sighting::Fate::pauses;
     } else {
       // With no linearization there, nothing but the run speaks of stability.
       sighting.fate = Sighting::Fate::attracted;
       traces = slack;
     }
-  } else if (end.period) {
-    attractor.kind = AttractorKind::orbit;
+  } else {
+    if (end.period) attractor.kind = AttractorKind::orbit;
     Orbit& orbit = sighting.point.orbit.emplace();
-    orbit.period = *end.period;
+    orbit.period = end.period.value_or(0);
     orbit.min = as_list(low);
     orbit.max = as_list(high);
   }
@@ -115,9 +117,10 @@ std::vector<Vector> trial_histories(const Problem& problem, const FamilyScale& s
       const bool is_high = (k + i / ((k + 1) / 2 + Index{k == 0})) % 2 == 0;
       const double reach =
           k == 0 ? 0.1 + 0.1 * noise : (is_high ? 1 : -1) * (0.7 + 0.3 * noise) / (k > 4 ? 2 : 1);
-      const bool is_population = problem.box_low[i] == 0;
-      history[i] = is_population ? (start[i] > 0 ? start[i] : scale.states[i]) * std::pow(far, reach)
-                                 : start[i] + reach * (k == 0 ? 1 : far / 2) * scale.largest[i];
+      // A state may be a population though its equation does not keep it positive.
+      const bool keeps_sign = problem.box_low[i] == 0 || (start[i] != 0 && k < 5);
+      history[i] = keeps_sign ? (start[i] != 0 ? start[i] : scale.states[i]) * std::pow(far, reach)
+                              : start[i] + reach * (k == 0 ? 1 : far / 2) * scale.largest[i];
       history[i] = std::clamp(history[i], problem.box_low[i], problem.box_high[i]);
     }
   }
@@ -140,14 +143,15 @@ Sighting simulate_at(const Problem& problem, const FamilyScale& scale, std::span
   } catch (const NumericalFailure&) {
     return sighting;
   }
-  const bool is_deep = has_deep_trough(*sighting.run.integrator, scale);
-  if (!is_deep) classify(problem, scale, parameters, sighting);
-  if (is_deep ||
-      (sighting.fate == Sighting::Fate::unsettled && (sighting.attractor.kind != AttractorKind::irregular ||
-                                                      sighting.run.maxima_seen < maxima_of_a_motion))) {
-    sighting.fate = Sighting::Fate::unsettled;
-    sighting.attractor = {AttractorKind::orbit, problem.model.states, Evidence::too_slow};
+  if (has_deep_trough(*sighting.run.integrator, scale)) {
+    sighting.fate = Sighting::Fate::pauses;
+  } else {
+    classify(problem, scale, parameters, sighting);
   }
+  const bool is_restless =
+      sighting.attractor.kind == AttractorKind::irregular && sighting.run.maxima_seen >= maxima_of_a_motion;
+  if (sighting.fate == Sighting::Fate::pauses || (sighting.fate == Sighting::Fate::unsettled && !is_restless))
+    sighting.attractor = {AttractorKind::orbit, problem.model.states, Evidence::too_slow};
   if (getenv("HS"))
     fmt::print(stderr, "sim {} fate {} kind {} present {} steps {} t {:.3g} T {:.3g} maxima {} cpu {:.3f}\n",
                fmt::join(values, " "), (int)sighting.fate, (int)sighting.attractor.kind,

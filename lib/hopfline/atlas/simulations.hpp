@@ -18,13 +18,14 @@ struct Sighting {
   enum class Fate {
     attracted,
     unsettled,  ///< It stays bounded, but ends while still changing, or on an unstable solution.
+    pauses,     ///< A population falls too low for any run to wait for its return.
     escapes,    ///< It blows up, grows without bound or ends outside the box.
 
   };
 
   Fate fate = Fate::escapes;
   Attractor attractor{};  ///< Only an equilibrium may be `solved`.
-  Point point{};          ///< That equilibrium, or the period and the extremes of a cycle.
+  Point point{};  ///< That equilibrium, or the extremes of a motion and its period, which may be zero.
   LongRun run{};
 };
 

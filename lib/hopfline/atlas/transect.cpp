@@ -99,16 +99,26 @@ bool Transect::is_listed(const Point& orbit) const {
                      [&](const Specimen& other) { return other.is_like(orbit, scale.states); });
 }
 
-/// Whether a cycle is slower than one at which a stable branch was given up for its period.
-bool Transect::is_out_of_reach(const Point& cycle) const {
-  return std::any_of(orbits.curves.begin(), orbits.curves.end(), [&](const Curve& curve) {
-    const auto is_slower_than_end = [&](std::size_t side, const Point& last) {
-      const End end = curve.branch.ends.at(side);
-      return (end == End::period_diverges || end == End::unbounded || end == End::step_limit) &&
-             last.unstable == 0 && last.orbit && cycle.orbit && last.orbit->period < cycle.orbit->period;
-    };
+std::vector<const Point*> Transect::open_ends() const {
+  std::vector<const Point*> ends;
+  for (const Curve& curve : orbits.curves) {
     const std::vector<Point>& points = curve.branch.points;
-    return !points.empty() && (is_slower_than_end(0, points.front()) || is_slower_than_end(1, points.back()));
+    for (std::size_t side = 0; side < 2 && !points.empty(); ++side) {
+      const End end = curve.branch.ends.at(side);
+      const Point& last = side == 0 ? points.front() : points.back();
+      if ((end == End::period_diverges || end == End::unbounded || end == End::step_limit) &&
+          last.unstable == 0)
+        ends.push_back(&last);
+    }
+  }
+  return ends;
+}
+
+/// Whether a cycle is slower than one at which a branch was given up.
+bool Transect::is_out_of_reach(const Point& cycle) const {
+  const std::vector<const Point*> ends = open_ends();
+  return std::any_of(ends.begin(), ends.end(), [&](const Point* last) {
+    return last->orbit && cycle.orbit && last->orbit->period < cycle.orbit->period;
   });
 }
 
@@ -131,13 +141,15 @@ bool Transect::is_window(const Curve& branch) const {
   return is_framed && stable < thoroughness_.narrowest_window * problem.width(0);
 }
 
-Transect::Adoption Transect::follow_cycle(const Birth& cycle) {
+Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool may_be_window) {
   OrbitSystem system(problem, cycle.orbit, cycle.scale.states);
   const Point point = critical_orbit_point(system, cycle.orbit.node.u, 0);
   if (point.unstable == 0 && is_listed(point)) return Adoption::done;
-  if (point.unstable > 0 || ++adopted_ > most_adopted_cycles) return Adoption::refused;
+  if (point.unstable > 0 || adopted_ == most_adopted_cycles) return Adoption::refused;
+  if (may_be_window && is_thin && is_thin(cycle)) return Adoption::window;
   OrbitBranch branch = orbits.trace_from(cycle);
-  if (is_window(branch.curve)) return Adoption::window;
+  if (may_be_window && is_window(branch.curve)) return Adoption::window;
+  ++adopted_;
   orbits.add(std::move(branch));
   follow_new_orbits();
   return is_listed(point) ? Adoption::done : Adoption::refused;
@@ -145,19 +157,18 @@ Transect::Adoption Transect::follow_cycle(const Birth& cycle) {
 
 bool Transect::adopt(Birth cycle) {
   try {
-    return solve_cycle(problem, cycle) && follow_cycle(cycle) == Adoption::done;
+    return solve_cycle(problem, cycle) && follow_cycle(cycle, false) == Adoption::done;
   } catch (const TooLarge&) {
     return false;
   }
 }
 
 std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
-  if (is_listed(sighting.point)) return std::nullopt;
   Attractor seen = sighting.attractor;
   if (is_out_of_reach(sighting.point)) return seen;
   try {
     const std::optional<Birth> cycle = cycle_of(problem, sighting.run);
-    const Adoption adoption = cycle ? follow_cycle(*cycle) : Adoption::refused;
+    const Adoption adoption = cycle ? follow_cycle(*cycle, true) : Adoption::refused;
     if (adoption == Adoption::done) return std::nullopt;
     if (adoption == Adoption::window) seen.kind = AttractorKind::irregular;
   } catch (const Interrupted&) {
@@ -169,7 +180,9 @@ std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
 }
 
 std::optional<Attractor> Transect::reconcile(const Sighting& sighting, double place) {
-  if (sighting.fate != Sighting::Fate::attracted) return std::nullopt;
+  if (sighting.fate == Sighting::Fate::pauses) return sighting.attractor;
+  // A slow approach to a cycle with long pauses can pass for irregular motion.
+  if (sighting.fate != Sighting::Fate::attracted || is_listed(sighting.point)) return std::nullopt;
   if (sighting.attractor.kind == AttractorKind::orbit) return reconcile_cycle(sighting);
   if (sighting.attractor.evidence == Evidence::simulated) return sighting.attractor;
   equilibria.follow((Vector(problem.states() + 1) << as_vector(sighting.point.state), place).finished());
@@ -203,6 +216,12 @@ void Transect::probe_at(const std::vector<double>& places) {
       if (seen && std::count(probe.unlisted.begin(), probe.unlisted.end(), *seen) == 0)
         probe.unlisted.push_back(*seen);
     }
+    // Beside other motions that have no name, a pause may be one of theirs.
+    const auto is_slow = [](const Attractor& seen) { return seen.evidence == Evidence::too_slow; };
+    if (std::any_of(probe.unlisted.begin(), probe.unlisted.end(), [&](const Attractor& seen) {
+          return seen.kind != AttractorKind::equilibrium && !is_slow(seen);
+        }))
+      std::erase_if(probe.unlisted, is_slow);
     // A bounded motion that has nothing to settle on is irregular.
     if (restless && probe.unlisted.empty() && known_at(probe.place).attractors.empty())
       probe.unlisted = {*restless};

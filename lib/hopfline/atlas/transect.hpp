@@ -40,12 +40,16 @@ class Transect {
 
   [[nodiscard]] std::vector<Interval> intervals() const { return with_probes(known_intervals(), probes_); }
   [[nodiscard]] std::vector<Specimen> stable_orbits_at(double place) const;
+  /// The stable orbits at which a branch was given up for its period, its size or its cost.
+  [[nodiscard]] std::vector<const Point*> open_ends() const;
   [[nodiscard]] const std::vector<SpotCheck>& probes() const { return probes_; }
 
   const Problem& problem;
   const FamilyScale scale;
   AllEquilibria equilibria;
   OrbitTree orbits;
+  /// In a plane: whether a cycle is stable only in a thin strip along this line.
+  std::function<bool(const Birth&)> is_thin{};
   Notes notes;  ///< Beside those of the curves.
 
  private:
@@ -61,7 +65,7 @@ class Transect {
   std::optional<Attractor> reconcile_cycle(const Sighting& sighting);
 
   enum class Adoption { done, window, refused };
-  Adoption follow_cycle(const Birth& cycle);
+  Adoption follow_cycle(const Birth& cycle, bool may_be_window);
 
   Thoroughness thoroughness_;
   std::vector<Vector> histories_;

@@ -148,8 +148,9 @@ class RegionFinder {
   std::vector<Region> regions() {
     const std::vector<int> labels = raster_.split_into_parts();
     join_at_necks(labels);
-    const std::vector<int> depths = raster_.depths();
     const std::vector<bool> is_open = open_parts(labels.size());
+    if (scale_ != nullptr) dissolve_crumbs(is_open);
+    const std::vector<int> depths = raster_.depths();
     raster_.spread_into(Raster::wall);
     std::vector<Region> regions(labels.size());
     std::vector<int> deepest(labels.size());
@@ -206,6 +207,17 @@ class RegionFinder {
       }
     }
     return is_open;
+  }
+
+  /// An atlas is drawn with no gaps, so the crumbs go to their neighbours.
+  void dissolve_crumbs(const std::vector<bool>& is_open) {
+    std::vector<double> areas(is_open.size());
+    for (const int part : raster_.cells) {
+      if (part >= 0) areas[part] += 1.0 / (Raster::side * Raster::side);
+    }
+    for (int& part : raster_.cells) {
+      if (part >= 0 && is_open[part] && areas[part] < largest_crumb) part = Raster::wall;
+    }
   }
 
   int label_of(const Contents& contents) {

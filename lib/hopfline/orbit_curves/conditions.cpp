@@ -80,7 +80,10 @@ CriticalPair::CriticalPair(std::vector<Complex> multipliers, Complex expected) {
   multipliers.resize(std::max<std::size_t>(multipliers.size(), 3));
   sort_from(expected);
   const Complex nearest = multipliers[0];
-  if (std::abs(nearest.imag()) > cluster_radius) {
+  const bool is_trivial_exact = std::any_of(multipliers.begin(), multipliers.end(), [](Complex mu) {
+    return modulus(mu - 1.0) < promised_orbit_error;
+  });
+  if (std::abs(nearest.imag()) > (is_trivial_exact ? 0 : cluster_radius)) {
     product = std::norm(nearest);
     cosine = nearest.real();
     return;

@@ -70,7 +70,9 @@ std::optional<End> CurveEnds::reached(std::optional<End> vanishing) const {
   if (vanishing == End::period_doubling) return vanishing;
   if (vanishing) return junction_within(accuracy::visible).value_or(*vanishing);
   if (loses_a_species(gap_to_junction)) return End::box;
-  if (start_.kind == BranchKind::homoclinic) return junction_within(gap_to_junction);
+  if (const std::optional<End> end = junction_within(gap_to_junction);
+      end || start_.kind == BranchKind::homoclinic)
+    return end;
   const Point* const earlier = faster_by(clear_growth);
   const bool has_stopped =
       earlier != nullptr && problem_.distance(as_vector(earlier->parameters),
@@ -83,7 +85,7 @@ std::optional<End> CurveEnds::excuse(Notes& notes) const {
   if (const std::optional<End> end = junction_within(accuracy::visible)) return end;
   if (loses_a_species(5 * accuracy::visible)) return End::box;
   if (points_.back().unstable > 0) return End::unstable;
-  if (!period_keeps_growing()) return std::nullopt;
+  if (start_.kind != BranchKind::homoclinic && !period_keeps_growing()) return std::nullopt;
   notes.warn(fmt::format(
       "the period keeps growing on a curve of orbits, which is followed only to {}, where it is {:.4g}",
       problem_.describe(as_vector(points_.back().parameters)), period_at(points_.back())));

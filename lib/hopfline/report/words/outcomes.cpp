@@ -55,7 +55,6 @@ bool are_populations(const Diagram& atlas) {
 }
 
 std::string outcome_of(const Diagram& atlas, const Region& region) {
-  constexpr std::array<std::string_view, 3> counts = {"two", "three", "several"};
   if (region.attractors.empty()) return "no attractor";
   std::vector<std::array<std::string, 2>> words;
   words.reserve(region.attractors.size());
@@ -64,9 +63,8 @@ std::string outcome_of(const Diagram& atlas, const Region& region) {
   for (auto word = words.begin(); word != words.end(); ++word) {
     if (std::find(words.begin(), word, *word) != word) continue;
     const auto count = static_cast<std::size_t>(std::count(word, words.end(), *word));
-    parts.push_back(
-        count == 1 ? (*word)[0]
-                   : fmt::format("{} {}", counts.at(std::min(count - 2, counts.size() - 1)), (*word)[1]));
+    parts.push_back(count == 1 ? (*word)[0]
+                               : fmt::format("{} {}", count == 2 ? "two" : "several", (*word)[1]));
   }
   return fmt::format("{}", fmt::join(parts, " or "));
 }
