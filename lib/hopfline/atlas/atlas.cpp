@@ -44,15 +44,11 @@ void add_intervals(const Transect& transect, Diagram& diagram, Notes& notes) {
     if (interval.attractors.empty() && escape_in(interval.low, interval.high) == probes.end())
       found.fail(fmt::format("no attractor was found round {}, though the simulations there stay bounded",
                              where(interval.at(0.5))));
-    for (const Attractor& attractor : interval.attractors) {
-      if (attractor.kind == AttractorKind::orbit && attractor.evidence == Evidence::simulated)
-        found.fail(
-            fmt::format("the cycle that simulations reach round {} is listed, but could not be followed",
-                        where(interval.at(0.5))));
-    }
   }
   found.shorten();
   notes.merge(found);
+  note_unsolved(
+      diagram.regions, [&](const Region& region) { return where(region.inside[0]); }, notes);
   if (const auto escape = escape_in(-infinity, infinity); escape != probes.end())
     notes.warn(escape_note(where(escape->place)));
 }

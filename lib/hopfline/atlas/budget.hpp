@@ -10,10 +10,10 @@ namespace budget {
 /// About a second on one core.
 inline constexpr std::int64_t second = 1'000'000'000;
 
-inline constexpr std::int64_t lines = 9 * second;   ///< After this, no line is added.
-inline constexpr std::int64_t curves = 6 * second;  ///< After this, no curve is started.
-inline constexpr std::int64_t first_curves =
-    4 * second;  ///< The same, until the map has shown what it lacks.
+inline constexpr std::int64_t all = 12 * second;  ///< For lines and curves. After this, none is started.
+inline constexpr std::int64_t first_curves = 3 * second;  ///< Before the map has shown which it lacks.
+inline constexpr std::int64_t soft_edges =
+    3 * second;  ///< For lines, if more would only sharpen an edge that has no curve.
 inline constexpr std::int64_t unstable_curves = 2 * second;  ///< The same, for those that bound no attractor.
 inline constexpr std::int64_t junctions = second;  ///< For the orbits round the special points of equilibria.
 inline constexpr std::int64_t one_curve = 3 * second / 2;  ///< In each direction.

@@ -28,7 +28,7 @@ bool is_part_of(const OrbitGauge& gauge, const Branch& part, const Branch& whole
 }
 
 /// If a known curve stopped short on a new one, which goes on from there, makes them one.
-bool join(const OrbitGauge& gauge, Curve& known, Curve& curve) {
+bool join(const Problem& plane, const OrbitGauge& gauge, Curve& known, Curve& curve) {
   std::vector<Point>& points = curve.branch.points;
   const auto is_known = [&](const Point& point) { return gauge.lies_on(known.branch, point); };
   if (known.branch.kind != curve.branch.kind || is_known(points.front()) == is_known(points.back()))
@@ -37,6 +37,9 @@ bool join(const OrbitGauge& gauge, Curve& known, Curve& curve) {
   if (!is_known(points[1])) return false;
   if (!gauge.lies_on(curve.branch, known.branch.points.back())) reverse(known);
   if (!gauge.lies_on(curve.branch, known.branch.points.back())) return false;
+  // Neither ends there any more.
+  known.notes.retract(plane.describe(as_vector(known.branch.points.back().parameters)));
+  curve.notes.retract(plane.describe(as_vector(points.front().parameters)));
   std::erase_if(curve.findings, [&](const Finding& finding) { return is_known(finding.special.point); });
   const auto fresh = std::find_if_not(points.begin(), points.end(), is_known);
   std::move(fresh, points.end(), std::back_inserter(known.branch.points));
@@ -68,7 +71,8 @@ void CurveSet::add(Curve curve) {
   if (std::any_of(curves.begin(), curves.end(), holds_it)) return;
   // One that stopped short gives way to one that went on.
   std::erase_if(curves, [&](const Curve& known) { return is_part_of(gauge, known.branch, curve.branch); });
-  if (std::none_of(curves.begin(), curves.end(), [&](Curve& known) { return join(gauge, known, curve); }))
+  if (std::none_of(curves.begin(), curves.end(),
+                   [&](Curve& known) { return join(plane_, gauge, known, curve); }))
     curves.push_back(std::move(curve));
 }
 

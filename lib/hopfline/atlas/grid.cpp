@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <atomic>
 
+#include <fmt/format.h>
+
+#include "hopfline/atlas/budget.hpp"
 #include "hopfline/chart/raster.hpp"
 #include "hopfline/orbit_curves/gauge.hpp"
 #include "hopfline/orbit_curves/orbit_curve.hpp"
@@ -21,6 +24,7 @@ const Thoroughness on_a_line = {.searches = 3,
                                           .fair_effort = 5e3,
                                           .most_effort = 5e4,
                                           .unstable_effort = 1e4,
+                                          .switching_effort = 2e4,
                                           .most_doublings = 2,
                                           .leaves_unstable_orbits = false,
                                           .keeps_landmarks = true},
@@ -98,10 +102,13 @@ const Interval& interval_at(const std::vector<Interval>& intervals, double place
                                [&](const Interval& interval) { return interval.high < place; });
 }
 
-void Grid::for_each_line(const std::function<void(std::size_t)>& work) {
+void Grid::for_each_line(std::size_t busy, const std::function<void(std::size_t)>& work) {
   std::atomic<std::int64_t> total = 0;
+  const std::int64_t share =
+      (budget::all - work_) / 2 / std::max(static_cast<std::int64_t>(busy), std::int64_t{2});
   run_each(lines_.size(), plane_.options.threads, [&](std::size_t k) {
     const std::int64_t before = work_done();
+    lines_[k]->transect.deadline = before + share;
     work(k);
     total += work_done() - before;
   });
@@ -120,12 +127,12 @@ void Grid::add_lines(const std::vector<Doubt>& places, bool is_probed) {
     if (index == lines_.size()) lines_.push_back(std::make_unique<Line>(plane_, scale_, doubt.moving, cell));
     if (is_probed) probed[index].push_back(plane_.in_window(doubt.where)[doubt.moving]);
   }
-  for_each_line([&](std::size_t k) {
+  for_each_line(places.size(), [&](std::size_t k) {
     if (k >= known) lines_[k]->transect.follow_branches();
   });
   // What the other lines know saves a new one from finding it again by simulation.
   exchange();
-  for_each_line([&](std::size_t k) {
+  for_each_line(places.size(), [&](std::size_t k) {
     lines_[k]->transect.check(probed[k]);
     lines_[k]->intervals = lines_[k]->transect.intervals();
   });
@@ -173,7 +180,7 @@ void Grid::exchange() {
         if (giver->moving != lines_[k]->moving) add_errands(*giver, *lines_[k], errands[k]);
       }
     }
-    for_each_line([&](std::size_t k) {
+    for_each_line(lines_.size() / 2, [&](std::size_t k) {
       Line& line = *lines_[k];
       if (errands[k].cycles.empty() && errands[k].places.empty()) return;
       for (const Birth& cycle : errands[k].cycles) line.transect.adopt(cycle);
@@ -208,7 +215,7 @@ void Grid::learn_from(std::span<const Landmark> side, Line& line) const {
 }
 
 void Grid::learn_from(const std::vector<std::vector<Landmark>>& stable_sides) {
-  for_each_line([&](std::size_t k) {
+  for_each_line(lines_.size() / 2, [&](std::size_t k) {
     Line& line = *lines_[k];
     for (; line.curves_seen < stable_sides.size(); ++line.curves_seen)
       learn_from(stable_sides[line.curves_seen], line);
@@ -226,6 +233,33 @@ std::vector<Landmark> Grid::take_landmarks() {
                line->level, landmarks);
   }
   return landmarks;
+}
+
+void Grid::add_notes(Notes& notes) const {
+  Notes failures;
+  std::optional<std::string> lost;
+  for (const std::unique_ptr<Line>& line : lines_) {
+    const std::string level = fmt::format("{} = {:.4g}", plane_.varied[1 - line->moving].name, line->level);
+    for (const std::string& failure : line->transect.notes.failures)
+      failures.fail(fmt::format("on the line {}: {}", level, failure));
+    for (const Curve& curve : line->transect.orbits.curves) {
+      for (const std::size_t side : {0, 1}) {
+        const End end = curve.branch.ends.at(side);
+        if (lost || curve.branch.points.empty() ||
+            (end != End::failed && end != End::step_limit && end != End::canard))
+          continue;
+        const Point& last = side == 0 ? curve.branch.points.front() : curve.branch.points.back();
+        if (last.unstable == 0)
+          lost = fmt::format("{} = {:.4g}, {}", line->problem.varied[0].name, last.parameters[0], level);
+      }
+    }
+  }
+  failures.shorten();
+  notes.merge(failures);
+  if (lost)
+    notes.warn(fmt::format(
+        "some stable orbits could be followed only so far, as to {}; beyond that, simulations decide",
+        *lost));
 }
 
 std::vector<Seed> Grid::equilibria() const {

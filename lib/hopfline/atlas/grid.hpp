@@ -43,6 +43,8 @@ class Grid {
   void learn_from(const std::vector<std::vector<Landmark>>& stable_sides);
   /// The bifurcations of orbits that no earlier call has returned, in the unknowns of the plane.
   std::vector<Landmark> take_landmarks();
+  /// Says what the lines have left out that bears on the attractors.
+  void add_notes(Notes& notes) const;
   /// One equilibrium of each branch.
   [[nodiscard]] std::vector<Seed> equilibria() const;
 
@@ -59,8 +61,9 @@ class Grid {
   void add_errands(const Line& giver, const Line& taker, Errands& errands);
   void exchange();
   void learn_from(std::span<const Landmark> side, Line& line) const;
-  /// Calls `work` with the number of each line, on all threads.
-  void for_each_line(const std::function<void(std::size_t)>& work);
+  /// Calls `work` with the number of each line, on all threads. So many of them are expected to be `busy`,
+  /// and share half of the work that is left.
+  void for_each_line(std::size_t busy, const std::function<void(std::size_t)>& work);
 
   const Problem& plane_;
   const FamilyScale& scale_;

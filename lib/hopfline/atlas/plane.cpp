@@ -52,6 +52,7 @@ class PlaneMapper {
     } catch (const Interrupted& stop) {
       notes_.fail(stop.what());
     }
+    grid_.add_notes(notes_);
     curves.add_notes(notes_);
     Notes curve_notes;
     add_curves(plane_, start_.scale.states, std::move(curves.curves), diagram_, curve_notes);
@@ -71,11 +72,12 @@ class PlaneMapper {
       Notes remarks;
       diagram_.regions = find_regions(plane_, survey_, diagram_.branches, remarks, &map.overlay());
       std::vector<Doubt> surprises = checks.simulate(diagram_.regions);
-      while (!surprises.empty() && !can_afford(surprises.size(), budget::lines)) surprises.pop_back();
+      while (!surprises.empty() && !can_afford(surprises.size(), budget::all - curves.work()))
+        surprises.pop_back();
       if (surprises.empty() || check == most_checks) {
         notes_.merge(remarks);
         note_flaws(map);
-        return checks.add_notes(diagram_.regions, notes_);
+        return checks.conclude(diagram_.regions, notes_);
       }
       grid_.add_lines(surprises, true);
     }
@@ -106,7 +108,7 @@ class PlaneMapper {
     while (true) {
       std::vector<Landmark> fresh = grid_.take_landmarks();
       do {
-        curves.follow(std::move(fresh), budget::curves);
+        curves.follow(std::move(fresh), std::max(budget::first_curves, budget::all - grid_.work()));
         grid_.learn_from(curves.stable_sides);
         fresh = grid_.take_landmarks();
       } while (!fresh.empty());
@@ -114,7 +116,7 @@ class PlaneMapper {
       for (const Branch& branch : diagram_.branches) all.push_back(&branch);
       for (const Curve& curve : curves.curves) all.push_back(&curve.branch);
       MotionMap map(plane_, start_.scale, std::move(all), grid_);
-      const std::vector<Doubt> doubts = lines_for(map);
+      const std::vector<Doubt> doubts = lines_for(map, curves);
       if (getenv("HD")) {
         for (auto& d : doubts) fmt::print(stderr, "doubt {} {} {}\n", d.where[0], d.where[1], d.moving);
         fmt::print(stderr, "lines {} work {:.2f} curves {} work {:.2f} cpu {:.2f}\n", grid_.lines().size(),
@@ -130,14 +132,14 @@ class PlaneMapper {
     return grid_.work() / lines * (lines + static_cast<std::int64_t>(more_lines)) < limit;
   }
 
-  [[nodiscard]] std::vector<Doubt> lines_for(const MotionMap& map) const {
+  [[nodiscard]] std::vector<Doubt> lines_for(const MotionMap& map, const CurveSet& curves) const {
     // One line may settle the flaws near it too.
     constexpr double apart = 0.15;
     std::vector<Doubt> doubts;
     for (const MotionMap::Flaw& flaw : map.flaws()) {
       const bool is_soft = flaw.cause == MotionMap::Cause::soft_edge;
       if (doubts.size() == lines_in_a_round || grid_.lines().size() + doubts.size() >= most_lines_of_orbits ||
-          !can_afford(doubts.size() + 1, is_soft ? budget::lines / 3 : budget::lines))
+          !can_afford(doubts.size() + 1, is_soft ? budget::soft_edges : budget::all - curves.work()))
         break;
       const auto is_near = [&](const Doubt& other) {
         const Index across = 1 - other.moving;

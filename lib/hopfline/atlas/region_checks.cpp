@@ -129,26 +129,57 @@ void RegionChecks::compare_lines(const std::vector<Region>& regions, Notes& note
   }
 }
 
-void RegionChecks::add_notes(const std::vector<Region>& regions, Notes& notes) const {
+bool RegionChecks::is_on_a_line(PlanePoint place) const {
+  return std::any_of(grid_.lines().begin(), grid_.lines().end(), [&](const std::unique_ptr<Line>& line) {
+    const std::vector<SpotCheck>& probes = line->transect.probes();
+    return std::any_of(probes.begin(), probes.end(), [&](const SpotCheck& probe) {
+      return plane_.distance(Eigen::Vector2d(place_on(*line, probe.place).data()),
+                             Eigen::Vector2d(place.data())) < accuracy::same_point;
+    });
+  });
+}
+
+void RegionChecks::add_unlisted(const Visit& visit, Region& region, Notes& notes) const {
+  const std::string where = describe_place(plane_, plane_.fractions(visit.place));
+  for (Attractor seen : visit.seen) {
+    // A line makes the same runs, and can tell what they end on.
+    if (lists(region.attractors, seen) || (seen.evidence != Evidence::solved && is_on_a_line(visit.place)))
+      continue;
+    if (seen.kind == AttractorKind::irregular) {
+      notes.warn(fmt::format(
+          "the irregular motion at {} is listed for its whole region, though its extent is not known",
+          where));
+    } else {
+      notes.fail(fmt::format(
+          "a simulation at {} ends on an attractor that was not followed; it is listed for its whole region",
+          where));
+    }
+    seen.evidence = Evidence::simulated;
+    region.attractors.push_back(seen);
+    sort_attractors(region.attractors);
+  }
+}
+
+void RegionChecks::conclude(std::vector<Region>& regions, Notes& notes) const {
   compare_lines(regions, notes);
   const std::vector<Visit> visits = all_visits();
   Notes found;
-  for (const Region& region : regions) {
-    bool is_explained = !region.attractors.empty() || region.area < least_checked_area;
+  for (Region& region : regions) {
+    bool is_explained = region.area < least_checked_area;
     for (const Visit& visit : visits) {
       if (!holds(region, visit.place)) continue;
       is_explained = is_explained || visit.has_escape;
-      if (!std::all_of(visit.seen.begin(), visit.seen.end(),
-                       [&](const Attractor& seen) { return lists(region.attractors, seen); }))
-        found.fail(fmt::format("a simulation at {} ends on an attractor that its region does not list",
-                               describe_place(plane_, plane_.fractions(visit.place))));
+      add_unlisted(visit, region, found);
     }
-    if (!is_explained && can_simulate_at(plane_, region.inside))
+    if (region.attractors.empty() && !is_explained && can_simulate_at(plane_, region.inside))
       found.fail(fmt::format("no attractor was found round {}, though the simulations there stay bounded",
                              describe_place(plane_, plane_.fractions(region.inside))));
   }
   found.shorten();
   notes.merge(found);
+  note_unsolved(
+      regions, [&](const Region& region) { return describe_place(plane_, plane_.fractions(region.inside)); },
+      notes);
   const auto escape = std::find_if(visits.begin(), visits.end(), [&](const Visit& visit) {
     return visit.has_escape && can_simulate_at(plane_, visit.place);
   });

@@ -17,7 +17,8 @@ class RegionChecks {
 
   /// Simulates in each region in which no line has. Returns where a run ends on something that is not listed.
   std::vector<Doubt> simulate(const std::vector<Region>& regions);
-  void add_notes(const std::vector<Region>& regions, Notes& notes) const;
+  /// Adds to the regions what was seen and has not been followed, and notes all that does not agree.
+  void conclude(std::vector<Region>& regions, Notes& notes) const;
 
  private:
   struct Visit {
@@ -26,6 +27,8 @@ class RegionChecks {
     bool has_escape = false;
   };
   [[nodiscard]] std::vector<Visit> all_visits() const;
+  [[nodiscard]] bool is_on_a_line(PlanePoint place) const;
+  void add_unlisted(const Visit& visit, Region& region, Notes& notes) const;
   void compare_lines(const std::vector<Region>& regions, Notes& notes) const;
 
   const Problem& plane_;

@@ -165,6 +165,32 @@ std::string escape_note(const std::string& where) {
   return "some simulations grow without bound, break down or leave the box, as at " + where;
 }
 
+void note_unsolved(const std::vector<Region>& regions, const std::function<std::string(const Region&)>& where,
+                   Notes& notes) {
+  const auto largest_with = [&](Evidence evidence) {
+    const Region* largest = nullptr;
+    for (const Region& region : regions) {
+      const auto is_meant = [&](const Attractor& one) {
+        return one.kind == AttractorKind::orbit && one.evidence == evidence;
+      };
+      if (std::any_of(region.attractors.begin(), region.attractors.end(), is_meant) &&
+          (largest == nullptr || region.area > largest->area))
+        largest = &region;
+    }
+    return largest;
+  };
+  if (const Region* const region = largest_with(Evidence::simulated))
+    notes.warn(
+        fmt::format("some cycles, as round {}, are too slow or too costly to solve for, and are known from "
+                    "simulation only",
+                    where(*region)));
+  if (const Region* const region = largest_with(Evidence::too_slow))
+    notes.warn(
+        fmt::format("round {}, a population falls so low, or returns so slowly, that no simulation can show "
+                    "what follows; this is listed as bursts too slow to follow",
+                    where(*region)));
+}
+
 bool can_simulate_at(const Problem& problem, std::span<const double> values) {
   return Evaluator(problem.tape, problem.parameters_at(values)).shortest_delay() >= 0;
 }

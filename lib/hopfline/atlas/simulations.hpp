@@ -37,6 +37,10 @@ Sighting simulate_at(const Problem& problem, const FamilyScale& scale, std::span
 /// Tells the user of a run that escapes at a place.
 std::string escape_note(const std::string& where);
 
+/// Warns of the cycles that are listed but were not solved for, and names the largest region with each kind.
+void note_unsolved(const std::vector<Region>& regions, const std::function<std::string(const Region&)>& where,
+                   Notes& notes);
+
 /// Whether no delay is negative there.
 bool can_simulate_at(const Problem& problem, std::span<const double> values);
 

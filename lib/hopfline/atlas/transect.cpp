@@ -13,8 +13,6 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr int most_adopted_cycles = 12;
-
 FamilyScale along(const Problem& line, FamilyScale scale) {
   scale.parameters = line.widths();
   return scale;
@@ -93,6 +91,11 @@ std::vector<Interval> Transect::known_intervals() const {
   return intervals;
 }
 
+bool Transect::is_spent() const {
+  constexpr std::size_t most_cycles = 30;
+  return cycles_followed_ >= most_cycles || work_done() > deadline;
+}
+
 bool Transect::is_listed(const Point& orbit) const {
   const std::vector<Specimen> known = stable_orbits_at(orbit.parameters[0]);
   return std::any_of(known.begin(), known.end(),
@@ -141,15 +144,16 @@ bool Transect::is_window(const Curve& branch) const {
   return is_framed && stable < thoroughness_.narrowest_window * problem.width(0);
 }
 
-Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool may_be_window) {
+Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool is_simulated) {
   OrbitSystem system(problem, cycle.orbit, cycle.scale.states);
   const Point point = critical_orbit_point(system, cycle.orbit.node.u, 0);
   if (point.unstable == 0 && is_listed(point)) return Adoption::done;
-  if (point.unstable > 0 || adopted_ == most_adopted_cycles) return Adoption::refused;
-  if (may_be_window && is_thin && is_thin(cycle)) return Adoption::window;
+  if (point.unstable > 0 || is_spent()) return Adoption::refused;
+  if (is_simulated && is_thin && is_thin(cycle)) return Adoption::window;
   OrbitBranch branch = orbits.trace_from(cycle);
-  if (may_be_window && is_window(branch.curve)) return Adoption::window;
-  ++adopted_;
+  ++cycles_followed_;
+  if (is_simulated && is_window(branch.curve)) return Adoption::window;
+
   orbits.add(std::move(branch));
   follow_new_orbits();
   return is_listed(point) ? Adoption::done : Adoption::refused;
@@ -157,7 +161,7 @@ Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool may_be_window
 
 bool Transect::adopt(Birth cycle) {
   try {
-    return solve_cycle(problem, cycle) && follow_cycle(cycle, false) == Adoption::done;
+    return !is_spent() && solve_cycle(problem, cycle) && follow_cycle(cycle, false) == Adoption::done;
   } catch (const TooLarge&) {
     return false;
   }
@@ -165,7 +169,7 @@ bool Transect::adopt(Birth cycle) {
 
 std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
   Attractor seen = sighting.attractor;
-  if (is_out_of_reach(sighting.point)) return seen;
+  if (is_out_of_reach(sighting.point) || is_spent()) return seen;
   try {
     const std::optional<Birth> cycle = cycle_of(problem, sighting.run);
     const Adoption adoption = cycle ? follow_cycle(*cycle, true) : Adoption::refused;
@@ -209,7 +213,14 @@ void Transect::probe_at(const std::vector<double>& places) {
   for (std::size_t k = 0; k < probes.size(); ++k) {
     SpotCheck& probe = probes[k];
     std::optional<Attractor> restless;
-    for (const Sighting& sighting : std::span(sightings).subspan(k * runs, runs)) {
+    const std::span<const Sighting> own = std::span(sightings).subspan(k * runs, runs);
+    for (const Sighting& sighting : own) {
+      const auto is_same = [&](const Sighting& earlier) {
+        return earlier.fate == sighting.fate && earlier.attractor == sighting.attractor &&
+               earlier.point.orbit &&
+               Specimen{nullptr, &earlier.point, &earlier.point, 0}.is_like(sighting.point, scale.states);
+      };
+      if (std::any_of(own.data(), &sighting, is_same)) continue;
       probe.has_escape = probe.has_escape || sighting.fate == Sighting::Fate::escapes;
       if (sighting.fate == Sighting::Fate::unsettled) restless = sighting.attractor;
       const std::optional<Attractor> seen = reconcile(sighting, probe.place);
@@ -233,8 +244,9 @@ void Transect::probe_at(const std::vector<double>& places) {
 }
 
 void Transect::check(std::vector<double> places) {
+  const std::size_t asked = places.size();
   probe_at(places);
-  while (probes_.size() < thoroughness_.most_probes) {
+  while (probes_.size() < thoroughness_.most_probes && (probes_.size() <= asked || work_done() < deadline)) {
     places = due_places(known_intervals(), probes_, thoroughness_.plan);
     if (places.empty()) return;
     probe_at(places);

@@ -18,8 +18,9 @@ struct Thoroughness {
   ProbePlan plan;
   std::size_t most_probes;
   int histories;
-  double narrowest_window;  ///< A cycle amid irregular motion that is stable in less of the range is part of
-                            ///< that.
+  /// A cycle that is stable in less of the range, between doublings or folds, is part of the irregular motion
+  /// round it.
+  double narrowest_window;
 };
 
 /// The atlas in one parameter: all branches of equilibria, the orbits that they lead to, and those that
@@ -50,6 +51,8 @@ class Transect {
   OrbitTree orbits;
   /// In a plane: whether a cycle is stable only in a thin strip along this line.
   std::function<bool(const Birth&)> is_thin{};
+  /// If `work_done` passes this, no more cycles are followed, and simulations stay where they are first due.
+  std::int64_t deadline = std::numeric_limits<std::int64_t>::max();
   Notes notes;  ///< Beside those of the curves.
 
  private:
@@ -57,6 +60,7 @@ class Transect {
   [[nodiscard]] std::vector<Interval> known_intervals() const;
   [[nodiscard]] bool is_listed(const Point& orbit) const;
   [[nodiscard]] bool is_out_of_reach(const Point& cycle) const;
+  [[nodiscard]] bool is_spent() const;
   [[nodiscard]] bool is_window(const Curve& branch) const;
   void follow_new_orbits();
   void probe_at(const std::vector<double>& places);
@@ -65,13 +69,14 @@ class Transect {
   std::optional<Attractor> reconcile_cycle(const Sighting& sighting);
 
   enum class Adoption { done, window, refused };
-  Adoption follow_cycle(const Birth& cycle, bool may_be_window);
+  /// Only one that `is_simulated` may be a window. The others come from where they are known to be none.
+  Adoption follow_cycle(const Birth& cycle, bool is_simulated);
 
   Thoroughness thoroughness_;
   std::vector<Vector> histories_;
   std::vector<SpotCheck> probes_;   // In order of their places.
   std::size_t fertile_curves_ = 0;  // The branches of equilibria whose Hopf points have been followed.
-  int adopted_ = 0;
+  std::size_t cycles_followed_ = 0;
 };
 
 }  // namespace hopfline::detail

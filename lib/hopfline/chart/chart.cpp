@@ -52,7 +52,7 @@ void note_survey(const Problem& problem, const std::vector<SurveyLine>& lines, N
   std::vector<Vector> poles;
   for (const SurveyLine& line : lines) {
     for (const Curve& piece : line.pieces) {
-      line_notes.merge(piece.notes);
+      if (!line.is_lead || piece.has_end(End::step_limit)) line_notes.merge(piece.notes);
       for (const Pole& pole : piece.poles) poles.push_back(pole.parameters);
     }
   }

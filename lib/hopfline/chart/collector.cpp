@@ -39,6 +39,7 @@ class CurveCollector {
   void trace_generations(const std::vector<SurveyLine>& lines) {
     std::vector<Seed> seeds;
     for (const SurveyLine& line : lines) {
+      if (line.is_lead) continue;
       for (const Curve& piece : line.pieces) add_seeds(piece, seeds);
     }
     while (!seeds.empty() && problem_.proceed("following curves")) {

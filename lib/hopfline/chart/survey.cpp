@@ -42,7 +42,8 @@ class Survey {
   void add_entry(const Seed& seed) {
     const Index moving = seed.line.value_or(0);
     const double level = parameter(seed.u, 1 - moving);
-    if (lines_.back().moving != moving || lines_.back().level != level) add_line({moving, level, false});
+    if (lines_.back().moving != moving || lines_.back().level != level)
+      add_line({moving, level, false, {}, true});
     entries_.back().push_back(seed);
   }
 

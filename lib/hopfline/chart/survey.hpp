@@ -13,6 +13,7 @@ struct SurveyLine {
   double level = 0;  ///< The value of the other.
   bool is_grid = true;
   std::vector<Curve> pieces{};
+  bool is_lead = false;  ///< It only leads to a family, which the other lines then survey.
 };
 
 bool has_end(const SurveyLine& line, End end);

@@ -20,6 +20,9 @@ struct OrbitReach {
   /// If set, a branch ends once it has been unstable for this long, or where it is unstable and hard to
   /// follow.
   std::optional<double> unstable_effort{};
+  /// For all that leave doublings and branch points, since orbits can double without end. Those that start
+  /// stable come first, and may take twice as much.
+  double switching_effort = 1e5;
   int most_doublings = 4;
   bool leaves_unstable_orbits = true;  ///< Whether branches are followed from their bifurcations too.
   bool keeps_landmarks = false;        ///< In place of the profiles.

@@ -15,10 +15,6 @@ namespace {
 
 // A branch that runs off to negative infinity can have any number of Hopf points.
 constexpr double effort_for_negative = 3e4;
-// Orbits can double without end, and each doubled branch many times. This is the effort of some twenty
-// ordinary branches. Those that start stable come first, and may take twice as much.
-constexpr double effort_for_switching = 1e5;
-
 }  // namespace
 
 void OrbitTree::add_hopf_points(const std::vector<Birth>& births) {
@@ -67,7 +63,8 @@ bool OrbitTree::is_negative(const Birth& hopf) const {
 }
 
 bool OrbitTree::is_affordable(const Birth& birth) const {
-  if (birth.origin != Birth::Origin::hopf) return effort_ < (birth.is_stable ? 2 : 1) * effort_for_switching;
+  if (birth.origin != Birth::Origin::hopf)
+    return effort_ < (birth.is_stable ? 2 : 1) * reach_.switching_effort;
   return !is_negative(birth) || effort_on_negative_ < effort_for_negative;
 }
 

@@ -23,6 +23,13 @@ void Notes::merge(const Notes& other) {
   failures.insert(failures.end(), other.failures.begin(), other.failures.end());
 }
 
+void Notes::retract(std::string_view text) {
+  const auto mentions = [&](const std::string& note) { return note.find(text) != std::string::npos; };
+  std::erase_if(warnings, mentions);
+  std::erase_if(failures, mentions);
+  complete = failures.empty();
+}
+
 void Notes::shorten() {
   constexpr std::size_t most = 4;
   const std::size_t count = warnings.size();

@@ -16,6 +16,8 @@ struct Notes {
   void warn(std::string text);
   void fail(std::string text);
   void merge(const Notes& other);
+  /// Takes back all that mention a text.
+  void retract(std::string_view text);
   /// Keeps a few of many alike, failures before others.
   void shorten();
   void add_to(Summary& summary) const;
