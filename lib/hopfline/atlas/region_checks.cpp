@@ -71,8 +71,9 @@ std::vector<Doubt> RegionChecks::simulate(const std::vector<Region>& regions) {
   std::vector<const Region*> due;
   for (const Region& region : regions) {
     if (region.area >= least_checked_area && can_simulate_at(plane_, region.inside) &&
-        std::none_of(earlier.begin(), earlier.end(),
-                     [&](const Visit& visit) { return holds(region, visit.place); }))
+        std::none_of(earlier.begin(), earlier.end(), [&](const Visit& visit) {
+          return (!region.attractors.empty() || visit.has_escape) && holds(region, visit.place);
+        }))
       due.push_back(&region);
   }
   std::vector<Visit> visits(due.size());
@@ -82,7 +83,9 @@ std::vector<Doubt> RegionChecks::simulate(const std::vector<Region>& regions) {
       const Sighting sighting =
           simulate_at(plane_, scale_, due[k]->inside, history, !due[k]->attractors.empty());
       visits[k].has_escape = visits[k].has_escape || sighting.fate == Sighting::Fate::escapes;
-      if (sighting.fate == Sighting::Fate::attracted) visits[k].seen.push_back(sighting.attractor);
+      if (sighting.fate == Sighting::Fate::attracted ||
+          (sighting.fate != Sighting::Fate::escapes && due[k]->attractors.empty()))
+        visits[k].seen.push_back(sighting.attractor);
     }
   });
   std::vector<Doubt> surprises;
@@ -143,18 +146,19 @@ void RegionChecks::add_unlisted(const Visit& visit, Region& region, Notes& notes
   const std::string where = describe_place(plane_, plane_.fractions(visit.place));
   for (Attractor seen : visit.seen) {
     // A line makes the same runs, and can tell what they end on.
-    if (lists(region.attractors, seen) || (seen.evidence != Evidence::solved && is_on_a_line(visit.place)))
+    if (lists(region.attractors, seen) ||
+        (seen.evidence != Evidence::solved && !region.attractors.empty() && is_on_a_line(visit.place)))
       continue;
     if (seen.kind == AttractorKind::irregular) {
       notes.warn(fmt::format(
           "the irregular motion at {} is listed for its whole region, though its extent is not known",
           where));
-    } else {
+    } else if (seen.evidence != Evidence::too_slow) {
       notes.fail(fmt::format(
           "a simulation at {} ends on an attractor that was not followed; it is listed for its whole region",
           where));
     }
-    seen.evidence = Evidence::simulated;
+    seen.evidence = std::max(seen.evidence, Evidence::simulated);
     region.attractors.push_back(seen);
     sort_attractors(region.attractors);
   }
