@@ -87,6 +87,7 @@ void CurveSet::follow(std::vector<Landmark> landmarks, std::int64_t limit) {
                                     junctions_,
                                     static_cast<std::int64_t>(fineness * budget::one_curve),
                                     static_cast<std::int64_t>(fineness * budget::unstable_stretch)};
+  for (Landmark& landmark : std::exchange(waiting_, {})) landmarks.push_back(std::move(landmark));
   // Those of later generations are guesses.
   for (bool is_first = true; !landmarks.empty(); is_first = false) {
     std::stable_sort(landmarks.begin(), landmarks.end(), [](const Landmark& a, const Landmark& b) {
@@ -115,12 +116,11 @@ void CurveSet::follow(std::vector<Landmark> landmarks, std::int64_t limit) {
             stable_sides.push_back(std::move(traced[k].stable_side));
             std::move(traced[k].landmarks.begin(), traced[k].landmarks.end(), std::back_inserter(next));
           } else if (is_first && landmarks[k].kind != BranchKind::homoclinic) {
-            unstarted_.push_back({landmarks[k].kind, landmarks[k].point});
+            unstarted_.push_back(landmarks[k]);
           }
         });
     for (std::size_t k = 0; k < landmarks.size() && is_first; ++k) {
-      if (!is_tried[k] && !is_affordable(landmarks[k]))
-        unaffordable_.push_back({landmarks[k].kind, landmarks[k].point});
+      if (!is_tried[k] && !is_affordable(landmarks[k])) waiting_.push_back(std::move(landmarks[k]));
     }
     landmarks = std::move(next);
   }
@@ -143,9 +143,9 @@ std::vector<SpecialPoint> CurveSet::open_junctions() const {
 }
 
 void CurveSet::add_notes(Notes& notes) const {
-  const auto first_of = [&](const std::vector<Missed>& list) -> std::optional<std::string> {
-    const Missed* worst = nullptr;
-    for (const Missed& missed : list) {
+  const auto first_of = [&](const std::vector<Landmark>& list) -> std::optional<std::string> {
+    const Landmark* worst = nullptr;
+    for (const Landmark& missed : list) {
       if ((worst == nullptr || missed.point.unstable < worst->point.unstable) &&
           !is_covered(missed.kind, missed.point))
         worst = &missed;
@@ -165,7 +165,7 @@ void CurveSet::add_notes(Notes& notes) const {
         error_of(*worst), plane_.describe(as_vector(worst->parameters))));
   if (const std::optional<std::string> where = first_of(unstarted_))
     notes.warn(fmt::format("no curve could be started from the bifurcation of the {}", *where));
-  if (const std::optional<std::string> where = first_of(unaffordable_))
+  if (const std::optional<std::string> where = first_of(waiting_))
     notes.warn(fmt::format(
         "the limit on work leaves out some curves, such as that of the {}; a smaller window has more",
         *where));

@@ -27,10 +27,6 @@ class CurveSet {
   std::vector<std::vector<Landmark>> stable_sides;  ///< Of each curve that was followed.
 
  private:
-  struct Missed {
-    BranchKind kind;
-    Point point;
-  };
   [[nodiscard]] bool is_covered(BranchKind kind, const Point& point) const;
 
   void add(Curve curve);
@@ -38,8 +34,8 @@ class CurveSet {
   const Problem& plane_;
   const Vector& state_sizes_;
   std::vector<SpecialPoint> junctions_;
-  std::vector<Missed> unstarted_;
-  std::vector<Missed> unaffordable_;
+  std::vector<Landmark> unstarted_;
+  std::vector<Landmark> waiting_;  // For a higher limit.
   std::int64_t work_ = 0;
 };
 

@@ -39,7 +39,10 @@ bool Specimen::is_like(const Point& other, const Vector& state_sizes) const {
   const Index n = state_sizes.size();
   if (other.orbit) sizes.head(2 * n) = sizes.head(n).cwiseMax(sizes.segment(n, n)).replicate(2, 1);
   // Beside a fold, the solution moves like the square root of the parameter.
-  const Vector room = 0.4 * (last - first).cwiseAbs() + accuracy::visible / 2 * sizes;
+  const Vector changes = (last - first).cwiseAbs();
+  // What hardly changes over a long step may still bulge within it.
+  const double bulge = 0.1 * (sizes.array() > 0).select(changes.cwiseQuotient(sizes), 0).maxCoeff();
+  const Vector room = 0.4 * changes + (accuracy::visible / 2 + bulge) * sizes;
   Vector gaps = (traits_of(other) - (1 - share) * first - share * last).cwiseAbs();
   gaps.head(other.orbit ? 2 * n : n) -= accuracy::resolution * state_sizes.replicate(other.orbit ? 2 : 1, 1);
   if (other.orbit && other.orbit->period == 0) gaps[2 * n] = 0;

@@ -79,9 +79,8 @@ std::vector<Doubt> RegionChecks::simulate(const std::vector<Region>& regions) {
   std::vector<Visit> visits(due.size());
   run_each(due.size(), plane_.options.threads, [&](std::size_t k) {
     visits[k].place = due[k]->inside;
-    for (const Vector& history : histories_) {
-      const Sighting sighting =
-          simulate_at(plane_, scale_, due[k]->inside, history, !due[k]->attractors.empty());
+    for (const Sighting& sighting :
+         simulate_at(plane_, scale_, due[k]->inside, histories_, !due[k]->attractors.empty())) {
       visits[k].has_escape = visits[k].has_escape || sighting.fate == Sighting::Fate::escapes;
       if (sighting.fate == Sighting::Fate::attracted ||
           (sighting.fate != Sighting::Fate::escapes && due[k]->attractors.empty()))

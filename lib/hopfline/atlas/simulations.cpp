@@ -13,9 +13,9 @@
 namespace hopfline::detail {
 namespace {
 
-// A tenth of a sweep's. What settles more slowly is near a bifurcation, where the curves are the better
+// A twentieth of a sweep's. What settles more slowly is near a bifurcation, where the curves are the better
 // guide.
-constexpr std::size_t steps_for_a_check = 20'000;
+constexpr std::size_t steps_for_a_check = 15'000;
 constexpr int patience_with_a_rival = 4;
 // With fewer in its last stretch, a run that has not settled is in the pause of a very slow cycle.
 constexpr std::size_t maxima_of_a_motion = 10;
@@ -103,6 +103,36 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
   }
 }
 
+Sighting simulate_from(const Problem& problem, const FamilyScale& scale, std::span<const double> values,
+                       const Vector& history, const Persistence& persistence) {
+  const std::vector<double> parameters = problem.parameters_at(values);
+  Sighting sighting;
+  sighting.point.parameters.assign(values.begin(), values.end());
+  try {
+    sighting.run = long_run(problem, parameters, persistence, history);
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const NumericalFailure&) {
+    return sighting;
+  }
+  if (has_deep_trough(*sighting.run.integrator, scale)) {
+    sighting.fate = Sighting::Fate::pauses;
+  } else {
+    classify(problem, scale, parameters, sighting);
+  }
+  const bool is_restless =
+      sighting.attractor.kind == AttractorKind::irregular && sighting.run.maxima_seen >= maxima_of_a_motion;
+  if (sighting.fate == Sighting::Fate::pauses || (sighting.fate == Sighting::Fate::unsettled && !is_restless))
+    sighting.attractor = {AttractorKind::orbit, problem.model.states, Evidence::too_slow};
+  if (getenv("HS"))
+    fmt::print(stderr, "sim {} fate {} kind {} present {} steps {} t {:.3g} T {:.3g} maxima {} cpu {:.3f}\n",
+               fmt::join(values, " "), (int)sighting.fate, (int)sighting.attractor.kind,
+               fmt::join(sighting.attractor.present, ""), sighting.run.integrator->steps(),
+               sighting.run.integrator->time(), sighting.run.point.period.value_or(0),
+               sighting.run.maxima_seen, clock() / 1e6);
+  return sighting;
+}
+
 }  // namespace
 
 std::vector<Vector> trial_histories(const Problem& problem, const FamilyScale& scale, int count) {
@@ -127,38 +157,23 @@ std::vector<Vector> trial_histories(const Problem& problem, const FamilyScale& s
   return histories;
 }
 
-Sighting simulate_at(const Problem& problem, const FamilyScale& scale, std::span<const double> values,
-                     const Vector& history, bool is_rival) {
-  const std::vector<double> parameters = problem.parameters_at(values);
-  Sighting sighting;
-  sighting.point.parameters.assign(values.begin(), values.end());
-  try {
-    const auto gives_up = [&](const Integrator& run) {
-      return run.steps() > 3 * steps_for_a_check || has_deep_trough(run, scale);
-    };
-    sighting.run = long_run(problem, parameters,
-                            {is_rival ? patience_with_a_rival : 1, steps_for_a_check, gives_up}, history);
-  } catch (const Interrupted&) {
-    throw;
-  } catch (const NumericalFailure&) {
-    return sighting;
+std::vector<Sighting> simulate_at(const Problem& problem, const FamilyScale& scale,
+                                  std::span<const double> values, const std::vector<Vector>& histories,
+                                  bool is_rival) {
+  std::vector<Sighting> sightings(histories.size());
+  Persistence persistence{is_rival ? patience_with_a_rival : 1, steps_for_a_check};
+  persistence.gives_up = [&](const Integrator& run) {
+    return run.steps() > 3 * persistence.most_steps || has_deep_trough(run, scale);
+  };
+  for (std::size_t k = 0; k < histories.size() && can_simulate_at(problem, values); ++k) {
+    if (!problem.proceed("checking by simulation")) throw Interrupted();
+    sightings[k] = simulate_from(problem, scale, values, histories[k], persistence);
+    // Irregular motion takes longest to tell, and the other runs would mostly show it again.
+    if (sightings[k].fate != Sighting::Fate::escapes &&
+        sightings[k].attractor.kind == AttractorKind::irregular)
+      persistence.most_steps = steps_for_a_check / 16;
   }
-  if (has_deep_trough(*sighting.run.integrator, scale)) {
-    sighting.fate = Sighting::Fate::pauses;
-  } else {
-    classify(problem, scale, parameters, sighting);
-  }
-  const bool is_restless =
-      sighting.attractor.kind == AttractorKind::irregular && sighting.run.maxima_seen >= maxima_of_a_motion;
-  if (sighting.fate == Sighting::Fate::pauses || (sighting.fate == Sighting::Fate::unsettled && !is_restless))
-    sighting.attractor = {AttractorKind::orbit, problem.model.states, Evidence::too_slow};
-  if (getenv("HS"))
-    fmt::print(stderr, "sim {} fate {} kind {} present {} steps {} t {:.3g} T {:.3g} maxima {} cpu {:.3f}\n",
-               fmt::join(values, " "), (int)sighting.fate, (int)sighting.attractor.kind,
-               fmt::join(sighting.attractor.present, ""), sighting.run.integrator->steps(),
-               sighting.run.integrator->time(), sighting.run.point.period.value_or(0),
-               sighting.run.maxima_seen, clock() / 1e6);
-  return sighting;
+  return sightings;
 }
 
 std::string escape_note(const std::string& where) {

@@ -29,10 +29,11 @@ struct Sighting {
   LongRun run{};
 };
 
-/// `values` are those of the varied parameters. Chaos beside a known attractor may be a transient, so it has
-/// to last longer if there `is_rival`.
-Sighting simulate_at(const Problem& problem, const FamilyScale& scale, std::span<const double> values,
-                     const Vector& history, bool is_rival);
+/// One run from each history, at these values of the varied parameters. Chaos beside a known attractor may be
+/// a transient, so it has to last longer if there `is_rival`. Where a delay is negative, every run escapes.
+std::vector<Sighting> simulate_at(const Problem& problem, const FamilyScale& scale,
+                                  std::span<const double> values, const std::vector<Vector>& histories,
+                                  bool is_rival);
 
 /// Tells the user of a run that escapes at a place.
 std::string escape_note(const std::string& where);

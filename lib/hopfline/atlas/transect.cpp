@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/orbit_curves/gauge.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/simulated_cycle.hpp"
 #include "hopfline/orbits/starts.hpp"
@@ -125,6 +126,19 @@ bool Transect::is_out_of_reach(const Point& cycle) const {
   });
 }
 
+/// Whether most stable orbits of the branch through `start` are known, which is surer than a comparison
+/// there.
+bool Transect::is_repeated(const Branch& branch, const Point& start) const {
+  const OrbitGauge gauge(problem, scale.states, BranchKind::orbits);
+  const auto is_known = [&](const Point& point) {
+    return std::any_of(orbits.curves.begin(), orbits.curves.end(),
+                       [&](const Curve& curve) { return gauge.lies_on(curve.branch, point); });
+  };
+  std::ptrdiff_t balance = 0;
+  for (const Point& point : branch.points) balance += point.unstable > 0 ? 0 : is_known(point) ? 1 : -2;
+  return balance > 0 && !stable_orbits_at(start.parameters[0]).empty();
+}
+
 /// Whether a branch is stable only briefly, where nothing that is known explains it or has taken over.
 bool Transect::is_window(const Curve& branch) const {
   double stable = 0;
@@ -152,6 +166,7 @@ Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool is_simulated)
   if (is_simulated && is_thin && is_thin(cycle)) return Adoption::window;
   OrbitBranch branch = orbits.trace_from(cycle);
   ++cycles_followed_;
+  if (is_repeated(branch.curve.branch, point)) return Adoption::done;
   if (is_simulated && is_window(branch.curve)) return Adoption::window;
 
   orbits.add(std::move(branch));
@@ -194,53 +209,43 @@ std::optional<Attractor> Transect::reconcile(const Sighting& sighting, double pl
   return std::nullopt;
 }
 
+void Transect::add_probe(double place, std::span<const Sighting> sightings) {
+  SpotCheck probe{place};
+  Attractors& unlisted = probe.unlisted;
+  std::optional<Attractor> restless;
+  for (const Sighting& sighting : sightings) {
+    const auto is_same = [&](const Sighting& earlier) {
+      return earlier.fate == sighting.fate && earlier.attractor == sighting.attractor &&
+             earlier.point.orbit &&
+             Specimen{nullptr, &earlier.point, &earlier.point, 0}.is_like(sighting.point, scale.states);
+    };
+    if (std::any_of(sightings.data(), &sighting, is_same)) continue;
+    probe.has_escape = probe.has_escape || sighting.fate == Sighting::Fate::escapes;
+    if (sighting.fate == Sighting::Fate::unsettled && !restless) restless = sighting.attractor;
+    const std::optional<Attractor> seen = reconcile(sighting, place);
+    if (seen && std::count(unlisted.begin(), unlisted.end(), *seen) == 0) unlisted.push_back(*seen);
+  }
+  // Beside other motions that have no name, a pause may be one of theirs.
+  const auto is_slow = [](const Attractor& seen) { return seen.evidence == Evidence::too_slow; };
+  const auto is_motion = [&](const Attractor& seen) {
+    return seen.kind != AttractorKind::equilibrium && !is_slow(seen);
+  };
+  if (std::any_of(unlisted.begin(), unlisted.end(), is_motion)) std::erase_if(unlisted, is_slow);
+  // A bounded motion that has nothing to settle on is an attractor itself.
+  if (restless && unlisted.empty() && known_at(place).attractors.empty()) unlisted = {*restless};
+  sort_attractors(unlisted);
+  const auto is_before = [&](const SpotCheck& other) { return other.place < place; };
+  probes_.insert(std::partition_point(probes_.begin(), probes_.end(), is_before), probe);
+}
+
 void Transect::probe_at(const std::vector<double>& places) {
   if (histories_.empty()) histories_ = trial_histories(problem, scale, thoroughness_.histories);
-  const std::size_t runs = histories_.size();
-  std::vector<SpotCheck> probes;
-  std::vector<bool> has_rival;
-  for (const double place : places) {
-    probes.push_back({place});
-    has_rival.push_back(!known_at(place).attractors.empty());
-  }
-  std::vector<Sighting> sightings(places.size() * runs);
-  run_each(sightings.size(), problem.options.threads, [&](std::size_t k) {
-    if (!problem.proceed("checking by simulation")) throw Interrupted();
-    const std::span place(&places[k / runs], 1);
-    if (can_simulate_at(problem, place))
-      sightings[k] = simulate_at(problem, scale, place, histories_[k % runs], has_rival[k / runs]);
+  std::vector<std::vector<Sighting>> sightings(places.size());
+  run_each(places.size(), problem.options.threads, [&](std::size_t k) {
+    sightings[k] = simulate_at(problem, scale, std::span(&places[k], 1), histories_,
+                               !known_at(places[k]).attractors.empty());
   });
-  for (std::size_t k = 0; k < probes.size(); ++k) {
-    SpotCheck& probe = probes[k];
-    std::optional<Attractor> restless;
-    const std::span<const Sighting> own = std::span(sightings).subspan(k * runs, runs);
-    for (const Sighting& sighting : own) {
-      const auto is_same = [&](const Sighting& earlier) {
-        return earlier.fate == sighting.fate && earlier.attractor == sighting.attractor &&
-               earlier.point.orbit &&
-               Specimen{nullptr, &earlier.point, &earlier.point, 0}.is_like(sighting.point, scale.states);
-      };
-      if (std::any_of(own.data(), &sighting, is_same)) continue;
-      probe.has_escape = probe.has_escape || sighting.fate == Sighting::Fate::escapes;
-      if (sighting.fate == Sighting::Fate::unsettled) restless = sighting.attractor;
-      const std::optional<Attractor> seen = reconcile(sighting, probe.place);
-      if (seen && std::count(probe.unlisted.begin(), probe.unlisted.end(), *seen) == 0)
-        probe.unlisted.push_back(*seen);
-    }
-    // Beside other motions that have no name, a pause may be one of theirs.
-    const auto is_slow = [](const Attractor& seen) { return seen.evidence == Evidence::too_slow; };
-    if (std::any_of(probe.unlisted.begin(), probe.unlisted.end(), [&](const Attractor& seen) {
-          return seen.kind != AttractorKind::equilibrium && !is_slow(seen);
-        }))
-      std::erase_if(probe.unlisted, is_slow);
-    // A bounded motion that has nothing to settle on is irregular.
-    if (restless && probe.unlisted.empty() && known_at(probe.place).attractors.empty())
-      probe.unlisted = {*restless};
-    sort_attractors(probe.unlisted);
-    probes_.insert(std::partition_point(probes_.begin(), probes_.end(),
-                                        [&](const SpotCheck& other) { return other.place < probe.place; }),
-                   probe);
-  }
+  for (std::size_t k = 0; k < places.size(); ++k) add_probe(places[k], sightings[k]);
 }
 
 void Transect::check(std::vector<double> places) {

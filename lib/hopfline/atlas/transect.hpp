@@ -61,8 +61,11 @@ class Transect {
   [[nodiscard]] bool is_listed(const Point& orbit) const;
   [[nodiscard]] bool is_out_of_reach(const Point& cycle) const;
   [[nodiscard]] bool is_spent() const;
+  [[nodiscard]] bool is_repeated(const Branch& branch, const Point& start) const;
   [[nodiscard]] bool is_window(const Curve& branch) const;
   void follow_new_orbits();
+  /// Adds what the runs at one place have seen.
+  void add_probe(double place, std::span<const Sighting> sightings);
   void probe_at(const std::vector<double>& places);
   /// Follows what is new, and returns what cannot be followed.
   std::optional<Attractor> reconcile(const Sighting& sighting, double place);
