@@ -117,11 +117,6 @@ class PlaneMapper {
       for (const Curve& curve : curves.curves) all.push_back(&curve.branch);
       MotionMap map(plane_, start_.scale, std::move(all), grid_);
       const std::vector<Doubt> doubts = lines_for(map, curves);
-      if (getenv("HD")) {
-        for (auto& d : doubts) fmt::print(stderr, "doubt {} {} {}\n", d.where[0], d.where[1], d.moving);
-        fmt::print(stderr, "lines {} work {:.2f} curves {} work {:.2f} cpu {:.2f}\n", grid_.lines().size(),
-                   grid_.work() / 1e9, curves.curves.size(), curves.work() / 1e9, clock() / 1e6);
-      }
       if (doubts.empty()) return map;
       grid_.add_lines(doubts, false);
     }

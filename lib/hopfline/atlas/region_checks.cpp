@@ -92,13 +92,6 @@ std::vector<Doubt> RegionChecks::simulate(const std::vector<Region>& regions) {
     const auto is_listed = [&](const Attractor& seen) { return lists(due[k]->attractors, seen); };
     if (!std::all_of(visits[k].seen.begin(), visits[k].seen.end(), is_listed)) {
       surprises.push_back({plane_.fractions(visits[k].place), 0});
-      if (getenv("HD")) {
-        fmt::print(stderr, "surprise at {} {}:", visits[k].place[0], visits[k].place[1]);
-        for (auto& a : visits[k].seen) fmt::print(stderr, " {}{}", (int)a.kind, fmt::join(a.present, ""));
-        fmt::print(stderr, " listed");
-        for (auto& a : due[k]->attractors) fmt::print(stderr, " {}{}", (int)a.kind, fmt::join(a.present, ""));
-        fmt::print(stderr, "\n");
-      }
     }
     visits_.push_back(std::move(visits[k]));
   }

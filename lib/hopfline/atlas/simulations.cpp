@@ -124,12 +124,6 @@ Sighting simulate_from(const Problem& problem, const FamilyScale& scale, std::sp
       sighting.attractor.kind == AttractorKind::irregular && sighting.run.maxima_seen >= maxima_of_a_motion;
   if (sighting.fate == Sighting::Fate::pauses || (sighting.fate == Sighting::Fate::unsettled && !is_restless))
     sighting.attractor = {AttractorKind::orbit, problem.model.states, Evidence::too_slow};
-  if (getenv("HS"))
-    fmt::print(stderr, "sim {} fate {} kind {} present {} steps {} t {:.3g} T {:.3g} maxima {} cpu {:.3f}\n",
-               fmt::join(values, " "), (int)sighting.fate, (int)sighting.attractor.kind,
-               fmt::join(sighting.attractor.present, ""), sighting.run.integrator->steps(),
-               sighting.run.integrator->time(), sighting.run.point.period.value_or(0),
-               sighting.run.maxima_seen, clock() / 1e6);
   return sighting;
 }
 
@@ -163,7 +157,7 @@ std::vector<Sighting> simulate_at(const Problem& problem, const FamilyScale& sca
   std::vector<Sighting> sightings(histories.size());
   Persistence persistence{is_rival ? patience_with_a_rival : 1, steps_for_a_check};
   persistence.gives_up = [&](const Integrator& run) {
-    return run.steps() > 3 * persistence.most_steps || has_deep_trough(run, scale);
+    return run.steps() > 2 * persistence.most_steps || has_deep_trough(run, scale);
   };
   for (std::size_t k = 0; k < histories.size() && can_simulate_at(problem, values); ++k) {
     if (!problem.proceed("checking by simulation")) throw Interrupted();

@@ -8,7 +8,7 @@ namespace {
 // The step of the differences. It leaves an error of its own size, and rounding adds no more.
 constexpr double difference_step = accuracy::same_point;
 // Within this distance, the derivatives serve again.
-constexpr double gradient_reach = 30 * difference_step;
+constexpr double gradient_reach = 5 * accuracy::resolution;
 
 }  // namespace
 

@@ -113,14 +113,6 @@ class OrbitCurveKind : public CurveKind {
         !loses_its_pair() && find_junctions(traits.kind, system_, step, here_, next_, junctions);
     if (!reading.is_certain && reading.may_retry) return Reading::shorter();
     is_in_doubt_ = !reading.is_certain;
-    if (is_in_doubt_ && getenv("HS")) {
-      for (auto* m : {&here_, &next_}) {
-        fmt::print(stderr, "DOUBT kind {} len {:.1e} lose {} u{}:", (int)traits.kind, step.length(),
-                   loses_its_pair(), m->rest.unstable());
-        for (auto mu : m->all.all) fmt::print(stderr, " {:.5f},{:.5f}", mu.real(), mu.imag());
-        fmt::print(stderr, "\n");
-      }
-    }
     for (const OrbitJunction& junction : junctions) add_junction(junction, reading);
 
     const std::optional<double> share = ends_of(curve).return_to_start(next_point_);
@@ -267,10 +259,6 @@ OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start)
   curve = OrbitCurveKind(settings, start, result).trace(1);
   if (!curve.has_end(End::closed) && !curve.has_end(End::interrupted))
     curve.prepend_reversed(OrbitCurveKind(settings, start, result).trace(-1));
-  if (getenv("HS"))
-    fmt::print(stderr, "curve {} from {} n {} ends {} {} u{} cpu {:.3f}\n", (int)start.kind,
-               fmt::join(start.point.parameters, " "), curve.branch.points.size(), (int)curve.branch.ends[0],
-               (int)curve.branch.ends[1], start.point.unstable, clock() / 1e6);
   return result;
 }
 

@@ -61,12 +61,6 @@ class OrbitKind : public CurveKind {
         trace_one_way(settings_, *this, {birth_.orbit.node.u, direction * birth_.orbit.node.tangent});
     if (!curve.has_end(End::period_diverges)) canards_.close(curve.branch.points.size() - 1, curve);
     result_.effort += effort();
-    if (getenv("HS"))
-      fmt::print(stderr, "branch from {} to {} T {:.3g} n {} end {} u{} effort {:.0f} mesh {} cpu {:.3f}\n",
-                 birth_.parameter(), curve.branch.points.back().parameters[0],
-                 curve.branch.points.back().orbit->period, curve.branch.points.size(),
-                 (int)curve.branch.ends[1], curve.branch.points.back().unstable, effort(),
-                 system_.mesh().intervals(), clock() / 1e6);
     if (curve.has_end(End::period_diverges) && latest_)
       keep(BranchKind::homoclinic, curve.branch.points.back(), *latest_);
     if (absorbed_ && (curve.has_end(End::hopf) || curve.has_end(End::period_doubling)))

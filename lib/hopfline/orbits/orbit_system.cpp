@@ -60,6 +60,15 @@ const Propagator& OrbitSystem::propagator_at(const Vector& u) {
   return solver_->propagator();
 }
 
+Floquet OrbitSystem::multipliers_at(const Vector& u) {
+  const Propagator& propagator = propagator_at(u);
+  if (multipliers_of_.size() != u.size() || multipliers_of_ != u) {
+    multipliers_ = floquet(propagator);
+    multipliers_of_ = u;
+  }
+  return multipliers_;
+}
+
 void OrbitSystem::extrema(const Vector& u, std::vector<double>& low, std::vector<double>& high) const {
   mesh().extrema(profile(u), low, high);
   for (int i = 0; i < problem_.states(); ++i)

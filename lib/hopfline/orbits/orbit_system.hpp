@@ -55,7 +55,8 @@ class OrbitSystem : public DefiningSystem {
   void unfold_along(const Vector& direction);
   /// The linearization at u. It may replace the factors that `solve` uses.
   const Propagator& propagator_at(const Vector& u);
-  Floquet multipliers_at(const Vector& u) { return floquet(propagator_at(u)); }
+  /// Those of the last orbit are kept.
+  Floquet multipliers_at(const Vector& u);
   [[nodiscard]] double mesh_error(const Vector& u) const { return mesh_errors(u).maxCoeff(); }
   /// Lets the mesh adapt from the next node on, and more finely if the multipliers there are not accurate.
   void report_multiplier_error(double error);
@@ -103,6 +104,8 @@ class OrbitSystem : public DefiningSystem {
   Vector phase_row_;
   double phase_ = 0;
   Vector factored_at_;
+  Vector multipliers_of_;
+  Floquet multipliers_;
 };
 
 }  // namespace hopfline::detail
