@@ -115,6 +115,7 @@ enum class End {
   hopf_hopf,
   zero_hopf,
   resonance,
+  merges,
 };
 
 struct Branch {

@@ -56,7 +56,7 @@ TEST_CASE("A fold of orbits leaves a generalized Hopf point") {
 }
 
 TEST_CASE("A curve that no line meets is found from its special point") {
-  // The fold lies between the first rows, and leaves the window between the first columns.
+  // The fold lies above the highest row, and between the columns.
   const Diagram map = complete(atlas(circles("p+q*r2-r2^2"), {"p", -0.4, 0.3}, {"q", -3, 0.025}));
   const std::vector<Branch> folds = curves_of(map, BranchKind::orbit_fold);
   REQUIRE(folds.size() == 1);

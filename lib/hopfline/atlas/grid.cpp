@@ -289,12 +289,11 @@ std::vector<Landmark> landmarks_round(const Problem& plane, const FamilyScale& s
   const Options options = for_a_line(plane);
   std::vector<Landmark> landmarks;
   for (const Index moving : {0, 1}) {
-    const auto beside = [&](Index k, double side) {
-      return junction.point.parameters[k] + side * radius * plane.width(k);
-    };
     const Range range = range_round(plane.varied[moving], junction.point.parameters[moving], radius);
-    for (const double level : {beside(1 - moving, -1), beside(1 - moving, 1)}) {
-      if (level < plane.varied[1 - moving].low || level > plane.varied[1 - moving].high) continue;
+    const Range across = range_round(plane.varied[1 - moving], junction.point.parameters[1 - moving], radius);
+    // The square may be cut by an edge of the window, on which the model may be degenerate.
+    for (const double share : {accuracy::visible, 1 - accuracy::visible}) {
+      const double level = std::lerp(across.low, across.high, share);
       const Problem side(plane, moving, range, level, options);
       Transect transect(side, scale, brief);
       transect.follow_branches();

@@ -158,6 +158,31 @@ bool Transect::is_window(const Curve& branch) const {
   return is_framed && stable < thoroughness_.narrowest_window * problem.width(0);
 }
 
+void Transect::add_with_parents(OrbitBranch branch) {
+  std::vector<Birth> parents = std::move(branch.parents);
+  orbits.add(std::move(branch));
+  while (!parents.empty() && !is_spent()) {
+    Birth parent = std::move(parents.back());
+    parents.pop_back();
+    const auto is_there = [&](const Finding& finding) {
+      const Point& point = finding.special.point;
+      return finding.special.type == SpecialType::period_doubling && point.orbit &&
+             parent.distance_to(problem, point.parameters[0], point.orbit->period) < gap_to_birth;
+    };
+    if (std::any_of(orbits.curves.begin(), orbits.curves.end(), [&](const Curve& curve) {
+          return std::any_of(curve.findings.begin(), curve.findings.end(), is_there);
+        }))
+      continue;
+    // A branch that starts on its doubling would not list it.
+    const std::vector<Birth> beside = orbits_beside(problem, parent);
+    if (beside.empty()) continue;
+    branch = orbits.trace_from(beside[0]);
+    ++cycles_followed_;
+    parents.insert(parents.end(), branch.parents.begin(), branch.parents.end());
+    orbits.add(std::move(branch));
+  }
+}
+
 Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool is_simulated) {
   OrbitSystem system(problem, cycle.orbit, cycle.scale.states);
   const Point point = critical_orbit_point(system, cycle.orbit.node.u, 0);
@@ -169,7 +194,7 @@ Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool is_simulated)
   if (is_repeated(branch.curve.branch, point)) return Adoption::done;
   if (is_simulated && is_window(branch.curve)) return Adoption::window;
 
-  orbits.add(std::move(branch));
+  add_with_parents(std::move(branch));
   follow_new_orbits();
   return is_listed(point) ? Adoption::done : Adoption::refused;
 }

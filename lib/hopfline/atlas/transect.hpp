@@ -64,6 +64,8 @@ class Transect {
   [[nodiscard]] bool is_repeated(const Branch& branch, const Point& start) const;
   [[nodiscard]] bool is_window(const Curve& branch) const;
   void follow_new_orbits();
+  /// Adds a branch, and those that it doubles.
+  void add_with_parents(OrbitBranch branch);
   /// Adds what the runs at one place have seen.
   void add_probe(double place, std::span<const Sighting> sightings);
   void probe_at(const std::vector<double>& places);

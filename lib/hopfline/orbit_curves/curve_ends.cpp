@@ -53,6 +53,22 @@ bool CurveEnds::loses_a_species(double share) const {
   return false;
 }
 
+bool CurveEnds::state_fades() const {
+  const Point& last = points_.back();
+  const auto peaks = [](const Point& point) -> Vector {
+    return point.orbit ? Vector(as_vector(point.orbit->max).cwiseMax(-as_vector(point.orbit->min)))
+                       : Vector();
+  };
+  for (auto earlier = points_.rbegin(); earlier != points_.rend(); ++earlier) {
+    if (problem_.distance(as_vector(earlier->parameters), as_vector(last.parameters)) > gap_to_junction)
+      break;
+    const Eigen::ArrayXd gain = peaks(last).array() / peaks(*earlier).array();
+    // If all fade together, the orbit shrinks to an equilibrium.
+    if ((gain < 0.5).any() && (gain > 0.9).any()) return true;
+  }
+  return false;
+}
+
 bool CurveEnds::period_keeps_growing() const {
   const auto slowest = std::max_element(points_.begin(), points_.end(),
                                         [](auto& a, auto& b) { return period_at(a) < period_at(b); });
@@ -73,6 +89,7 @@ std::optional<End> CurveEnds::reached(std::optional<End> vanishing) const {
   if (const std::optional<End> end = junction_within(gap_to_junction);
       end || start_.kind == BranchKind::homoclinic)
     return end;
+  if (state_fades() && !loses_a_species(1)) return End::merges;
   const Point* const earlier = faster_by(clear_growth);
   const bool has_stopped =
       earlier != nullptr && problem_.distance(as_vector(earlier->parameters),

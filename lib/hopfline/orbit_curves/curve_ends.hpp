@@ -24,6 +24,8 @@ class CurveEnds {
   /// The special point of equilibria that the last orbit is heading for, within this share of the window.
   [[nodiscard]] std::optional<End> junction_within(double reach) const;
   [[nodiscard]] bool loses_a_species(double share) const;
+  /// Whether a state has halved while the parameters have all but stood still.
+  [[nodiscard]] bool state_fades() const;
   [[nodiscard]] bool period_keeps_growing() const;
   /// The latest point with a period this factor below the last.
   [[nodiscard]] const Point* faster_by(double factor) const;

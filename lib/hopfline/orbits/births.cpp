@@ -52,6 +52,17 @@ Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent) 
           .doublings = parent.doublings + 1};
 }
 
+Birth halved(const OrbitSystem& system, const Vector& u, const OrbitScale& scale) {
+  const Mesh& whole = system.mesh();
+  const Mesh mesh = whole.with_widths(whole.widths().head(whole.interval_of(0.5, 0) + 1));
+  const Matrix twice = whole.resample(system.profile(u), mesh.doubled());
+  Vector half(twice.size() / 2 + 2);
+  half << twice.leftCols(mesh.nodes()).reshaped(), period_of(u) / 2, parameter_of(u);
+  return {Birth::Origin::cycle,
+          {system.coordinates(), mesh, {half, Vector::Unit(half.size(), half.size() - 1)}},
+          scale};
+}
+
 std::vector<Birth> orbits_beside(const Problem& problem, const Birth& critical) {
   const Vector& u = critical.orbit.node.u;
   OrbitSystem system(problem, critical.orbit, critical.scale.states);

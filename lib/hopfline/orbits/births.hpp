@@ -65,6 +65,9 @@ Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding
 /// At the point u of the branch from `parent`.
 Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent);
 
+/// A guess for the orbit of half the period, from one that has all but shrunk to that.
+Birth halved(const OrbitSystem& system, const Vector& u, const OrbitScale& scale);
+
 /// The orbits a short way to each side of one at a bifurcation, on its own branch.
 std::vector<Birth> orbits_beside(const Problem& problem, const Birth& critical);
 

@@ -299,6 +299,8 @@ class OrbitKind : public CurveKind {
       end.u[k] = system_.coordinates()->from_state(k % n, target->orbit.node.u[k % n]);
     if (problem.distance_to_edge(parameters(end.u)) < 0) return std::nullopt;
     const Point point = critical_orbit_point(system_, end.u, 1);
+    if (!is_known && shrinkage.kind() == End::period_doubling)
+      result_.parents.push_back(halved(system_, end.u, birth_.scale));
     if (!is_known) return Closure{shrinkage.kind(), end, point};
     if (!matches(*target, point.unstable, here_) && shrinkage.distance() > shortest_retry)
       return std::nullopt;

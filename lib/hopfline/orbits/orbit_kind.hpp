@@ -32,6 +32,8 @@ struct OrbitBranch {
   Curve curve;
   std::vector<std::size_t> absorbed;  ///< The births into which it shrank.
   std::vector<Birth> offspring;       ///< With `switch_branches`: its period doublings and branch points.
+  /// Guesses for the orbits that it doubles, where it ends on one that is not known.
+  std::vector<Birth> parents;
   double effort = 0;
   /// Its bifurcations, its stable orbits, and its ends at which the period diverges.
   std::vector<Landmark> landmarks;

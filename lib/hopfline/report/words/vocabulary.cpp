@@ -64,7 +64,7 @@ std::string_view title_of(BranchKind kind) {
 std::string_view key_of(End end) {
   return pick(end, "range", "box", "closed", "zero_delay", "unbounded", "hopf", "bogdanov_takens",
               "period_doubling", "period_diverges", "step_limit", "failed", "interrupted", "continuum",
-              "canard", "unstable", "generalized_hopf", "hopf_hopf", "zero_hopf", "resonance");
+              "canard", "unstable", "generalized_hopf", "hopf_hopf", "zero_hopf", "resonance", "merges");
 }
 
 std::string_view key_of(AttractorKind kind) { return pick(kind, "equilibrium", "orbit", "irregular"); }
