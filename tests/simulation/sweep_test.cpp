@@ -1,3 +1,4 @@
+#include "hopfline/simulation/recurrence.hpp"
 #include "support.hpp"
 
 namespace {
@@ -104,6 +105,25 @@ TEST_CASE("A slow approach to a cycle is extrapolated to the right size") {
       long_run_at("par p=1\ninit x=0.2\nr=x^2+y^2\nx'=(p-r)*x-y\ny'=(p-r)*y+x", "p", 1e-3);
   CHECK(point.behaviour == Behaviour::periodic);
   CHECK(point.maxima[0].at(0) == near(std::sqrt(1e-3), 3e-4));
+}
+
+TEST_CASE("A cycle of several extrema is not taken for a trend of fewer") {
+  Random random(7);
+  for (int trial = 0; trial < 2000; ++trial) {
+    std::vector<double> cycle(2 + trial % 4);
+    for (std::size_t k = 0; k < cycle.size(); ++k) cycle[k] = static_cast<double>(k) + random.uniform(0, 0.5);
+    const double offset = random.uniform(-0.01, 0.01);
+    const double ratio = random.uniform(0.3, 0.95);
+    std::vector<double> values(20 + trial % 97);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] = cycle[k % cycle.size()] + offset * std::pow(ratio, k);
+    std::vector<double> found = detail::find_recurrence(values, {5e-4, 1e-4}, false).cycle;
+    if (found.empty()) continue;
+    std::sort(found.begin(), found.end());
+    CAPTURE(trial);
+    REQUIRE(found.size() == cycle.size());
+    for (std::size_t k = 0; k < cycle.size(); ++k) CHECK(std::abs(found[k] - cycle[k]) < 5e-4);
+  }
 }
 
 TEST_CASE("Two unrelated frequencies are quasi-periodic, and two related ones periodic") {

@@ -64,7 +64,12 @@ Recurrence follow_trend(std::span<const double> values, std::size_t length, doub
   for (std::size_t k = place; k >= spacing; k -= spacing) {
     if (!((values[k] - values[k - spacing]) * change(place) > 0)) return {};
   }
+  // A longer cycle that fits the spacing would show the same trend.
+  for (std::size_t k = values.size() - spacing; k < values.size(); ++k) {
+    if (std::abs(values[k] - values[k - length]) > std::abs(change(place)) + accuracy) return {};
+  }
   const double ratio = change(place) / change(place - stride);
+  if (!(ratio > 0)) return {};
   if (ratio >= 1) return {.is_orderly = true};
   const std::vector<double> cycle = extrapolate(values, length, stride, ratio);
   const std::vector<double> earlier = extrapolate(values.first(values.size() - stride), length, stride,
