@@ -88,6 +88,13 @@ TEST_CASE("Equilibria that are not connected to the start are charted") {
   CHECK(outcome_at(map, 0.8, -0.7) == "steady state");
 }
 
+TEST_CASE("A family that only just enters the range is found") {
+  const Model model = Model::parse("par p=0\ninit x=5\nx'=(5-x)*((x-2)^2+0.99-p)");
+  const Diagram range = complete(atlas(model, {"p", -1, 1}));
+  CHECK(outcome_at(range, 0.98) == "steady state");
+  CHECK(outcome_at(range, 0.995) == "two steady states");
+}
+
 TEST_CASE("A predator invades the cycle of its prey") {
   // The mean of x over Hutchinson's cycle is 1, so y grows if c > 1.
   const Model model =
@@ -116,6 +123,12 @@ TEST_CASE("What lies beyond a cascade is irregular, and what no run can wait for
   CHECK(outcome_at(bursts, 3) == "oscillation");
   CHECK(outcome_at(bursts, 35) == "bursts too slow to follow");
   CHECK_THAT(warnings_of(bursts), says("no simulation can show what follows"));
+}
+
+TEST_CASE("Chaos that gives way to a cycle is no attractor") {
+  // Ikeda's equation has a window from 3.8745, in which every long run ends on one of two mirror cycles.
+  const Model ikeda = Model::parse("par mu=1\ninit x=1\nx'=-x+mu*sin(x(t-2))");
+  CHECK(outcome_at(atlas(ikeda, {"mu", 0.5, 8}), 3.91) == "two oscillations");
 }
 
 TEST_CASE("A branch that a simulation finds again is listed once") {

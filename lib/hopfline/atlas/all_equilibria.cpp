@@ -12,7 +12,7 @@
 
 namespace hopfline::detail {
 
-void AllEquilibria::search_at(int places, Notes& notes) {
+void AllEquilibria::search_at(int places, bool with_ends, Notes& notes) {
   constexpr int starts = 24;
   constexpr double off_round = 0.4719;  // Models are degenerate at round values.
   SteadyState state(problem_.tape, problem_.layout, problem_.parameters);
@@ -20,8 +20,12 @@ void AllEquilibria::search_at(int places, Notes& notes) {
   const Index n = problem_.states();
   guess.head(n) = (guess.head(n).array() == 0).select(scale_.states, guess.head(n));
   const Box allowed = box_of_one_turn(problem_, guess);
-  for (int place = 0; place < places; ++place) {
-    guess[n] = problem_.varied[0].low + (place + off_round) / places * problem_.width(0);
+  for (int place = 0; place < places + (with_ends ? 2 : 0); ++place) {
+    const double margin = off_round * accuracy::resolution;
+    const double share = place < places    ? (place + off_round) / places
+                         : place == places ? margin
+                                           : 1 - margin;
+    guess[n] = problem_.varied[0].low + share * problem_.width(0);
     state.move_to(guess.data());
     if (state.evaluator().shortest_delay() < 0) continue;
     Box box = search_box(problem_, state, guess, false);

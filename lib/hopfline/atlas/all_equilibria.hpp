@@ -14,8 +14,9 @@ class AllEquilibria {
   AllEquilibria(const Problem& problem, const FamilyScale& scale, double longest_change)
       : problem_(problem), scale_(scale), longest_change_(longest_change) {}
 
-  /// Searches the box at so many values of the parameter.
-  void search_at(int places, Notes& notes);
+  /// Searches the box at so many values of the parameter. Every family but an isolated one reaches an end of
+  /// the range, so these are worth two more.
+  void search_at(int places, bool with_ends, Notes& notes);
   /// Adds the branch through u, unless it is known, and those that it leads to.
   void follow(const Vector& u);
 

@@ -7,6 +7,7 @@
 #include "hopfline/atlas/plane.hpp"
 #include "hopfline/atlas/transect.hpp"
 #include "hopfline/branches/branch.hpp"
+#include "hopfline/chart/edges.hpp"
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/orbits/starts.hpp"
@@ -17,6 +18,7 @@ namespace detail {
 namespace {
 
 const Thoroughness in_one_parameter = {.searches = 9,
+                                       .searches_ends = true,
                                        .most_unstable_roots = std::numeric_limits<int>::max(),
                                        .reach = {.unstable_effort = 5e4, .most_doublings = 3},
                                        .plan = {.spacing = 0.08, .resolution = 20 * accuracy::resolution},
@@ -47,6 +49,13 @@ void add_intervals(const Transect& transect, Diagram& diagram, Notes& notes) {
   }
   found.shorten();
   notes.merge(found);
+  const auto edge =
+      std::adjacent_find(diagram.regions.begin(), diagram.regions.end(), differ_only_by_simulation);
+  if (edge != diagram.regions.end())
+    notes.warn(
+        fmt::format("some edges, as near {}, only mark where the simulations change their outcome; an "
+                    "attractor may last beyond them, with a smaller basin",
+                    where(edge->interval[1])));
   note_unsolved(
       diagram.regions, [&](const Region& region) { return where(region.inside[0]); }, notes);
   if (const auto escape = escape_in(-infinity, infinity); escape != probes.end())

@@ -19,6 +19,7 @@ namespace {
 // A line is one of ten or more, and the curves are followed from it, so it looks less closely than an atlas
 // in one parameter. Its cascades stop at four times the period.
 const Thoroughness on_a_line = {.searches = 3,
+                                .searches_ends = false,
                                 .most_unstable_roots = 4,
                                 .reach = {.longest_change = 0.04,
                                           .fair_effort = 5e3,

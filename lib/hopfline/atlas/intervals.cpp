@@ -45,9 +45,13 @@ std::vector<double> due_places(const std::vector<Interval>& intervals, const std
   const Interval* last_interval = nullptr;
   for (const Interval& interval : intervals) {
     const std::span<const SpotCheck> own = probes_in(interval, probes);
-    // In a narrow interval every run is near a bifurcation, and would take long to show what is known.
-    if (interval.width() < range * (interval.attractors.empty() ? narrowest_void : plan.spacing / 8))
-      continue;
+    // In a narrow interval every run is near a bifurcation, and would take long to show what is known. But
+    // what only simulation showed before it may be gone there.
+    const bool follows_unlisted = last != nullptr && !beyond(*last_interval, last->unlisted).empty();
+    const double narrowest = interval.attractors.empty() ? narrowest_void
+                             : follows_unlisted          ? 2 * plan.resolution
+                                                         : plan.spacing / 8;
+    if (interval.width() < narrowest * range) continue;
     const int parts = static_cast<int>(std::ceil(interval.width() / (plan.spacing * range)));
     for (int part = 0; part < parts; ++part) {
       const Interval piece{interval.at(1.0 * part / parts), interval.at((part + 1.0) / parts)};

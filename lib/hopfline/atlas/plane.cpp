@@ -171,7 +171,7 @@ class PlaneMapper {
         notes_.warn(fmt::format("near {}, {} has no curve, and is placed only to about {}% of the window",
                                 where,
                                 flaw->cause == no_curve ? "the edge of some stable orbits"
-                                                        : "the edge of irregular or very slow motion",
+                                                        : "the edge of what only simulation shows",
                                 percent));
       }
       flaw = next;

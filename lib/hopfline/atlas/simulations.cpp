@@ -167,6 +167,14 @@ std::vector<Sighting> simulate_at(const Problem& problem, const FamilyScale& sca
         sightings[k].attractor.kind == AttractorKind::irregular)
       persistence.most_steps = steps_for_a_check / 16;
   }
+  const auto shows = [&](bool is_irregular) {
+    return std::any_of(sightings.begin(), sightings.end(), [&](const Sighting& one) {
+      return one.fate == Sighting::Fate::attracted &&
+             (one.attractor.kind == AttractorKind::irregular) == is_irregular;
+    });
+  };
+  // The runs themselves may turn up the rival, to which the irregular motion is a transient.
+  if (!is_rival && shows(true) && shows(false)) return simulate_at(problem, scale, values, histories, true);
   return sightings;
 }
 

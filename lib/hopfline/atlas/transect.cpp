@@ -30,7 +30,7 @@ Transect::Transect(const Problem& problem, FamilyScale scale, const Thoroughness
 
 void Transect::follow_branches(const std::optional<Vector>& start) {
   if (start) equilibria.follow(*start);
-  equilibria.search_at(thoroughness_.searches, notes);
+  equilibria.search_at(thoroughness_.searches, thoroughness_.searches_ends, notes);
   follow_new_orbits();
 }
 

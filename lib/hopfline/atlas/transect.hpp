@@ -13,6 +13,7 @@ namespace hopfline::detail {
 /// How closely a transect looks.
 struct Thoroughness {
   int searches;             ///< For equilibria, each at its own value of the parameter.
+  bool searches_ends;       ///< In a plane, the lines along the edges do that.
   int most_unstable_roots;  ///< Of a Hopf point whose orbits are followed.
   OrbitReach reach;
   ProbePlan plan;

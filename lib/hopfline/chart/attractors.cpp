@@ -4,6 +4,7 @@
 #include <tuple>
 
 #include "hopfline/branches/point_forms.hpp"
+#include "hopfline/chart/edges.hpp"
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/solver.hpp"
 #include "hopfline/runtime/accuracy.hpp"
@@ -49,6 +50,15 @@ bool are_alike(const Attractors& a, const Attractors& b) {
                     [](const Attractor& first, const Attractor& second) {
                       return first.kind == second.kind && first.present == second.present;
                     });
+}
+
+bool differ_only_by_simulation(const Region& a, const Region& b) {
+  const auto solved = [](Attractors attractors) {
+    std::erase_if(attractors, [](const Attractor& one) { return one.evidence != Evidence::solved; });
+    return attractors;
+  };
+  return a.unstable == b.unstable && !are_alike(a.attractors, b.attractors) &&
+         solved(a.attractors) == solved(b.attractors);
 }
 
 void sort_attractors(Attractors& attractors) {

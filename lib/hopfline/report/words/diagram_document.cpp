@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "hopfline/chart/edges.hpp"
 #include "hopfline/report/words/document.hpp"
 #include "hopfline/report/words/outcomes.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
@@ -69,7 +70,7 @@ class DiagramWriter {
     const std::vector<Range>& varied = diagram_.varied;
     add("What the model does in the long run:");
     if (varied.size() == 2) {
-      Table table{{"outcome", "share of the window", "as at " + varied[0].name, varied[1].name}};
+      Table table{{"outcome", "share of the window", "for example at " + varied[0].name, varied[1].name}};
       for (const auto& [words, area, regions] : outcomes_of(diagram_))
         table.rows.push_back(
             {words, percentage(area), number(regions[0]->inside[0], 4), number(regions[0]->inside[1], 4)});
@@ -79,8 +80,12 @@ class DiagramWriter {
     Table table{{"outcome", "from " + varied[0].name, "to"}};
     for (const Region& region : diagram_.regions) {
       const std::string words = outcome_of(diagram_, region);
-      if (table.rows.empty() || table.rows.back()[0] != words)
-        table.rows.push_back({words, number(region.interval[0]), ""});
+      if (table.rows.empty()) table.rows.push_back({words, number(region.interval[0]), ""});
+      if (table.rows.back()[0] != words) {
+        if (differ_only_by_simulation((&region)[-1], region))
+          table.rows.back()[2] = "about " + number(region.interval[0], 3);
+        table.rows.push_back({words, table.rows.back()[2], ""});
+      }
       table.rows.back()[2] = number(region.interval[1]);
     }
     document_.emplace_back(std::move(table));
