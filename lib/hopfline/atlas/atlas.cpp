@@ -17,14 +17,15 @@ namespace hopfline {
 namespace detail {
 namespace {
 
-const Thoroughness in_one_parameter = {.searches = 9,
-                                       .searches_ends = true,
-                                       .most_unstable_roots = std::numeric_limits<int>::max(),
-                                       .reach = {.unstable_effort = 5e4, .most_doublings = 3},
-                                       .plan = {.spacing = 0.08, .resolution = 20 * accuracy::resolution},
-                                       .most_probes = 100,
-                                       .histories = 7,
-                                       .narrowest_window = accuracy::visible};
+const Thoroughness in_one_parameter = {
+    .searches = 9,
+    .searches_ends = true,
+    .most_unstable_roots = std::numeric_limits<int>::max(),
+    .reach = {.unstable_effort = 10 * ordinary_effort, .most_doublings = 3},
+    .plan = {.spacing = 0.08, .resolution = 20 * accuracy::resolution},
+    .most_probes = 100,
+    .histories = 7,
+    .narrowest_window = accuracy::visible};
 
 void add_intervals(const Transect& transect, Diagram& diagram, Notes& notes) {
   const Problem& problem = transect.problem;

@@ -11,18 +11,21 @@ namespace hopfline::detail {
 /// The longest change of the parameter in a step, as a share of its range, unless more points are asked for.
 inline constexpr double usual_orbit_change = 0.02;
 
-/// How far orbits are followed, and what is kept of them. Efforts are as by `OrbitSystem::effort`, of which
-/// an ordinary branch takes 5,000.
+/// What an ordinary branch takes, as by `OrbitSystem::effort`.
+inline constexpr double ordinary_effort = 5e3;
+
+/// How far orbits are followed, and what is kept of them.
 struct OrbitReach {
   double longest_change = usual_orbit_change;
-  double fair_effort = 5e4;  ///< After this, a branch that is near an end of the model's own stops there.
-  double most_effort = 8e5;  ///< After this, any branch does.
+  /// After this, a branch that is near an end of the model's own stops there.
+  double fair_effort = 10 * ordinary_effort;
+  double most_effort = 160 * ordinary_effort;  ///< After this, any branch does.
   /// If set, a branch ends once it has been unstable for this long, or where it is unstable and hard to
   /// follow.
   std::optional<double> unstable_effort{};
   /// For all that leave doublings and branch points, since orbits can double without end. Those that start
   /// stable come first, and may take twice as much.
-  double switching_effort = 1e5;
+  double switching_effort = 20 * ordinary_effort;
   int most_doublings = 4;
   bool leaves_unstable_orbits = true;  ///< Whether branches are followed from their bifurcations too.
   bool keeps_landmarks = false;        ///< In place of the profiles.
