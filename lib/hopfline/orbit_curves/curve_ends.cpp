@@ -59,10 +59,10 @@ bool CurveEnds::state_fades() const {
     return point.orbit ? Vector(as_vector(point.orbit->max).cwiseMax(-as_vector(point.orbit->min)))
                        : Vector();
   };
-  for (auto earlier = points_.rbegin(); earlier != points_.rend(); ++earlier) {
-    if (problem_.distance(as_vector(earlier->parameters), as_vector(last.parameters)) > gap_to_junction)
+  for (std::size_t k = points_.size(); k-- > 0;) {
+    if (problem_.distance(as_vector(points_[k].parameters), as_vector(last.parameters)) > gap_to_junction)
       break;
-    const Eigen::ArrayXd gain = peaks(last).array() / peaks(*earlier).array();
+    const Eigen::ArrayXd gain = peaks(last).array() / peaks(points_[k]).array();
     // If all fade together, the orbit shrinks to an equilibrium.
     if ((gain < 0.5).any() && (gain > 0.9).any()) return true;
   }

@@ -15,12 +15,10 @@ std::optional<double> OrbitGauge::passage(const Point& from, const Point& to, co
   const Vector sizes =
       state_sizes_.cwiseMax(as_vector(own.max)).cwiseMax(-as_vector(own.min)) / weight_of_extremes;
   const auto offset = [&](const Point& other, const Orbit& orbit) -> Vector {
-    const Vector in_plane =
+    Vector in_plane =
         (as_vector(other.parameters) - as_vector(point.parameters)).cwiseQuotient(problem_.widths());
     if (!has_shape_) return in_plane;
-    return (Vector(problem_.varied_count() + 1 + 2 * sizes.size())
-                << (as_vector(other.parameters) - as_vector(point.parameters))
-                       .cwiseQuotient(problem_.widths()),
+    return (Vector(problem_.varied_count() + 1 + 2 * sizes.size()) << in_plane,
             std::log(orbit.period / own.period),
             (as_vector(orbit.min) - as_vector(own.min)).cwiseQuotient(sizes),
             (as_vector(orbit.max) - as_vector(own.max)).cwiseQuotient(sizes))

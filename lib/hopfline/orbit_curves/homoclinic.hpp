@@ -15,7 +15,10 @@ class HomoclinicCondition : public OrbitCondition {
   Vector values(OrbitSheet& sheet, const Vector& u) override;
   bool adapt(OrbitSheet& sheet, Node& node, bool may_move) override;
   [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {}; }
-  [[nodiscard]] double error() const override { return has_limit_ ? gap_ : infinity; }
+  [[nodiscard]] double error() const override {
+    if (!has_limit_) return infinity;
+    return gap_;
+  }
   [[nodiscard]] bool is_lagging() const override { return gap_ > 3 * tolerated_gap_; }
 
  private:

@@ -42,7 +42,7 @@ void PeriodicSolver::condense() {
              response.cols(), response.cols());
   }
   condensed_.block(periodic, periodic, scalars(), scalars()) += borders_.bottomRows(scalars()).transpose();
-  count_work(static_cast<double>(condensed_.size() * (8 + periodic / 12)));
+  count_work(static_cast<double>(condensed_.size() * (96 + periodic)) / 12);
   condensed_lu_.factor(condensed_.leftCols(periodic + scalars()));
 }
 

@@ -65,7 +65,7 @@ void Propagator::invert_block(int interval) {
         block(i * n_ + row, j * n_ + column) -= coefficients_(k, node) * stencils_.weights(node, lag)[j + 1];
     }
   }
-  count_work(static_cast<double>(size * size * (4 + size / 4)));
+  count_work(static_cast<double>(size * size * (16 + size)) / 4);
   invert_in_place(block.data(), size, exchanges_.data());
 }
 
@@ -105,7 +105,7 @@ void Propagator::respond() {
   std::vector<Index> entry_at(drive_.rows());
   for (Index entry = 0; entry < periodic_size_; ++entry) entry_at[unknown_of(entry)] = entry;
   response_.setZero(drive_.rows(), width);
-  count_work(static_cast<double>(response_.size() * (2 + size / 8)));
+  count_work(static_cast<double>(response_.size() * (16 + size)) / 8);
   RowMatrix sides(size, width);
   Vector factors(std::max<Index>(size, m + 1));
   // Adds the first `count` factors times a state at consecutive nodes; those before 0 are unit vectors.
@@ -167,7 +167,7 @@ void Propagator::factor(const Vector& sizes) {
 }
 
 void Propagator::load(ConstVectorView history, Vector& values) const {
-  count_work(static_cast<double>(inverses_.rows() * (12 + inverses_.cols() / 4)));
+  count_work(static_cast<double>(inverses_.rows() * (48 + inverses_.cols())) / 4);
   values.setZero(lead_ + drive_.rows());
   double* const profile = values.data() + lead_;
   for (Index entry = 0; entry < history.size(); ++entry) profile[history_[entry]] = history[entry];
