@@ -88,6 +88,12 @@ TEST_CASE("Equilibria that are not connected to the start are charted") {
   CHECK(outcome_at(map, 0.8, -0.7) == "steady state");
 }
 
+TEST_CASE("A thin region along the edge of the window agrees with the line in it") {
+  // The outermost line is at p = 0.99.
+  const Model model = Model::parse("par p=0.5, q=1\ninit x=0.5\nx'=x*(0.9886-p-q*x(t-0.1))");
+  CHECK(outcome_at(complete(atlas(model, {"p", 0, 1}, {"q", 1, 2})), 0.997, 1.5) == "extinction");
+}
+
 TEST_CASE("A family that only just enters the range is found") {
   const Model model = Model::parse("par p=0\ninit x=5\nx'=(5-x)*((x-2)^2+0.99-p)");
   const Diagram range = complete(atlas(model, {"p", -1, 1}));

@@ -114,7 +114,10 @@ void RegionChecks::compare_lines(const std::vector<Region>& regions, Notes& note
         constexpr std::array<PlanePoint, 5> offsets = {
             {{0, 0}, {margin, 0}, {-margin, 0}, {0, margin}, {0, -margin}}};
         return std::any_of(offsets.begin(), offsets.end(), [&](PlanePoint offset) {
-          return holds(region, plane_.in_window({middle[0] + offset[0], middle[1] + offset[1]}));
+          const auto moved = [&](std::size_t k) {
+            return std::clamp(middle[k] + offset[k], accuracy::resolution, 1 - accuracy::resolution);
+          };
+          return holds(region, plane_.in_window({moved(0), moved(1)}));
         });
       };
       if (std::none_of(regions.begin(), regions.end(), agrees))
