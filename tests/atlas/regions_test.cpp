@@ -118,6 +118,11 @@ TEST_CASE("An equilibrium with a zero root attracts only if its normal form does
       complete(atlas(Model::parse("par r=2\ninit x=1\nx'=r*x^2/(1+x)-x*x(t-0.1)"), {"r", 0.2, 2}));
   CHECK(outcome_at(range, 0.5) == "extinction");
   CHECK(outcome_at(range, 1.5) == "steady state");
+
+  const Model two = Model::parse("par r=2, b=1\ninit x=1\nx'=r*x^2/(1+x)-b*x*x(t-0.1)");
+  const Diagram map = complete(atlas(two, {"r", 0.7, 2}, {"b", 0.5, 1.5}));
+  CHECK(outcome_at(map, 1, 1.1) == "extinction");
+  CHECK(outcome_at(map, 1.2, 1.1) == "steady state");
 }
 
 TEST_CASE("What lies beyond a cascade is irregular, and what no run can wait for is named") {

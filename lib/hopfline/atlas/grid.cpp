@@ -105,8 +105,8 @@ const Interval& interval_at(const std::vector<Interval>& intervals, double place
 
 void Grid::for_each_line(std::size_t busy, const std::function<void(std::size_t)>& work) {
   std::atomic<std::int64_t> total = 0;
-  const std::int64_t share =
-      (budget::all - work_) / 2 / std::max(static_cast<std::int64_t>(busy), std::int64_t{2});
+  const std::int64_t share = (budget::all + budget::reserve - work_) / 2 /
+                             std::max(static_cast<std::int64_t>(busy), std::int64_t{2});
   run_each(lines_.size(), plane_.options.threads, [&](std::size_t k) {
     const std::int64_t before = work_done();
     lines_[k]->transect.deadline = before + share;

@@ -83,8 +83,8 @@ std::vector<Interval> with_probes(const std::vector<Interval>& intervals,
   for (const Interval& interval : intervals) {
     const std::span<const SpotCheck> own = probes_in(interval, probes);
     const auto add = [&](double high, const Attractors& unlisted) {
-      Interval& part = parts.emplace_back(
-          Interval{std::exchange(start, high), high, interval.unstable, interval.attractors});
+      Interval& part = parts.emplace_back(Interval{std::exchange(start, high), high, interval.unstable,
+                                                   interval.attractors, interval.neutral});
       for (const Attractor& seen : beyond(interval, unlisted)) part.attractors.push_back(seen);
       sort_attractors(part.attractors);
     };

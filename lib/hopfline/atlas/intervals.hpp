@@ -22,6 +22,7 @@ struct Interval {
   double high = 0;
   std::vector<int> unstable{};  ///< The count of each equilibrium.
   Attractors attractors{};
+  Attractors neutral{};  ///< Those of them that are equilibria with a root that stays on the axis.
 };
 
 /// Where to simulate, in shares of the range.

@@ -8,9 +8,11 @@ namespace {
 
 bool has_stable_side(const Point& from, const Point& to) { return from.unstable == 0 && to.unstable == 0; }
 
-bool has_simulated(const Attractors& attractors) {
-  return std::any_of(attractors.begin(), attractors.end(),
-                     [](const Attractor& one) { return one.evidence != Evidence::solved; });
+/// Whether any can end where there is no curve.
+bool has_soft_edges(const Attractors& attractors) {
+  return std::any_of(attractors.begin(), attractors.end(), [](const Attractor& one) {
+    return one.evidence != Evidence::solved || one.kind == AttractorKind::equilibrium;
+  });
 }
 
 int cell_at(PlanePoint where) { return Raster::index(Raster::cell_of(where[0]), Raster::cell_of(where[1])); }
@@ -47,6 +49,8 @@ int MotionMap::label_of(const Interval& interval) {
   std::erase_if(motions, [](const Attractor& one) {
     return one.kind == AttractorKind::equilibrium && one.evidence == Evidence::solved;
   });
+  // The survey of the equilibria does not spread along a family that is singular throughout.
+  motions.insert(motions.begin(), interval.neutral.begin(), interval.neutral.end());
   std::vector<Attractors>& labels = overlay_.labels;
   const auto index = std::find(labels.begin(), labels.end(), motions) - labels.begin();
   if (index == std::ssize(labels)) labels.push_back(motions);
@@ -117,7 +121,7 @@ void MotionMap::find_conflicts() {
       const auto differs = [&](const Attractor& one) {
         return std::count(first.begin(), first.end(), one) != std::count(second.begin(), second.end(), one);
       };
-      const bool is_soft = has_simulated(first) || has_simulated(second) ||
+      const bool is_soft = has_soft_edges(first) || has_soft_edges(second) ||
                            std::any_of(given_up.begin(), given_up.end(), differs);
       flaws_.push_back({{where, moving},
                         is_soft ? Cause::soft_edge : Cause::no_curve,

@@ -72,7 +72,8 @@ class PlaneMapper {
       Notes remarks;
       diagram_.regions = find_regions(plane_, survey_, diagram_.branches, remarks, &map.overlay());
       std::vector<Doubt> surprises = checks.simulate(diagram_.regions);
-      while (!surprises.empty() && !can_afford(surprises.size(), budget::all - curves.work()))
+      while (!surprises.empty() &&
+             !can_afford(surprises.size(), budget::all + budget::reserve - curves.work()))
         surprises.pop_back();
       if (surprises.empty() || check == most_checks) {
         notes_.merge(remarks);
@@ -134,7 +135,8 @@ class PlaneMapper {
     for (const MotionMap::Flaw& flaw : map.flaws()) {
       const bool is_soft = flaw.cause == MotionMap::Cause::soft_edge;
       if (doubts.size() == lines_in_a_round || grid_.lines().size() + doubts.size() >= most_lines_of_orbits ||
-          !can_afford(doubts.size() + 1, is_soft ? budget::soft_edges : budget::all - curves.work()))
+          !can_afford(doubts.size() + 1,
+                      is_soft ? budget::soft_edges : budget::all + budget::reserve - curves.work()))
         break;
       const auto is_near = [&](const Doubt& other) {
         const Index across = 1 - other.moving;

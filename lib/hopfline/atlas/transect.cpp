@@ -60,9 +60,11 @@ Interval Transect::known_at(double place) const {
   Interval known;
   for (const Specimen& equilibrium : specimens_at(equilibria.curves, place, scale.states)) {
     known.unstable.push_back(equilibrium.unstable());
-    if (equilibrium.unstable() == 0 &&
-        (!equilibrium.curve->has_neutral_root || attracts(problem, scale, equilibrium.estimate())))
-      known.attractors.push_back(attractor_between(problem, *equilibrium.from, *equilibrium.to));
+    const bool is_neutral = equilibrium.curve->has_neutral_root;
+    if (equilibrium.unstable() > 0 || (is_neutral && !attracts(problem, scale, equilibrium.estimate())))
+      continue;
+    known.attractors.push_back(attractor_between(problem, *equilibrium.from, *equilibrium.to));
+    if (is_neutral) known.neutral.push_back(known.attractors.back());
   }
   for (const Specimen& orbit : stable_orbits_at(place))
     known.attractors.push_back(attractor_between(problem, *orbit.from, *orbit.to));

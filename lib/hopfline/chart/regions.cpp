@@ -135,8 +135,10 @@ class RegionFinder {
       const auto [entry, is_new] = joined.try_emplace({own, other});
       if (is_new) {
         Contents both = labels_[own];
-        both.attractors.insert(both.attractors.end(), overlay.labels[other].begin(),
-                               overlay.labels[other].end());
+        const Attractors& surveyed = labels_[own].attractors;
+        std::copy_if(
+            overlay.labels[other].begin(), overlay.labels[other].end(), std::back_inserter(both.attractors),
+            [&](const Attractor& one) { return std::count(surveyed.begin(), surveyed.end(), one) == 0; });
         sort_attractors(both.attractors);
         entry->second = label_of(both);
       }

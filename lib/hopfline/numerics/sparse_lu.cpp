@@ -4,7 +4,16 @@
 
 #include <Eigen/SparseLU>
 
+#include "hopfline/runtime/supervisor.hpp"
+
 namespace hopfline::detail {
+namespace {
+
+// For each entry of the factors, in the units of `count_work`.
+constexpr double factor_cost = 20;
+constexpr double solve_cost = 2;
+
+}  // namespace
 
 // Derived, since the factors' diagonal is protected and Eigen's own determinant overflows.
 template <class Scalar>
@@ -50,7 +59,9 @@ void SparseLu<Scalar>::factor(std::span<const Scalar> values, bool may_exchange)
   lu.matrix.coeffs().setZero();
   for (std::size_t k = 0; k < values.size(); ++k) lu.matrix.valuePtr()[lu.offsets[k]] += values[k];
   lu.factorize(lu.matrix);
-  if (lu.info() == Eigen::Success) return;
+  // Only now is the fill known.
+  if (lu.info() == Eigen::Success)
+    return count_work(factor_cost * static_cast<double>(lu.nnzL() + lu.nnzU()));
   // Exactly singular, as at a root: move off it by a rounding error.
   const double nudge = 4 * epsilon * std::max(lu.matrix.coeffs().abs().maxCoeff(), epsilon);
   for (Index index = 0; index < lu.matrix.cols(); ++index) lu.matrix.coeffRef(index, index) += nudge;
@@ -63,6 +74,7 @@ void SparseLu<Scalar>::solve(Scalar* vector, bool transposed) {
   Implementation& lu = *implementation_;
   Eigen::Map<Dense> view(vector, lu.matrix.cols());
   const Dense right_side = view;
+  count_work(solve_cost * static_cast<double>(lu.nnzL() + lu.nnzU()));
   if (lu.info() != Eigen::Success) {
     view.setConstant(std::numeric_limits<double>::quiet_NaN());
   } else if (transposed) {
