@@ -26,8 +26,8 @@ void AllEquilibria::search_at(int places, bool with_ends, Notes& notes) {
                          : place == places ? margin
                                            : 1 - margin;
     guess[n] = problem_.varied[0].low + share * problem_.width(0);
+    if (!problem_.has_valid_delays({&guess[n], 1})) continue;
     state.move_to(guess.data());
-    if (state.evaluator().shortest_delay() < 0) continue;
     Box box = search_box(problem_, state, guess, false);
     // The start values may be wrong by orders of magnitude.
     if (place % 3 == 1)
@@ -37,7 +37,9 @@ void AllEquilibria::search_at(int places, bool with_ends, Notes& notes) {
     if (problem_.has_stopped()) throw Interrupted();
     if (!found.notes.complete && notes.complete)
       notes.fail(fmt::format("at {}, {}", problem_.describe(guess.tail(1)), found.notes.warnings.back()));
-    for (const Vector& u : found.regular) follow(u);
+    for (const Vector& u : found.regular) {
+      if (state.move_to(u.data()) && state.evaluator().shortest_delay() >= 0) follow(u);
+    }
   }
 }
 

@@ -103,10 +103,12 @@ Diagram make_atlas(const Model& model, const std::vector<Range>& varied, Options
   }
   if (is_nonnegative) options.box.push_back({"", 0, infinity});
   options.switch_branches = true;
-  Problem problem(model, varied, options);
-  if (is_nonnegative)
-    problem.notes.warn("the model keeps its states nonnegative, so the box is 0:inf; --box sets another");
-  return make_diagram(problem, "atlas", map_all);
+  return make_diagram(
+      model, varied, options, "atlas", [&](const Problem& problem, Diagram& diagram, Notes& notes) {
+        if (is_nonnegative)
+          notes.warn("the model keeps its states nonnegative, so the box is 0:inf; --box sets another");
+        map_all(problem, diagram, notes);
+      });
 }
 
 }  // namespace

@@ -70,7 +70,7 @@ std::vector<Doubt> RegionChecks::simulate(const std::vector<Region>& regions) {
   const std::vector<Visit> earlier = all_visits();
   std::vector<const Region*> due;
   for (const Region& region : regions) {
-    if (region.area >= least_checked_area && can_simulate_at(plane_, region.inside) &&
+    if (region.area >= least_checked_area && plane_.has_valid_delays(region.inside) &&
         std::none_of(earlier.begin(), earlier.end(), [&](const Visit& visit) {
           return (!region.attractors.empty() || visit.has_escape) && holds(region, visit.place);
         }))
@@ -170,7 +170,7 @@ void RegionChecks::conclude(std::vector<Region>& regions, Notes& notes) const {
       is_explained = is_explained || visit.has_escape;
       add_unlisted(visit, region, found);
     }
-    if (region.attractors.empty() && !is_explained && can_simulate_at(plane_, region.inside))
+    if (region.attractors.empty() && !is_explained && plane_.has_valid_delays(region.inside))
       found.fail(fmt::format("no attractor was found round {}, though the simulations there stay bounded",
                              describe_place(plane_, plane_.fractions(region.inside))));
   }
@@ -180,7 +180,7 @@ void RegionChecks::conclude(std::vector<Region>& regions, Notes& notes) const {
       regions, [&](const Region& region) { return describe_place(plane_, plane_.fractions(region.inside)); },
       notes);
   const auto escape = std::find_if(visits.begin(), visits.end(), [&](const Visit& visit) {
-    return visit.has_escape && can_simulate_at(plane_, visit.place);
+    return visit.has_escape && plane_.has_valid_delays(visit.place);
   });
   if (escape != visits.end())
     notes.warn(escape_note(describe_place(plane_, plane_.fractions(escape->place))));

@@ -98,7 +98,7 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
     orbit.min = as_list(low);
     orbit.max = as_list(high);
   }
-  for (Index i = 0; i < low.size(); ++i) {
+  for (Index i = 0; i < problem.own_states(); ++i) {
     if (std::max(high[i], -low[i]) > traces[i]) attractor.present.push_back(problem.model.states[i]);
   }
 }
@@ -109,7 +109,9 @@ Sighting simulate_from(const Problem& problem, const FamilyScale& scale, std::sp
   Sighting sighting;
   sighting.point.parameters.assign(values.begin(), values.end());
   try {
-    sighting.run = long_run(problem, parameters, persistence, history);
+    Vector start = history;
+    if (!problem.model.hidden.empty()) Evaluator(problem.tape, parameters).settle_hidden(start.data());
+    sighting.run = long_run(problem, parameters, persistence, start);
   } catch (const Interrupted&) {
     throw;
   } catch (const NumericalFailure&) {
@@ -123,7 +125,7 @@ Sighting simulate_from(const Problem& problem, const FamilyScale& scale, std::sp
   const bool is_restless =
       sighting.attractor.kind == AttractorKind::irregular && sighting.run.maxima_seen >= maxima_of_a_motion;
   if (sighting.fate == Sighting::Fate::pauses || (sighting.fate == Sighting::Fate::unsettled && !is_restless))
-    sighting.attractor = {AttractorKind::orbit, problem.model.states, Evidence::too_slow};
+    sighting.attractor = {AttractorKind::orbit, problem.model.own_states(), Evidence::too_slow};
   return sighting;
 }
 
@@ -159,7 +161,7 @@ std::vector<Sighting> simulate_at(const Problem& problem, const FamilyScale& sca
   persistence.gives_up = [&](const Integrator& run) {
     return run.steps() > 2 * persistence.most_steps || has_deep_trough(run, scale);
   };
-  for (std::size_t k = 0; k < histories.size() && can_simulate_at(problem, values); ++k) {
+  for (std::size_t k = 0; k < histories.size() && problem.has_valid_delays(values); ++k) {
     if (!problem.proceed("checking by simulation")) throw Interrupted();
     sightings[k] = simulate_from(problem, scale, values, histories[k], persistence);
     // Irregular motion takes longest to tell, and the other runs would mostly show it again.
@@ -206,10 +208,6 @@ void note_unsolved(const std::vector<Region>& regions, const std::function<std::
         fmt::format("round {}, a population falls so low, or returns so slowly, that no simulation can show "
                     "what follows; this is listed as bursts too slow to follow",
                     where(*region)));
-}
-
-bool can_simulate_at(const Problem& problem, std::span<const double> values) {
-  return Evaluator(problem.tape, problem.parameters_at(values)).shortest_delay() >= 0;
 }
 
 }  // namespace hopfline::detail

@@ -42,7 +42,4 @@ std::string escape_note(const std::string& where);
 void note_unsolved(const std::vector<Region>& regions, const std::function<std::string(const Region&)>& where,
                    Notes& notes);
 
-/// Whether no delay is negative there.
-bool can_simulate_at(const Problem& problem, std::span<const double> values);
-
 }  // namespace hopfline::detail

@@ -62,13 +62,12 @@ std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bo
 
 Diagram branch(const Model& model, const Range& varied, const Options& options) {
   using namespace detail;
-  return make_diagram(Problem(model, {varied}, options), "branch",
-                      [](const Problem& problem, Diagram& diagram, Notes& notes) {
-                        const Start start = find_start(problem, notes);
-                        add_curves(problem, start.scale.states, trace_branches(problem, start, true), diagram,
-                                   notes);
-                        find_stable_intervals(diagram);
-                      });
+  return make_diagram(
+      model, {varied}, options, "branch", [](const Problem& problem, Diagram& diagram, Notes& notes) {
+        const Start start = find_start(problem, notes);
+        add_curves(problem, start.scale.states, trace_branches(problem, start, true), diagram, notes);
+        find_stable_intervals(diagram);
+      });
 }
 
 }  // namespace hopfline

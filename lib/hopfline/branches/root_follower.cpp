@@ -83,14 +83,22 @@ double RootFollower::look_ahead(const Step& step) {
         {std::abs(coefficient.start), std::abs(coefficient.end), std::min(scale, 4 * depth()) * unit});
     roughness = std::max(roughness, (std::abs(coefficient.defect()) + std::abs(coefficient.sag())) / size);
   }
+  const auto travel = [](const Cubic<double>& way) {
+    return std::abs(way.end - way.start) + std::abs(way.defect()) + 2 * std::abs(way.sag());
+  };
   double delay_change = 0;
-  for (std::size_t lag = 1; lag < here_.values.delays.size(); ++lag) {
-    const Cubic<double> delay = path(&Linearization::delays, lag);
-    delay_change = std::max(delay_change, std::abs(delay.end - delay.start) + std::abs(delay.defect()) +
-                                              2 * std::abs(delay.sag()));
-  }
+  for (std::size_t lag = 1; lag < here_.values.delays.size(); ++lag)
+    delay_change = std::max(delay_change, travel(path(&Linearization::delays, lag)));
   // A root on the axis comes back to it each time that ωτ grows by 2π.
-  const double phase = delay_change > 0 ? delay_change * matrix.bounds(0).height : 0;
+  const double height = delay_change > 0 || !here_.values.masses.empty() ? matrix.bounds(0).height : 0;
+  double phase = delay_change * height;
+  // A gamma kernel acts like a delay only up to its own rate.
+  for (std::size_t k = 0; k < here_.values.masses.size(); ++k) {
+    const HiddenState& stage = matrix.layout().hidden[k];
+    const Cubic<double> mass = path(&Linearization::masses, k);
+    phase = std::max(phase, stage.stages * travel(mass) * height /
+                                std::hypot(stage.rate, std::min(mass.start, mass.end) * height));
+  }
   return std::min(std::sqrt(0.04 / roughness), 2 / phase);
 }
 

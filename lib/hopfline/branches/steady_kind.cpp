@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/equilibria/steady_quadratures.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -52,6 +54,7 @@ Curve SteadyKind::trace(const Node& start, std::any hints) {
 bool SteadyKind::begin(const Node& start, Curve& curve) {
   corrector().restart(start.u);
   roots_.start(start, critical_root(start.u), std::any_cast<RootHints>(&hints_));
+  confirm_quadratures(problem, state_, start.u, roots_.spectrum());
   hints_ = roots_.hints();
   arrive(start, nullptr, curve);
   curve.branch.points.push_back(point_at(start.u, roots_.spectrum().unstable()));
@@ -70,6 +73,7 @@ Reading SteadyKind::read(const Step& step, Curve& /*curve*/) {
   unconfirmed_tries_ = roots_.next_spectrum().confirmed ? 0 : unconfirmed_tries_ + 1;
   Reading reading{.may_retry = !step.is_last_resort && unconfirmed_tries_ <= most_unconfirmed_tries};
   if (!passage.certain && reading.may_retry && roots_.spectrum().confirmed) return Reading::shorter();
+  confirm_quadratures(problem, state_, step.to.u, roots_.next_spectrum());
   const bool is_located = find_events(step, passage, reading.events);
   if (!is_located && reading.may_retry) return Reading::shorter();
 

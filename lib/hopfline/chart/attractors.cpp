@@ -17,7 +17,7 @@ Attractor attractor_between(const Problem& problem, const Point& from, const Poi
   const auto is_in = [](const Point& point, std::size_t i) {
     return point.orbit ? point.orbit->max[i] != 0 || point.orbit->min[i] != 0 : point.state[i] != 0;
   };
-  for (std::size_t i = 0; i < problem.model.states.size(); ++i) {
+  for (int i = 0; i < problem.model.own_count(); ++i) {
     if (is_in(from, i) || is_in(to, i)) attractor.present.push_back(problem.model.states[i]);
   }
   return attractor;

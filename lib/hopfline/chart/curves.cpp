@@ -15,6 +15,10 @@ namespace {
 /// Gives up a chart for what its family does at negative populations.
 struct TroubleBeyondExtinction : std::exception {};
 
+bool has_negative_state(const Problem& problem, ConstVectorView states) {
+  return states.head(problem.own_states()).minCoeff() < 0;
+}
+
 /// Beyond an extinction curve the family of a population model goes on with negative states. That part means
 /// nothing for the populations, and it is where the poles of their responses lie. It is charted as long as it
 /// is plain.
@@ -28,21 +32,20 @@ class PopulationFamily : public EquilibriumFamily {
     constexpr std::ptrdiff_t most_crossings = 5;
     Curve line = EquilibriumFamily::trace_line(settings, seed, moving);
     const auto is_beyond = [&](const Finding& finding) {
-      return finding.special.type != SpecialType::mark && is_negative(finding.special.point);
+      return finding.special.type != SpecialType::mark &&
+             has_negative_state(settings.problem, as_vector(finding.special.point.state));
     };
     if (std::count_if(line.findings.begin(), line.findings.end(), is_beyond) > most_crossings)
       throw TroubleBeyondExtinction();
     return line;
   }
 
-  static bool is_negative(const Point& point) { return as_vector(point.state).minCoeff() < 0; }
-
  private:
   [[nodiscard]] SteadySettings with_scale(const TraceSettings& settings) const override {
     SteadySettings steady = EquilibriumFamily::with_scale(settings);
-    steady.inspect = [](ConstVectorView states, std::size_t roots) {
+    steady.inspect = [&problem = settings.problem](ConstVectorView states, std::size_t roots) {
       constexpr std::size_t most_roots = 30;  // Beyond this, the roots take ten times the usual time.
-      if (roots > most_roots && states.minCoeff() < 0) throw TroubleBeyondExtinction();
+      if (roots > most_roots && has_negative_state(problem, states)) throw TroubleBeyondExtinction();
     };
     return steady;
   }
@@ -51,11 +54,13 @@ class PopulationFamily : public EquilibriumFamily {
 void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
   const Start start = find_start(problem, notes);
   check_range_limit(problem, start);
-  if (states_of(problem.tape, start.u).minCoeff() < 0 || !has_meaningless_negative_part(problem))
+  if (has_negative_state(problem, start.u) || !has_meaningless_negative_part(problem))
     return chart_family(problem, EquilibriumFamily(problem, start), diagram, notes);
   chart_family(problem, PopulationFamily(problem, start), diagram, notes);
-  const auto goes_beyond = [](const Branch& curve) {
-    return std::any_of(curve.points.begin(), curve.points.end(), PopulationFamily::is_negative);
+  const auto goes_beyond = [&](const Branch& curve) {
+    return std::any_of(curve.points.begin(), curve.points.end(), [&](const Point& point) {
+      return has_negative_state(problem, as_vector(point.state));
+    });
   };
   if (!notes.complete && !problem.has_stopped() &&
       std::any_of(diagram.branches.begin(), diagram.branches.end(), goes_beyond))
@@ -70,7 +75,7 @@ Diagram curves(const Model& model, const Range& first, const Range& second, cons
   if (options.convention.first_component_one || options.convention.time_in_delays)
     throw InputError("a convention applies to the Hopf points of `branch` and `orbits`, not to `curves`");
   try {
-    return make_diagram(Problem(model, {first, second}, options), "curves", chart_equilibria);
+    return make_diagram(model, {first, second}, options, "curves", chart_equilibria);
   } catch (const TroubleBeyondExtinction&) {
     Options nonnegative = options;
     nonnegative.box = {{"", 0, infinity}};

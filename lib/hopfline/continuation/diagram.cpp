@@ -2,19 +2,23 @@
 
 #include <algorithm>
 
+#include "hopfline/problem/analysis.hpp"
+
 namespace hopfline::detail {
 
-Diagram make_diagram(const Problem& problem, std::string command,
-                     const std::function<void(const Problem&, Diagram&, Notes&)>& analyse) {
+namespace {
+
+Diagram diagram_of(const Problem& problem, const std::string& command,
+                   const std::function<void(const Problem&, Diagram&, Notes&)>& fill) {
   problem.require_autonomous();
   Diagram diagram;
   static_cast<Summary&>(diagram) = problem.summary();
-  diagram.command = std::move(command);
+  diagram.command = command;
   diagram.varied = problem.varied;
   diagram.convention = problem.options.convention;
   Notes notes;
   try {
-    analyse(problem, diagram, notes);
+    fill(problem, diagram, notes);
   } catch (const NumericalFailure& failure) {
     notes.fail(failure.what());
   } catch (const std::bad_alloc&) {
@@ -23,6 +27,15 @@ Diagram make_diagram(const Problem& problem, std::string command,
   if (problem.has_stopped()) notes.fail(std::string(interrupted_note));
   notes.add_to(diagram);
   return diagram;
+}
+
+}  // namespace
+
+Diagram make_diagram(const Model& model, const std::vector<Range>& ranges, const Options& options,
+                     const std::string& command,
+                     const std::function<void(const Problem&, Diagram&, Notes&)>& fill) {
+  return analyse(model, ranges, options,
+                 [&](const Problem& problem) { return diagram_of(problem, command, fill); });
 }
 
 bool is_same_orbit(const Problem& problem, const Vector& state_sizes, const Point& a, const Point& b) {

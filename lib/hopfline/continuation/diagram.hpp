@@ -10,8 +10,9 @@
 namespace hopfline::detail {
 
 /// Runs an analysis of an autonomous model. If it fails, the diagram holds what it had added, and the cause.
-Diagram make_diagram(const Problem& problem, std::string command,
-                     const std::function<void(const Problem&, Diagram&, Notes&)>& analyse);
+Diagram make_diagram(const Model& model, const std::vector<Range>& ranges, const Options& options,
+                     const std::string& command,
+                     const std::function<void(const Problem&, Diagram&, Notes&)>& fill);
 
 /// Whether two special points are one, reached twice. `state_sizes` are typical of the states.
 bool coincide(const Problem& problem, const Vector& state_sizes, const SpecialPoint& a,

@@ -27,6 +27,24 @@ Index last_used(const Vector& weights) {
   return last;
 }
 
+std::string advice_for_transit(const Problem& problem, const Vector& all_weights) {
+  Vector weights = all_weights.head(problem.own_states());
+  const Index last = last_used(weights);
+  weights /= double{weights[last]};
+  const std::string delay = problem.tape.lags.size() == 2 ? problem.tape.lags[1].name : "tau";
+  const bool is_in_a_kernel = last_used(all_weights) > last;
+  return fmt::format(
+      "the total {0}, together with what is in transit during a delay, is conserved, so no equilibrium is "
+      "isolated. "
+      "If its rate is {3} - F, replace the equation and the start value of {1} by `{1} = total{2} - {4}`, "
+      "with "
+      "`par total=...`",
+      weighted_sum(problem, weights), problem.model.states[last], weighted_sum(problem, weights, last),
+      is_in_a_kernel ? "gamma_delay(F, m, n)" : fmt::format("delay(F, {})", delay),
+      is_in_a_kernel ? "m/n*(gamma_delay(F, m/n, 1) + gamma_delay(F, 2*m/n, 2) + ... + gamma_delay(F, m, n))"
+                     : fmt::format("integral(delay(F, s), s, 0, {})", delay));
+}
+
 /// The right-hand side on histories scattered round `guess`, a row for each. Empty if too few are in its
 /// domain.
 ///
@@ -87,12 +105,8 @@ void refuse_conserved_total(const Problem& problem, SteadyState& state, const Ve
   const Matrix in_motion = sample_rates(state.evaluator(), guess, spread, false);
   for (Index k = 0; k < totals.cols(); ++k) {
     const Vector weights = totals.col(k);
-    if (vanishes(in_motion, weights)) continue;
-    throw NumericalFailure(problem.model.messages.at(
-        {}, fmt::format(
-                "the total {}, together with what is in transit during a delay, is conserved, so no "
-                "equilibrium is isolated. Add a small turnover, such as births and deaths, or use `simulate`",
-                weighted_sum(problem, weights))));
+    if (!vanishes(in_motion, weights) || last_used(weights) >= problem.own_states())
+      throw NumericalFailure(problem.model.messages.at({}, advice_for_transit(problem, weights)));
   }
   const Vector weights = totals.col(0);
   const Index last = last_used(weights);

@@ -125,9 +125,10 @@ class Search {
   }
 
   void try_from(Vector u) {
+    state_.settle_hidden(u);
     const Vector typical = u.head(n_).cwiseAbs().cwiseMax(accuracy::resolution * extent_);
     const EquilibriumSolver::Outcome outcome = solver_.solve(u, typical);
-    if (outcome == EquilibriumSolver::Outcome::not_found || !box_.contains(u)) return;
+    if (outcome == EquilibriumSolver::Outcome::not_found || !box_.contains(u, problem_.own_states())) return;
     if (outcome == EquilibriumSolver::Outcome::not_differentiable) {
       if (is_near(rough_, u) || rough_.size() > most_singular) return;
       rough_.push_back(u);
@@ -169,10 +170,10 @@ class Search {
 
 }  // namespace
 
-bool Box::contains(const Vector& u) const {
-  const auto x = u.head(low.size()).array();
-  return (x >= low.array() - 10 * accuracy::rounding * x.abs() &&
-          x <= high.array() + 10 * accuracy::rounding * x.abs())
+bool Box::contains(const Vector& u, Index count) const {
+  const auto x = u.head(count).array();
+  return (x >= low.head(count).array() - 10 * accuracy::rounding * x.abs() &&
+          x <= high.head(count).array() + 10 * accuracy::rounding * x.abs())
       .all();
 }
 
@@ -182,10 +183,17 @@ bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
   Evaluator evaluator = state.evaluator();
   const std::vector<Slot>& slots = evaluator.tape().slots;
   std::uint64_t draw = 0;
-  for (Index i = 0; i < std::min(state.states(), most_states_tried); ++i) {
+  const Index own = state.layout().own_states;
+  Vector past = sizes;
+  for (Index i = 0; i < std::min(own, most_states_tried); ++i) {
     for (int history = 0; history < histories; ++history) {
-      for (std::size_t slot = 0; slot < slots.size(); ++slot)
-        evaluator.slot(slot) = 2 * scattered(draw++) * sizes[slots[slot].state];
+      // A hidden state has the sign of what it has filtered.
+      for (Index k = 0; k < own && own < sizes.size(); ++k) past[k] = 2 * scattered(draw++) * sizes[k];
+      evaluator.settle_hidden(past.data());
+      for (std::size_t slot = 0; slot < slots.size(); ++slot) {
+        const int index = slots[slot].state;
+        evaluator.slot(slot) = index < own ? 2 * scattered(draw++) * sizes[index] : past[index];
+      }
       evaluator.slot(i) = 0;
       evaluator.run_outputs();
       if (evaluator.output(i) < 0) return false;
@@ -208,8 +216,8 @@ Box search_box(const Problem& problem, SteadyState& state, const Vector& guess, 
   const Vector sizes = typical_sizes(state, guess);
   // The nonlinear terms that make further equilibria have begun to matter at the size of a zero.
   const Vector reach = (guess.head(n).array() == 0).select(30 * sizes, 100 * sizes);
-  const bool positive =
-      may_be_population && guess.head(n).minCoeff() >= 0 && keeps_states_positive(state, sizes);
+  const bool positive = may_be_population && guess.head(problem.own_states()).minCoeff() >= 0 &&
+                        keeps_states_positive(state, sizes);
   Box box = box_of_one_turn(problem, guess);
   for (Index i = 0; i < n; ++i) {
     const double round = round_size(reach[i]);
@@ -244,7 +252,7 @@ SearchResult search_and_widen(const Problem& problem, SteadyState& state, const 
     const Vector reach = factor * extent;
     const Box wider{has_room_below.select(-reach, box.low), has_room_above.select(reach, box.high)};
     std::vector<Vector> outside = search(problem, state, guess, wider, cursory).regular;
-    std::erase_if(outside, [&](const Vector& u) { return hull.contains(u); });
+    std::erase_if(outside, [&](const Vector& u) { return hull.contains(u, problem.own_states()); });
     if (outside.size() > most_outside) {
       inside.notes.warn("there are many more equilibria outside this box; --box sets another");
       return inside;

@@ -12,7 +12,9 @@ struct Box {
   Vector high;
 
   /// A point on the edge is inside.
-  [[nodiscard]] bool contains(const Vector& u) const;
+  [[nodiscard]] bool contains(const Vector& u) const { return contains(u, low.size()); }
+  /// In the first so many states.
+  [[nodiscard]] bool contains(const Vector& u, Index count) const;
 };
 
 /// The factor by which a box grows when it may be too small. The starts of one search cover that many decades

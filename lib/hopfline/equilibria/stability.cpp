@@ -7,8 +7,10 @@
 #include "hopfline/equilibria/conservation.hpp"
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/start.hpp"
+#include "hopfline/equilibria/steady_quadratures.hpp"
 #include "hopfline/equilibria/symmetry.hpp"
 #include "hopfline/error.hpp"
+#include "hopfline/problem/analysis.hpp"
 #include "hopfline/spectrum/quasi_polynomial.hpp"
 #include "hopfline/spectrum/rightmost.hpp"
 
@@ -32,10 +34,18 @@ void note_doubts(const Spectrum& spectrum, const std::string& where, Notes& note
   }
 }
 
-std::vector<Root> listed(const Spectrum& spectrum, double right_of) {
+/// A chain that stands for a gamma kernel has roots at its own rate wherever the model does not feel it in
+/// full.
+bool is_of_a_chain(const Problem& problem, const RefinedRoot& root) {
+  return std::any_of(problem.model.hidden.begin(), problem.model.hidden.end(), [&](const HiddenState& stage) {
+    return modulus(root.value + stage.rate) <= root.radius();
+  });
+}
+
+std::vector<Root> listed(const Problem& problem, const Spectrum& spectrum, double right_of) {
   std::vector<Root> roots;
   for (const RefinedRoot& root : spectrum.roots) {
-    if (root.value.real() <= right_of) continue;
+    if (root.value.real() <= right_of || is_of_a_chain(problem, root)) continue;
     roots.push_back({root.value, root.multiplicity});
     if (!root.is_real()) roots.push_back({std::conj(root.value), root.multiplicity});
   }
@@ -58,7 +68,7 @@ void trim(RootsResult& result) {
 
 /// Whether the one delay can change while the coefficients stay.
 bool has_one_free_delay(const Problem& problem) {
-  if (problem.tape.lags.size() != 2) return false;
+  if (problem.tape.lags.size() != 2 || problem.tape.is_moving(1)) return false;
   Graph graph = problem.model.graph;
   const auto any = [](NodeId) { return true; };
   const std::vector<NodeId> in_equations = graph.reach(problem.model.equations, any);
@@ -81,19 +91,27 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   const Vector u = find_start(problem, notes).u;
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   state.move_to(u.data());
-  const std::optional<double> line = problem.options.right_of;
+  std::optional<double> line = problem.options.right_of;
+  const double deepest = problem.discretisations->deepest_line(problem.parameters);
+  if (line < -deepest && line) {
+    line = -deepest;
+    notes.warn(fmt::format(
+        "the tail of a gamma kernel of this shape limits the roots to those right of {:.4g}", -deepest));
+  }
   const Spectrum spectrum = line ? roots_right_of(state.root_matrix(), *line)
-                                 : rightmost_roots(state.root_matrix(), stable_roots_shown);
+                                 : rightmost_roots(state.root_matrix(), stable_roots_shown, deepest);
+  confirm_quadratures(problem, state, u, spectrum);
   note_doubts(spectrum, "", notes);
   result.state.assign(u.begin(), u.end());
   result.unstable = spectrum.unstable();
   result.right_of = line.value_or(spectrum.edge);
-  result.roots = listed(spectrum, result.right_of);
+  result.roots = listed(problem, spectrum, result.right_of);
   if (!line) trim(result);
-  for (std::size_t lag = 1; lag < problem.tape.lags.size(); ++lag) {
-    result.delays.push_back({problem.tape.lags[lag].name, state.evaluator().delay(lag)});
+  if (!problem.discretisations->has_quadratures()) {
+    for (std::size_t lag = 1; lag < problem.tape.lags.size(); ++lag)
+      result.delays.push_back({problem.tape.lags[lag].name, state.evaluator().delay(lag)});
+    result.characteristic = expand_determinant(state.root_matrix());
   }
-  result.characteristic = expand_determinant(state.root_matrix());
   if (!result.characteristic.empty() && has_one_free_delay(problem))
     result.crossings = delay_crossings(result.characteristic);
   if (spectrum.has_zero_root()) note_symmetry(problem, state, u, true, notes);
@@ -102,6 +120,7 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
 void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& notes) {
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   Vector guess = start_guess(problem);
+  confirm_quadratures(problem, state, guess);
   refuse_conserved_total(problem, state, guess);
   // Without start values, a network that excites itself would pass for a population.
   const bool may_be_population = !guess.isZero(0);
@@ -123,13 +142,21 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
     note_symmetry(problem, state, guess, !found.notes.complete || found.equilibria.empty(), notes);
   for (const Vector& u : found.equilibria) {
     state.move_to(u.data());
-    const Spectrum spectrum = rightmost_roots(state.root_matrix(), 1);
+    if (const NamedNode* const lag = state.evaluator().negative_lag()) {
+      notes.warn(problem.model.messages.at(
+          lag->place, fmt::format("the rest point {} is not listed: this lag is negative there",
+                                  problem.describe_state(u))));
+      continue;
+    }
+    const Spectrum spectrum =
+        rightmost_roots(state.root_matrix(), 1, problem.discretisations->deepest_line(problem.parameters));
+    confirm_quadratures(problem, state, u, spectrum);
     note_doubts(spectrum, " at " + problem.describe_state(u), notes);
     if (const std::optional<Place> kink = state.evaluator().kink()) {
       notes.warn(problem.model.messages.at(
           *kink, fmt::format("the equilibrium {} lies on this kink", problem.describe_state(u))));
     }
-    const std::vector<Root> roots = listed(spectrum, spectrum.edge);
+    const std::vector<Root> roots = listed(problem, spectrum, spectrum.edge);
     result.equilibria.push_back({{u.begin(), u.end()},
                                  spectrum.unstable(),
                                  roots.empty() ? std::nullopt : std::optional(roots[0].value)});
@@ -137,9 +164,7 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
 }
 
 template <class Result>
-Result at_fixed_parameters(const Model& model, const Options& options,
-                           void (*find)(const Problem&, Result&, Notes&)) {
-  const Problem problem(model, {}, options);
+Result at_fixed_parameters(const Problem& problem, void (*find)(const Problem&, Result&, Notes&)) {
   problem.require_autonomous();
   Result result;
   static_cast<Summary&>(result) = problem.summary();
@@ -160,11 +185,15 @@ Result at_fixed_parameters(const Model& model, const Options& options,
 
 RootsResult roots(const Model& model, const Options& options) {
   if (options.right_of && !std::isfinite(*options.right_of)) throw InputError("--right-of must be finite");
-  return detail::at_fixed_parameters(model, options, detail::find_roots);
+  return detail::analyse(model, {}, options, [](const detail::Problem& problem) {
+    return detail::at_fixed_parameters(problem, detail::find_roots);
+  });
 }
 
 EquilibriaResult equilibria(const Model& model, const Options& options) {
-  return detail::at_fixed_parameters(model, options, detail::find_equilibria);
+  return detail::analyse(model, {}, options, [](const detail::Problem& problem) {
+    return detail::at_fixed_parameters(problem, detail::find_equilibria);
+  });
 }
 
 }  // namespace hopfline

@@ -7,6 +7,7 @@
 #include "hopfline/continuation/engine.hpp"
 #include "hopfline/equilibria/conservation.hpp"
 #include "hopfline/equilibria/search.hpp"
+#include "hopfline/equilibria/steady_quadratures.hpp"
 #include "hopfline/equilibria/steady_system.hpp"
 #include "hopfline/equilibria/symmetry.hpp"
 
@@ -51,14 +52,23 @@ bool is_close(SteadyState& state, const Vector& guess, const Vector& u) {
   return (gaps <= slack).all();
 }
 
+/// A lag that depends on the states may be negative at a rest point, which is then no solution.
+bool has_negative_moving_lag(SteadyState& state, const Vector& u) {
+  const Tape& tape = state.evaluator().tape();
+  return !tape.moving_lags.empty() && state.move_to(u.data()) &&
+         std::any_of(tape.moving_lags.begin(), tape.moving_lags.end(),
+                     [&](const MovingLag& moving) { return state.evaluator().delay(moving.lag) < 0; });
+}
+
 /// The start values may be wrong by orders of magnitude, so ever wider boxes are searched.
 std::vector<Vector> search_widely(const Problem& problem, SteadyState& state, const Vector& guess) {
   const Box allowed = box_of_one_turn(problem, guess);
   std::vector<Vector> found;
   Box box = search_box(problem, state, guess);
   for (int round = 0; round < 3; ++round) {
-    for (Vector& u : search(problem, state, guess, box, search_starts).equilibria)
-      found.push_back(std::move(u));
+    for (Vector& u : search(problem, state, guess, box, search_starts).equilibria) {
+      if (!has_negative_moving_lag(state, u)) found.push_back(std::move(u));
+    }
     if (problem.has_stopped()) throw Interrupted();
     const Box wider{(widening * box.low).cwiseMax(allowed.low).cwiseMin(box.low),
                     (widening * box.high).cwiseMin(allowed.high).cwiseMax(box.high)};
@@ -74,8 +84,8 @@ std::vector<Vector> search_widely(const Problem& problem, SteadyState& state, co
 bool keep_every_species(const Problem& problem, SteadyState& state, const Vector& guess,
                         std::vector<Vector>& candidates) {
   const auto lacks_a_species = [&](const Vector& u) {
-    const Eigen::ArrayXd start = states_of(problem.tape, guess);
-    return (start > 0 && states_of(problem.tape, u).array() <= accuracy::located * start).any();
+    const Eigen::ArrayXd start = guess.head(problem.own_states());
+    return (start > 0 && u.head(start.size()).array() <= accuracy::located * start).any();
   };
   if (!is_population(problem, state, guess) ||
       std::all_of(candidates.begin(), candidates.end(), lacks_a_species))
@@ -120,7 +130,7 @@ std::optional<Vector> solve_near(const Problem& problem, SteadyState& state, con
   Vector u = guess;
   const bool found =
       EquilibriumSolver(state).solve(u, typical_sizes(state, guess)) == EquilibriumSolver::Outcome::found &&
-      Box{problem.box_low, problem.box_high}.contains(u);
+      Box{problem.box_low, problem.box_high}.contains(u) && !has_negative_moving_lag(state, u);
   if (found && n > most_states_searched) return u;
   if (found && is_close(state, guess, u)) {
     mention_invasion(problem, state, guess, u, notes);
@@ -219,7 +229,9 @@ std::optional<Vector> carried_from_the_file(const Problem& problem, Notes& notes
       solve_near(problem, state, with_varied(problem.start_values(own), problem.tape, own), remarks);
   if (!u) return std::nullopt;
   const std::optional<Vector> carried = carry(problem, u->head(problem.states()), own);
-  if (!carried || !Box{problem.box_low, problem.box_high}.contains(*carried)) {
+  SteadyState there(problem.tape, problem.layout, problem.parameters);
+  if (!carried || !Box{problem.box_low, problem.box_high}.contains(*carried) ||
+      has_negative_moving_lag(there, with_varied(*carried, problem.tape, problem.parameters))) {
     notes.warn(
         "the file's equilibrium cannot be followed to these parameters, so one near the start values is "
         "solved for");
@@ -249,7 +261,9 @@ std::optional<Vector> elsewhere_in_range(const Problem& problem, SteadyState& st
   for (const double fraction : {0.5, 0.0, 1.0, 0.25, 0.75}) {
     for (Index k = 0; k < problem.varied_count(); ++k)
       guess[problem.states() + k] = problem.varied[k].low + fraction * problem.width(k);
-    if (!state.move_to(guess.data()) || state.evaluator().shortest_delay() < 0) continue;
+    if (!state.move_to(guess.data()) ||
+        !problem.has_valid_delays(as_list(parameters_of(problem.tape, guess))))
+      continue;
     Notes remarks;
     std::optional<Vector> u = solve_near(problem, state, guess, remarks);
     if (!u || is_in_continuum(problem, state, *u)) continue;
@@ -272,6 +286,14 @@ std::optional<Vector> elsewhere_in_range(const Problem& problem, SteadyState& st
                     "try other start values with --init",
                     problem.describe_state(*continuum)));
   }
+  if (Vector u = guess;
+      EquilibriumSolver(state).solve(u, typical_sizes(state, guess)) == EquilibriumSolver::Outcome::found &&
+      has_negative_moving_lag(state, u)) {
+    throw NumericalFailure(problem.model.messages.at(
+        state.evaluator().negative_lag()->place,
+        fmt::format("this lag is negative at the rest point {}, and no other was found",
+                    problem.describe_state(u))));
+  }
   const std::string where = problem.options.box.empty() ? "" : " in the box";
   const std::string cause = state.move_to(guess.data())
                                 ? "try other start values with --init"
@@ -287,7 +309,7 @@ Vector start_guess(const Problem& problem) {
 }
 
 bool is_population(const Problem& problem, SteadyState& state, const Vector& guess) {
-  const ConstVectorView start = states_of(problem.tape, guess);
+  const ConstVectorView start = guess.head(problem.own_states());
   if (start.minCoeff() < 0 || start.isZero(0)) return false;
   return keeps_states_positive(state, typical_sizes(state, guess)) &&
          keeps_states_positive(state, 10 * nonlinear_sizes(state, guess));
@@ -312,6 +334,7 @@ Start find_start(const Problem& problem, Notes& notes) {
   const Index n = problem.states();
   const Vector guess = start_guess(problem);
   SteadyState state(problem.tape, problem.layout, problem.parameters);
+  confirm_quadratures(problem, state, guess);
   refuse_conserved_total(problem, state, guess);
 
   std::optional<Vector> u;

@@ -43,8 +43,7 @@ bool SteadyState::has_residual() const {
 CharacteristicMatrix& SteadyState::matrix() {
   if (!matrix_is_current_) {
     std::copy_n(jacobian_.begin(), linearization_.coefficients.size(), linearization_.coefficients.begin());
-    for (std::size_t lag = 0; lag < linearization_.delays.size(); ++lag)
-      linearization_.delays[lag] = evaluator_.delay(lag);
+    linearization_.read_delays_and_masses(evaluator_);
     matrix_.assign(linearization_);
     matrix_is_current_ = true;
   }
@@ -77,12 +76,14 @@ void SteadyState::drift(const Vector& direction, Linearization& result) {
   run_along(direction);
   result.coefficients.resize(tape.jacobian.size());
   result.delays.resize(tape.delays.size());
+  result.masses.resize(tape.masses.size());
   // A second derivative may be infinite where the first is not, as for x^1.5 at 0.
   const auto finite = [&](int index) {
     return std::isfinite(jets_[index]->real()) ? jets_[index]->real() : 0;
   };
   std::transform(tape.jacobian.begin(), tape.jacobian.end(), result.coefficients.begin(), finite);
   std::transform(tape.delays.begin(), tape.delays.end(), result.delays.begin(), finite);
+  std::transform(tape.masses.begin(), tape.masses.end(), result.masses.begin(), finite);
 }
 
 double SteadyState::rate_along(const Vector& left, Index parameter) const {
@@ -115,14 +116,29 @@ const ComplexVector& SteadyState::eigen_gradient(Complex lambda, const ComplexVe
   for (const int parameter : tape.varied) *jets_[tape.parameter_register(parameter)] = 0;
   jets_.run(evaluator_, true);
   contract(left);
+  by_delay_.assign(tape.delays.size(), 0);
   for (std::size_t index = 0; index < tape.entries.size(); ++index) {
     const auto [row, slot, column, lag] = tape.entries[index];
-    if (lag == 0) continue;
-    const Complex by_delay = lambda * jacobian_[index] * exponentials[lag] * left[row] * right[column];
-    for (Index k = 0; k < varied_count(); ++k)
-      gradient_[states() + k] += evaluator_.delay_sensitivity(k, lag) * by_delay;
+    if (lag != 0) by_delay_[lag] += lambda * jacobian_[index] * exponentials[lag] * left[row] * right[column];
+  }
+  for (std::size_t k = 0; k < tape.delay_entries.size(); ++k)
+    gradient_[tape.delay_entries[k].column] +=
+        evaluator_.registers()[tape.delay_jacobian[k]] * by_delay_[tape.delay_entries[k].row];
+  for (Index k = 0; k < varied_count(); ++k) {
+    Complex& by_parameter = gradient_[states() + k];
+    for (std::size_t lag = 1; lag < by_delay_.size(); ++lag)
+      by_parameter += evaluator_.delay_sensitivity(k, lag) * by_delay_[lag];
+    for (Index i = tape.own_states(); i < states(); ++i)
+      by_parameter += lambda * evaluator_.mass_sensitivity(k, i - tape.own_states()) * left[i] * right[i];
   }
   return gradient_;
+}
+
+void SteadyState::settle_hidden(Vector& u) const {
+  if (layout_->hidden.empty()) return;
+  Evaluator scratch = evaluator_;
+  scratch.set_varied(u.data() + states());
+  scratch.settle_hidden(u.data());
 }
 
 Vector SteadyState::second_derivative(const Vector& left, const Vector& direction) {

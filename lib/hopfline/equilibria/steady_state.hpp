@@ -24,6 +24,9 @@ class SteadyState {
   [[nodiscard]] Index states() const { return layout_->states; }
   [[nodiscard]] Index varied_count() const { return point_.size() - states(); }
 
+  /// Makes the hidden states of u fit the others.
+  void settle_hidden(Vector& u) const;
+
   /// Whether some rate exceeds its rounding error.
   [[nodiscard]] bool has_residual() const;
   /// f_x, at the positions of the layout's pattern.
@@ -65,6 +68,7 @@ class SteadyState {
   std::vector<double> jacobian_;
   Linearization linearization_;
   ComplexVector gradient_;
+  std::vector<Complex> by_delay_;
 };
 
 // The parts of the unknowns u = (states, varied parameters, further unknowns) of a steady system.

@@ -54,7 +54,7 @@ Matrix symmetry_conditions(Evaluator equations, const Vector& guess, const Vecto
 /// The states that a motion of these speeds moves.
 std::vector<std::string> moved_states(const Problem& problem, const Vector& speeds) {
   std::vector<std::string> names;
-  for (Index i = 0; i < speeds.size(); ++i) {
+  for (Index i = 0; i < problem.own_states(); ++i) {
     if (speeds[i] > accuracy::same_point * speeds.maxCoeff()) names.push_back(problem.model.states[i]);
   }
   return names;
@@ -90,7 +90,8 @@ Symmetry scaling_of(const std::vector<std::string>& names) {
 
 std::optional<Symmetry> find_symmetry(const Problem& problem, SteadyState& state, const Vector& guess) {
   const Index n = problem.states();
-  if (n > most_states_in_a_symmetry) return std::nullopt;
+  // The conditions do not ask that a lag stay as it is.
+  if (n > most_states_in_a_symmetry || !problem.tape.moving_lags.empty()) return std::nullopt;
   const Matrix conditions = symmetry_conditions(state.evaluator(), guess, nonlinear_sizes(state, guess));
   if (conditions.size() == 0) return std::nullopt;
   if (const Matrix shifts = null_space(conditions.rightCols(n), accuracy::located); shifts.cols() > 0)

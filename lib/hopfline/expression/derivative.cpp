@@ -89,6 +89,13 @@ std::vector<Partial> gradient(Graph& graph, NodeId root, const std::function<boo
     if (adjoint == Graph::zero || is_step(node.operation)) continue;
     if (operand_count(node.operation) == 0) partials.push_back({nodes[index], adjoint});
     graph.set_place(node.place);
+    const auto position = [&](NodeId id) -> std::size_t {
+      return std::lower_bound(nodes.begin(), nodes.end(), id) - nodes.begin();
+    };
+    if (const std::optional<NodeId> lag = graph.moving_lag(nodes[index]); lag && varies(*lag)) {
+      NodeId& total = adjoints[position(*lag)];
+      total = graph.subtract(total, graph.multiply(adjoint, graph.slope(node.operands[0], *lag)));
+    }
     const bool selects = node.operation == Operation::select;
     for (int k = selects ? 1 : 0; k < operand_count(node.operation); ++k) {
       if (!varies(node.operands[k])) continue;
@@ -97,8 +104,7 @@ std::vector<Partial> gradient(Graph& graph, NodeId root, const std::function<boo
                                           k == 2 ? adjoint : Graph::zero)
                              : graph.multiply(adjoint, slope(graph, nodes[index], k));
       if (conditional[index]) share = graph.make(Operation::select, adjoint, share, Graph::zero);
-      const std::size_t operand =
-          std::lower_bound(nodes.begin(), nodes.end(), node.operands[k]) - nodes.begin();
+      const std::size_t operand = position(node.operands[k]);
       adjoints[operand] = graph.add(adjoints[operand], share);
       conditional[operand] = conditional[operand] || conditional[index] || selects;
     }

@@ -60,6 +60,28 @@ void Evaluator::set_constant_history(const double* state) {
     registers_[slot] = state[tape_->slots[slot].state];
 }
 
+void Evaluator::set_history(const std::function<double(int, double)>& value) {
+  const std::vector<Slot>& slots = tape_->slots;
+  for (std::size_t slot = 0; slot < slots.size(); ++slot) {
+    if (!tape_->is_moving(slots[slot].lag))
+      registers_[slot] = value(slots[slot].state, delay(slots[slot].lag));
+  }
+  resolve_lags([&](int slot, double lag) { return std::pair(value(slots[slot].state, lag), 0.0); });
+}
+
+void Evaluator::settle_hidden(double* state) {
+  const std::vector<HiddenState>& hidden = tape_->model->hidden;
+  // The input of a chain holds only the chains before it.
+  for (std::size_t first = 0; first < hidden.size(); first += hidden[first].stages) {
+    const std::size_t row = tape_->own_states() + first;
+    state[row] = 0;
+    set_constant_history(state);
+    run_unchecked(false);
+    std::fill_n(state + row, hidden[first].stages,
+                std::isfinite(output(row)) ? output(row) / hidden[first].rate : 0);
+  }
+}
+
 std::optional<int> Evaluator::first_not_finite(const std::vector<int>& results) const {
   for (const int index : results) {
     if (!std::isfinite(registers_[index])) return index;
@@ -86,9 +108,26 @@ double Evaluator::longest_delay() const {
 }
 
 double Evaluator::shortest_delay() const {
-  double shortest = std::numeric_limits<double>::infinity();
-  for (std::size_t lag = 1; lag < tape_->delays.size(); ++lag) shortest = std::min(shortest, delay(lag));
+  double shortest = shortest_fixed_delay();
+  for (const MovingLag& moving : tape_->moving_lags) shortest = std::min(shortest, delay(moving.lag));
   return shortest;
+}
+
+double Evaluator::shortest_fixed_delay() const {
+  double shortest = std::numeric_limits<double>::infinity();
+  for (std::size_t lag = 1; lag < tape_->delays.size(); ++lag) {
+    if (!tape_->is_moving(static_cast<int>(lag))) shortest = std::min(shortest, delay(lag));
+  }
+  for (std::size_t k = 0; k < tape_->masses.size(); ++k)
+    shortest = std::min(shortest, tape_->model->hidden[k].mean(mass(k)));
+  return shortest;
+}
+
+const NamedNode* Evaluator::negative_lag() const {
+  std::size_t least = 0;
+  for (std::size_t lag = 1; lag < tape_->delays.size(); ++lag)
+    least = delay(lag) < delay(least) ? lag : least;
+  return least > 0 ? &tape_->lags[least] : nullptr;
 }
 
 std::string Evaluator::describe_failure() const {
@@ -176,9 +215,8 @@ void BatchEvaluator::adopt_parameters(const Evaluator& source) {
   }
 }
 
-void BatchEvaluator::run(bool with_derivatives) {
-  const int end = with_derivatives ? static_cast<int>(tape_->instructions.size()) : tape_->output_stage_end;
-  for (int index = tape_->parameter_stage_end; index < end; ++index) {
+void BatchEvaluator::run(int begin, int end) {
+  for (int index = begin; index < end; ++index) {
     const Instruction& next = tape_->instructions[index];
     double* const result = (*this)[tape_->first_result() + index];
     const double* const a = (*this)[next.a];

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
+#include <tuple>
+#include <utility>
 #include <vector>
 
 #include "hopfline/expression/tape.hpp"
@@ -28,6 +31,23 @@ class Evaluator {
   void set_time(double time) { registers_[tape_->time_register()] = time; }
   double& slot(std::size_t index) { return registers_[index]; }
 
+  /// Fills the slots of the moving lags, once all others are filled. `recall(slot, delay)` returns the value
+  /// and the slope.
+  template <class Recall>
+  void resolve_lags(const Recall& recall) {
+    int done = tape_->parameter_stage_end;
+    for (const MovingLag& moving : tape_->moving_lags) {
+      run(std::exchange(done, moving.ready), moving.ready);
+      for (const int slot : moving.slots)
+        std::tie(registers_[slot], registers_[tape_->slopes[slot]]) = recall(slot, delay(moving.lag));
+    }
+  }
+  /// Fills every slot from `value(state, delay)`.
+  void set_history(const std::function<double(int, double)>& value);
+
+  /// Gives the hidden states the values that a constant history of the model's own leaves them with.
+  void settle_hidden(double* state);
+
   /// Both return whether all that they computed is finite.
   bool run_outputs();
   bool run_with_derivatives();
@@ -46,9 +66,20 @@ class Evaluator {
   [[nodiscard]] double delay_sensitivity(std::size_t parameter, std::size_t lag) const {
     return registers_[tape_->delay_sensitivities[parameter][lag]];
   }
+  /// Of the hidden state with this index among those.
+  [[nodiscard]] double mass(std::size_t hidden) const { return registers_[tape_->masses[hidden]]; }
+  [[nodiscard]] double mass_sensitivity(std::size_t parameter, std::size_t hidden) const {
+    return registers_[tape_->mass_sensitivities[parameter][hidden]];
+  }
+  /// Here and below, a moving lag is that of the last run.
   [[nodiscard]] double longest_delay() const;
-  /// Infinite if there is none.
+  /// The means of gamma kernels count too. Infinite if there is none.
   [[nodiscard]] double shortest_delay() const;
+  /// The same without the moving lags.
+  [[nodiscard]] double shortest_fixed_delay() const;
+
+  /// The lag with the least value, if that is negative.
+  [[nodiscard]] const NamedNode* negative_lag() const;
 
   /// `FILE:LINE:COLUMN: cause` for the operation that made the last run not finite.
   [[nodiscard]] std::string describe_failure() const;
@@ -81,7 +112,8 @@ class BatchEvaluator {
 
   /// Takes the parameters, and all that depends on them alone, from `source`.
   void adopt_parameters(const Evaluator& source);
-  void run(bool with_derivatives);
+  /// Runs these instructions.
+  void run(int begin, int end);
 
   /// The lanes of a register; slots are the first registers.
   double* operator[](int index) { return &registers_[static_cast<std::size_t>(index) * lanes]; }

@@ -61,7 +61,18 @@ NodeId Graph::parameter(int index) {
 }
 
 NodeId Graph::state(int index, NodeId lag) {
-  return intern({Operation::state, on_state, {index, lag, 0}, 0, {}});
+  const auto dependence = static_cast<std::uint8_t>(on_state | (nodes_[lag].dependence & on_time));
+  return intern({Operation::state, dependence, {index, lag, 0}, 0, {}});
+}
+
+NodeId Graph::slope(int index, NodeId lag) {
+  return intern({Operation::slope, on_state, {index, lag, 0}, 0, {}});
+}
+
+std::optional<NodeId> Graph::moving_lag(NodeId id) const {
+  const GraphNode& node = nodes_[id];
+  return node.operation == Operation::state && moves(node.operands[1]) ? std::optional(node.operands[1])
+                                                                       : std::nullopt;
 }
 
 std::optional<double> Graph::constant_value(NodeId id) const {
@@ -134,6 +145,7 @@ std::vector<NodeId> Graph::reach(std::span<const NodeId> roots, const std::funct
   for (std::size_t next = 0; next < found.size(); ++next) {
     const GraphNode& node = nodes_[found[next]];
     for (int k = 0; k < operand_count(node.operation); ++k) visit(node.operands[k]);
+    if (const std::optional<NodeId> lag = moving_lag(found[next])) visit(*lag);
   }
   for (const NodeId id : found) reached_[id] = false;
   visits_ += found.size();
@@ -152,8 +164,14 @@ NodeId Graph::substitute(NodeId root, unsigned dependence, const std::function<N
   for (const NodeId id : originals) {
     const GraphNode node = nodes_[id];
     const auto& [a, b, c] = node.operands;
-    images.push_back(operand_count(node.operation) == 0 ? replace(id)
-                                                        : make(node.operation, image(a), image(b), image(c)));
+    if (operand_count(node.operation) > 0) {
+      images.push_back(make(node.operation, image(a), image(b), image(c)));
+    } else if (moving_lag(id)) {
+      const NodeId leaf = state(a, image(b));
+      images.push_back((dependence & on_state) != 0 ? replace(leaf) : leaf);
+    } else {
+      images.push_back(replace(id));
+    }
   }
   return image(root);
 }

@@ -20,7 +20,7 @@ enum Dependence : std::uint8_t { on_parameter = 1, on_time = 2, on_state = 4 };
 struct GraphNode {
   Operation operation = Operation::constant;
   std::uint8_t dependence = 0;
-  /// A parameter holds its index; a state holds its index and the node of its lag.
+  /// A parameter holds its index; a state or a slope holds its index and the node of its lag.
   std::array<NodeId, 3> operands{};
   double value = 0;
   Place place;
@@ -41,6 +41,7 @@ class Graph {
   NodeId time();
   NodeId parameter(int index);
   NodeId state(int index, NodeId lag = zero);
+  NodeId slope(int index, NodeId lag);
   /// Folds constants and the identities of 0 and 1.
   NodeId make(Operation operation, NodeId a, NodeId b = zero, NodeId c = zero);
 
@@ -51,7 +52,12 @@ class Graph {
   NodeId negate(NodeId a) { return make(Operation::negate, a); }
   NodeId sign(NodeId a) { return subtract(make(Operation::less, zero, a), make(Operation::less, a, zero)); }
 
-  /// `root` with each leaf that has one of the flags in `dependence` replaced.
+  /// Whether a node changes along a solution.
+  [[nodiscard]] bool moves(NodeId id) const { return (nodes_[id].dependence & (on_state | on_time)) != 0; }
+  /// The lag of a delayed state, if that lag moves. It then counts as lying below the state.
+  [[nodiscard]] std::optional<NodeId> moving_lag(NodeId id) const;
+
+  /// `root` with each leaf that has one of the flags in `dependence` replaced, those in moving lags first.
   NodeId substitute(NodeId root, unsigned dependence, const std::function<NodeId(NodeId)>& replace);
 
   /// The nodes below `roots` for which `follow` holds all the way down, operands first.

@@ -45,7 +45,49 @@ JetEvaluator::JetEvaluator(const Tape& tape, Monomials monomials)
     : tape_(&tape),
       monomials_(std::move(monomials)),
       size_(monomials_.size()),
-      coefficients_(static_cast<std::size_t>(tape.register_count() + scratch_count) * size_) {}
+      coefficients_(static_cast<std::size_t>(tape.register_count() + scratch_count) * size_),
+      taylor_terms_(tape.slopes.size() * monomials_.degree() * size_) {}
+
+void JetEvaluator::clear_history() {
+  std::fill_n(coefficients_.begin(), tape_->slots.size() * size_, 0.0);
+  std::fill(taylor_terms_.begin(), taylor_terms_.end(), 0.0);
+}
+
+void JetEvaluator::set_history(const Evaluator& base, int monomial, Complex exponent,
+                               std::span<const ComplexVector> polynomial) {
+  std::vector<Complex> factor;
+  for (int slot = 0; slot < std::ssize(tape_->slots); ++slot) {
+    const auto [state, lag] = tape_->slots[slot];
+    const double theta = -base.delay(lag);
+    const Complex decay = lag == 0 ? 1 : std::exp(exponent * theta);
+    Complex value = 0;
+    for (std::size_t k = polynomial.size(); k-- > 0;) value = polynomial[k][state] + theta * value;
+    (*this)[slot][monomial] = decay * value;
+    if (!tape_->is_moving(lag)) continue;
+    factor.assign(polynomial.size() + 1, 0);
+    for (std::size_t k = 0; k < polynomial.size(); ++k) factor[k] = polynomial[k][state];
+    for (int order = 0; order < monomials_.degree(); ++order) {
+      value = 0;
+      for (std::size_t k = factor.size(); k-- > 0;) value = factor[k] + theta * value;
+      taylor_term(slot, order)[monomial] = decay * value;
+      for (std::size_t k = 0; k + 1 < factor.size(); ++k)
+        factor[k] = (exponent * factor[k] + static_cast<double>(k + 1) * factor[k + 1]) / (order + 1.0);
+    }
+  }
+}
+
+void JetEvaluator::shift_slots(const MovingLag& moving) {
+  const Complex* const shift = (*this)[tape_->delays[moving.lag]];
+  for (const int slot : moving.slots) {
+    Complex* const result = (*this)[slot];
+    std::fill_n(result, size_, 0.0);
+    for (int order = monomials_.degree() - 1; order >= 0; --order) {
+      std::copy_n(result, size_, scratch(0));
+      std::copy_n(taylor_term(slot, order), size_, result);
+      add_product(result, scratch(0), shift, -1);
+    }
+  }
+}
 
 bool JetEvaluator::is_constant(const Complex* a) const {
   return std::all_of(a, a + size_, [](Complex coefficient) { return coefficient == 0.0; });
@@ -159,9 +201,16 @@ void JetEvaluator::run_first_order(const double* values, int end) {
 void JetEvaluator::run(const Evaluator& base, bool with_derivatives) {
   const int end = with_derivatives ? static_cast<int>(tape_->instructions.size()) : tape_->output_stage_end;
   if (size_ == 1) return run_first_order(base.registers().data(), end);
-  for (int index = 0; index < end; ++index) {
-    step(tape_->instructions[index], base.registers().data(), tape_->first_result() + index);
+  int index = 0;
+  const auto run_to = [&](int stop) {
+    for (; index < stop; ++index)
+      step(tape_->instructions[index], base.registers().data(), tape_->first_result() + index);
+  };
+  for (const MovingLag& moving : tape_->moving_lags) {
+    run_to(moving.ready);
+    shift_slots(moving);
   }
+  run_to(end);
 }
 
 }  // namespace hopfline::detail

@@ -3,10 +3,12 @@
 #include <array>
 #include <complex>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "hopfline/expression/evaluator.hpp"
 #include "hopfline/expression/series.hpp"
+#include "hopfline/numerics/types.hpp"
 
 namespace hopfline::detail {
 
@@ -45,8 +47,14 @@ class JetEvaluator {
 
   JetEvaluator(const Tape& tape, Monomials monomials);
 
-  /// The coefficients of a register. Those of the slots and the varied parameters are the input.
+  /// The coefficients of a register. To first order, those of the slots and the varied parameters are the
+  /// input.
   Complex* operator[](int index) { return &coefficients_[static_cast<std::size_t>(index) * size_]; }
+
+  /// Sets one coefficient of every slot from the history exp(exponent θ) Σ polynomial[k] θ^k.
+  void set_history(const Evaluator& base, int monomial, Complex exponent,
+                   std::span<const ComplexVector> polynomial);
+  void clear_history();
 
   /// Expands about the point at which `base` last ran, which must have run at least as far.
   void run(const Evaluator& base, bool with_derivatives);
@@ -54,6 +62,11 @@ class JetEvaluator {
   [[nodiscard]] const Monomials& monomials() const { return monomials_; }
 
  private:
+  /// x(−τ − δ) = Σ x^(k)(−τ) (−δ)^k / k!, for the part δ of a moving lag that is not constant.
+  void shift_slots(const MovingLag& moving);
+  Complex* taylor_term(int slot, int order) {
+    return &taylor_terms_[(static_cast<std::size_t>(slot) * monomials_.degree() + order) * size_];
+  }
   void run_first_order(const double* values, int end);
   void step(const Instruction& instruction, const double* values, int target);
   void combine(Complex* result, double x, const Complex* a, double y, const Complex* b) const;
@@ -69,6 +82,7 @@ class JetEvaluator {
   Monomials monomials_;
   int size_;
   std::vector<Complex> coefficients_;
+  std::vector<Complex> taylor_terms_;  // With moving lags: x^(k)(−τ) / k! for each slot.
 };
 
 }  // namespace hopfline::detail

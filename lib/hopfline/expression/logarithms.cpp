@@ -82,7 +82,7 @@ class Rewriter {
   }
 
  private:
-  [[nodiscard]] bool moves(NodeId id) const { return (graph_[id].dependence & (on_state | on_time)) != 0; }
+  [[nodiscard]] bool moves(NodeId id) const { return graph_.moves(id); }
 
   NodeId logarithm(const Powers& powers) {
     NodeId sum = Graph::zero;
@@ -186,9 +186,11 @@ class Rewriter {
   Image image_of(NodeId id) {
     const GraphNode node = graph_[id];
     if (node.operation == Operation::state) {
-      if (units_[node.operands[0]] == 0) return {id};
+      const std::optional<NodeId> lag = graph_.moving_lag(id);
+      const NodeId leaf = lag ? graph_.state(node.operands[0], images_[*lag].value) : id;
+      if (units_[node.operands[0]] == 0) return {leaf};
       const NodeId unit = graph_.constant(units_[node.operands[0]]);
-      return {scaled(unit, {{id, 1}}), unit, {{id, 1}}};
+      return {scaled(unit, {{leaf, 1}}), unit, {{leaf, 1}}};
     }
     const Image& a = images_[node.operands[0]];
     const Image& b = images_[node.operands[1]];

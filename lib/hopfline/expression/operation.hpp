@@ -10,6 +10,7 @@ enum class Operation : std::uint8_t {
   constant,
   time,
   parameter,
+  slope,  // The time derivative of a delayed state, which only derivatives through a moving lag hold.
   state,
   // Two operands.
   add,

@@ -18,6 +18,7 @@ class Compiler {
  public:
   Compiler(Tape& tape, Graph graph, std::span<const NodeId> roots) : tape_(tape), graph_(std::move(graph)) {
     tape_.outputs.assign(roots.begin(), roots.end());
+    for (const HiddenState& state : tape.model->hidden) tape_.masses.push_back(state.mass);
   }
 
   void compile() {
@@ -40,6 +41,7 @@ class Compiler {
     for (int state = 0; state < tape_.states; ++state) add_slot(graph_.state(state), {state, 0});
     tape_.lags = {NamedNode{}};
     tape_.delays = {Graph::zero};
+    tape_.lag_moves = {0};
     std::map<NodeId, int> lag_index;
     for (const NodeId id : below(tape_.outputs)) {
       const GraphNode& node = graph_[id];
@@ -47,10 +49,19 @@ class Compiler {
       const NodeId lag = node.operands[1];
       if (node.operation != Operation::state || lag == Graph::zero) continue;
       if (lag_index.emplace(lag, static_cast<int>(tape_.lags.size())).second) {
-        tape_.lags.push_back(tape_.model->lags.at(lag));
+        // In other coordinates a moving lag is a new node.
+        const auto named = tape_.model->lags.find(lag);
+        tape_.lags.push_back(named != tape_.model->lags.end() ? named->second
+                                                              : NamedNode{"lag", lag, node.place});
         tape_.delays.push_back(lag);
+        tape_.lag_moves.push_back(static_cast<char>(graph_.moves(lag)));
+        if (graph_.moves(lag)) tape_.moving_lags.push_back({lag_index[lag]});
       }
       add_slot(id, {node.operands[0], lag_index[lag]});
+      if (!graph_.moves(lag)) continue;
+      std::partition_point(tape_.moving_lags.begin(), tape_.moving_lags.end(), [&](const MovingLag& moving) {
+        return moving.lag < lag_index[lag];
+      })->slots.push_back(slot_of_[id]);
     }
   }
 
@@ -71,6 +82,11 @@ class Compiler {
     return varies;
   }
 
+  [[nodiscard]] JacobianEntry entry_for(int row, NodeId leaf) const {
+    const int slot = slot_of_.at(leaf);
+    return {row, slot, tape_.slots[slot].state, tape_.slots[slot].lag};
+  }
+
   void differentiate() {
     const std::vector<bool> varying = varying_nodes();
     const auto varies = [&](NodeId id) { return varying[id]; };
@@ -82,8 +98,7 @@ class Compiler {
           tape_.sensitivities[varied_position(leaf)][row] = derivative;
           continue;
         }
-        const int slot = slot_of_.at(leaf);
-        tape_.entries.push_back({row, slot, tape_.slots[slot].state, tape_.slots[slot].lag});
+        tape_.entries.push_back(entry_for(row, leaf));
         tape_.jacobian.push_back(derivative);
       }
       if (graph_.visits() > budget) {
@@ -94,8 +109,23 @@ class Compiler {
     tape_.delay_sensitivities.assign(tape_.varied.size(), std::vector<int>(tape_.delays.size(), Graph::zero));
     for (std::size_t lag = 0; lag < tape_.delays.size(); ++lag) {
       for (const auto& [leaf, derivative] : gradient(graph_, tape_.delays[lag], varies)) {
-        tape_.delay_sensitivities[varied_position(leaf)][lag] = derivative;
+        if (graph_[leaf].operation == Operation::parameter) {
+          tape_.delay_sensitivities[varied_position(leaf)][lag] = derivative;
+          continue;
+        }
+        tape_.delay_entries.push_back(entry_for(static_cast<int>(lag), leaf));
+        tape_.delay_jacobian.push_back(derivative);
       }
+    }
+    tape_.mass_sensitivities.assign(tape_.varied.size(), std::vector<int>(tape_.masses.size(), Graph::zero));
+    for (std::size_t state = 0; state < tape_.masses.size(); ++state) {
+      for (const auto& [leaf, derivative] : gradient(graph_, tape_.masses[state], varies))
+        tape_.mass_sensitivities[varied_position(leaf)][state] = derivative;
+    }
+    if (!tape_.moving_lags.empty()) tape_.slopes.assign(tape_.slots.size(), Graph::zero);
+    for (const MovingLag& moving : tape_.moving_lags) {
+      for (const int slot : moving.slots)
+        tape_.slopes[slot] = graph_.slope(tape_.slots[slot].state, tape_.delays[moving.lag]);
     }
   }
 
@@ -104,7 +134,7 @@ class Compiler {
     if (node.operation == Operation::state) registers_[id] = slot_of_.at(id);
     if (node.operation == Operation::time) registers_[id] = tape_.time_register();
     if (node.operation == Operation::parameter) registers_[id] = tape_.parameter_register(node.operands[0]);
-    if (node.operation == Operation::constant && registers_[id] == unassigned) {
+    if (node.operation == Operation::constant || node.operation == Operation::slope) {
       registers_[id] = tape_.first_result();
       tape_.initial_registers.push_back(node.value);
     }
@@ -113,8 +143,7 @@ class Compiler {
   int emit(const std::vector<NodeId>& nodes, bool parameters_only) {
     for (const NodeId id : nodes) {
       const GraphNode& node = graph_[id];
-      const bool moves = (node.dependence & (on_state | on_time)) != 0;
-      if (registers_[id] != unassigned || (parameters_only && moves)) continue;
+      if (registers_[id] != unassigned || (parameters_only && graph_.moves(id))) continue;
       registers_[id] = tape_.register_count();
       const auto& [a, b, c] = node.operands;
       tape_.instructions.push_back({node.operation, registers_[a], registers_[b], registers_[c]});
@@ -124,7 +153,9 @@ class Compiler {
   }
 
   void assign_registers() {
-    std::vector<std::vector<int>*> lists = {&tape_.outputs, &tape_.jacobian, &tape_.delays};
+    std::vector<std::vector<int>*> lists = {&tape_.outputs,        &tape_.jacobian, &tape_.delays,
+                                            &tape_.delay_jacobian, &tape_.masses,   &tape_.slopes};
+    for (std::vector<int>& list : tape_.mass_sensitivities) lists.push_back(&list);
     for (std::vector<int>& list : tape_.sensitivities) lists.push_back(&list);
     for (std::vector<int>& list : tape_.delay_sensitivities) lists.push_back(&list);
     std::vector<NodeId> roots;
@@ -136,6 +167,8 @@ class Compiler {
                                    0);
     for (const NodeId id : all) assign_leaf(id);
     tape_.parameter_stage_end = emit(all, true);
+    for (MovingLag& moving : tape_.moving_lags)
+      moving.ready = emit(below({&tape_.delays[moving.lag], 1}), false);
     tape_.output_stage_end = emit(below(tape_.outputs), false);
     emit(all, false);
 

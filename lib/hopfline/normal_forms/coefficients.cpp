@@ -171,11 +171,11 @@ std::vector<Coefficient> NormalForms::bogdanov_takens(bool is_symmetric) {
   const auto at = [&](int index, const Exponents& powers) -> Complex& {
     return jets[index][jets.monomials().find(powers).value_or(0)];
   };
-  for (int slot = 0; slot < static_cast<int>(tape.slots.size()); ++slot) {
-    const auto [state, lag] = tape.slots[slot];
-    at(slot, {1, 0}) = q0[state];
-    at(slot, {0, 1}) = q1[state] - base_.delay(lag) * q0[state];
-  }
+  const auto set_term = [&](const Exponents& powers, const std::vector<ComplexVector>& polynomial) {
+    jets.set_history(base_, jets.monomials().find(powers).value_or(0), 0, polynomial);
+  };
+  set_term({1, 0}, {q0});
+  set_term({0, 1}, {q1, q0});
   const auto forcing = [&](const Exponents& powers) {
     ComplexVector terms(tape.states);
     for (int row = 0; row < tape.states; ++row) terms[row] = at(tape.outputs[row], powers);
@@ -193,11 +193,8 @@ std::vector<Coefficient> NormalForms::bogdanov_takens(bool is_symmetric) {
   const ComplexVector h20 = solve_in_range(matrix_, null, forcing({2, 0}), false);
   matrix_.multiply(1, h20, image);
   const ComplexVector v = solve_in_range(matrix_, null, forcing({1, 1}) - 2.0 * image, false);
-  for (int slot = 0; slot < static_cast<int>(tape.slots.size()); ++slot) {
-    const auto [state, lag] = tape.slots[slot];
-    at(slot, {2, 0}) = h20[state];
-    at(slot, {1, 1}) = v[state] - 2 * base_.delay(lag) * h20[state];
-  }
+  set_term({2, 0}, {h20});
+  set_term({1, 1}, {v, 2.0 * h20});
   jets.run(base_, false);
   return of_order(3);
 }

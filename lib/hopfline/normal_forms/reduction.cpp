@@ -100,20 +100,9 @@ void Reduction::solve_term(int index, CharacteristicMatrix& matrix, std::span<co
   term.polynomial[0] = solve_at_root(matrix, mode, right_side_ - term.coefficient * product_);
 }
 
-void Reduction::load_slots(int index, const std::vector<double>& delays) {
-  const Term& term = terms_[index];
-  for (int slot = 0; slot < static_cast<int>(tape_->slots.size()); ++slot) {
-    const auto [state, lag] = tape_->slots[slot];
-    Complex value = 0;
-    for (std::size_t k = term.polynomial.size(); k-- > 0;)
-      value = term.polynomial[k][state] - delays[lag] * value;
-    jets_[slot][index] = lag == 0 ? value : value * std::exp(-term.exponent * delays[lag]);
-  }
-}
-
 void Reduction::compute(const Evaluator& base, CharacteristicMatrix& matrix, std::span<const Mode> modes) {
   const Monomials& monomials = jets_.monomials();
-  std::fill_n(jets_[0], tape_->slots.size() * monomials.size(), 0.0);
+  jets_.clear_history();
   for (int index = 0; index < monomials.size(); ++index) {
     const Exponents& powers = monomials[index];
     Term& term = terms_[index];
@@ -127,7 +116,8 @@ void Reduction::compute(const Evaluator& base, CharacteristicMatrix& matrix, std
       if (degree_of(powers) > degree_of(monomials[index - 1])) jets_.run(base, false);
       solve_term(index, matrix, modes);
     }
-    if (degree_of(powers) < monomials.degree()) load_slots(index, matrix.linearization().delays);
+    if (degree_of(powers) < monomials.degree())
+      jets_.set_history(base, index, term.exponent, term.polynomial);
   }
 }
 

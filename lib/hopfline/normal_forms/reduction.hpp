@@ -46,7 +46,6 @@ class Reduction {
   [[nodiscard]] const Term& term(const Exponents& powers) const;
   void add_lower_orders(int index);
   void solve_term(int index, CharacteristicMatrix& matrix, std::span<const Mode> modes);
-  void load_slots(int index, const std::vector<double>& delays);
 
   const Tape* tape_;
   JetEvaluator jets_;

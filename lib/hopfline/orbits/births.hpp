@@ -14,12 +14,13 @@ struct OrbitScale {
   /// Whether a population is negative, though the user has not asked for that with a box. Such orbits mean
   /// nothing, and are often extremely unstable.
   [[nodiscard]] bool is_negative(ConstVectorView lowest) const {
-    return are_populations && (lowest.array() < -accuracy::same_point * states.array()).any();
+    return (lowest.head(populations).array() < -accuracy::same_point * states.head(populations).array())
+        .any();
   }
 
   Vector states;
-  Vector largest;  ///< As in `FamilyScale`.
-  bool are_populations = false;
+  Vector largest;         ///< As in `FamilyScale`.
+  Index populations = 0;  ///< So many of the first states are.
 };
 
 /// Where a branch of orbits starts.

@@ -6,41 +6,95 @@
 
 namespace hopfline::detail {
 
+namespace {
+
+constexpr double most_periods = 1e4;  // In one delay, all of which the history holds.
+
+}  // namespace
+
 Collocation::Collocation(const Problem& problem, SharedCoordinates coordinates, Mesh mesh)
     : coordinates_(std::move(coordinates)),
       mesh_(std::move(mesh)),
       scalar_(coordinates_->tape, problem.parameters),
-      batch_(coordinates_->tape) {}
+      batch_(coordinates_->tape),
+      masses_(Vector::Ones(problem.states())) {}
 
 double Collocation::shortest_delay(const Vector& u) {
   scalar_.set_varied(&u[profile_size() + 1]);
-  return scalar_.shortest_delay();
+  const double shortest = scalar_.shortest_fixed_delay();
+  if (tape().moving_lags.empty() || !evaluate(u, false)) return shortest;
+  std::vector<double> minima;
+  std::vector<double> maxima;
+  mesh_.extrema(moving_lags_, minima, maxima);
+  return std::min(shortest, as_vector(minima).minCoeff());
 }
 
-void Collocation::load_slots(const Eigen::Map<const Matrix>& x, int first_node) {
+bool Collocation::take_scalars(const double* scalars) {
+  period_ = scalars[0];
+  scalar_.set_varied(scalars + 1);
+  frozen_.read_delays_and_masses(scalar_);
+  for (const MovingLag& moving : tape().moving_lags) frozen_.delays[moving.lag] = 0;
+  masses_.tail(std::ssize(frozen_.masses)) = as_vector(frozen_.masses);
+  longest_delay_ = as_vector(frozen_.delays).maxCoeff();
+  moving_lags_.resize(std::ssize(tape().moving_lags), mesh_.nodes());
+  return period_ > 0 && longest_delay_ < most_periods * period_;
+}
+
+void Collocation::load_slot(const Eigen::Map<const Matrix>& x, int slot, int first_node) {
   const int degree = mesh_.degree();
-  for (int slot = 0; slot < static_cast<int>(tape().slots.size()); ++slot) {
-    const auto [state, lag] = tape().slots[slot];
-    double* const lanes = batch_[slot];
-    for (int lane = 0; lane < BatchEvaluator::lanes; ++lane) {
-      const int node = std::min(first_node + lane, mesh_.nodes() - 1);
-      if (lag == 0) {
-        lanes[lane] = x(state, node);
-        continue;
-      }
-      const int interval = stencils_.interval(node, lag);
-      const double* const w = stencils_.weights(node, lag);
-      double value = w[0] * x(state, mesh_.node(interval, 0));
-      for (int local = 1; local <= degree; ++local)
-        value += w[local] * x(state, interval * degree + local - 1);
-      lanes[lane] = value;
+  const auto [state, lag] = tape().slots[slot];
+  double* const lanes = batch_[slot];
+  for (int lane = 0; lane < BatchEvaluator::lanes; ++lane) {
+    const int node = std::min(first_node + lane, mesh_.nodes() - 1);
+    if (lag == 0) {
+      lanes[lane] = x(state, node);
+      continue;
     }
+    const int interval = stencils_.interval(node, lag);
+    const double* const w = stencils_.weights(node, lag);
+    double value = w[0] * x(state, mesh_.node(interval, 0));
+    for (int local = 1; local <= degree; ++local) value += w[local] * x(state, interval * degree + local - 1);
+    lanes[lane] = value;
   }
+}
+
+inline double Collocation::delayed_slope(int state, int node, int lag) const {
+  const int points = mesh_.degree() + 1;
+  const double* const w = stencils_.weights(node, lag);
+  const int first = stencils_.interval(node, lag) * points;
+  double slope = 0;
+  for (int local = 0; local < points; ++local) slope += w[local] * slopes_(state, first + local);
+  return slope;
+}
+
+bool Collocation::run_batch(const Eigen::Map<const Matrix>& x, int first_node, bool with_derivatives) {
+  const Tape& code = tape();
+  for (int slot = 0; slot < std::ssize(code.slots); ++slot) {
+    if (!code.is_moving(code.slots[slot].lag)) load_slot(x, slot, first_node);
+  }
+  const int lanes = std::min(BatchEvaluator::lanes, mesh_.nodes() - first_node);
+  int done = code.parameter_stage_end;
+  for (Index k = 0; k < moving_lags_.rows(); ++k) {
+    const auto& [lag, ready, slots] = code.moving_lags[k];
+    batch_.run(std::exchange(done, ready), ready);
+    for (int lane = 0; lane < lanes; ++lane) {
+      const double delay = moving_lags_(k, first_node + lane) = batch_[code.delays[lag]][lane];
+      if (!(std::abs(delay) < most_periods * period_)) return false;
+      frozen_.delays[lag] = std::max(frozen_.delays[lag], delay);
+      stencils_.place(mesh_, first_node + lane, lag, delay / period_);
+      for (const int slot : slots)
+        batch_[code.slopes[slot]][lane] =
+            delayed_slope(code.slots[slot].state, first_node + lane, lag) / period_;
+    }
+    for (const int slot : slots) load_slot(x, slot, first_node);
+    longest_delay_ = std::max(longest_delay_, frozen_.delays[lag]);
+  }
+  batch_.run(done, with_derivatives ? static_cast<int>(code.instructions.size()) : code.output_stage_end);
+  return true;
 }
 
 void Collocation::store_derivatives(int node, int lane, double period) {
   const Tape& code = tape();
-  const int points = mesh_.degree() + 1;
   const double width = mesh_.width(node / mesh_.degree());
   const Index varied = std::ssize(code.varied);
   auto by_scalar = by_scalars.middleRows(static_cast<Index>(node) * code.states, code.states);
@@ -49,25 +103,21 @@ void Collocation::store_derivatives(int node, int lane, double period) {
     for (Index p = 0; p < varied; ++p)
       by_scalar(row, 1 + p) = -width * period * batch_[code.sensitivities[p][row]][lane];
   }
+  for (int row = code.own_states(); row < code.states; ++row) {
+    for (Index p = 0; p < varied; ++p)
+      by_scalar(row, 1 + p) += width * slopes_(row, node + node / mesh_.degree() + 1) *
+                               scalar_.mass_sensitivity(p, row - code.own_states());
+  }
   for (Index k = 0; k < coefficients.rows(); ++k) {
     const auto [row, slot, column, lag] = code.entries[k];
     const double coefficient = coefficients(k, node) = width * period * batch_[code.jacobian[k]][lane];
     if (lag == 0) continue;
-    // The delayed time t − τ/T moves with both.
-    const double* const w = stencils_.weights(node, lag);
-    const int first = stencils_.interval(node, lag) * points;
-    double slope = 0;
-    for (int local = 0; local < points; ++local) slope += w[local] * slopes_(column, first + local);
-    const double by_delay = coefficient * slope / period;
-    by_scalar(row, 0) -= by_delay * scalar_.delay(lag) / period;
-    for (Index p = 0; p < varied; ++p) by_scalar(row, 1 + p) += by_delay * scalar_.delay_sensitivity(p, lag);
+    // The delayed time t − τ/T moves with both. What a moving lag takes from a parameter is in the tape.
+    const double by_delay = coefficient * delayed_slope(column, node, lag) / period;
+    by_scalar(row, 0) -= by_delay * batch_[code.delays[lag]][lane] / period;
+    for (Index p = 0; p < varied && !code.is_moving(lag); ++p)
+      by_scalar(row, 1 + p) += by_delay * scalar_.delay_sensitivity(p, lag);
   }
-}
-
-std::vector<double> Collocation::delays() const {
-  std::vector<double> delays(tape().delays.size());
-  for (std::size_t lag = 0; lag < delays.size(); ++lag) delays[lag] = scalar_.delay(lag);
-  return delays;
 }
 
 void Collocation::explain_failure(int lane) {
@@ -77,15 +127,13 @@ void Collocation::explain_failure(int lane) {
 }
 
 bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
-  constexpr double most_periods = 1e4;  // In one delay, all of which the history holds.
   count_work((static_cast<double>(tape().instructions.size()) / 2 +
               40.0 * static_cast<double>(tape().delays.size())) *
              mesh_.nodes());
   const Tape& code = tape();
   const Eigen::Map<const Matrix> x = profile(u.data());
-  const double period = period_ = u[x.size()];
-  scalar_.set_varied(u.data() + x.size() + 1);
-  if (!(period > 0 && scalar_.longest_delay() < most_periods * period)) return false;
+  if (!take_scalars(u.data() + x.size())) return false;
+  const double period = period_;
   last_failure_.clear();
   batch_.adopt_parameters(scalar_);
   stencils_.place(mesh_, scalar_, period);
@@ -98,15 +146,15 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
     by_scalars.resize(x.size(), u.size() - x.size());
   }
   for (int first = 0; first < mesh_.nodes(); first += BatchEvaluator::lanes) {
-    load_slots(x, first);
-    batch_.run(with_derivatives);
+    if (!run_batch(x, first, with_derivatives)) return false;
     for (int lane = 0; lane < std::min(BatchEvaluator::lanes, mesh_.nodes() - first); ++lane) {
       const int node = first + lane;
       const int interval = node / mesh_.degree();
       double sum = 0;
       for (int row = 0; row < code.states; ++row) {
-        sum += residual(row, node) = mesh_.width(interval) * (slopes_(row, node + interval + 1) -
-                                                              period * batch_[code.outputs[row]][lane]);
+        sum += residual(row, node) =
+            mesh_.width(interval) *
+            (masses_[row] * slopes_(row, node + interval + 1) - period * batch_[code.outputs[row]][lane]);
       }
       if (with_derivatives) store_derivatives(node, lane, period);
       if (std::isfinite(sum)) continue;

@@ -18,8 +18,9 @@ inline double least_resolved_multiplier(double period, double delay) {
   return std::pow(0.5, period / std::max(period, delay));
 }
 
-/// The equations h (x′ − T f(x(t), x(t − τ/T))) = 0 at the nodes of a mesh, where h is the interval's width,
-/// in u = (profile, T, varied parameters). After `evaluate` it holds their derivatives as well.
+/// The equations h (M x′ − T f(x(t), x(t − τ/T))) = 0 at the nodes of a mesh, where h is the interval's width
+/// and M holds the masses, in u = (profile, T, varied parameters). After `evaluate` it holds their
+/// derivatives as well.
 ///
 /// The unknowns after the profile are the *scalars*. If u has one more, ε, then ε times `unfolding` is added
 /// to the equations.
@@ -38,11 +39,13 @@ class Collocation {
   [[nodiscard]] double shortest_delay(const Vector& u);
 
   [[nodiscard]] double period() const { return period_; }
-  [[nodiscard]] std::vector<double> delays() const;
+  /// The delays and the masses, with no coefficients. A moving lag is taken at its longest.
+  [[nodiscard]] const Linearization& delays_and_masses() const { return frozen_; }
+  [[nodiscard]] double mass(Index state) const { return masses_[state]; }
   [[nodiscard]] double least_resolved_multiplier() const {
-    return detail::least_resolved_multiplier(period_, scalar_.longest_delay());
+    return detail::least_resolved_multiplier(period_, longest_delay_);
   }
-  [[nodiscard]] double longest_delay() const { return scalar_.longest_delay(); }
+  [[nodiscard]] double longest_delay() const { return longest_delay_; }
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
   [[nodiscard]] const SharedCoordinates& coordinates() const { return coordinates_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }
@@ -69,7 +72,13 @@ class Collocation {
   Matrix by_scalars;  ///< A row for each equation, and a column for each scalar.
 
  private:
-  void load_slots(const Eigen::Map<const Matrix>& x, int first_node);
+  /// False if the period or a delay is out of reach.
+  bool take_scalars(const double* scalars);
+  void load_slot(const Eigen::Map<const Matrix>& x, int slot, int first_node);
+  /// Runs the tape at the nodes from this one on. False if a moving lag is out of reach.
+  bool run_batch(const Eigen::Map<const Matrix>& x, int first_node, bool with_derivatives);
+  /// Per period, of a state at a node and a lag.
+  [[nodiscard]] double delayed_slope(int state, int node, int lag) const;
   void store_derivatives(int node, int lane, double period);
   void explain_failure(int lane);
 
@@ -78,6 +87,10 @@ class Collocation {
   Evaluator scalar_;
   BatchEvaluator batch_;
   Stencils stencils_;
+  Linearization frozen_;
+  Vector masses_;
+  double longest_delay_ = 0;
+  Matrix moving_lags_;  // A row for each, and a column for each node.
   Matrix slopes_;
   Vector differentiated_;  // The u to which the slopes belong.
   double period_ = 0;

@@ -33,9 +33,8 @@ Mesh Mesh::with_widths(const Vector& widths) const {
 Mesh Mesh::doubled() const { return with_widths(widths_.replicate(2, 1)); }
 
 int Mesh::interval_of(double t, int hint) const {
-  if (t <= breaks_[hint]) hint = 0;
-  while (hint + 1 < intervals() && t > breaks_[hint + 1]) ++hint;
-  return hint;
+  if (t > breaks_[hint] && t <= breaks_[hint + 1]) return hint;
+  return static_cast<int>(std::lower_bound(breaks_.begin() + 1, breaks_.end() - 1, t) - breaks_.begin()) - 1;
 }
 
 void Mesh::differentiate(const Profile& profile, Matrix& slopes) const {
@@ -78,6 +77,16 @@ Matrix Mesh::resample(const Profile& profile, const Mesh& target, double shift) 
     }
   }
   return result;
+}
+
+double Mesh::value(const Profile& profile, Index state, double t) const {
+  t += 1 - std::ceil(t);
+  const int interval = interval_of(t, 0);
+  const Vector weights = basis_->basis((t - start(interval)) / width(interval));
+  double sum = 0;
+  for (int local = 0; local <= degree(); ++local)
+    sum += weights[local] * profile(state, node(interval, local));
+  return sum;
 }
 
 void Mesh::extrema(const Profile& profile, std::vector<double>& minima, std::vector<double>& maxima) const {

@@ -33,7 +33,7 @@ class Mesh {
   [[nodiscard]] int node(int interval, int local) const {
     return interval + local == 0 ? nodes() - 1 : interval * degree() + local - 1;
   }
-  /// The interval with start < t ≤ end, for t in (0, 1], searched for from `hint`.
+  /// The interval with start < t ≤ end, for t in (0, 1], which is likely to be `hint`.
   [[nodiscard]] int interval_of(double t, int hint) const;
 
   /// The time derivative at the degree + 1 points of each interval in turn.
@@ -42,6 +42,8 @@ class Mesh {
   [[nodiscard]] Matrix flow(const Profile& profile) const;
   /// The profile at the nodes of `target`, each delayed by `shift`.
   [[nodiscard]] Matrix resample(const Profile& profile, const Mesh& target, double shift = 0) const;
+  /// One state at any time, in periods.
+  [[nodiscard]] double value(const Profile& profile, Index state, double t) const;
   /// Of the polynomials, not just of their nodes.
   void extrema(const Profile& profile, std::vector<double>& minima, std::vector<double>& maxima) const;
 

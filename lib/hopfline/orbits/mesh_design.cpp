@@ -32,6 +32,7 @@ void MeshDesigner::add_perturbations(const Collocation& equations, Vector& deman
   const Vector durations = equations.period() * mesh.widths();
   const PerturbationFrequencies overall =
       perturbation_frequencies(equations, resolved_angle / durations.maxCoeff());
+  highest_frequency_ = overall.listed;
   // In the long rests of a spiking orbit, nothing turns that fast.
   const bool is_costly = overall.listed * equations.period() / resolved_angle > demand.sum();
   const Vector local = is_costly ? local_frequencies(equations, overall.listed)

@@ -22,11 +22,15 @@ class MeshDesigner {
   /// the false cause of a bifurcation.
   [[nodiscard]] bool misses_perturbations(bool at_bifurcation) const;
 
+  /// Of the perturbations that the last mesh was to resolve.
+  [[nodiscard]] double highest_frequency() const { return highest_frequency_; }
+
  private:
   void add_perturbations(const Collocation& equations, Vector& demand);
 
   bool is_fixed_;
   double tolerance_;
+  double highest_frequency_ = 0;
   double angle_per_interval_ = 0;   // Which the last demand allows for.
   PerturbationFrequencies angles_;  // The most that they turn in an interval.
 };

@@ -9,6 +9,7 @@
 namespace hopfline::detail {
 
 Point orbit_point(const OrbitSystem& system, const Vector& u, const Floquet& multipliers) {
+  system.confirm_quadratures(u);
   const Mesh& mesh = system.mesh();
   const Matrix profile = in_states(*system.coordinates(), system.profile(u));
   Orbit orbit;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "hopfline/orbits/troughs.hpp"
+#include "hopfline/problem/quadrature_check.hpp"
 
 namespace hopfline::detail {
 
@@ -159,6 +160,32 @@ void OrbitSystem::unfold_along(const Vector& direction) {
 
 Vector OrbitSystem::mesh_errors(const Vector& u) const {
   return mesh().errors(profile(u), (coordinates()->units.array() == 0).select(state_sizes_, 0));
+}
+
+void OrbitSystem::confirm_quadratures(const Vector& u) const {
+  if (!problem_.discretisations->has_quadratures()) return;
+  const double period = u[period_index()];
+  const double tolerance = std::max(promised_orbit_error / 10, 10 * mesh_error(u));
+  QuadratureCheck check(*problem_.discretisations, problem_.parameters_at(as_list(parameters(u))));
+  const Vector low = profile(u).rowwise().minCoeff();
+  const Vector high = profile(u).rowwise().maxCoeff();
+  const Vector floors =
+      (coordinates()->units.array() == 0 && low.array() * high.array() < 0).select(high - low, 0);
+  // The mesh is fine where the orbit is fast, and each spike must be seen in each part of the window.
+  constexpr int samples = 16;
+  for (int sample = 0; sample < samples; ++sample) {
+    const double t = sample % 2 == 0 ? (sample + scattered(sample)) / samples
+                                     : mesh().time(sample * mesh().nodes() / samples) +
+                                           scattered(sample) * collocation_->longest_delay() / period;
+    const auto history = [&](int state, double delay) {
+      return coordinates()->to_state(state, mesh().value(profile(u), state, t - delay / period));
+    };
+    check.confirm(problem_.level, 1, {history, 0, std::nullopt, floors}, tolerance);
+    // A multiplier far inside the circle needs fewer digits.
+    if (sample == 0)
+      check.confirm(problem_.level, 1, {history, 0, Complex(0, designer_.highest_frequency()), floors},
+                    100 * tolerance);
+  }
 }
 
 void OrbitSystem::report_multiplier_error(double error) {

@@ -58,6 +58,9 @@ class OrbitSystem : public DefiningSystem {
   /// Those of the last orbit are kept.
   Floquet multipliers_at(const Vector& u);
   [[nodiscard]] double mesh_error(const Vector& u) const { return mesh_errors(u).maxCoeff(); }
+  /// That the integrals are as accurate on the orbit as its mesh is. Throws as `QuadratureCheck::confirm`
+  /// does.
+  void confirm_quadratures(const Vector& u) const;
   /// Lets the mesh adapt from the next node on, and more finely if the multipliers there are not accurate.
   void report_multiplier_error(double error);
   [[nodiscard]] bool misses_perturbations(bool at_bifurcation) const {

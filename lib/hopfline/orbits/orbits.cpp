@@ -84,9 +84,9 @@ void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
   if (problem.options.from_simulation && !problem.has_stopped())
     attempt([&] { cycle = simulated_cycle(problem); });
   if (cycle && starts.state_sizes.size() == 0) starts.state_sizes = cycle->scale.states;
-  const bool are_populations = has_meaningless_negative_part(problem);
-  for (Birth& birth : starts.hopf_points) birth.scale.are_populations = are_populations;
-  if (cycle) cycle->scale.are_populations = are_populations;
+  const Index populations = has_meaningless_negative_part(problem) ? problem.own_states() : 0;
+  for (Birth& birth : starts.hopf_points) birth.scale.populations = populations;
+  if (cycle) cycle->scale.populations = populations;
   const double span = starts.span + (cycle ? 1 : 0);
 
   std::vector<Curve> curves;
@@ -104,7 +104,7 @@ void find_orbits(const Problem& problem, Diagram& diagram, Notes& notes) {
 }  // namespace detail
 
 Diagram orbits(const Model& model, const Range& varied, const Options& options) {
-  return detail::make_diagram(detail::Problem(model, {varied}, options), "orbits", detail::find_orbits);
+  return detail::make_diagram(model, {varied}, options, "orbits", detail::find_orbits);
 }
 
 }  // namespace hopfline

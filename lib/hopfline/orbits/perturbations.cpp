@@ -9,7 +9,7 @@ namespace {
 
 /// Damping adds up with its sign, but a coupling that changes sign couples no less.
 Linearization averaged(const Collocation& collocation, const Layout& layout) {
-  Linearization mean{{}, collocation.delays()};
+  Linearization mean = collocation.delays_and_masses();
   for (std::size_t k = 0; k < layout.entries.size(); ++k) {
     const auto values = collocation.coefficients.row(static_cast<Index>(k));
     Index largest = 0;
@@ -29,7 +29,8 @@ Vector local_frequencies(const Collocation& collocation, double highest) {
   const Mesh& mesh = collocation.mesh();
   const Layout& layout = collocation.coordinates()->layout;
   CharacteristicMatrix matrix(layout);
-  Linearization local{std::vector<double>(layout.entries.size()), collocation.delays()};
+  Linearization local = collocation.delays_and_masses();
+  local.coefficients.resize(layout.entries.size());
   Vector frequencies(mesh.intervals());
   for (int interval = 0; interval < mesh.intervals(); ++interval) {
     for (std::size_t k = 0; k < layout.entries.size(); ++k) {

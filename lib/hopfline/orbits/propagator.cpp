@@ -28,9 +28,20 @@ Propagator::Propagator(const Collocation& collocation)
 
 void Propagator::lay_out_history() {
   const Mesh& mesh = collocation_->mesh();
-  int oldest = -1;
-  for (const Index k : delayed_entries_)
-    oldest = std::min(oldest, stencils_.first(0, collocation_->tape().entries[k].lag));
+  oldest_from_.resize(mesh.intervals());
+  int oldest = mesh.nodes();
+  for (int interval = mesh.intervals() - 1; interval >= 0; --interval) {
+    const int first = interval * mesh.degree();
+    oldest = std::min(oldest, first - 1);
+    for (const Index k : delayed_entries_) {
+      const int lag = collocation_->tape().entries[k].lag;
+      // A lag that grows faster than the time reaches further back from a later node.
+      for (int i = 0; i < (collocation_->tape().is_moving(lag) ? mesh.degree() : 1); ++i)
+        oldest = std::min(oldest, stencils_.first(first + i, lag));
+    }
+    oldest_from_[interval] = oldest;
+  }
+  masses_ = Vector::NullaryExpr(n_, [&](Index state) { return collocation_->mass(state); });
   lead_ = static_cast<Index>(-oldest) * n_;
   const double stored = 1.0 * mesh.nodes() * n_ * mesh.degree() * n_ + 50.0 * static_cast<double>(lead_);
   if (stored > most_stored)
@@ -55,7 +66,7 @@ void Propagator::invert_block(int interval) {
     const int node = interval * m + i;
     for (int j = 0; j < m; ++j) {
       for (int state = 0; state < n_; ++state)
-        block(i * n_ + state, j * n_ + state) = mesh.basis().derivative()(i + 1, j + 1);
+        block(i * n_ + state, j * n_ + state) = masses_[state] * mesh.basis().derivative()(i + 1, j + 1);
     }
     for (Index k = 0; k < coefficients_.rows(); ++k) {
       const auto [row, slot, column, lag] = entries[k];
@@ -79,7 +90,7 @@ void Propagator::sweep_interval(int interval, Vector& values) const {
   for (int i = 0; i < m; ++i) {
     const int node = interval * m + i;
     for (Index state = 0; state < n; ++state)
-      own[i * n + state] -= mesh.basis().derivative()(i + 1, 0) * own[state - n];
+      own[i * n + state] -= masses_[state] * mesh.basis().derivative()(i + 1, 0) * own[state - n];
     for (const Index k : delayed_entries_) {
       const auto [row, slot, column, lag] = collocation_->tape().entries[k];
       const int first = stencils_.first(node, lag);
@@ -125,9 +136,10 @@ void Propagator::respond() {
     sides.middleCols(periodic_size_, drive_.cols()) = drive_.middleRows(interval * size, size);
     for (int i = 0; i < m; ++i) {
       const int node = interval * m + i;
-      factors[0] = -mesh.basis().derivative()(i + 1, 0);
-      for (int state = 0; state < n_; ++state)
+      for (int state = 0; state < n_; ++state) {
+        factors[0] = -masses_[state] * mesh.basis().derivative()(i + 1, 0);
         add_nodes(&sides(i * n + state, 0), interval * m - 1, 1, state);
+      }
       for (const Index k : delayed_entries_) {
         const auto [row, slot, column, lag] = collocation_->tape().entries[k];
         const int first = stencils_.first(node, lag);
@@ -205,9 +217,7 @@ std::pair<Index, Index> Propagator::window_after(int interval) const {
   const Mesh& mesh = collocation_->mesh();
   const int next = (interval + 1) * mesh.degree();
   if (next == mesh.nodes()) return {drive_.rows(), lead_};
-  int oldest = next - 1;
-  for (const Index k : delayed_entries_)
-    oldest = std::min(oldest, stencils_.first(next, collocation_->tape().entries[k].lag));
+  const int oldest = oldest_from_[interval + 1];
   return {lead_ + static_cast<Index>(oldest) * n_, static_cast<Index>(next - oldest) * n_};
 }
 
@@ -222,7 +232,8 @@ void Propagator::for_each_entry(const std::function<void(Index, Index, double)>&
   for (int node = 0; node < mesh.nodes(); ++node) {
     for (int j = 0; j <= m; ++j) {
       for (int state = 0; state < n_; ++state) {
-        add(at(node, state), at(mesh.node(node / m, j), state), mesh.basis().derivative()(node % m + 1, j));
+        add(at(node, state), at(mesh.node(node / m, j), state),
+            masses_[state] * mesh.basis().derivative()(node % m + 1, j));
       }
     }
     for (Index k = 0; k < coefficients_.rows(); ++k) {

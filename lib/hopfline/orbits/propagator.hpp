@@ -75,8 +75,10 @@ class Propagator {
   std::vector<Index> delayed_entries_;
   std::vector<Index> history_;  // The position of each entry, counted from the start of the profile.
   Index periodic_size_ = 0;
-  Index lead_ = 0;  // How many values come before the profile.
+  Index lead_ = 0;                // How many values come before the profile.
+  std::vector<int> oldest_from_;  // The first node on which each interval and those after it depend.
   Vector sizes_;
+  Vector masses_;
   Stencils stencils_;  // A copy, since the collocation moves on while these factors are still in use.
   Matrix coefficients_;
   RowMatrix inverses_;  // Of each interval's block, transposed, one below the other.

@@ -10,8 +10,10 @@ namespace hopfline::detail {
 /// The value at each node and lag, as a combination of the degree + 1 points of an interval.
 class Stencils {
  public:
-  /// For the delays that `parameters` holds.
+  /// For the fixed delays that `parameters` holds.
   void place(const Mesh& mesh, const Evaluator& parameters, double period);
+  /// Then for a moving lag, at one node, in periods. The nodes come in order.
+  void place(const Mesh& mesh, int node, int lag, double shift);
   /// Must be called when the mesh changes, since `place` keeps what still holds.
   void forget() { shifts_.clear(); }
 

@@ -17,18 +17,15 @@ bool is_kept_from_zero(const Problem& problem, const Mesh& mesh, const Matrix& s
   const double period = u[states.size()];
   Evaluator equations(problem.tape, problem.parameters);
   equations.set_varied(&u[states.size() + 1]);
-  std::vector<Matrix> delayed;
-  for (std::size_t lag = 0; lag < problem.tape.delays.size(); ++lag) {
-    // Interpolation could take a deep trough through zero.
-    const Matrix smooth = mesh.resample(states, mesh, equations.delay(lag) / period);
-    delayed.emplace_back(smooth.cwiseMax(states.rowwise().minCoeff().replicate(1, mesh.nodes()))
-                             .cwiseMin(states.rowwise().maxCoeff().replicate(1, mesh.nodes())));
-  }
+  const Vector low = states.rowwise().minCoeff();
+  const Vector high = states.rowwise().maxCoeff();
   for (int node = 0; node < mesh.nodes(); ++node) {
-    for (std::size_t slot = 0; slot < problem.tape.slots.size(); ++slot) {
-      const auto [column, lag] = problem.tape.slots[slot];
-      equations.slot(slot) = delayed[lag](column, node);
-    }
+    equations.set_history([&](int column, double delay) {
+      if (delay == 0) return states(column, node);
+      // Interpolation could take a deep trough through zero.
+      return std::clamp(mesh.value(states, column, mesh.time(node) - delay / period), low[column],
+                        high[column]);
+    });
     const double value = states(state, node);
     equations.slot(state) = trace * value;
     if (equations.run_outputs() && equations.output(state) * period / value < -accuracy::half_digits)

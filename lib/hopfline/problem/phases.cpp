@@ -3,13 +3,15 @@
 #include <algorithm>
 #include <numbers>
 
+#include "hopfline/runtime/accuracy.hpp"
+
 namespace hopfline::detail {
 namespace {
 
 constexpr Index most_states_with_phases = 100;
 constexpr std::uint64_t histories = 4;
 
-/// Whether adding `shift` to the whole history of a state leaves every rate as it is.
+/// Whether adding `shift` to the whole history of a state leaves every rate and every lag as it is.
 bool is_invariant(Evaluator& equations, const Vector& start, Index state, double shift) {
   const std::vector<Slot>& slots = equations.tape().slots;
   const auto rates = [&](std::uint64_t history, double offset) {
@@ -21,17 +23,21 @@ bool is_invariant(Evaluator& equations, const Vector& start, Index state, double
           slots[slot].state == state ? value + draw + offset : value + draw * (value != 0 ? value : 1);
     }
     equations.run_outputs();
-    Vector result(start.size());
-    for (Index row = 0; row < result.size(); ++row) result[row] = equations.output(row);
+    Vector result(start.size() + std::ssize(equations.tape().lags));
+    for (Index row = 0; row < result.size(); ++row)
+      result[row] = row < start.size() ? equations.output(row) : equations.delay(row - start.size());
     return result;
   };
   for (std::uint64_t history = 0; history < histories; ++history) {
     const Vector before = rates(history, 0);
     const Vector change = rates(history, shift) - before;
     const std::vector<double> errors = equations.rounding_errors();
-    for (Index row = 0; row < change.size(); ++row) {
+    for (Index row = 0; row < start.size(); ++row) {
       if (!(std::abs(change[row]) <= 10 * errors[row])) return false;
     }
+    const Index lags = change.size() - start.size();
+    if ((change.tail(lags).array().abs() > accuracy::located * before.tail(lags).array().abs()).any())
+      return false;
   }
   return true;
 }

@@ -55,6 +55,34 @@ std::vector<int> resolve(const ModelData& model, std::vector<Range>& ranges) {
   return indices;
 }
 
+/// Takes the parameters on a grid over the window, or at its one point.
+Discretisation discretisation_for(const ModelData& file, std::vector<Range> ranges, const Options& options,
+                                  bool with_aux) {
+  constexpr int intervals = 4;
+  if (!file.discretise) return {};
+  Discretisation wanted{.parameters = {file.parameter_values()}, .has_aux = with_aux};
+  for (const auto& [name, value] : options.set) {
+    require_finite(value, name);
+    wanted.parameters[0][parameter_index(file, name)] = value;
+  }
+  for (const auto& [name, value] : options.init) {
+    require_finite(value, name);
+    wanted.starts[static_cast<int>(find_name(name, file.states, "state"))] = value;
+  }
+  const std::vector<int> varied = resolve(file, ranges);
+  for (std::size_t k = 0; k < varied.size(); ++k) {
+    for (std::vector<double> values : std::exchange(wanted.parameters, {})) {
+      for (int step = 0; step <= intervals; ++step) {
+        // Irregular, or a shape could be whole at all of them.
+        const double share = step % intervals == 0 ? step : step + scattered(step) - 0.5;
+        values[varied[k]] = std::lerp(ranges[k].low, ranges[k].high, share / intervals);
+        wanted.parameters.push_back(values);
+      }
+    }
+  }
+  return wanted;
+}
+
 void check_counts(const Options& options) {
   constexpr int most_points = 100'000;
   constexpr int most_threads = 1024;
@@ -68,14 +96,17 @@ void check_counts(const Options& options) {
 
 }  // namespace
 
-Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& options)
-    : model(model.data()),
+Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& options, Equations equations)
+    : discretisations(std::make_shared<Discretisations>(
+          model.data(), discretisation_for(model.data(), ranges, options, equations.with_aux))),
+      level(equations.level),
+      model(discretisations->model(level)),
       options(options),
       varied(std::move(ranges)),
       parameters(this->model.parameter_values()),
       tape(this->model, this->model.equations, resolve(this->model, varied)),
       layout(tape),
-      notes{this->model.messages.warnings()},
+      notes{(equations.with_aux ? this->model : model.data()).messages.warnings()},
       supervisor_(std::make_shared<Supervisor>(options.progress)),
       supervision_(supervisor_.get()) {
   check_counts(options);
@@ -87,8 +118,10 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
   note_idle_parameters();
 }
 
-Problem::Problem(const Problem& whole, Index moving, Range range, double level, const Options& options)
-    : model(whole.model),
+Problem::Problem(const Problem& whole, Index moving, Range range, double held, const Options& options)
+    : discretisations(whole.discretisations),
+      level(whole.level),
+      model(whole.model),
       options(options),
       varied{std::move(range)},
       parameters(whole.parameters),
@@ -98,7 +131,7 @@ Problem::Problem(const Problem& whole, Index moving, Range range, double level, 
       box_high(whole.box_high),
       marks(1),
       supervisor_(whole.supervisor_) {
-  parameters[whole.tape.varied[1 - moving]] = level;
+  parameters[whole.tape.varied[1 - moving]] = held;
   double& own = parameters[tape.varied[0]];
   own = std::clamp(own, varied[0].low, varied[0].high);
 }
@@ -114,7 +147,7 @@ void Problem::apply_settings() {
     is_set[index] = true;
   }
   for (const auto& [name, value] : options.init) {
-    find_name(name, model.states, "state");
+    find_name(name, model.own_states(), "state");
     require_finite(value, name);
   }
   for (Index k = 0; k < varied_count(); ++k) {
@@ -135,7 +168,7 @@ void Problem::clip_to_valid_delays(Index k) {
       values[other] = companion;
       values[k] = value;
       evaluator.set_varied(values.data());
-      if (evaluator.shortest_delay() >= 0) return true;
+      if (evaluator.shortest_fixed_delay() >= 0) return true;
     }
     return false;
   };
@@ -172,12 +205,21 @@ void Problem::clip_to_valid_delays(Index k) {
 
 void Problem::check_delays() const {
   const Evaluator evaluator(tape, parameters);
+  const NamedNode* const most_negative = evaluator.negative_lag();
   for (std::size_t lag = 1; lag < tape.lags.size(); ++lag) {
     const double delay = evaluator.delay(lag);
-    if (delay >= 0 && std::isfinite(delay)) continue;
+    if (&tape.lags[lag] != most_negative && std::isfinite(delay)) continue;
     model.messages.fail(tape.lags[lag].place, fmt::format("the delay {} is {} ({})", tape.lags[lag].name,
                                                           delay < 0 ? "negative" : "not finite", delay));
   }
+  for (std::size_t k = 0; k < model.hidden.size(); ++k) {
+    if (!(evaluator.mass(k) >= 0 && evaluator.mass(k) < infinity))
+      model.messages.fail(model.hidden[k].place, "the mean of gamma_delay is negative or not finite");
+  }
+}
+
+bool Problem::has_valid_delays(std::span<const double> values) const {
+  return Evaluator(tape, parameters_at(values)).shortest_fixed_delay() >= 0;
 }
 
 void Problem::read_box() {
@@ -188,9 +230,9 @@ void Problem::read_box() {
       if (range.name.empty() == named) continue;
       if (!(range.low < range.high))
         throw InputError(fmt::format("the box is empty: {} to {}", range.low, range.high));
-      const Index first = named ? static_cast<Index>(find_name(range.name, model.states, "state")) : 0;
-      box_low.segment(first, named ? 1 : states()).setConstant(range.low);
-      box_high.segment(first, named ? 1 : states()).setConstant(range.high);
+      const Index first = named ? static_cast<Index>(find_name(range.name, model.own_states(), "state")) : 0;
+      box_low.segment(first, named ? 1 : own_states()).setConstant(range.low);
+      box_high.segment(first, named ? 1 : own_states()).setConstant(range.high);
     }
   }
 }
@@ -236,7 +278,8 @@ void Problem::note_idle_parameters() {
     const auto all_zero = [&](const std::vector<int>& registers) {
       return std::all_of(registers.begin(), registers.end(), is_zero);
     };
-    if (all_zero(tape.sensitivities[k]) && all_zero(tape.delay_sensitivities[k])) {
+    if (all_zero(tape.sensitivities[k]) && all_zero(tape.delay_sensitivities[k]) &&
+        all_zero(tape.mass_sensitivities[k])) {
       notes.warn(fmt::format("the equations do not depend smoothly on '{}', if at all; is it used in them?",
                              varied[k].name));
     }
@@ -257,13 +300,14 @@ Vector Problem::start_values(std::span<const double> values) const {
     state[static_cast<Index>(find_name(name, model.states, "state"))] = value;
   for (Index i = 0; i < states(); ++i) {
     if (!std::isfinite(state[i]))
-      model.messages.fail({}, fmt::format("the start value of '{}' is not finite", model.states[i]));
+      model.messages.fail({}, fmt::format("the start value of {} is not finite",
+                                          i < own_states() ? "'" + model.states[i] + "'" : model.states[i]));
   }
   return state;
 }
 
 Summary Problem::summary() const {
-  Summary summary{model.states, model.parameters, notes.warnings, true};
+  Summary summary{model.own_states(), model.parameters, notes.warnings, true};
   for (std::size_t index = 0; index < parameters.size(); ++index)
     summary.parameters[index].value = parameters[index];
   return summary;
@@ -305,9 +349,9 @@ std::string Problem::describe(ConstVectorView values) const {
 std::string Problem::describe_state(const Vector& state) const {
   constexpr Index most_shown = 6;
   std::vector<std::string> parts;
-  for (Index i = 0; i < std::min(states(), most_shown); ++i)
+  for (Index i = 0; i < std::min(own_states(), most_shown); ++i)
     parts.push_back(fmt::format("{} = {:.6g}", model.states[i], state[i]));
-  return fmt::format("({}{})", fmt::join(parts, ", "), states() > most_shown ? ", ..." : "");
+  return fmt::format("({}{})", fmt::join(parts, ", "), own_states() > most_shown ? ", ..." : "");
 }
 
 }  // namespace hopfline::detail

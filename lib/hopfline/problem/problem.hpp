@@ -9,6 +9,7 @@
 
 #include "hopfline/expression/evaluator.hpp"
 #include "hopfline/numerics/types.hpp"
+#include "hopfline/problem/discretisations.hpp"
 #include "hopfline/problem/notes.hpp"
 #include "hopfline/problem/phases.hpp"
 #include "hopfline/results.hpp"
@@ -17,17 +18,23 @@
 
 namespace hopfline::detail {
 
+/// Which of the equations that stand for a model's distributed delays an analysis takes.
+struct Equations {
+  int level = 0;  ///< As in `Discretisations`.
+  bool with_aux = false;
+};
+
 /// A model with its options checked and resolved. Shared between threads.
 ///
 /// While it lives, work on the thread that made it can be interrupted through the progress callback.
 class Problem {
  public:
   /// Throws InputError.
-  Problem(const Model& model, std::vector<Range> ranges, const Options& options);
+  Problem(const Model& model, std::vector<Range> ranges, const Options& options, Equations equations = {});
 
   /// A straight piece of the window of `whole`, on which the parameter `moving` takes `range` and the other
-  /// stays at `level`. It has no marks, and is interrupted with `whole`.
-  Problem(const Problem& whole, Index moving, Range range, double level, const Options& options);
+  /// stays at `held`. It has no marks, and is interrupted with `whole`.
+  Problem(const Problem& whole, Index moving, Range range, double held, const Options& options);
 
   /// Throws InputError if the equations contain t.
   void require_autonomous() const;
@@ -42,6 +49,8 @@ class Problem {
   [[nodiscard]] const std::vector<Period>& phases() const;
 
   [[nodiscard]] Index states() const { return tape.states; }
+  /// They come before the hidden ones.
+  [[nodiscard]] Index own_states() const { return tape.own_states(); }
   [[nodiscard]] Index varied_count() const { return static_cast<Index>(varied.size()); }
   [[nodiscard]] double width(Index k) const { return varied[k].high - varied[k].low; }
   [[nodiscard]] Vector widths() const;
@@ -53,6 +62,8 @@ class Problem {
     return {std::lerp(varied[0].low, varied[0].high, fractions[0]),
             std::lerp(varied[1].low, varied[1].high, fractions[1])};
   }
+  /// Whether no delay that the parameters alone decide is negative, at these values of the varied ones.
+  [[nodiscard]] bool has_valid_delays(std::span<const double> values) const;
   /// All parameters, with these values for the varied ones.
   [[nodiscard]] std::vector<double> parameters_at(std::span<const double> values) const;
   /// Between two values of the varied parameters, with each range counting as 1.
@@ -63,6 +74,8 @@ class Problem {
   [[nodiscard]] std::string describe(ConstVectorView values) const;
   [[nodiscard]] std::string describe_state(const Vector& state) const;
 
+  const std::shared_ptr<const Discretisations> discretisations;
+  const int level;
   const ModelData& model;
   const Options& options;
   std::vector<Range> varied;       ///< Spelled as declared, ascending, and with no negative delay.

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "hopfline/error.hpp"
+#include "hopfline/expression/cancellation.hpp"
 #include "hopfline/expression/spelling.hpp"
 #include "hopfline/reader/expansion.hpp"
 #include "hopfline/text/names.hpp"
@@ -16,19 +17,24 @@ using Kind = Definition::Kind;
 
 class ModelBuilder {
  public:
-  ModelBuilder(const Statements& statements, ModelData& model)
+  ModelBuilder(const Statements& statements, const Discretisation& discretisation, ModelData& model)
       : statements_(statements),
         model_(model),
         graph_(model.graph),
         messages_(model.messages),
         symbols_(statements, messages_),
-        expansion_(graph_, symbols_, messages_) {}
+        expansion_(graph_, symbols_, messages_, discretisation),
+        has_aux_(discretisation.has_aux) {}
 
-  void build() {
+  /// Returns whether the model has distributed delays.
+  bool build() {
     read_equations();
     read_parameters();
     read_starts();
-    read_aux();
+    if (has_aux_) read_aux();
+    model_.quadratures = expansion_.quadratures();
+    expansion_.gamma_kernels().add_states(model_);
+    cancel_widths();
     note_negative_moduli();
     note_unused_quantities();
     for (const auto& [lag, place] : expansion_.lags()) {
@@ -37,9 +43,25 @@ class ModelBuilder {
       model_.lags[lag] = {name, lag, place};
     }
     model_.settings = statements_.settings;
+    return expansion_.has_distributed_delays();
   }
 
  private:
+  void cancel_widths() {
+    std::vector<NodeId> roots = model_.equations;
+    for (const NamedNode& column : model_.aux) roots.push_back(column.node);
+    // An inner integral may have another width at each node of the outer one.
+    constexpr std::size_t most_widths = 16;
+    auto width = expansion_.window_widths().begin();
+    for (std::size_t k = 0; k < std::min(expansion_.window_widths().size(), most_widths); ++k) {
+      cancel_factor(graph_, *width++, roots);
+      expansion_.check_limits({});
+    }
+    std::copy_n(roots.begin(), model_.equations.size(), model_.equations.begin());
+    for (std::size_t k = 0; k < model_.aux.size(); ++k)
+      model_.aux[k].node = roots[model_.equations.size() + k];
+  }
+
   void read_equations() {
     for (const Definition* equation : symbols_.of_kind(Kind::equation)) {
       if (equation->name == "t")
@@ -50,7 +72,10 @@ class ModelBuilder {
     if (!model_.states.empty()) return;
     for (const Definition* function : symbols_.of_kind(Kind::function)) {
       if (fold_case(function->arguments[0]) != "t") continue;
-      messages_.fail(function->place, "Volterra equations (x(t) = ...) are not supported");
+      messages_.fail(
+          function->place,
+          fmt::format("Volterra equations (x(t) = ...) are not supported; in an equation for x', {}",
+                      volterra_advice));
     }
     messages_.fail({}, "the model has no equation; write one as x' = ...");
   }
@@ -169,10 +194,17 @@ class ModelBuilder {
   Messages& messages_;
   Symbols symbols_;
   Expansion expansion_;
+  bool has_aux_;
 };
 
 }  // namespace
 
-void build_model(const Statements& statements, ModelData& model) { ModelBuilder(statements, model).build(); }
+std::shared_ptr<ModelData> build_model(const std::shared_ptr<const Statements>& statements,
+                                       const Messages& messages, const Discretisation& discretisation) {
+  auto model = std::make_shared<ModelData>(messages);
+  if (ModelBuilder(*statements, discretisation, *model).build())
+    model->discretise = [=](const Discretisation& other) { return build_model(statements, messages, other); };
+  return model;
+}
 
 }  // namespace hopfline::detail

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <memory>
+
 #include "hopfline/expression/model_data.hpp"
 #include "hopfline/reader/statements.hpp"
 
 namespace hopfline::detail {
 
-/// Fills in the states, parameters and expressions of a model. Throws InputError.
-void build_model(const Statements& statements, ModelData& model);
+/// `messages` holds the warnings so far. Throws InputError.
+std::shared_ptr<ModelData> build_model(const std::shared_ptr<const Statements>& statements,
+                                       const Messages& messages, const Discretisation& discretisation);
 
 }  // namespace hopfline::detail

@@ -93,7 +93,7 @@ std::optional<NodeId> call_builtin(Graph& graph, const Term& call, Arguments arg
 }
 
 std::vector<std::string> builtin_names() {
-  std::vector<std::string> names = {"delay"};
+  std::vector<std::string> names = {"delay", "integral", "gamma_delay"};
   for (const Builtin& builtin : builtins) {
     if (builtin.name[0] >= 'a' && builtin.name[0] <= 'z') names.emplace_back(builtin.name);
   }

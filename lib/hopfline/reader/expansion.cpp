@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-#include "hopfline/expression/derivative.hpp"
+#include "hopfline/expression/cancellation.hpp"
 #include "hopfline/reader/builtins.hpp"
 #include "hopfline/text/limits.hpp"
 #include "hopfline/text/names.hpp"
@@ -15,10 +15,21 @@ namespace hopfline::detail {
 
 using Kind = Definition::Kind;
 
+Expansion::Expansion(Graph& graph, const Symbols& symbols, Messages& messages,
+                     const Discretisation& discretisation)
+    : graph_(graph),
+      symbols_(symbols),
+      messages_(messages),
+      order_(discretisation.order),
+      delays_(graph, messages),
+      gamma_kernels_(graph, delays_, messages, discretisation,
+                     static_cast<int>(symbols.of_kind(Kind::equation).size())) {}
+
 void Expansion::check_limits(Place place) const {
   if (steps_ + graph_.visits() <= limits::expansion_steps && graph_.size() <= limits::graph_nodes) return;
-  messages_.fail(place, fmt::format("functions and sums expand past the limit of {} steps or {} operations",
-                                    limits::expansion_steps, limits::graph_nodes));
+  messages_.fail(
+      place, fmt::format("functions, sums and integrals expand past the limit of {} steps or {} operations",
+                         limits::expansion_steps, limits::graph_nodes));
 }
 
 NodeId Expansion::expand(const Definition& definition) {
@@ -35,7 +46,7 @@ NodeId Expansion::expand(const Definition& definition) {
     }
     const Term& term = frame.terms[frame.next++];
     // Looking a name up costs in proportion to its length and to the arguments that could hide it.
-    steps_ += 1 + (term.name.size() * (1 + frame.arguments.size())) / 32;
+    steps_ += 1 + (term.name.size() * (1 + frame.arguments.size() + frame.variables.size())) / 32;
     check_limits(term.place);
     graph_.set_place(term.place);
     step(term);
@@ -53,6 +64,7 @@ void Expansion::enter(const Definition& definition, Place place, std::vector<Nod
 
 void Expansion::leave() {
   Frame& frame = frames_.back();
+  if (frame.integration) return continue_integral(*frame.integration);
   if (frame.is_sum) {
     const NodeId summand = values_.back();
     values_.pop_back();
@@ -81,6 +93,10 @@ void Expansion::step(const Term& term) {
       return push_name(term);
     case Term::Kind::call:
       return call(term);
+    case Term::Kind::counter:
+      return values_.push_back(graph_.constant(frames_.back().counter));
+    case Term::Kind::integrand:
+      return skip_integrand(term);
     case Term::Kind::shift:
       return shift(term);
     case Term::Kind::sum:
@@ -90,7 +106,9 @@ void Expansion::step(const Term& term) {
 
 void Expansion::push_name(const Term& term) {
   const Frame& frame = frames_.back();
-  if (term.name == sum_counter) return values_.push_back(graph_.constant(frame.counter));
+  for (auto variable = frame.variables.rbegin(); variable != frame.variables.rend(); ++variable) {
+    if (variable->first == term.name) return values_.push_back(variable->second);
+  }
   const std::vector<std::string>& arguments = frame.owner->arguments;
   const std::string folded = fold_case(term.name);
   auto argument = std::find(arguments.begin(), arguments.end(), term.name);
@@ -115,6 +133,7 @@ void Expansion::push_name(const Term& term) {
   if (folded == "t") return values_.push_back(graph_.time());
   if (folded == "pi" || folded == "π") return values_.push_back(graph_.constant(std::numbers::pi));
 
+  refuse_derivative(term);
   for (const Definition* column : symbols_.of_kind(Kind::aux)) {
     if (++steps_; column->name != term.name) continue;
     messages_.fail(
@@ -143,6 +162,20 @@ void Expansion::check_case(const Term& term, const std::string& meaning) {
                                          term.name == "e" ? "; for Euler's number write exp(...)" : ""));
 }
 
+void Expansion::refuse_derivative(const Term& term) const {
+  if (!term.name.ends_with('\'')) return;
+  const std::string stem = term.name.substr(0, term.name.find('\''));
+  const std::optional<Symbol> state = symbols_.find(stem, term.place);
+  if (!state || state->definition->kind != Kind::equation)
+    messages_.fail(term.place, fmt::format("'{}' is not a state, so it has no derivative", stem));
+  messages_.fail(
+      term.place,
+      fmt::format(
+          "{} is not below the highest derivative of {}. With a delay that is a neutral term, which is "
+          "not supported; without one, write its formula in its place",
+          term.name, stem));
+}
+
 void Expansion::push_symbol(Symbol symbol, Place place) {
   const Definition& definition = *symbol.definition;
   const Frame& frame = frames_.back();
@@ -165,9 +198,10 @@ void Expansion::push_symbol(Symbol symbol, Place place) {
 }
 
 void Expansion::call(const Term& term) {
+  const std::optional<Symbol> symbol = symbols_.find(term.name, term.place);
+  if (term.reach > 0 && !symbol) return begin_integral(term);
   std::vector<NodeId> arguments(values_.end() - static_cast<std::ptrdiff_t>(term.count), values_.end());
   values_.resize(values_.size() - term.count);
-  const std::optional<Symbol> symbol = symbols_.find(term.name, term.place);
   const auto is = [&](Kind kind) { return symbol && symbol->definition->kind == kind; };
   if (is(Kind::function)) {
     const std::size_t wanted = symbol->definition->arguments.size();
@@ -179,14 +213,18 @@ void Expansion::call(const Term& term) {
   }
   if (fold_case(term.name) == "delay") {
     if (term.count != 2) messages_.fail(term.place, "write a delay as delay(x, lag)");
-    return values_.push_back(delayed(arguments[0], arguments[1], term));
+    return values_.push_back(delays_.delayed(arguments[0], arguments[1], term.place));
   }
+  if (!symbol && fold_case(term.name) == "gamma_delay") return apply_gamma_kernel(term, arguments);
   if (const std::optional<NodeId> value = call_builtin(graph_, term, arguments, messages_)) {
     if (fold_case(term.name) == "mod") moduli_.emplace(arguments[1], term.place);
-    return values_.push_back(*value);
+    // Over a window from t − τ to t, the time drops out of t − s.
+    const bool may_cancel = !frames_.back().variables.empty() && (graph_[*value].dependence & on_time) != 0;
+    return values_.push_back(may_cancel && (term.name == "-" || term.name == "+") ? collected(graph_, *value)
+                                                                                  : *value);
   }
   if (is(Kind::equation) && term.count == 1 && (graph_[arguments[0]].dependence & on_time) != 0) {
-    return values_.push_back(state_at(*symbol, arguments[0], term));
+    return values_.push_back(delays_.state_at(symbol->rank, arguments[0], term.place));
   }
   if (symbol) {
     messages_.fail(term.place,
@@ -194,40 +232,11 @@ void Expansion::call(const Term& term) {
                                "delay write delay({0}, lag)",
                                term.name));
   }
+  refuse_derivative(term);
   std::vector<std::string> known = builtin_names();
   for (const Definition* function : symbols_.of_kind(Kind::function)) known.push_back(function->name);
   steps_ += 8 * known.size();
   messages_.fail(term.place, fmt::format("unknown function '{}'{}", term.name, suggestion(term.name, known)));
-}
-
-NodeId Expansion::state_at(Symbol state, NodeId moment, const Term& term) {
-  const auto has_time = [&](NodeId id) { return (graph_[id].dependence & on_time) != 0; };
-  const std::vector<NodeId> parts = graph_.reach({&moment, 1}, has_time);
-  const std::vector<Partial> slope = gradient(graph_, moment, has_time);
-  if (slope.size() != 1 || slope[0].derivative != Graph::one ||
-      std::any_of(parts.begin(), parts.end(), [&](NodeId id) { return is_step(graph_[id].operation); })) {
-    messages_.fail(term.place,
-                   fmt::format("time-dependent lags are not supported; write {}(t - lag)", term.name));
-  }
-  const NodeId lag = graph_.negate(graph_.substitute(moment, on_time, [](NodeId) { return Graph::zero; }));
-  return delayed(graph_.state(state.rank), lag, term);
-}
-
-NodeId Expansion::delayed(NodeId value, NodeId lag, const Term& term) {
-  if ((graph_[lag].dependence & on_state) != 0)
-    messages_.fail(term.place, "state-dependent lags are not supported");
-  if ((graph_[lag].dependence & on_time) != 0)
-    messages_.fail(term.place, "time-dependent lags are not supported");
-  return graph_.substitute(value, on_state | on_time, [&](NodeId id) {
-    const GraphNode leaf = graph_[id];
-    if (leaf.operation == Operation::time) return graph_.subtract(id, lag);
-    const NodeId total = graph_.add(leaf.operands[1], lag);
-    if (total != Graph::zero) lags_.emplace(total, term.place);
-    if (lags_.size() > limits::delays) {
-      messages_.fail(term.place, fmt::format("past the limit of {} different delays", limits::delays));
-    }
-    return graph_.state(leaf.operands[0], total);
-  });
 }
 
 double Expansion::pop_whole_number(Place place) {
@@ -250,6 +259,10 @@ void Expansion::shift(const Term& term) {
                    fmt::format("unknown name '{}'{}", term.name, suggestion(term.name, symbols_.names())));
   }
   const std::vector<const Definition*>& siblings = symbols_.of_kind(base->definition->kind);
+  const auto next = static_cast<std::size_t>(base->rank) + 1;
+  if (next < siblings.size() && siblings[next]->name.ends_with('\''))
+    messages_.fail(term.place,
+                   "shift is not supported for states of second order; write an array, as in u[j+1]");
   const double rank = base->rank + offset;
   if (rank < 0 || rank >= static_cast<double>(siblings.size())) {
     messages_.fail(term.place, fmt::format("shift({}, {}) is past the names of its kind", term.name, offset));
@@ -261,7 +274,9 @@ void Expansion::begin_sum(const Term& term) {
   const double last = pop_whole_number(term.place);
   const double first = pop_whole_number(term.place);
   Frame& outer = frames_.back();
-  Frame body{outer.owner, outer.terms.subspan(outer.next, term.count), 0, outer.arguments, true, first, last};
+  Frame body{
+      outer.owner,    outer.terms.subspan(outer.next, term.count), 0, outer.arguments, true, first, last,
+      outer.variables};
   outer.next += term.count;
   values_.push_back(Graph::zero);
   if (first <= last) frames_.push_back(std::move(body));

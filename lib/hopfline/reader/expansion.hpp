@@ -1,6 +1,8 @@
 #pragma once
 
 #include <map>
+#include <optional>
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -9,21 +11,27 @@
 #include <vector>
 
 #include "hopfline/expression/graph.hpp"
+#include "hopfline/reader/gamma_kernels.hpp"
+#include "hopfline/reader/integration.hpp"
 #include "hopfline/reader/symbols.hpp"
 
 namespace hopfline::detail {
 
-/// Turns formulas into graph nodes, expanding fixed quantities, functions and sums where they are reached.
-/// It keeps its own stack, since a chain of definitions may be thousands long.
+/// Turns formulas into graph nodes, expanding fixed quantities, functions, sums and integrals where they are
+/// reached. It keeps its own stack, since a chain of definitions may be thousands long.
 class Expansion {
  public:
-  Expansion(Graph& graph, const Symbols& symbols, Messages& messages)
-      : graph_(graph), symbols_(symbols), messages_(messages) {}
+  Expansion(Graph& graph, const Symbols& symbols, Messages& messages, const Discretisation& discretisation);
 
   NodeId expand(const Definition& definition);
 
   /// Each lag, with the place where it was first used.
-  [[nodiscard]] const std::map<NodeId, Place>& lags() const { return lags_; }
+  [[nodiscard]] const std::map<NodeId, Place>& lags() const { return delays_.lags(); }
+  /// Those so far, but for any inside another.
+  [[nodiscard]] const std::vector<Quadrature>& quadratures() const { return quadratures_; }
+  [[nodiscard]] const std::set<NodeId>& window_widths() const { return window_widths_; }
+  [[nodiscard]] bool has_distributed_delays() const { return !rule_.empty(); }
+  GammaKernels& gamma_kernels() { return gamma_kernels_; }
   /// The second argument of each `mod`, with the place where it was first used.
   [[nodiscard]] const std::map<NodeId, Place>& moduli() const { return moduli_; }
   [[nodiscard]] bool has_reached(const Definition& definition) const { return open_.contains(&definition); }
@@ -39,6 +47,9 @@ class Expansion {
     bool is_sum = false;
     double counter = 0;
     double last = 0;
+    /// The variables of the integrals round it, the innermost last.
+    std::vector<std::pair<std::string_view, NodeId>> variables{};
+    std::optional<Integration> integration{};
   };
 
   void enter(const Definition& definition, Place place, std::vector<NodeId> arguments = {});
@@ -50,8 +61,14 @@ class Expansion {
   void call(const Term& term);
   void shift(const Term& term);
   void begin_sum(const Term& term);
-  NodeId delayed(NodeId value, NodeId lag, const Term& term);
-  NodeId state_at(Symbol state, NodeId moment, const Term& term);
+  void skip_integrand(const Term& term);
+  void begin_integral(const Term& term);
+  void continue_integral(Integration& integration);
+  void apply_gamma_kernel(const Term& term, std::span<const NodeId> arguments);
+  void note_quadrature(const Quadrature& sums);
+  std::span<const GaussPoint> rule();
+  /// Fails if the name is a state with more primes than it has as a state.
+  void refuse_derivative(const Term& term) const;
   double pop_whole_number(Place place);
 
   Graph& graph_;
@@ -62,7 +79,12 @@ class Expansion {
   std::unordered_map<const Definition*, NodeId> known_;
   std::unordered_map<const Definition*, bool> open_;
   std::unordered_map<const Definition*, std::unordered_set<std::string_view>> names_in_;
-  std::map<NodeId, Place> lags_;
+  int order_;
+  std::vector<GaussPoint> rule_;  // Made on first use.
+  Delays delays_;
+  GammaKernels gamma_kernels_;
+  std::vector<Quadrature> quadratures_;
+  std::set<NodeId> window_widths_;
   std::map<NodeId, Place> moduli_;
   std::size_t steps_ = 0;
 };

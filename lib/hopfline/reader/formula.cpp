@@ -39,7 +39,9 @@ namespace {
     messages.fail(token.place, "a list of values needs `par` or `init` before it");
   if (token.is("²") || token.is("³")) messages.fail(token.place, "write a power with ^, as in x^2");
   if (token.is("'"))
-    messages.fail(token.place, "a derivative on the right-hand side (a neutral equation) is not supported");
+    messages.fail(token.place,
+                  "a prime follows a state's name, as in x'(t - tau); that of a whole formula, as in a "
+                  "neutral equation, is not supported");
   messages.fail(token.place, fmt::format("expected {}, found {}", wanted, token.quoted()));
 }
 
@@ -165,16 +167,15 @@ class Parser {
     expect(")");
   }
 
-  void named(const Token& name) {
+  void named(Token name) {
+    const bool counter = fold_case(name.text) == "i" && sums_ > 0 && tokens_.take("'");
+    if (!counter) name.text += take_primes(tokens_);
     const std::string word = fold_case(name.text);
-    if (word == "int" && tokens_.peek().is("{")) {
-      messages_.fail(name.place, "Volterra integrals (int{...}) are not supported");
-    }
-    if (!tokens_.peek().is("(")) {
-      const bool counter = word == "i" && sums_ > 0 && tokens_.take("'");
-      formula_.push_back({.kind = Term::Kind::name,
-                          .name = counter ? std::string(sum_counter) : name.text,
-                          .place = name.place});
+    if (word == "int" && (tokens_.peek().is("{") || tokens_.peek().is("[")))
+      messages_.fail(name.place, fmt::format("Volterra integrals are not supported; {}", volterra_advice));
+    if (counter || !tokens_.peek().is("(")) {
+      formula_.push_back(
+          {.kind = counter ? Term::Kind::counter : Term::Kind::name, .name = name.text, .place = name.place});
     } else if (word == "if") {
       conditional(name);
     } else if (word == "shift" && tokens_.peek(1).is_name() && tokens_.peek(2).is(",")) {
@@ -199,17 +200,26 @@ class Parser {
 
   void function_call(const Token& name) {
     expect("(");
-    std::size_t count = 0;
+    const bool is_integral = fold_case(name.text) == "integral";
+    const std::size_t head = formula_.size();
+    if (is_integral) formula_.push_back({.kind = Term::Kind::integrand, .place = name.place});
+    std::vector<std::size_t> ends;
     do {
       sum();
-      ++count;
+      ends.push_back(formula_.size());
     } while (tokens_.take(","));
     expect(")");
+    const std::size_t count = ends.size();
+    if (is_integral && count == 4 && ends[1] == ends[0] + 1 && formula_[ends[0]].kind == Term::Kind::name) {
+      formula_[head].count = ends[0] - head - 1;
+      formula_[head].name = formula_[ends[0]].name;
+    }
     if (fold_case(name.text) == "sum" && count == 2 && fold_case(tokens_.peek().text) == "of") {
       sum_body(name);
       return;
     }
     call(name, name.text, count);
+    if (is_integral) formula_.back().reach = formula_.size() - 1 - head;
   }
 
   void sum_body(const Token& name) {
@@ -230,6 +240,12 @@ class Parser {
 };
 
 }  // namespace
+
+std::string take_primes(Tokens& tokens) {
+  std::string primes;
+  while (tokens.peek().is("'") || tokens.peek().is("″")) primes += tokens.take().is("'") ? "'" : "''";
+  return primes;
+}
 
 Formula parse_formula(Tokens& tokens, Messages& messages) { return Parser(tokens, messages).parse(); }
 

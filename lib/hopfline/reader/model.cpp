@@ -9,11 +9,11 @@ Model Model::load(const std::filesystem::path& file) {
 }
 
 Model Model::parse(std::string_view text, const std::string& name) {
-  auto data = std::make_shared<detail::ModelData>(name);
-  const detail::DecodedText decoded = detail::decode(text, data->messages);
+  detail::Messages messages(name);
+  const detail::DecodedText decoded = detail::decode(text, messages);
+  const auto statements = std::make_shared<detail::Statements>(detail::parse_statements(decoded, messages));
+  std::shared_ptr<detail::ModelData> data = detail::build_model(statements, messages, {});
   data->text = detail::to_utf8(decoded.characters);
-  const detail::Statements statements = detail::parse_statements(decoded, data->messages);
-  detail::build_model(statements, *data);
   return Model(std::move(data));
 }
 

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/text/limits.hpp"
 #include "hopfline/text/names.hpp"
 #include "hopfline/text/numbers.hpp"
 
@@ -32,6 +33,8 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 11> refused_
 constexpr std::string_view map_refusal =
     "a map (discrete time) is not supported, only differential equations";
 
+constexpr std::string_view alone_on_the_left = "a derivative stands alone on the left, as in x' = (...)/eps";
+
 class StatementParser {
  public:
   StatementParser(const Line& line, Statements& statements, Messages& messages)
@@ -50,7 +53,7 @@ class StatementParser {
       messages_.fail(first.place, fmt::format("a statement cannot start with {}", first.quoted()));
     } else if (second.is("=")) {
       define(Kind::fixed, name());
-    } else if (second.is("'")) {
+    } else if (second.is("'") || second.is("″")) {
       primed_equation();
     } else if (second.is("/")) {
       quotient_equation();
@@ -95,15 +98,30 @@ class StatementParser {
       tokens_.skip(3);
   }
 
+  bool skip_zero_argument() {
+    const bool is_there = tokens_.peek().is("(") && tokens_.peek(1).text == "0" && tokens_.peek(2).is(")");
+    if (is_there) tokens_.skip(3);
+    return is_there;
+  }
+
+  /// An equation of higher order is a chain of states, named x, x' and so on.
   void primed_equation() {
-    const Token& state = name();
-    tokens_.take();
-    if (tokens_.peek().is("'")) {
+    Token state = name();
+    const std::string primes = take_primes(tokens_);
+    if (primes.size() > limits::derivative_order)
       messages_.fail(state.place,
-                     fmt::format("a second derivative ({0}'') is not supported; write {0}' = v and v' = ...",
-                                 state.text));
+                     fmt::format("a derivative is past the limit of order {}", limits::derivative_order));
+    if (skip_zero_argument()) {
+      state.text += primes;
+      return define(Kind::history, state);
     }
     skip_time_argument();
+    if (!tokens_.peek().is("=") && tokens_.contains("="))
+      messages_.fail(tokens_.peek().place, alone_on_the_left);
+    for (std::size_t order = 1; order < primes.size(); ++order, state.text += "'") {
+      const Term next{.kind = Term::Kind::name, .name = state.text + "'", .place = state.place};
+      statements_.definitions.push_back({Kind::equation, state.text, state.place, {next}, {}});
+    }
     define(Kind::equation, state);
   }
 
@@ -113,7 +131,7 @@ class StatementParser {
     expect("/");
     const bool well_formed =
         state.text.size() > 1 && fold_case(state.text)[0] == 'd' && fold_case(tokens_.take().text) == "dt";
-    if (!well_formed) messages_.fail(state.place, "write an equation as dx/dt = ... or x' = ...");
+    if (!well_formed) messages_.fail(state.place, "write an equation as dx/dt = ..., x' = ... or x'' = ...");
     state.text.erase(0, 1);
     define(Kind::equation, state);
   }
@@ -159,12 +177,12 @@ class StatementParser {
     if (abbreviates("auxiliary")) return aux();
     if (word == "set" || word == "only" || word == "b" || is_boundary_condition(word)) return;
     for (const auto& [full, meaning] : refused_keywords) {
-      if (abbreviates(full))
-        messages_.fail(token.place, fmt::format("'{}' ({}) is not supported", full, meaning));
+      if (!abbreviates(full)) continue;
+      const std::string advice = full == "volterra" ? fmt::format("; {}", volterra_advice) : "";
+      messages_.fail(token.place, fmt::format("'{}' ({}) is not supported{}", full, meaning, advice));
     }
-    if (tokens_.contains("'") && tokens_.contains("=") && !tokens_.peek().is_name()) {
-      messages_.fail(token.place, "a derivative stands alone on the left, as in x' = (...)/eps");
-    }
+    if (tokens_.contains("'") && tokens_.contains("=") && !tokens_.peek().is_name())
+      messages_.fail(token.place, alone_on_the_left);
     const std::vector<std::string> known = {"par", "init", "number", "aux", "done"};
     messages_.fail(token.place, fmt::format("the statement '{}' is unknown or not supported{}", token.text,
                                             suggestion(word, known)));
@@ -179,10 +197,10 @@ class StatementParser {
 
   void list(Kind kind) {
     do {
-      const Token& defined = name();
-      if (kind == Kind::start && tokens_.peek().is("(") && tokens_.peek(1).text == "0" &&
-          tokens_.peek(2).is(")")) {
-        tokens_.skip(3);
+      Token defined = name();
+      if (kind == Kind::start) {
+        defined.text += take_primes(tokens_);
+        skip_zero_argument();
       }
       Formula value = {Term{.place = defined.place}};
       if (tokens_.take("=")) {
@@ -198,7 +216,8 @@ class StatementParser {
     const Token& next = tokens_.peek();
     const bool separator = (next.is(",") && !tokens_.peek(1).is_number()) || next.is(";");
     // A bare name after a blank is more likely a unit or a factor than a parameter without a value.
-    if (next.is_name() && next.after_blank && !tokens_.peek(1).is("=") && !tokens_.peek(1).is("(")) {
+    if (next.is_name() && next.after_blank && !tokens_.peek(1).is("=") && !tokens_.peek(1).is("(") &&
+        !tokens_.peek(1).is("'")) {
       messages_.warn(next.place,
                      fmt::format("'{}' is read as a name of its own, with the value 0", next.text));
     }

@@ -62,7 +62,8 @@ void Bdf::factor(double t, const double* y, double gamma) {
   const Evaluator& equations = dynamics_.linearize(t, y);
   const std::vector<JacobianEntry>& entries = equations.tape().entries;
   for (std::size_t k = 0; k < entries.size(); ++k) {
-    const double entry = -gamma * dynamics_.overlap(entries[k].lag, t) * equations.jacobian(k);
+    const double entry = -gamma * dynamics_.inverse_mass(entries[k].row) *
+                         dynamics_.overlap(entries[k].lag, t) * equations.jacobian(k);
     iteration_matrix_[k] = std::isfinite(entry) ? entry : 0;
   }
   const Vector sizes = dynamics_.sizes();

@@ -26,20 +26,26 @@ Dynamics::Dynamics(const Problem& problem, std::vector<double> parameters, const
       settings(settings),
       first_sizes(start_sizes(problem, this->parameters, start)),
       n_(problem.states()),
-      plain_(std::make_shared<Coordinates>(problem.model, std::vector<int>{}, Vector::Zero(n_))),
+      plain_(std::make_shared<Coordinates>(model(), std::vector<int>{}, Vector::Zero(n_))),
       coordinates_(plain_),
       evaluator_(plain_->tape, this->parameters),
       has_own_history_(n_),
       longest_delay_(evaluator_.longest_delay()),
+      memory_(settings.memory),
+      inverse_masses_(Vector::Ones(n_)),
       tolerance_(settings.tolerance),
       start_(start),
       present_(start),
-      history_(settings.fewest_stored),
+      history_(std::max(settings.fewest_stored, steps_for_moving_lags(plain_->tape))),
       magnitudes_(start, first_sizes),
       noise_(Vector::Zero(n_)),
       relative_errors_(n_),
       absolute_errors_(n_) {
   const ModelData& model = problem.model;
+  for (Index i = model.own_count(); i < n_; ++i)
+    inverse_masses_[i] = 1 / std::max(evaluator_.mass(i - model.own_count()), least_mass);
+  if (const Discretisations& levels = *problem.discretisations; levels.has_quadratures())
+    memory_ = std::max(memory_, Evaluator(levels.sums(levels.finest()), this->parameters).longest_delay());
   for (Index i = 0; i < n_; ++i)
     has_own_history_[i] = !settings.has_constant_history && model.has_own_history(i);
   if (std::find(has_own_history_.begin(), has_own_history_.end(), true) != has_own_history_.end()) {
@@ -54,7 +60,11 @@ void Dynamics::list_slots() {
   const std::vector<Slot>& slots = evaluator_.tape().slots;
   lagged_.clear();
   instant_slots_.clear();
+  moving_.clear();
+  shortest_delay_ = infinity;
   for (int slot = 0; slot < std::ssize(slots); ++slot) {
+    if (!evaluator_.tape().moving_lags.empty()) moving_.push_back({slot, slots[slot].state, 0});
+    if (evaluator_.tape().is_moving(slots[slot].lag)) continue;
     const double delay = evaluator_.delay(slots[slot].lag);
     if (delay == 0) {
       instant_slots_.push_back(slot);
@@ -76,15 +86,67 @@ double Dynamics::initial(Index state, double t) const {
 
 double Dynamics::past(Index state, double t) const {
   if (t < 0) return initial(state, t);
+  if (has_forgotten(t)) return std::nan("");
   return history_.size() == 0 ? start_[state] : history_.at(t).state(state, t);
 }
 
+bool Dynamics::has_forgotten(double t) const {
+  return history_.size() > 0 && t < history_.recent(history_.size() - 1).start - accuracy::rounding * time_;
+}
+
+std::array<double, 2> Dynamics::before_start(Index state, double t) const {
+  return {coordinates_->from_state(state, initial(state, t)),
+          is_perturbed() ? first_perturbation_[state] : 0};
+}
+
 std::array<double, 2> Dynamics::recall(LaggedSlot& slot, double t) {
-  const Index state = slot.state;
-  const double first_perturbation = is_perturbed() ? first_perturbation_[state] : 0;
   // The history may jump at 0, and a step that ends on the jump must see its left side.
   if (time_ < slot.delay * (1 - accuracy::rounding) && t <= accuracy::rounding * slot.delay)
-    return {coordinates_->from_state(state, initial(state, std::min(t, 0.0))), first_perturbation};
+    return before_start(slot.state, std::min(t, 0.0));
+  return stored(slot, t);
+}
+
+std::pair<double, double> Dynamics::recall_moving(int index, double delay, double t, const double* y) {
+  LaggedSlot& slot = moving_[index];
+  const Index state = slot.state;
+  // Only a trial step gets to a negative lag.
+  const double then = t - std::max(delay, 0.0);
+  if (!std::isfinite(then) || (then >= 0 && has_forgotten(then))) return {std::nan(""), 0};
+  auto [value, perturbation] = then < 0 ? before_start(state, then) : stored(slot, then);
+  double slope = 0;
+  if (then >= 0 && history_.size() > 0) {
+    const Segment& segment = history_.at(then, slot.cursor);
+    slope = segment.slope(state, then);
+    if (segment.coordinates != coordinates_)
+      slope *= segment.coordinates->stretch(state, segment.value(state, then), *coordinates_);
+  }
+  if (then > time_) {
+    has_overlapped_ = true;
+    const double share = (then - time_) / (t - time_);
+    const auto [ahead, perturbation_ahead] = stored(slot, t);
+    value += share * (y[state] - ahead);
+    if (is_perturbed()) perturbation += share * (y[n_ + state] - perturbation_ahead);
+  }
+  slot_perturbations_[index] = perturbation;
+  return {value, slope};
+}
+
+void Dynamics::adopt_lags() {
+  // It may shrink within the step.
+  constexpr double safe_share = 0.8;
+  shortest_moving_ = infinity;
+  for (const MovingLag& moving : evaluator_.tape().moving_lags) {
+    const double delay = std::max(evaluator_.delay(moving.lag), 0.0);
+    for (const int slot : moving.slots) moving_[slot].delay = delay;
+    shortest_moving_ = std::min(shortest_moving_, safe_share * delay);
+    longest_delay_ = std::max(longest_delay_, delay);
+    memory_ = std::max(memory_, 2 * delay);
+  }
+}
+
+std::array<double, 2> Dynamics::stored(LaggedSlot& slot, double t) {
+  const Index state = slot.state;
+  const double first_perturbation = is_perturbed() ? first_perturbation_[state] : 0;
   if (history_.size() == 0) return {present_[state], first_perturbation};
   const Segment& segment = history_.at(t, slot.cursor);
   const double value = segment.value(state, t);
@@ -125,7 +187,7 @@ void Dynamics::look_back(std::span<const double> times, double* lagged) {
 
 double Dynamics::overlap(int lag, double t) const {
   const double delay = evaluator_.delay(lag);
-  return delay == 0 ? 1 : std::max(0.0, 1 - delay / (t - time_));
+  return delay <= 0 ? 1 : std::max(0.0, 1 - delay / (t - time_));
 }
 
 void Dynamics::gather(double t, const double* y) {
@@ -145,10 +207,19 @@ inline void Dynamics::load(double t, const double* y, const double* lagged) {
   for (const int slot : instant_slots_) evaluator_.slot(slot) = y[slots[slot].state];
   for (const LaggedSlot& slot : lagged_) evaluator_.slot(slot.slot) = *lagged++;
   evaluator_.set_time(t);
+  if (!moving_.empty())
+    evaluator_.resolve_lags([&](int slot, double delay) { return recall_moving(slot, delay, t, y); });
 }
 
 bool Dynamics::note_failure(Index state) {
   last_failure = evaluator_.describe_failure();
+  for (const MovingLag& moving : evaluator_.tape().moving_lags) {
+    const double then =
+        evaluator_.registers()[evaluator_.tape().time_register()] - evaluator_.delay(moving.lag);
+    if (then >= 0 && has_forgotten(then))
+      last_failure = model().messages.at(evaluator_.tape().lags[moving.lag].place,
+                                         "this lag leaps back past the limit of the steps that are kept");
+  }
   failed_state = state;
   return false;
 }
@@ -157,7 +228,7 @@ bool Dynamics::rates(double t, const double* y, const double* lagged, double* re
   load(t, y, lagged);
   evaluator_.run_unchecked(is_perturbed());
   for (Index row = 0; row < n_; ++row) {
-    result[row] = evaluator_.output(row);
+    result[row] = inverse_masses_[row] * evaluator_.output(row);
     if (!std::isfinite(result[row])) return note_failure(row);
   }
   if (!is_perturbed()) return true;
@@ -171,7 +242,7 @@ bool Dynamics::rates(double t, const double* y, const double* lagged, double* re
     for (; k < tape.entries.size() && tape.entries[k].row == static_cast<int>(row); ++k)
       sum += evaluator_.jacobian(k) * slot_perturbations_[tape.entries[k].slot];
     // A derivative may be infinite at a single time, where a power leaves zero.
-    result[n_ + row] = std::isfinite(sum) ? sum : 0;
+    result[n_ + row] = std::isfinite(sum) ? inverse_masses_[static_cast<Index>(row)] * sum : 0;
   }
   return true;
 }
@@ -259,12 +330,19 @@ void Dynamics::advance(Segment& segment) {
   update_errors();
   present_ = segment.coefficients.row(0);
   time_ = segment.end;
-  history_.append(segment, segment.start - std::max(longest_delay_, settings.memory));
+  history_.append(segment, segment.start - std::max(longest_delay_, memory_));
+}
+
+void Dynamics::change_level(int level) {
+  level_ = level;
+  plain_ = std::make_shared<Coordinates>(model(), std::vector<int>{}, Vector::Zero(n_));
+  change_coordinates(Vector(coordinates_->units));
+  longest_delay_ = std::max(longest_delay_, evaluator_.longest_delay());
 }
 
 void Dynamics::change_coordinates(const Vector& units) {
   const SharedCoordinates next =
-      units.isZero(0) ? plain_ : std::make_shared<Coordinates>(problem.model, std::vector<int>{}, units);
+      units.isZero(0) ? plain_ : std::make_shared<Coordinates>(model(), std::vector<int>{}, units);
   for (Index i = 0; i < n_; ++i) {
     if (is_perturbed()) present_[n_ + i] *= coordinates_->stretch(i, present_[i], *next);
     present_[i] = coordinates_->convert(i, present_[i], *next);
@@ -286,10 +364,12 @@ double Dynamics::longest_step(int detail) {
   if (history_tape_ && history_tape_->explicit_time && time_ < longest_delay_)
     longest = longest_delay_ * detail / history_samples;
   double last_delay = 0;
-  for (LaggedSlot& slot : lagged_) {
-    if (std::exchange(last_delay, slot.delay) == slot.delay) continue;
-    const double then = time_ - slot.delay;
-    longest = std::min(longest, history_.end_after(then, most_detail, slot.cursor) - then);
+  for (std::vector<LaggedSlot>* slots : {&lagged_, &moving_}) {
+    for (LaggedSlot& slot : *slots) {
+      if (slot.delay == 0 || std::exchange(last_delay, slot.delay) == slot.delay) continue;
+      const double then = time_ - slot.delay;
+      longest = std::min(longest, history_.end_after(then, most_detail, slot.cursor) - then);
+    }
   }
   return longest;
 }

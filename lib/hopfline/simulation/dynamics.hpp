@@ -22,6 +22,15 @@ struct RunSettings {
   bool has_constant_history = false;
 };
 
+/// A run takes no smaller mass for a hidden state, and so no kernel with a mean of exactly zero.
+inline constexpr double least_mass = accuracy::half_digits;
+
+/// How many steps are kept for lags that move, which may reach back to any time.
+inline std::size_t steps_for_moving_lags(const Tape& tape) {
+  constexpr std::size_t stored_states = 50'000;  // Some 10 MB.
+  return tape.moving_lags.empty() ? 1 : 1 + stored_states / tape.states;
+}
+
 /// A delay equation with its past, as the ordinary differential equation that a method of steps sees.
 ///
 /// Its components are the states in their present coordinates, and then the perturbation if there is one.
@@ -39,6 +48,13 @@ class Dynamics {
   /// The same anywhere in the next step. Where a delay is shorter than the step, the delayed value moves with
   /// y, so a tiny delay needs no tiny steps.
   bool rates(double t, const double* y, double* result);
+  /// Whether a moving lag has reached into the present step since this was last asked.
+  bool has_overlapped() { return std::exchange(has_overlapped_, false); }
+  /// Takes the moving lags of the last call of `rates` for those of the present.
+  void adopt_lags();
+  /// What the right-hand side of a state's equation is multiplied by to give its rate.
+  [[nodiscard]] double inverse_mass(Index state) const { return inverse_masses_[state]; }
+
   /// How much of a change in the state at t reaches the delayed one.
   [[nodiscard]] double overlap(int lag, double t) const;
   /// The equations with their derivatives at t, in the next step.
@@ -68,16 +84,20 @@ class Dynamics {
   void advance(Segment& segment);
   /// Takes logarithms in these units from now on, as in `Coordinates`.
   void change_coordinates(const Vector& units);
+  /// Takes the Gauss rules of this level from now on.
+  void change_level(int level);
   void start_afresh(Index state) { magnitudes_.start_afresh(state); }
   void forget_sign(Index state) { magnitudes_.forget_sign(state); }
 
-  /// A state in the user's variable, at any time within memory or before the start.
+  /// A state in the user's variable, at any time within memory or before the start. Otherwise not a number.
   [[nodiscard]] double past(Index state, double t) const;
   /// The longest step, of this `Segment::detail`, that cannot pass over a spike that a delay brings back.
   [[nodiscard]] double longest_step(int detail);
 
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] const Vector& present() const { return present_; }
+  [[nodiscard]] int level() const { return level_; }
+  [[nodiscard]] const ModelData& model() const { return problem.discretisations->model(level_); }
   [[nodiscard]] Index states() const { return n_; }
   [[nodiscard]] const SharedCoordinates& coordinates() const { return coordinates_; }
   /// The states as the model writes them, with no logarithms.
@@ -87,9 +107,10 @@ class Dynamics {
   [[nodiscard]] const Magnitudes& magnitudes() const { return magnitudes_; }
   /// What is typical of each state in its coordinate.
   [[nodiscard]] Vector sizes() const;
+  /// So far.
   [[nodiscard]] double longest_delay() const { return longest_delay_; }
-  /// But for those of zero.
-  [[nodiscard]] double shortest_delay() const { return shortest_delay_; }
+  /// The longest step that no delay reaches into, but for fixed ones of zero.
+  [[nodiscard]] double shortest_delay() const { return std::min(shortest_delay_, shortest_moving_); }
   [[nodiscard]] bool has_kinks() const;
 
   const Problem& problem;
@@ -112,12 +133,18 @@ class Dynamics {
   [[nodiscard]] double initial(Index state, double t) const;
   /// The state of a slot at a time, and its perturbation, in the present coordinates.
   std::array<double, 2> recall(LaggedSlot& slot, double t);
+  [[nodiscard]] std::array<double, 2> before_start(Index state, double t) const;
+  std::array<double, 2> stored(LaggedSlot& slot, double t);
+  /// The value and the slope at a moving lag before t, where the components are y.
+  std::pair<double, double> recall_moving(int index, double delay, double t, const double* y);
+  [[nodiscard]] bool has_forgotten(double t) const;
   /// Returns false.
   bool note_failure(Index state);
   void gather(double t, const double* y);
   void load(double t, const double* y, const double* lagged);
 
   Index n_;
+  int level_ = 0;
   SharedCoordinates plain_;
   SharedCoordinates coordinates_;
   Evaluator evaluator_;
@@ -125,9 +152,14 @@ class Dynamics {
   std::unique_ptr<Tape> history_tape_;
   mutable std::optional<Evaluator> history_evaluator_;
   std::vector<LaggedSlot> lagged_;
+  std::vector<LaggedSlot> moving_;  // With moving lags, one for each slot.
   std::vector<int> instant_slots_;  // The present states, and those with a delay of zero.
   double longest_delay_;
   double shortest_delay_ = infinity;
+  double shortest_moving_ = infinity;
+  double memory_;
+  bool has_overlapped_ = false;
+  Vector inverse_masses_;
   double tolerance_;
   Vector start_;
   Vector first_perturbation_;

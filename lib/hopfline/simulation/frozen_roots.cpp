@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "hopfline/simulation/dynamics.hpp"
 #include "hopfline/spectrum/rightmost.hpp"
 
 namespace hopfline::detail {
@@ -12,15 +13,23 @@ FrozenRoots::FrozenRoots(SharedCoordinates coordinates)
 bool FrozenRoots::freeze(const Evaluator& equations) {
   const Tape& tape = equations.tape();
   linearization_.coefficients.resize(tape.entries.size());
-  linearization_.delays.resize(tape.delays.size());
+
   for (std::size_t k = 0; k < tape.entries.size(); ++k)
     linearization_.coefficients[k] = equations.jacobian(k);
-  for (std::size_t lag = 0; lag < tape.delays.size(); ++lag)
-    linearization_.delays[lag] = equations.delay(lag);
+  linearization_.read_delays_and_masses(equations);
+  if (!(as_vector(linearization_.delays).minCoeff<Eigen::PropagateNaN>() >= 0)) return false;
   for (const int entry : coordinates_->layout.feedforward) linearization_.coefficients[entry] = 0;
   if (!as_vector(linearization_.coefficients).allFinite()) return false;
   matrix_.assign(linearization_);
   return true;
+}
+
+double FrozenRoots::rate() const {
+  double rate = matrix_.rate();
+  for (std::size_t k = 0; k < linearization_.masses.size(); ++k)
+    rate =
+        std::max(rate, coordinates_->layout.hidden[k].rate / std::max(linearization_.masses[k], least_mass));
+  return rate;
 }
 
 bool FrozenRoots::has_changed() const {

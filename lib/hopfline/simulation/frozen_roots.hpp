@@ -28,7 +28,7 @@ class FrozenRoots {
   std::optional<Complex> most_unstable();
 
   /// The fastest rate.
-  [[nodiscard]] double rate() const { return matrix_.rate(); }
+  [[nodiscard]] double rate() const;
   /// Whether some search has failed, so that a mode may have been damped.
   [[nodiscard]] bool has_failed() const { return has_failed_; }
 

@@ -32,26 +32,6 @@ constexpr int most_patience = 40 * lap;
 // Steps from one review to the next, at which a review costs a few percent.
 constexpr std::size_t review_interval = 40;
 
-/// Each passage through a delay smooths a discontinuity by one order, so only short sums of delays matter.
-std::map<double, int> carried_discontinuities(const Evaluator& evaluator) {
-  constexpr std::size_t most = 2000;
-  std::map<double, int> times;
-  std::set<double> level = {0};
-  for (int order = 1;
-       order <= Segment::terms && (order == 1 || level.size() * evaluator.tape().delays.size() < most);
-       ++order) {
-    std::set<double> next;
-    for (const double time : level) {
-      for (std::size_t lag = 1; lag < evaluator.tape().delays.size(); ++lag) {
-        if (evaluator.delay(lag) > 0) next.insert(time + evaluator.delay(lag));
-      }
-    }
-    for (const double time : next) times.emplace(time, order);
-    level = std::move(next);
-  }
-  return times;
-}
-
 }  // namespace
 
 Integrator::Integrator(const Problem& problem, std::vector<double> parameters, const Vector& start,
@@ -59,9 +39,11 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
     : dynamics_(problem, std::move(parameters), start, settings),
       explicit_(dynamics_),
       roots_(std::make_unique<FrozenRoots>(dynamics_.coordinates())),
-      discontinuities_(carried_discontinuities(dynamics_.evaluator())),
-
-      patience_(first_patience) {}
+      discontinuities_(dynamics_.evaluator()),
+      lags_(dynamics_),
+      patience_(first_patience) {
+  if (problem.discretisations->has_quadratures()) quadratures_.emplace(dynamics_);
+}
 
 Vector Integrator::states() const {
   Vector states(dynamics_.states());
@@ -112,6 +94,19 @@ void Integrator::choose_method() {
 
 void Integrator::change_coordinates(const Vector& units) {
   dynamics_.change_coordinates(units);
+  renew_methods();
+}
+
+bool Integrator::change_level(int level) {
+  if (level == dynamics_.level()) return false;
+  dynamics_.change_level(level);
+  discontinuities_.expect(dynamics_.evaluator());
+  renew_methods();
+  review();
+  return true;
+}
+
+void Integrator::renew_methods() {
   roots_ = std::make_unique<FrozenRoots>(dynamics_.coordinates());
   implicit_.reset();
   use_implicit(is_implicit_);
@@ -214,7 +209,9 @@ bool Integrator::hop(double stop) {
   last_hop_ = time();
   const Vector& y = dynamics_.present();
   Vector change(y.size());
-  if (!dynamics_.has_kinks() || !dynamics_.rates(time(), y.data(), change.data()))
+  // A moving lag brings back a jump in the history.
+  const bool may_jump = dynamics_.has_kinks() || !dynamics_.evaluator().tape().moving_lags.empty();
+  if (!may_jump || !dynamics_.rates(time(), y.data(), change.data()))
     fail("the step size vanishes; the solution or its derivative may blow up");
   if (close_hops_ > most_close_hops)
     fail("the solution slides along a discontinuity, which is not supported");
@@ -233,7 +230,10 @@ bool Integrator::hop(double stop) {
 void Integrator::fail(const std::string& otherwise) const {
   Index worst = 0;
   const Vector values = states();
-  if (values.cwiseAbs().cwiseQuotient(dynamics_.first_sizes).maxCoeff(&worst) > blow_up) {
+  if (values.cwiseAbs()
+          .cwiseQuotient(dynamics_.first_sizes)
+          .head(dynamics_.problem.own_states())
+          .maxCoeff(&worst) > blow_up) {
     throw NumericalFailure(fmt::format("the solution blows up at t = {:.8g}: {} = {:.3g}", time(),
                                        dynamics_.problem.model.states[worst], values[worst]));
   }
@@ -242,15 +242,9 @@ void Integrator::fail(const std::string& otherwise) const {
 }
 
 double Integrator::next_stop(double until) {
-  const int orders = is_implicit_ ? Bdf::highest_order : Segment::terms;
-  while (!discontinuities_.empty() && (discontinuities_.begin()->first <= time() * (1 + 10 * rounding) ||
-                                       discontinuities_.begin()->second > orders)) {
-    if (discontinuities_.begin()->second <= orders) method().restart();
-    discontinuities_.erase(discontinuities_.begin());
-  }
-  double stop = until;
-  if (!discontinuities_.empty() && discontinuities_.begin()->first < until * (1 - rounding))
-    stop = discontinuities_.begin()->first;
+  if (discontinuities_.reach(time(), is_implicit_ ? Bdf::highest_order : Segment::terms)) method().restart();
+  double stop = std::min(discontinuities_.next() < until * (1 - rounding) ? discontinuities_.next() : until,
+                         lags_.last_time());
   if (missed_pulse_ > time() * (1 + rounding)) stop = std::min(stop, missed_pulse_);
   return stop;
 }
@@ -258,6 +252,9 @@ double Integrator::next_stop(double until) {
 /// Fills in the pending step, or else changes something that the next try needs.
 bool Integrator::try_step(double until) {
   const double start = time();
+  lags_.begin_step();
+  // No explicit step gets past a lag that vanishes.
+  if (!is_implicit_ && dynamics_.shortest_delay() <= tiny_step * start) use_implicit(true);
   const double stop = next_stop(until);
   const double longest = std::min({dynamics_.longest_step(is_implicit_ ? 1 : RungeKutta::detail),
                                    resolving_length_, dynamics_.settings.longest_step});
@@ -265,18 +262,29 @@ bool Integrator::try_step(double until) {
     method().restart();
     return hop(stop);
   }
+  if (passes_inspection()) return true;
+  method().restart();
+  return false;
+}
+
+bool Integrator::passes_inspection() {
+  if (!lags_.inspect(pending_, discontinuities_)) return false;
+  const bool is_due = !is_implicit_ || steps_ % RungeKutta::detail == 0;
+  if (quadratures_ && is_due && change_level(quadratures_->level_for(pending_))) return false;
+  const double start = pending_.start;
   if (!dynamics_.has_kinks() || pending_.end - start <= tiny_step / 10 * pending_.end) return true;
   const std::optional<double> pulse =
       pulses_.find([this](double t) { return probe(t); }, start, pending_.end);
   if (!pulse || *pulse <= start * (1 + 10 * rounding)) return true;
   missed_pulse_ = *pulse;
-  method().restart();
   return false;
 }
 
 const Segment& Integrator::step(double until) {
   count_work((is_implicit_ ? 3 : 1) *
              (1000 + 15.0 * static_cast<double>(dynamics_.evaluator().tape().instructions.size())));
+  if (quadratures_ && steps_ % review_interval == 0)
+    change_level(steps_ == 0 ? quadratures_->first_level() : quadratures_->relaxed_level());
   if (steps_ >= next_logarithms_) take_logarithms();
   if (steps_ >= next_review_) {
     if (dynamics_.coordinates()->has_logarithms()) drop_noisy_logarithms();

@@ -5,8 +5,11 @@
 #include <string>
 
 #include "hopfline/simulation/bdf.hpp"
+#include "hopfline/simulation/discontinuities.hpp"
 #include "hopfline/simulation/frozen_roots.hpp"
+#include "hopfline/simulation/lag_watch.hpp"
 #include "hopfline/simulation/pulses.hpp"
+#include "hopfline/simulation/quadrature_control.hpp"
 #include "hopfline/simulation/runge_kutta.hpp"
 
 namespace hopfline::detail {
@@ -38,16 +41,26 @@ class Integrator {
   /// Whether the steps may have damped an instability, since the roots were too many to find.
   [[nodiscard]] bool may_have_damped() const { return may_have_damped_; }
 
+  /// A warning, if the integrals were less accurate than wanted.
+  [[nodiscard]] std::optional<std::string> quadrature_shortfall() const {
+    return quadratures_ ? quadratures_->shortfall() : std::nullopt;
+  }
+
  private:
   Method& method() { return is_implicit_ ? static_cast<Method&>(*implicit_) : explicit_; }
   [[nodiscard]] double next_stop(double until);
   bool try_step(double until);
+  /// False if the pending step must be taken again.
+  bool passes_inspection();
   Probe probe(double t);
 
   void review();
   void choose_method();
   void use_implicit(bool is_implicit);
   void change_coordinates(const Vector& units);
+  /// False if it is the present one.
+  bool change_level(int level);
+  void renew_methods();
   void take_logarithms();
   void drop_noisy_logarithms();
   bool drop_logarithms(double t);
@@ -61,7 +74,9 @@ class Integrator {
   bool is_implicit_ = false;
   std::unique_ptr<FrozenRoots> roots_;
   PulseFinder pulses_;
-  std::map<double, int> discontinuities_;  // With the number of delays that have smoothed each.
+  Discontinuities discontinuities_;
+  LagWatch lags_;
+  std::optional<QuadratureControl> quadratures_;
   Segment pending_;
   Matrix probed_;
   std::size_t steps_ = 0;

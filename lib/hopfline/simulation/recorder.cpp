@@ -11,10 +11,10 @@ namespace {
 constexpr std::size_t most_spans = 1000;
 constexpr std::size_t most_cells = 50'000;
 
-std::vector<NodeId> aux_nodes(const Problem& problem) {
+std::unique_ptr<Tape> aux_tape(const ModelData& model) {
   std::vector<NodeId> nodes;
-  for (const NamedNode& column : problem.model.aux) nodes.push_back(column.node);
-  return nodes;
+  for (const NamedNode& column : model.aux) nodes.push_back(column.node);
+  return std::make_unique<Tape>(model, nodes, std::vector<int>{});
 }
 
 }  // namespace
@@ -23,29 +23,35 @@ Recorder::Recorder(const Problem& problem, double until, double interval, Trajec
     : trajectory_(trajectory),
       until_(until),
       interval_(interval),
-      tape_(problem.model, aux_nodes(problem), {}),
-      aux_(tape_, problem.parameters),
-      row_(problem.model.states.size() + problem.model.aux.size()),
+      tape_(aux_tape(problem.model)),
+      aux_(*tape_, problem.parameters),
+      row_(problem.model.own_count() + problem.model.aux.size()),
       spans_(std::clamp<std::size_t>(most_cells / row_.size(), 1, most_spans)),
       extremes_(spans_ * row_.size(), {{{0, infinity}, {0, -infinity}}}),
-      directions_(problem.model.states.size()) {
-  trajectory.columns = problem.model.states;
+      directions_(problem.model.own_count()) {
+  trajectory.columns = problem.model.own_states();
   for (const NamedNode& column : problem.model.aux) trajectory.columns.push_back(column.name);
-  if (aux_.shortest_delay() < 0) throw InputError("a delay in an aux quantity is negative");
+  if (aux_.shortest_fixed_delay() < 0) throw InputError("a delay in an aux quantity is negative");
 }
 
-std::size_t Recorder::closing_steps() const { return spans_; }
+std::size_t Recorder::steps_needed() const { return std::max(spans_, steps_for_moving_lags(*tape_)); }
 
 const std::vector<double>& Recorder::row_at(const Dynamics& dynamics, const Segment* step, double t) {
   const std::size_t n = directions_.size();
-  for (int i = 0; i < tape_.states; ++i) row_[i] = step != nullptr ? step->state(i, t) : dynamics.past(i, t);
-  if (tape_.outputs.empty()) return row_;
-  for (std::size_t slot = 0; slot < tape_.slots.size(); ++slot)
-    aux_.slot(slot) =
-        slot < n ? row_[slot] : dynamics.past(tape_.slots[slot].state, t - aux_.delay(tape_.slots[slot].lag));
+  const auto state_at = [&](int state, double delay) {
+    if (delay < 0) return std::nan("");
+    return step != nullptr && delay == 0 ? step->state(state, t) : dynamics.past(state, t - delay);
+  };
+  for (int i = 0; i < tape_->own_states(); ++i) row_[i] = state_at(i, 0);
+  if (tape_->outputs.empty()) return row_;
+  if (tape_->model != &dynamics.model()) {
+    tape_ = aux_tape(dynamics.model());
+    aux_ = Evaluator(*tape_, dynamics.parameters);
+  }
   aux_.set_time(t);
+  aux_.set_history(state_at);
   aux_.run_outputs();
-  for (std::size_t k = 0; k < tape_.outputs.size(); ++k) row_[n + k] = aux_.output(k);
+  for (std::size_t k = 0; k < tape_->outputs.size(); ++k) row_[n + k] = aux_.output(k);
   return row_;
 }
 
@@ -81,14 +87,14 @@ void Recorder::add(const Dynamics& dynamics, const Segment& step) {
     add_sample(dynamics, &step, next());
 
   // A state is extreme at a turn or at an end of a span. An `aux` quantity has no polynomial to search.
-  for (int i = 0; i < tape_.states; ++i)
+  for (int i = 0; i < tape_->own_states(); ++i)
     step.find_turns(i, directions_[i], [&](double t, bool) { offer(i, t, step.state(i, t)); });
   for (std::size_t span = span_of(step.start) + 1; span <= span_of(step.end); ++span) {
     const double t =
         std::clamp(until_ * static_cast<double>(span) / static_cast<double>(spans_), step.start, step.end);
     offer_row(t, row_at(dynamics, &step, t));
   }
-  for (int k = 1; k <= step.detail && !tape_.outputs.empty(); ++k) {
+  for (int k = 1; k <= step.detail && !tape_->outputs.empty(); ++k) {
     const double t = std::lerp(step.start, step.end, 1.0 * k / step.detail);
     offer_row(t, row_at(dynamics, &step, t));
   }
@@ -97,7 +103,7 @@ void Recorder::add(const Dynamics& dynamics, const Segment& step) {
 void Recorder::add_closing_stretch(const Dynamics& dynamics) {
   const History& history = dynamics.history();
   const double oldest = history.recent(history.size() - 1).start;
-  for (std::size_t age = std::min(history.size(), closing_steps()); age-- > 0;) {
+  for (std::size_t age = std::min(history.size(), spans_); age-- > 0;) {
     const Segment& step = history.recent(age);
     if (oldest > 0 && step.start - longest_delay() < oldest) continue;
     for (int k = 1; k <= step.detail; ++k) {
@@ -121,7 +127,7 @@ void Recorder::finish(const Dynamics& dynamics) {
     if (second != first) points.push_back(second);
   }
   // No step is longer than the samples' spacing, so many more steps mean motion between the samples.
-  if (steps_ > 3 * trajectory_.times.size() / 2 && closing_steps() > 1) add_closing_stretch(dynamics);
+  if (steps_ > 3 * trajectory_.times.size() / 2 && spans_ > 1) add_closing_stretch(dynamics);
 }
 
 }  // namespace hopfline::detail

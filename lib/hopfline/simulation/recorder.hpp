@@ -15,7 +15,7 @@ class Recorder {
 
   /// How far back it reads, in time and in steps.
   [[nodiscard]] double longest_delay() const { return aux_.longest_delay(); }
-  [[nodiscard]] std::size_t closing_steps() const;
+  [[nodiscard]] std::size_t steps_needed() const;
 
   void begin(const Dynamics& dynamics);
   void add(const Dynamics& dynamics, const Segment& step);
@@ -33,7 +33,7 @@ class Recorder {
   Trajectory& trajectory_;
   double until_;
   double interval_;
-  Tape tape_;
+  std::unique_ptr<Tape> tape_;  // At the level of the last row.
   Evaluator aux_;
   std::vector<double> row_;
   std::size_t spans_;

@@ -94,9 +94,9 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
                          .explicit_slack = 5,
                          .longest_step = interval,
                          .memory = recorder.longest_delay(),
-                         .fewest_stored = recorder.closing_steps()});
+                         .fewest_stored = recorder.steps_needed()});
   const Dynamics& dynamics = integrator.dynamics();
-  trajectory.longest_delay = dynamics.longest_delay();
+
   recorder.begin(dynamics);
   try {
     while (integrator.time() < until) {
@@ -108,17 +108,19 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   } catch (const NumericalFailure& failure) {
     notes.fail(failure.what());
   }
+  if (const std::optional<std::string> shortfall = integrator.quadrature_shortfall()) notes.warn(*shortfall);
   recorder.finish(dynamics);
+  trajectory.longest_delay = dynamics.longest_delay();
   trajectory.final_time = integrator.time();
   trajectory.steps = integrator.steps();
-  trajectory.final_state = as_list(integrator.states());
+  trajectory.final_state = as_list(integrator.states().head(problem.own_states()));
 }
 
 }  // namespace
 }  // namespace detail
 
 Trajectory simulate(const Model& model, const Options& options) {
-  const detail::Problem problem(model, {}, options);
+  const detail::Problem problem(model, {}, options, {.with_aux = true});
   const double until = options.until.value_or(detail::setting(problem, "total").value_or(0));
   if (!options.until && !(until > 0))
     throw InputError("`simulate` needs --until T, or a positive `@ total=T` in the model");

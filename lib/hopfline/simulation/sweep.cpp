@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "hopfline/analyses.hpp"
+#include "hopfline/problem/analysis.hpp"
 #include "hopfline/runtime/parallel.hpp"
 #include "hopfline/simulation/long_run.hpp"
 
@@ -94,6 +95,7 @@ SweepResult sweep(const Model& model, const Range& varied, const Options& option
         fmt::format("{} of the {} values have no result", trials.size() - result.points.size(), count));
   if (problem.has_stopped()) notes.fail(std::string(detail::interrupted_note));
   notes.add_to(result);
+  detail::drop_hidden_states(result);
   return result;
 }
 

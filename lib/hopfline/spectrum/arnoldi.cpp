@@ -55,7 +55,7 @@ class Resolvent {
       Eigen::Map<Matrix> history = history_of(output + part * part_size());
       history.noalias() = Eigen::Map<const Matrix>(source + n, histories, integral_.cols()) * integral_;
       const Matrix delayed = history * at_lags_;
-      for (Index i = 0; i < n; ++i) present[i] -= axis * source[i];
+      for (Index i = 0; i < n; ++i) present[i] -= axis * (matrix_->mass(i) * source[i]);
       for (std::size_t k = 0; k < matrix_->layout().entries.size() && histories > 0; ++k) {
         const auto [row, slot, column, lag] = matrix_->layout().entries[k];
         if (lag > 0)

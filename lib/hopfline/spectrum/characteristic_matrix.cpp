@@ -129,6 +129,29 @@ void CharacteristicMatrix::assemble() {
     slopes_[k] = -linearization_.delays[lag] * values_[k];
   }
   std::fill(values_.begin() + static_cast<std::ptrdiff_t>(count), values_.end(), lambda_);
+  for (Index state = layout_->own_states; state < size(); ++state) {
+    values_[count + state] *= mass(state);
+    slopes_[count + state] = mass(state);
+  }
+}
+
+double CharacteristicMatrix::memory() const {
+  double longest = longest_delay_;
+  for (std::size_t k = 0; k < layout_->hidden.size(); ++k)
+    longest = std::max(longest, layout_->hidden[k].mean(linearization_.masses[k]));
+  return longest;
+}
+
+void CharacteristicMatrix::apply_masses(ComplexVector& vector) const {
+  for (Index state = layout_->own_states; state < size(); ++state) vector[state] *= mass(state);
+}
+
+Complex CharacteristicMatrix::hidden_form(const std::vector<double>& masses, double offset,
+                                          const ComplexVector& left, const ComplexVector& right) const {
+  Complex sum = 0;
+  for (Index state = layout_->own_states; state < size(); ++state)
+    sum += (masses[state - layout_->own_states] - offset) * left[state] * right[state];
+  return sum;
 }
 
 void CharacteristicMatrix::factor(Complex lambda) {
@@ -166,6 +189,7 @@ void CharacteristicMatrix::multiply(int order, const ComplexVector& vector, Comp
   } else {
     result.setZero(size());
   }
+  apply_masses(result);
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
     if (order > 0 && entry.lag == 0) continue;
@@ -176,6 +200,7 @@ void CharacteristicMatrix::multiply(int order, const ComplexVector& vector, Comp
 void CharacteristicMatrix::multiply_slope_transposed(const ComplexVector& vector,
                                                      ComplexVector& result) const {
   result = vector;
+  apply_masses(result);
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
     if (entry.lag == 0) continue;
@@ -184,7 +209,7 @@ void CharacteristicMatrix::multiply_slope_transposed(const ComplexVector& vector
 }
 
 Complex CharacteristicMatrix::form(int order, const ComplexVector& left, const ComplexVector& right) const {
-  Complex sum = order > 1 ? 0 : bilinear(left, right);
+  Complex sum = order > 1 ? 0 : bilinear(left, right) + hidden_form(linearization_.masses, 1, left, right);
   if (order == 0) sum *= lambda_;
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
@@ -197,7 +222,7 @@ Complex CharacteristicMatrix::form(int order, const ComplexVector& left, const C
 
 Complex CharacteristicMatrix::drift_form(const Linearization& drift, const ComplexVector& left,
                                          const ComplexVector& right) const {
-  Complex sum = 0;
+  Complex sum = lambda_ * hidden_form(drift.masses, 0, left, right);
   for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
     const JacobianEntry& entry = layout_->entries[k];
     const Complex change =
@@ -215,79 +240,6 @@ double CharacteristicMatrix::absolute_form(const ComplexVector& left, const Comp
            magnitude(left[entry.row]) * magnitude(right[entry.column]);
   }
   return sum;
-}
-
-// A root is an eigenvalue of Σ A_j exp(−λτ_j), and so lies both in Gershgorin's discs and in the numerical
-// range. The discs suit stiff decay; the numerical range suits diffusion.
-RootBounds CharacteristicMatrix::bounds(double right_of) const {
-  sums_.setZero();
-  auto centres = sums_.col(0);
-  auto radii = sums_.col(1);
-  auto symmetric = sums_.col(2);
-  auto skew = sums_.col(3);
-  int last_lag = 0;
-  double growth = 1;
-  for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
-    const auto [row, slot, column, lag] = layout_->entries[k];
-    double value = balanced(k);
-    if (lag == 0 && row == column) {
-      centres[row] += value;
-      continue;
-    }
-    if (lag != 0) {
-      if (lag != last_lag) growth = std::exp(-right_of * linearization_.delays[lag]);
-      last_lag = lag;
-      value *= value == 0 ? 0 : growth;
-    }
-    radii[row] += std::abs(value);
-    const int mirror = layout_->mirror[k];
-    const double transposed = mirror < 0 ? 0 : balanced(mirror);
-    symmetric[row] += std::abs(value + transposed) / 2;
-    skew[row] += std::abs(value - transposed) / 2;
-    if (mirror >= 0) continue;
-    symmetric[column] += std::abs(value) / 2;
-    skew[column] += std::abs(value) / 2;
-  }
-  const auto gaps = (right_of - centres.array()).max(0);
-  const double disc_height = std::sqrt(std::max(0.0, (radii.array().square() - gaps.square()).maxCoeff()));
-  RootBounds bounds{std::min((centres + radii).maxCoeff(), (centres + symmetric).maxCoeff()),
-                    std::min(disc_height, skew.maxCoeff()), centres.mean()};
-  // All later work is in proportion to the height times the delay, so where that is large a sharper bound
-  // pays.
-  for (double factor = 1.0 / 16; factor < 0.9; factor = std::sqrt(factor)) {
-    if (!(bounds.height * longest_delay_ > 20 && bounds.height < infinity)) break;
-    if (is_dominant(right_of, factor * bounds.height)) bounds.height *= factor;
-  }
-  return bounds;
-}
-
-// Power iteration seeks the scaling that is best for this height. Any in which Δ is diagonally dominant is a
-// proof.
-bool CharacteristicMatrix::is_dominant(double right_of, double height) const {
-  constexpr int most_iterations = 20;
-  std::vector<double> growth;
-  for (const double delay : linearization_.delays) growth.push_back(std::exp(-right_of * delay));
-  auto centres = sums_.col(0);
-  auto scaling = sums_.col(1);
-  auto radii = sums_.col(2);
-  scaling.setOnes();
-  for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    centres.setZero();
-    radii.setZero();
-    for (std::size_t k = 0; k < layout_->entries.size(); ++k) {
-      const auto [row, slot, column, lag] = layout_->entries[k];
-      if (lag == 0 && row == column) {
-        centres[row] += balanced(k);
-      } else {
-        radii[row] += std::abs(balanced(k)) * growth[lag] * scaling[column];
-      }
-    }
-    radii.array() /= ((right_of - centres.array()).max(0).square() + height * height).sqrt();
-    if ((radii.array() < scaling.array()).all()) return true;
-    if ((radii.array() >= scaling.array()).all()) return false;
-    scaling = (0.3 * scaling + radii).normalized();
-  }
-  return false;
 }
 
 }  // namespace hopfline::detail

@@ -12,7 +12,7 @@ struct RootBounds {
   double centre = 0;  ///< The mean of the undelayed diagonal, round which most roots of a network gather.
 };
 
-/// Δ(λ) = λI − Σ A_j exp(−λτ_j).
+/// Δ(λ) = λM − Σ A_j exp(−λτ_j), where M is the identity but for the masses of hidden states.
 class CharacteristicMatrix {
  public:
   explicit CharacteristicMatrix(const Layout& layout);
@@ -63,6 +63,11 @@ class CharacteristicMatrix {
   /// A rate within some orders of magnitude of the size of Δ, and never zero.
   [[nodiscard]] double unit() const { return unit_; }
   [[nodiscard]] double longest_delay() const { return longest_delay_; }
+  /// The same, or the mean of a gamma kernel if that is longer.
+  [[nodiscard]] double memory() const;
+  [[nodiscard]] double mass(Index state) const {
+    return state < layout_->own_states ? 1 : linearization_.masses[state - layout_->own_states];
+  }
   /// exp(−λτ) for each lag.
   [[nodiscard]] const std::vector<Complex>& exponentials() const { return exponentials_; }
 
@@ -73,6 +78,12 @@ class CharacteristicMatrix {
   void symmetrise();
   void rebalance();
   void assemble();
+  void apply_masses(ComplexVector& vector) const;
+  /// left diag(masses − offset) right, over the hidden states.
+  [[nodiscard]] Complex hidden_form(const std::vector<double>& masses, double offset,
+                                    const ComplexVector& left, const ComplexVector& right) const;
+  [[nodiscard]] RootBounds bounds_without_masses(double right_of) const;
+  [[nodiscard]] RootBounds bounds_with_masses(double right_of) const;
   /// Whether no root right of a line has an imaginary part of `height` or more.
   [[nodiscard]] bool is_dominant(double right_of, double height) const;
   /// The derivative of −exp(−λτ) of this order.

@@ -28,9 +28,11 @@ ReducedSystem reduce(const CharacteristicMatrix& matrix) {
   Matrix stacked = Matrix::Zero(n * static_cast<Index>(delays.size()), n);
   for (std::size_t k = 0; k < matrix.layout().entries.size(); ++k) {
     const auto [row, slot, column, lag] = matrix.layout().entries[k];
-    // A delay far below the fastest time scale would only make the generator ill-conditioned.
+    // A delay far below the fastest time scale would only make the generator ill-conditioned, and so would
+    // a mass near zero.
     const bool instant = delays[lag] * matrix.rate() < 10 * accuracy::half_digits;
-    (instant ? system.present(row, column) : stacked(lag * n + row, column)) += matrix.balanced(k);
+    (instant ? system.present(row, column) : stacked(lag * n + row, column)) +=
+        matrix.balanced(k) / std::max(matrix.mass(row), accuracy::same_point);
   }
   if (stacked.isZero(0)) return system;
   system.combinations = row_space(stacked, 10 * accuracy::rounding);

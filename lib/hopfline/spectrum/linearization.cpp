@@ -78,8 +78,17 @@ std::vector<int> spanning_pairs_of(const Layout& layout) {
 
 }  // namespace
 
+void Linearization::read_delays_and_masses(const Evaluator& equations) {
+  delays.resize(equations.tape().delays.size());
+  masses.resize(equations.tape().masses.size());
+  for (std::size_t lag = 0; lag < delays.size(); ++lag) delays[lag] = equations.delay(lag);
+  for (std::size_t k = 0; k < masses.size(); ++k) masses[k] = equations.mass(k);
+}
+
 Layout::Layout(const Tape& tape)
     : states(tape.states),
+      own_states(tape.own_states()),
+      hidden(tape.model->hidden),
       entries(tape.entries),
       pattern(states, positions_of(tape)),
       mirror(entries.size(), -1) {

@@ -134,7 +134,7 @@ std::vector<CharacteristicTerm> expand_determinant(const CharacteristicMatrix& m
       const double sign = std::popcount(columns >> column) % 2 == 0 ? 1 : -1;
       add_product(minors[columns | 1U << column], minors[columns], sign * coefficient, variable);
     };
-    extend(row, 1, 0);
+    extend(row, matrix.mass(row), 0);
     for (std::size_t k = 0; k < matrix.layout().entries.size(); ++k) {
       const JacobianEntry& entry = matrix.layout().entries[k];
       if (entry.row != row || std::abs(matrix.balanced(k)) <= 8 * epsilon * matrix.rate()) continue;

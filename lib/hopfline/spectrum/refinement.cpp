@@ -152,7 +152,7 @@ Mode RootRefiner::null_vectors(Complex root) {
   // One plain solve: a second, through Δ′, would leave the null vector of a defective root.
   matrix_->solve(right_);
   matrix_->solve_transposed(left_);
-  return {root, right_.normalized(), left_.normalized()};
+  return {root, right_ / right_.head(matrix_->layout().own_states).norm(), left_.normalized()};
 }
 
 Mode RootRefiner::mode(Complex root) {
@@ -163,7 +163,8 @@ Mode RootRefiner::mode(Complex root) {
   const Vector& balance = matrix_->balance();
   Index first = 0;
   while (first + 1 < balance.size() && magnitude(right_[first]) < accuracy::located * balance[first]) ++first;
-  const Complex normalisation = std::conj(right_[first]) / (modulus(right_[first]) * right_.norm());
+  const Complex normalisation =
+      std::conj(right_[first]) / (modulus(right_[first]) * right_.head(matrix_->layout().own_states).norm());
   return {root, right_ * normalisation, left_ / (slope_ * normalisation)};
 }
 

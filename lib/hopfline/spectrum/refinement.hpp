@@ -27,7 +27,8 @@ struct RefinedRoot {
   }
 };
 
-/// Δ(λ) q = 0 with |q| = 1 and the first nonzero component positive; p Δ(λ) = 0 with p Δ′(λ) q = 1.
+/// Δ(λ) q = 0 with |q| = 1 over the model's own states and the first nonzero component positive; p Δ(λ) = 0
+/// with p Δ′(λ) q = 1.
 struct Mode {
   Complex lambda;
   ComplexVector q;

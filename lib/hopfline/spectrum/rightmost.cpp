@@ -11,7 +11,7 @@ constexpr double longest_reach = 1e4;
 
 }  // namespace
 
-Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted) {
+Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted, double deepest) {
   SpectrumSolver solver(matrix);
   const double delay = matrix.longest_delay();
   const bool is_large = matrix.size() > SpectrumSolver::small_model;
@@ -23,7 +23,8 @@ Spectrum rightmost_roots(CharacteristicMatrix& matrix, int wanted) {
     const bool has_every_mode = found >= matrix.size() && depth > 2 * matrix.rate();
     if (!spectrum.confirmed || stable >= wanted || has_every_mode || (stable > 0 && is_large)) break;
     depth += std::min(depth, 0.5 / delay);
-    if (matrix.bounds(-depth).height * delay > (stable > 0 ? easy_reach : longest_reach)) break;
+    if (depth > deepest || matrix.bounds(-depth).height * delay > (stable > 0 ? easy_reach : longest_reach))
+      break;
     if (is_large) depth = solver.depth_before_crowd(-spectrum.edge, found, depth);
     const double leeway = 0.1 * std::min(depth, 1 / delay);
     spectrum = is_large ? solver.solve(-depth - 10 * accuracy::resolution * leeway, -depth)

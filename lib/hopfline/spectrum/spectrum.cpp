@@ -198,7 +198,7 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
 
 double SpectrumSolver::natural_depth(double rate) const {
   // Twice the rate holds every root of an ordinary system. With a delay, roots multiply by e every 1/τ.
-  return std::min(2.2 * (rate > 0 ? rate : matrix_->unit()), 0.5 / matrix_->longest_delay());
+  return std::min(2.2 * (rate > 0 ? rate : matrix_->unit()), 0.5 / matrix_->memory());
 }
 
 double SpectrumSolver::uncrowded_depth(double depth) {

@@ -13,5 +13,8 @@ inline constexpr std::size_t expansion_steps = 4'000'000;
 inline constexpr std::size_t graph_nodes = 1'000'000;
 inline constexpr std::size_t derivative_steps = 4'000'000;
 inline constexpr std::size_t delays = 1000;
+inline constexpr std::size_t delays_with_integrals = 10'000;
+inline constexpr std::size_t derivative_order = 10;
+inline constexpr std::size_t hidden_states = 100'000;
 
 }  // namespace hopfline::detail::limits

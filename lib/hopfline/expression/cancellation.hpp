@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "hopfline/expression/graph.hpp"
+
+namespace hopfline::detail {
+
+/// A short sum with its like terms gathered, so that (τ + w) − τ is w.
+NodeId collected(Graph& graph, NodeId sum);
+
+/// Rewrites `roots` so that each division by a multiple of `factor` cancels where it can. The mean
+/// ∫ F ds / w over a window then has its value and its derivatives at w = 0 too.
+void cancel_factor(Graph& graph, NodeId factor, std::vector<NodeId>& roots);
+
+}  // namespace hopfline::detail

@@ -1,0 +1,38 @@
+#include "hopfline/reader/delays.hpp"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "hopfline/expression/derivative.hpp"
+#include "hopfline/text/limits.hpp"
+
+namespace hopfline::detail {
+
+NodeId Delays::delayed(NodeId value, NodeId lag, Place place) {
+  const std::size_t limit = are_many_ ? limits::delays_with_integrals : limits::delays;
+  return graph_.substitute(value, on_state | on_time, [&](NodeId id) {
+    const GraphNode leaf = graph_[id];
+    if (leaf.operation == Operation::time) return graph_.subtract(id, lag);
+    const NodeId total = graph_.add(leaf.operands[1], lag);
+    if (total != Graph::zero) lags_.emplace(total, place);
+    if (lags_.size() > limit)
+      messages_.fail(place, fmt::format("past the limit of {} different delays", limit));
+    return graph_.state(leaf.operands[0], total);
+  });
+}
+
+NodeId Delays::state_at(int state, NodeId moment, Place place) {
+  const auto has_time = [&](NodeId id) { return (graph_[id].dependence & on_time) != 0; };
+  const std::vector<NodeId> parts = graph_.reach({&moment, 1}, has_time);
+  const std::vector<Partial> slope = gradient(graph_, moment, has_time);
+  const bool keeps_pace =
+      slope.size() == 1 && slope[0].derivative == Graph::one &&
+      std::none_of(parts.begin(), parts.end(), [&](NodeId id) { return is_step(graph_[id].operation); });
+  const NodeId lag =
+      keeps_pace ? graph_.negate(graph_.substitute(moment, on_time, [](NodeId) { return Graph::zero; }))
+                 : graph_.subtract(graph_.time(), moment);
+  return delayed(graph_.state(state), lag, place);
+}
+
+}  // namespace hopfline::detail
