@@ -59,7 +59,7 @@ Diagram chart_with_levels(const Model& model, const std::vector<Range>& window, 
   std::vector<const CriticalCurve*> table(critical_curves().begin(), critical_curves().end());
   table.push_back(&level_curves);
   return make_diagram(
-      Problem(model, window, options), "curves", [&](const Problem& problem, Diagram& diagram, Notes& notes) {
+      model, window, options, "curves", [&](const Problem& problem, Diagram& diagram, Notes& notes) {
         chart_family(problem, EquilibriumFamily(problem, find_start(problem, notes), table), diagram, notes);
       });
 }

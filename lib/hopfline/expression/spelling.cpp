@@ -7,8 +7,7 @@ namespace {
 
 class Speller {
  public:
-  Speller(const Graph& graph, std::span<const NamedValue> parameters)
-      : graph_(graph), parameters_(parameters) {}
+  explicit Speller(const ModelData& model) : model_(model), graph_(model.graph) {}
 
   /// In parentheses if it is a sum and `is_factor`.
   std::string spell(NodeId id, bool negated, bool is_factor) {
@@ -20,7 +19,11 @@ class Speller {
       case Operation::constant:
         return fmt::format("{:.10g}", negated ? -node.value : node.value);
       case Operation::parameter:
-        return (negated ? "-" : "") + parameters_[a].name;
+        return (negated ? "-" : "") + model_.parameters[a].name;
+      case Operation::state:
+        return (negated ? "-" : "") +
+               (b == Graph::zero ? model_.states[a]
+                                 : fmt::format("delay({},{})", model_.states[a], spell(b, false, false)));
       case Operation::negate:
         return spell(a, !negated, is_factor);
       case Operation::add:
@@ -47,15 +50,15 @@ class Speller {
   [[nodiscard]] bool gave_up() const { return budget_ < 0; }
 
  private:
+  const ModelData& model_;
   const Graph& graph_;
-  std::span<const NamedValue> parameters_;
   int budget_ = 16;
 };
 
 }  // namespace
 
-std::optional<std::string> spelled(const Graph& graph, NodeId root, std::span<const NamedValue> parameters) {
-  Speller speller(graph, parameters);
+std::optional<std::string> spelled(const ModelData& model, NodeId root) {
+  Speller speller(model);
   const std::string text = speller.spell(root, false, false);
   return speller.gave_up() ? std::nullopt : std::optional(text);
 }

@@ -1,15 +1,14 @@
 #pragma once
 
 #include <optional>
-#include <span>
 #include <string>
 
-#include "hopfline/expression/graph.hpp"
-#include "hopfline/model.hpp"
+#include "hopfline/expression/model_data.hpp"
 
 namespace hopfline::detail {
 
-/// A short arithmetic expression in the parameters as text; nothing for a long one or one with functions.
-std::optional<std::string> spelled(const Graph& graph, NodeId root, std::span<const NamedValue> parameters);
+/// A short arithmetic expression in the parameters and the states as text; nothing for a long one or one with
+/// functions.
+std::optional<std::string> spelled(const ModelData& model, NodeId root);
 
 }  // namespace hopfline::detail

@@ -1,5 +1,6 @@
 #include "hopfline/problem/discretisations.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include <fmt/format.h>
@@ -71,6 +72,23 @@ const Tape& Discretisations::sums(int level) const {
     own.sums = std::make_unique<Tape>(*own.model, roots, std::vector<int>{});
   });
   return *own.sums;
+}
+
+std::vector<double> Discretisations::fixed_delays(const Evaluator& at_level_zero,
+                                                  std::span<const double> parameters) const {
+  // No two rules share a node.
+  std::vector<NodeId> others;
+  for (const auto& [node, lag] : model(std::min(finest(), 1)).lags) others.push_back(node);
+  const std::vector<double> shared =
+      has_quadratures() ? evaluate(model(1).graph, others, parameters) : std::vector<double>();
+  std::vector<double> delays;
+  for (int lag = 1; lag < std::ssize(at_level_zero.tape().delays); ++lag) {
+    const double delay = at_level_zero.delay(lag);
+    if (!at_level_zero.tape().is_moving(lag) && delay > 0 &&
+        (!has_quadratures() || std::count(shared.begin(), shared.end(), delay) > 0))
+      delays.push_back(delay);
+  }
+  return delays;
 }
 
 double Discretisations::deepest_line(std::span<const double> parameters) const {

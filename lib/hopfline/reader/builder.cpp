@@ -38,8 +38,7 @@ class ModelBuilder {
     note_negative_moduli();
     note_unused_quantities();
     for (const auto& [lag, place] : expansion_.lags()) {
-      const std::string name =
-          spelled(graph_, lag, model_.parameters).value_or(fmt::format("lag{}", model_.lags.size() + 1));
+      const std::string name = spelled(model_, lag).value_or(fmt::format("lag{}", model_.lags.size() + 1));
       model_.lags[lag] = {name, lag, place};
     }
     model_.settings = statements_.settings;

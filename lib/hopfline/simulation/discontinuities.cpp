@@ -15,19 +15,11 @@ constexpr int highest_moving_order = 5;
 
 }  // namespace
 
-void Discontinuities::expect(const Evaluator& equations) {
-  const Tape& tape = equations.tape();
-  has_moving_lags_ = !tape.moving_lags.empty();
-  fixed_delays_.clear();
-  for (int lag = 1; lag < std::ssize(tape.delays); ++lag) {
-    if (!tape.is_moving(lag) && equations.delay(lag) > 0) fixed_delays_.push_back(equations.delay(lag));
-  }
-  coming_.clear();
-  // The nodes of a Gauss sum each carry only a small share.
-  const int highest = tape.model->quadratures.empty() ? Segment::terms : 1;
+Discontinuities::Discontinuities(std::vector<double> fixed_delays, bool has_moving_lags)
+    : fixed_delays_(std::move(fixed_delays)), has_moving_lags_(has_moving_lags) {
   std::set<double> level = {0};
-  for (int order = 1;
-       order <= highest && (order == 1 || level.size() * tape.delays.size() < most_discontinuities);
+  for (int order = 1; order <= Segment::terms &&
+                      (order == 1 || level.size() * (fixed_delays_.size() + 1) < most_discontinuities);
        ++order) {
     std::set<double> next;
     for (const double time : level) {

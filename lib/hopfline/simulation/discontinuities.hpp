@@ -2,8 +2,8 @@
 
 #include <functional>
 #include <map>
+#include <vector>
 
-#include "hopfline/expression/evaluator.hpp"
 #include "hopfline/numerics/scalar.hpp"
 
 namespace hopfline::detail {
@@ -15,10 +15,8 @@ namespace hopfline::detail {
 /// one.
 class Discontinuities {
  public:
-  explicit Discontinuities(const Evaluator& equations) { expect(equations); }
+  Discontinuities(std::vector<double> fixed_delays, bool has_moving_lags);
 
-  /// Lists those of the fixed delays anew.
-  void expect(const Evaluator& equations);
   /// Moves on to a time, for a method that feels orders up to `highest`. Returns whether it has just met one.
   bool reach(double time, int highest);
   /// Infinite if there is none.
@@ -34,7 +32,7 @@ class Discontinuities {
   std::map<double, int> coming_;
   std::map<double, int> passed_ = {{0, 0}};  // Kept only for moving lags.
   std::vector<double> fixed_delays_;
-  bool has_moving_lags_ = false;
+  bool has_moving_lags_;
 };
 
 }  // namespace hopfline::detail

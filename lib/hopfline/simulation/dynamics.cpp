@@ -61,6 +61,7 @@ void Dynamics::list_slots() {
   lagged_.clear();
   instant_slots_.clear();
   moving_.clear();
+  adopted_at_ = infinity;
   shortest_delay_ = infinity;
   for (int slot = 0; slot < std::ssize(slots); ++slot) {
     if (!evaluator_.tape().moving_lags.empty()) moving_.push_back({slot, slots[slot].state, 0});
@@ -137,11 +138,16 @@ void Dynamics::adopt_lags() {
   shortest_moving_ = infinity;
   for (const MovingLag& moving : evaluator_.tape().moving_lags) {
     const double delay = std::max(evaluator_.delay(moving.lag), 0.0);
-    for (const int slot : moving.slots) moving_[slot].delay = delay;
+    for (const int index : moving.slots) {
+      LaggedSlot& slot = moving_[index];
+      if (time_ > adopted_at_) slot.pace = std::abs(1 - (delay - slot.delay) / (time_ - adopted_at_));
+      slot.delay = delay;
+    }
     shortest_moving_ = std::min(shortest_moving_, safe_share * delay);
     longest_delay_ = std::max(longest_delay_, delay);
     memory_ = std::max(memory_, 2 * delay);
   }
+  adopted_at_ = time_;
 }
 
 std::array<double, 2> Dynamics::stored(LaggedSlot& slot, double t) {
@@ -368,7 +374,7 @@ double Dynamics::longest_step(int detail) {
     for (LaggedSlot& slot : *slots) {
       if (slot.delay == 0 || std::exchange(last_delay, slot.delay) == slot.delay) continue;
       const double then = time_ - slot.delay;
-      longest = std::min(longest, history_.end_after(then, most_detail, slot.cursor) - then);
+      longest = std::min(longest, (history_.end_after(then, most_detail, slot.cursor) - then) / slot.pace);
     }
   }
   return longest;

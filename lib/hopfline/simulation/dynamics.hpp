@@ -126,6 +126,7 @@ class Dynamics {
     int state;
     double delay;
     std::size_t cursor = 0;
+    double pace = 1;  // How fast the delayed time moves.
   };
 
   void list_slots();
@@ -157,6 +158,7 @@ class Dynamics {
   double longest_delay_;
   double shortest_delay_ = infinity;
   double shortest_moving_ = infinity;
+  double adopted_at_ = infinity;
   double memory_;
   bool has_overlapped_ = false;
   Vector inverse_masses_;

@@ -39,7 +39,8 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
     : dynamics_(problem, std::move(parameters), start, settings),
       explicit_(dynamics_),
       roots_(std::make_unique<FrozenRoots>(dynamics_.coordinates())),
-      discontinuities_(dynamics_.evaluator()),
+      discontinuities_(problem.discretisations->fixed_delays(dynamics_.evaluator(), dynamics_.parameters),
+                       !problem.tape.moving_lags.empty()),
       lags_(dynamics_),
       patience_(first_patience) {
   if (problem.discretisations->has_quadratures()) quadratures_.emplace(dynamics_);
@@ -100,7 +101,7 @@ void Integrator::change_coordinates(const Vector& units) {
 bool Integrator::change_level(int level) {
   if (level == dynamics_.level()) return false;
   dynamics_.change_level(level);
-  discontinuities_.expect(dynamics_.evaluator());
+
   renew_methods();
   review();
   return true;

@@ -53,6 +53,7 @@ class Run {
     early_peaks_ = now_.peaks;
     std::optional<SweepPoint> point = now_.is_given_up ? outcome() : std::nullopt;
     while (!point) {
+      refuse_runaway_lag();
       run_on();
       point = outcome();
     }
@@ -68,6 +69,18 @@ class Run {
     return (peaks > longest_drift * early_peaks_.array() &&
             (peaks / (stretching * peaks_before_.array()) - 1).abs() < accuracy::visible / 2)
         .any();
+  }
+
+  /// A lag that keeps pace with the time never lets go of the start, so there is no long run.
+  void refuse_runaway_lag() const {
+    constexpr double many_units = 300;
+    const double time = integrator_->time();
+    const Evaluator& equations = integrator_->dynamics().evaluator();
+    for (const MovingLag& moving : equations.tape().moving_lags) {
+      if (time < many_units * unit_ || equations.delay(moving.lag) < time / 2) continue;
+      throw NumericalFailure(equations.tape().model->messages.at(equations.tape().lags[moving.lag].place,
+                                                                 "this lag grows without bound"));
+    }
   }
 
   /// An orderly run is looked at often, and without the perturbation, which would double its cost.

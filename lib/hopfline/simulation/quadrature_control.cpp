@@ -13,9 +13,11 @@ QuadratureControl::QuadratureControl(const Dynamics& dynamics)
 double QuadratureControl::tolerance() const { return 30 * dynamics_.tolerance(); }
 
 Integrands QuadratureControl::at_end_of(const Segment& step) const {
-  const auto history = [&](int state, double delay) {
+  // A pending step does not know its coordinates yet.
+  const auto history = [&, coordinates = dynamics_.coordinates()](int state, double delay) {
     const double t = step.end - std::max(delay, 0.0);
-    return t >= step.start ? step.state(state, t) : dynamics_.past(state, t);
+    return t > dynamics_.time() ? coordinates->to_state(state, step.value(state, t))
+                                : dynamics_.past(state, t);
   };
   const auto floor = [&](Index state) { return dynamics_.magnitudes().floor(state); };
   return {history, step.end, std::nullopt, Vector::NullaryExpr(dynamics_.states(), floor)};
@@ -30,24 +32,42 @@ int QuadratureControl::first_level() {
   return lowest_ = level;
 }
 
+// The error from a kink changes its sign each time that the kink passes a node, so little of it reaches the
+// states.
+double QuadratureControl::allowed_error(int level) const {
+  return tolerance() * (dynamics_.time() < dynamics_.longest_delay() ? Discretisations::order(level) : 1);
+}
+
 int QuadratureControl::level_for(const Segment& step) {
-  const auto [level, gap] = check_.sufficient_level(dynamics_.level(), 1, at_end_of(step), tolerance());
-  if (gap.size > accuracy::visible) check_.fail(gap);
-  if (gap.size > worst_.size) std::tie(worst_, worst_time_) = std::pair(gap, step.end);
-  return level;
+  const int finest = dynamics_.problem.discretisations->finest();
+  // Two coarse rules are both blind to what has only just entered the window. The finest costs too much for a
+  // long run, once the start has passed.
+  const bool is_strict = step.start < dynamics_.longest_delay() || tolerance() < accuracy::same_point;
+  for (int level = dynamics_.level();; ++level) {
+    const QuadratureError gap = check_.error(level, is_strict ? finest : level + 1, at_end_of(step));
+    if (gap.size > allowed_error(level) && level + 1 < finest) continue;
+    if (gap.size > accuracy::visible) check_.fail(gap);
+    if (gap.size > worst_.size) std::tie(worst_, worst_time_) = std::pair(gap, step.end);
+    // Each change restarts the method, so a level that is needed again and again is kept.
+    if (level > dynamics_.level() && std::exchange(has_relaxed_, false) &&
+        step.start > dynamics_.longest_delay())
+      patience_ *= 4;
+    if (level > dynamics_.level()) chances_ = 0;
+    return level;
+  }
 }
 
 int QuadratureControl::relaxed_level() {
   const int level = dynamics_.level();
-  const bool has_room =
-      level > lowest_ &&
-      check_.error(level - 1, level + 1, at_end_of(dynamics_.history().recent())).size < tolerance() / 10;
-  return has_room ? level - 1 : level;
+  if (level == lowest_ || ++chances_ < patience_ ||
+      !(check_.error(level - 1, level + 1, at_end_of(dynamics_.history().recent())).size <
+        allowed_error(level - 1) / 10))
+    return level;
+  has_relaxed_ = true;
+  return level - 1;
 }
 
 std::optional<std::string> QuadratureControl::shortfall() const {
-  // The error changes its sign each time that a kink or a spike passes a node, so little of it reaches the
-  // states.
   const int nodes = Discretisations::order(dynamics_.problem.discretisations->finest() - 1);
   if (worst_.size <= 10 * nodes * tolerance()) return std::nullopt;
   return dynamics_.problem.model.messages.at(

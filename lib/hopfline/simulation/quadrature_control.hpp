@@ -24,10 +24,14 @@ class QuadratureControl {
  private:
   [[nodiscard]] Integrands at_end_of(const Segment& step) const;
   [[nodiscard]] double tolerance() const;
+  [[nodiscard]] double allowed_error(int level) const;
 
   const Dynamics& dynamics_;
   QuadratureCheck check_;
   int lowest_ = 0;
+  std::size_t chances_ = 0;   // To relax, since the level last rose.
+  std::size_t patience_ = 1;  // How many of them pass unused.
+  bool has_relaxed_ = false;
   QuadratureError worst_;
   double worst_time_ = 0;
 };
