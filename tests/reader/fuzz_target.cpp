@@ -10,7 +10,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   using namespace hopfline;
   try {
     const Model model = Model::parse({reinterpret_cast<const char*>(bytes), size});
-    const detail::ModelData& data = model.data();
+    const detail::ModelData& file = model.data();
+    const auto discretised = file.discretise ? file.discretise({.order = 4, .parameters = {file.parameter_values()}}) : nullptr;
+    const detail::ModelData& data = discretised ? *discretised : file;
     const detail::Tape tape(data, data.equations, std::vector<int>(data.parameters.empty() ? 0 : 1));
     detail::Evaluator evaluator(tape, data.parameter_values());
     evaluator.set_constant_history(detail::evaluate(data.graph, data.starts, data.parameter_values()).data());

@@ -239,7 +239,12 @@ class Tracer : private Monitor {
     const ConstVectorView here = kind_.parameters(last_.u);
     Notes& notes = curve_.notes;
     if (end == End::interrupted) notes.fail(std::string(interrupted_note));
-    if (end == End::zero_delay) notes.warn("curves end where a delay would turn negative");
+    if (end == End::zero_delay) {
+      notes.warn(problem_.varied_count() == 2
+                     ? "curves end where a delay would turn negative"
+                     : fmt::format("a branch ends at {}, where a delay would turn negative",
+                                   problem_.describe(here)));
+    }
     if (end == End::failed) note_failure(problem_, here, cause, notes);
     if (end == End::step_limit) {
       notes.fail(fmt::format("{} was reached at {}; try a narrower range",

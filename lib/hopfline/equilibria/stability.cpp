@@ -34,20 +34,22 @@ void note_doubts(const Spectrum& spectrum, const std::string& where, Notes& note
   }
 }
 
-/// A chain that stands for a gamma kernel has roots at its own rate wherever the model does not feel it in
-/// full.
-bool is_of_a_chain(const Problem& problem, const RefinedRoot& root) {
-  return std::any_of(problem.model.hidden.begin(), problem.model.hidden.end(), [&](const HiddenState& stage) {
+/// Each stage of a gamma kernel adds a root at its own rate wherever the model does not feel it.
+int own_multiplicity(const Problem& problem, const RefinedRoot& root) {
+  const auto adds_it = [&](const HiddenState& stage) {
     return modulus(root.value + stage.rate) <= root.radius();
-  });
+  };
+  return root.multiplicity -
+         static_cast<int>(std::count_if(problem.model.hidden.begin(), problem.model.hidden.end(), adds_it));
 }
 
 std::vector<Root> listed(const Problem& problem, const Spectrum& spectrum, double right_of) {
   std::vector<Root> roots;
   for (const RefinedRoot& root : spectrum.roots) {
-    if (root.value.real() <= right_of || is_of_a_chain(problem, root)) continue;
-    roots.push_back({root.value, root.multiplicity});
-    if (!root.is_real()) roots.push_back({std::conj(root.value), root.multiplicity});
+    const int multiplicity = own_multiplicity(problem, root);
+    if (root.value.real() <= right_of || multiplicity <= 0) continue;
+    roots.push_back({root.value, multiplicity});
+    if (!root.is_real()) roots.push_back({std::conj(root.value), multiplicity});
   }
   std::stable_sort(roots.begin(), roots.end(),
                    [](const Root& a, const Root& b) { return a.value.real() > b.value.real(); });
