@@ -40,7 +40,9 @@ QuadratureError QuadratureCheck::error(int level, int reference, const Integrand
     const Sum& rough = coarse[key];
     // What is not finite is reported by the equations themselves.
     const double gap = magnitude(rough.value - fine.value) / std::max(rough.magnitude, fine.magnitude);
-    if (gap > worst.size) worst = {gap, levels_.model(level).quadratures[key.first].place};
+    if (gap > worst.size)
+      worst = {gap, levels_.model(level).quadratures[key.first].place,
+               key.second < 0 ? 0 : at.lambda.value_or(0).imag()};
   }
   return worst;
 }
@@ -61,12 +63,18 @@ void QuadratureCheck::confirm(int level, int lead, const Integrands& at, double 
 }
 
 void QuadratureCheck::fail(const QuadratureError& error) const {
+  const std::string advice =
+      error.frequency > 0
+          ? fmt::format(
+                "The roots ask for it up to the frequency {:.3g}; a narrower range of parameters or roots "
+                "asks less",
+                error.frequency)
+          : "Split it at any kink, jump or narrow peak of the integrand, and fit its limits to the kernel";
   throw NumericalFailure(levels_.model(0).messages.at(
       error.place,
       fmt::format(
-          "this integral cannot be resolved: the limit of {} nodes leaves a relative error of {:.0e}. Split "
-          "it at any kink, jump or narrow peak of the integrand, and fit its limits to the kernel",
-          Discretisations::order(levels_.finest() - 1), error.size)));
+          "this integral cannot be resolved: the limit of {} nodes leaves a relative error of {:.0e}. {}",
+          Discretisations::order(levels_.finest() - 1), error.size, advice)));
 }
 
 }  // namespace hopfline::detail

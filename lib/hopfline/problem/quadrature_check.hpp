@@ -36,6 +36,7 @@ struct Integrands {
 struct QuadratureError {
   double size = 0;
   Place place{};
+  double frequency = 0;  ///< Of the mode that has it.
 };
 
 /// Compares the Gauss sums of two levels, at fixed parameters. Each thread needs its own.

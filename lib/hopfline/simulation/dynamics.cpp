@@ -291,7 +291,11 @@ void Dynamics::update_errors() {
 }
 
 void Dynamics::allow_for_rounding(double step) {
-  noise_ = step * as_vector(evaluator_.rounding_errors());
+  Vector durations = step * inverse_masses_;
+  // A stage that is much faster than the step only passes on the error of its input.
+  for (Index i = problem.own_states(); i < n_; ++i)
+    durations[i] = std::min(durations[i], step + 1 / model().hidden[i - problem.own_states()].rate);
+  noise_ = durations.cwiseProduct(as_vector(evaluator_.rounding_errors()));
   // Beside a pole the estimate would excuse any error.
   noise_ = noise_.cwiseMin((coordinates_->units.array() == 0)
                                .select(accuracy::rounding / 10 * sizes(), accuracy::same_point)
