@@ -291,11 +291,19 @@ void Dynamics::update_errors() {
 }
 
 void Dynamics::allow_for_rounding(double step) {
-  Vector durations = step * inverse_masses_;
-  // A stage that is much faster than the step only passes on the error of its input.
-  for (Index i = problem.own_states(); i < n_; ++i)
-    durations[i] = std::min(durations[i], step + 1 / model().hidden[i - problem.own_states()].rate);
-  noise_ = durations.cwiseProduct(as_vector(evaluator_.rounding_errors()));
+  noise_ = as_vector(evaluator_.rounding_errors());
+  // A kernel's input whose terms cancel, as in 1 − x, is not accurate relative to itself, and nor is any
+  // stage.
+  const std::vector<HiddenState>& hidden = model().hidden;
+  for (std::size_t first = 0; first < hidden.size(); first += hidden[first].stages) {
+    const Index row = problem.own_states() + static_cast<Index>(first);
+    const bool cancels =
+        !coordinates_->is_logarithm(row) &&
+        accuracy::resolution * noise_[row] >
+            epsilon * (hidden[first].rate * std::abs(present_[row]) + std::abs(evaluator_.output(row)));
+    for (int stage = 0; cancels && stage < hidden[first].stages; ++stage) forget_sign(row + stage);
+  }
+  noise_ *= step;
   // Beside a pole the estimate would excuse any error.
   noise_ = noise_.cwiseMin((coordinates_->units.array() == 0)
                                .select(accuracy::rounding / 10 * sizes(), accuracy::same_point)
