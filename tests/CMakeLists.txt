@@ -29,7 +29,7 @@ set_tests_properties("The manual's C++ example runs" PROPERTIES PASS_REGULAR_EXP
 if(HOPFLINE_BUILD_FUZZER)
   file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/hopfline/text/*.cpp
        ${PROJECT_SOURCE_DIR}/lib/hopfline/expression/*.cpp ${PROJECT_SOURCE_DIR}/lib/hopfline/reader/*.cpp)
-  add_executable(hopfline-fuzzer reader/fuzz_target.cpp ${reader_sources})
+  add_executable(hopfline-fuzzer reader/fuzz_target.cpp ${reader_sources} ${PROJECT_SOURCE_DIR}/lib/hopfline/numerics/gauss.cpp)
   target_compile_features(hopfline-fuzzer PRIVATE cxx_std_20)
   target_include_directories(hopfline-fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/lib)
   target_link_libraries(hopfline-fuzzer PRIVATE hopfline_internals)

@@ -63,3 +63,24 @@ verdict = "agrees"
   CHECK(run.status == 0);
   CHECK_THAT(run.out, says("Agrees: 1"));
 }
+
+TEST_CASE("The history of a derivative is the derivative of the history") {
+  const Model model = Model::parse("x(0)=sin(t)\nx''=x'(t-3*pi/2)");
+  CHECK(complete(simulate(model, {.until = 6})).final_state[0] == near(std::sin(6), 1e-7));
+}
+
+TEST_CASE("A box that keeps a derivative from changing sign gets a warning") {
+  CHECK_THAT(warnings_of(roots(shipped("sunflower"), {.box = {{"", 0, 1}}})), says("x' one sign"));
+  CHECK(roots(shipped("sunflower"), {.box = {{"x", 0, 1}}}).warnings.empty());
+}
+
+TEST_CASE("Orbits that reach the edge of a power's domain have not escaped") {
+  const Model turning = Model::parse(R"(par K=0.05
+tau=5+0.05*(x-x(t-5))
+force=K*(tau/5+y(t-tau)-y)^0.75
+x''=-0.04*x'-x+force/0.3
+y''=-0.04*y'-y+force)");
+  const Diagram diagram = orbits(turning, {"K", 0, 0.1});
+  CHECK(diagram.branches.back().ends[1] == End::failed);
+  CHECK_THAT(warnings_of(diagram), says("the power") && !says("without bound"));
+}

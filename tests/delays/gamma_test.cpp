@@ -132,3 +132,18 @@ TEST_CASE("A total in transit through a kernel is named, and the advice removes 
         near(complete(simulate(original, {.until = 9})).final_state[0], 1e-7));
   CHECK(complete(roots(advised)).roots[0].value.real() < -0.1);
 }
+
+TEST_CASE("The nodes of a Gauss sum are no delays of the model") {
+  const Model model = Model::parse("par a=2, k=3\nx'=-a*x(t-1)-0.2*gamma_delay(x,2,k)-x^3");
+  const auto damping = [&](double k) {
+    const Options options{.set = {{"k", k}}, .convention = {.time_in_delays = true}};
+    return hassard_of(only_point(complete(branch(model, {"a", 0.5, 3}, options)), SpecialType::hopf))
+        .c1.real();
+  };
+  CHECK(damping(3 + 1e-9) == near(damping(3), 1e-8));
+  const Options real_shape{.set = {{"k", 3.5}}, .right_of = -1};
+  const RootsResult result = roots(model, real_shape);
+  CHECK(result.delays.size() == 1);
+  // The kernel's tail hides some of the roots that were asked for.
+  CHECK(!result.complete);
+}

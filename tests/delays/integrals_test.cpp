@@ -138,3 +138,24 @@ TEST_CASE("The epidemic's cycle is the same by collocation, by simulation and wi
   for (const auto& [t, value] : by_hand.extremes[0]) peak = t > 380 ? std::max(peak, value) : 0;
   CHECK(orbit.max[0] == near(peak, 1e-6));
 }
+
+TEST_CASE("A window may grow with the time or move with a state") {
+  for (const std::string integral : {"integral(x(t-s),s,0,t)", "integral(x(u),u,0,t)"})
+    CHECK(complete(simulate(Model::parse("init x=1\nx'=-" + integral), {.until = 3})).final_state[0] ==
+          near(std::cos(3), 1e-7));
+  const Trajectory run = complete(
+      simulate(Model::parse("init x=1\nx'=-integral(x(u),u,t-1-x^2,t)"), {.until = 5, .interval = 1}));
+  const Model by_hand = Model::parse("init x=1, y=2\nx'=-y\ny'=x-x(t-1-x^2)*(1+2*x*y)");
+  CHECK(run.final_state[0] == Approx(complete(simulate(by_hand, {.until = 5})).final_state[0]).margin(1e-8));
+  CHECK(run.steps < 20'000);
+}
+
+TEST_CASE("A width that is a product cancels too") {
+  const Model model =
+      Model::parse("par a=1, tau=2, w=0\nx'=-a/(2*tau*w)*integral(x(t+s),s,-tau*(1+w),-tau*(1-w))");
+  for (const double w : {0.0, 0.25}) {
+    const Diagram diagram = complete(branch(model, {"a", 0.1, 1}, {.set = {{"w", w}}}));
+    CHECK(only_point(diagram, SpecialType::hopf).point.parameters[0] ==
+          near(critical_rate(2 * (1 - w), 4 * w), 1e-10));
+  }
+}

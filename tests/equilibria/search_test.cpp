@@ -65,7 +65,8 @@ TEST_CASE("Equilibria that are not isolated are named as such") {
              says("0.5*a + b is conserved") && says("`b = total - 0.5*a` and `par total=2.5`"));
   const RootsResult immunity = roots(Model::parse("init s=1, i=1\ns'=i(t-9)-s*i\ni'=s*i-i"));
   CHECK(!immunity.complete);
-  CHECK_THAT(warnings_of(immunity), says("s + i, together with what is in transit") && says("- s - integral(delay(F, s), s, 0,"));
+  CHECK_THAT(warnings_of(immunity), says("s + i, together with what is in transit") &&
+                                        says("s = total - i - integral(delay(F, s), s, 0,"));
   CHECK(complete(roots(Model::parse("init x=1e-3\nx'=x(t-1)/(1+x(t-1)^10)-x"))).unstable == 0);
   const EquilibriaResult line = equilibria(Model::parse("s'=-s*i\ni'=s*i-i"), {.box = {{"", 0, 2}}});
   CHECK(!line.complete);

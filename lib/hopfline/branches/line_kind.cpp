@@ -133,8 +133,10 @@ class LineKind : public SteadyKind {
 
     const Convention& convention = problem.options.convention;
     const std::vector<double>& delays = state_.matrix().linearization().delays;
-    const auto longest =
-        static_cast<std::size_t>(std::max_element(delays.begin(), delays.end()) - delays.begin());
+    int longest = 0;
+    for (int lag = 1; lag < std::ssize(delays); ++lag) {
+      if (!problem.tape.is_node(lag) && delays[lag] > delays[longest]) longest = lag;
+    }
     if (convention.first_component_one)
       special.hopf = forms_.at(u).with_first_component_one(*special.hopf, omega);
     if (convention.time_in_delays && delays[longest] == 0) special.hopf.reset();

@@ -45,7 +45,12 @@ class Tracer : private Monitor {
       end = follow(kind_.corrector(), Node(last_), policy_, *this);
       cause = kind_.corrector().system().last_failure();
       if (end == End::failed) end = kind_.excuse_failure(last_).value_or(end);
-      if ((end == End::failed || (end == End::range && is_inside())) && escapes()) end = End::unbounded;
+      // Orbits have no scout, and one that meets the edge of a function's domain has not escaped, however
+      // large.
+      const bool is_at_domain_edge =
+          !kind_.traits.is_steady && !cause.empty() && cause.find("overflow") == std::string::npos;
+      if ((end == End::failed || (end == End::range && is_inside())) && !is_at_domain_edge && escapes())
+        end = End::unbounded;
       if (end == End::failed || end == End::step_limit) end = kind_.own_end(true, curve_).value_or(end);
     } catch (const Interrupted&) {
       end = End::interrupted;

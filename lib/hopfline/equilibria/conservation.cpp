@@ -27,22 +27,44 @@ Index last_used(const Vector& weights) {
   return last;
 }
 
+/// A state of the total that does not itself enter the delay, so that the total can define it.
+std::optional<Index> state_to_remove(const Problem& problem, const Vector& weights) {
+  Vector free = weights.head(problem.own_states());
+  for (const JacobianEntry& entry : problem.tape.entries) {
+    const bool is_delayed = weights[entry.row] != 0 && (entry.lag > 0 || entry.row >= problem.own_states());
+    if (is_delayed && entry.column < free.size()) free[entry.column] = 0;
+  }
+  return free.isZero(0) ? std::nullopt : std::optional(last_used(free));
+}
+
 std::string advice_for_transit(const Problem& problem, const Vector& all_weights) {
   Vector weights = all_weights.head(problem.own_states());
-  const Index last = last_used(weights);
-  weights /= double{weights[last]};
+  const std::optional<Index> removed = state_to_remove(problem, all_weights);
+  weights /= double{weights[removed.value_or(last_used(weights))]};
+  const std::string finding = fmt::format(
+      "the total {}, together with what is in transit during a delay, is conserved, so no equilibrium is "
+      "isolated. ",
+      weighted_sum(problem, weights));
   const std::string delay = problem.tape.lags.size() == 2 ? problem.tape.lags[1].name : "tau";
-  const bool is_in_a_kernel = last_used(all_weights) > last;
-  return fmt::format(
-      "the total {0}, together with what is in transit during a delay, is conserved, so no equilibrium is "
-      "isolated. "
-      "If its rate is {3} - F, replace the equation and the start value of {1} by `{1} = total{2} - {4}`, "
-      "with "
-      "`par total=...`",
-      weighted_sum(problem, weights), problem.model.states[last], weighted_sum(problem, weights, last),
-      is_in_a_kernel ? "gamma_delay(F, m, n)" : fmt::format("delay(F, {})", delay),
-      is_in_a_kernel ? "m/n*(gamma_delay(F, m/n, 1) + gamma_delay(F, 2*m/n, 2) + ... + gamma_delay(F, m, n))"
-                     : fmt::format("integral(delay(F, s), s, 0, {})", delay));
+  std::string flow = fmt::format("If a flow F leaves it and returns after {}", delay);
+  std::string transit = fmt::format("integral(delay(F, s), s, 0, {})", delay);
+  if (last_used(all_weights) >= problem.own_states()) {
+    flow = "If a flow F leaves it and returns as gamma_delay(F, m, n)";
+    transit = "m/n*(gamma_delay(F, m/n, 1) + gamma_delay(F, 2*m/n, 2) + ... + gamma_delay(F, m, n))";
+  } else if (!problem.model.quadratures.empty()) {
+    flow = "If a flow F leaves it, the share P(s) of that is still away after s, and none after T";
+    transit = "integral(P(s)*delay(F, s), s, 0, T)";
+  }
+  if (!removed)
+    return finding + fmt::format(
+                         "{}, then {} is in transit. Add a small turnover, such as births and deaths, or use "
+                         "`simulate`",
+                         flow, transit);
+  return finding + fmt::format(
+                       "{0}, replace the equation and the start value of {1} by `{1} = total{2} - {3}`, with "
+                       "`par total=...`",
+                       flow, problem.model.states[*removed], weighted_sum(problem, weights, removed),
+                       transit);
 }
 
 /// The right-hand side on histories scattered round `guess`, a row for each. Empty if too few are in its

@@ -97,7 +97,7 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   const double deepest = problem.discretisations->deepest_line(problem.parameters);
   if (line < -deepest && line) {
     line = -deepest;
-    notes.warn(fmt::format(
+    notes.fail(fmt::format(
         "the tail of a gamma kernel of this shape limits the roots to those right of {:.4g}", -deepest));
   }
   const Spectrum spectrum = line ? roots_right_of(state.root_matrix(), *line)
@@ -109,11 +109,12 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   result.right_of = line.value_or(spectrum.edge);
   result.roots = listed(problem, spectrum, result.right_of);
   if (!line) trim(result);
-  if (!problem.discretisations->has_quadratures()) {
-    for (std::size_t lag = 1; lag < problem.tape.lags.size(); ++lag)
+  for (int lag = 1; lag < std::ssize(problem.tape.lags); ++lag) {
+    if (!problem.tape.is_node(lag))
       result.delays.push_back({problem.tape.lags[lag].name, state.evaluator().delay(lag)});
-    result.characteristic = expand_determinant(state.root_matrix());
   }
+  if (result.delays.size() + 1 == problem.tape.lags.size())
+    result.characteristic = expand_determinant(state.root_matrix());
   if (!result.characteristic.empty() && has_one_free_delay(problem))
     result.crossings = delay_crossings(result.characteristic);
   if (spectrum.has_zero_root()) note_symmetry(problem, state, u, true, notes);
@@ -151,7 +152,8 @@ void find_equilibria(const Problem& problem, EquilibriaResult& result, Notes& no
       continue;
     }
     const Spectrum spectrum =
-        rightmost_roots(state.root_matrix(), 1, problem.discretisations->deepest_line(problem.parameters));
+        rightmost_roots(state.root_matrix(), 1 + static_cast<int>(problem.model.hidden.size()),
+                        problem.discretisations->deepest_line(problem.parameters));
     confirm_quadratures(problem, state, u, spectrum);
     note_doubts(spectrum, " at " + problem.describe_state(u), notes);
     if (const std::optional<Place> kink = state.evaluator().kink()) {

@@ -1,6 +1,7 @@
 #include "hopfline/expression/cancellation.hpp"
 
 #include <algorithm>
+#include <iterator>
 #include <map>
 
 #include "hopfline/runtime/accuracy.hpp"
@@ -49,6 +50,30 @@ std::optional<double> ratio_of(const LinearForm& form, const LinearForm& unit) {
   };
   return std::equal(form.begin(), form.end(), unit.begin(), is_multiple) ? std::optional(ratio)
                                                                          : std::nullopt;
+}
+
+/// Σ coefficient × product of nodes, each product ascending.
+using Polynomial = std::map<std::vector<NodeId>, double>;
+
+Polynomial multiplied_out(const Graph& graph, NodeId sum, int depth) {
+  constexpr std::size_t most_terms = 64;
+  Polynomial result;
+  for (const auto& [id, coefficient] : linear_form(graph, sum)) {
+    if (graph[id].operation != Operation::multiply || depth == 0 || result.size() > most_terms) {
+      result[id == Graph::one ? std::vector<NodeId>() : std::vector{id}] += coefficient;
+      continue;
+    }
+    const Polynomial right = multiplied_out(graph, graph[id].operands[1], depth - 1);
+    for (const auto& [first, a] : multiplied_out(graph, graph[id].operands[0], depth - 1)) {
+      for (const auto& [second, b] : right) {
+        std::vector<NodeId> factors;
+        std::merge(first.begin(), first.end(), second.begin(), second.end(), std::back_inserter(factors));
+        result[factors] += coefficient * a * b;
+      }
+    }
+  }
+  std::erase_if(result, [](const auto& term) { return term.second == 0; });
+  return result;
 }
 
 /// Writes each node as rest × factor^order.
@@ -136,6 +161,15 @@ NodeId collected(Graph& graph, NodeId sum) {
   for (const auto& [node, coefficient] : linear_form(graph, sum))
     result = graph.add(result, graph.multiply(graph.constant(coefficient), node));
   return result;
+}
+
+std::vector<NodeId> factors_of(Graph& graph, NodeId sum) {
+  constexpr int deepest_product = 2;
+  const Polynomial terms = multiplied_out(graph, sum, deepest_product);
+  if (terms.size() != 1) return {collected(graph, sum)};
+  std::vector<NodeId> factors = terms.begin()->first;
+  factors.push_back(graph.constant(terms.begin()->second));
+  return factors;
 }
 
 void cancel_factor(Graph& graph, NodeId factor, std::vector<NodeId>& roots) {

@@ -2,6 +2,13 @@
 
 namespace hopfline::detail {
 
+std::vector<NodeId> nodes_of(const std::vector<NamedNode>& named) {
+  std::vector<NodeId> nodes;
+  nodes.reserve(named.size());
+  for (const NamedNode& one : named) nodes.push_back(one.node);
+  return nodes;
+}
+
 std::vector<std::string> ModelData::parameter_names() const {
   std::vector<std::string> names;
   for (const NamedValue& parameter : parameters) names.push_back(parameter.name);

@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,8 @@ struct NamedNode {
   NodeId node = Graph::zero;
   Place place;
 };
+
+std::vector<NodeId> nodes_of(const std::vector<NamedNode>& named);
 
 /// One stage of the chain that stands for a gamma kernel: mass y′ = rate (input − y).
 ///
@@ -63,6 +66,7 @@ struct ModelData {
   std::vector<NodeId> histories;  ///< Of each state before time 0, in the parameters and t.
   std::vector<NamedNode> aux;
   std::map<NodeId, NamedNode> lags;
+  std::set<NodeId> node_lags;  ///< Those that only the nodes of Gauss sums have, and not the model itself.
   std::map<std::string, double> settings;
   std::vector<Quadrature> quadratures;  ///< Those that are not inside another.
   /// Builds the model anew. Empty unless it has distributed delays.

@@ -52,6 +52,8 @@ struct Tape {
   [[nodiscard]] int time_register() const { return static_cast<int>(slots.size()); }
   [[nodiscard]] int parameter_register(int index) const { return time_register() + 1 + index; }
   [[nodiscard]] bool is_moving(int lag) const { return lag_moves[lag] != 0; }
+  /// As in `ModelData`. In other coordinates, no moving lag is known to be one.
+  [[nodiscard]] bool is_node(int lag) const { return model->node_lags.contains(lags[lag].node); }
   [[nodiscard]] int own_states() const { return states - static_cast<int>(masses.size()); }
   [[nodiscard]] int first_result() const { return static_cast<int>(initial_registers.size()); }
   [[nodiscard]] int register_count() const { return first_result() + static_cast<int>(instructions.size()); }

@@ -74,23 +74,6 @@ const Tape& Discretisations::sums(int level) const {
   return *own.sums;
 }
 
-std::vector<double> Discretisations::fixed_delays(const Evaluator& at_level_zero,
-                                                  std::span<const double> parameters) const {
-  // No two rules share a node.
-  std::vector<NodeId> others;
-  for (const auto& [node, lag] : model(std::min(finest(), 1)).lags) others.push_back(node);
-  const std::vector<double> shared =
-      has_quadratures() ? evaluate(model(1).graph, others, parameters) : std::vector<double>();
-  std::vector<double> delays;
-  for (int lag = 1; lag < std::ssize(at_level_zero.tape().delays); ++lag) {
-    const double delay = at_level_zero.delay(lag);
-    if (!at_level_zero.tape().is_moving(lag) && delay > 0 &&
-        (!has_quadratures() || std::count(shared.begin(), shared.end(), delay) > 0))
-      delays.push_back(delay);
-  }
-  return delays;
-}
-
 double Discretisations::deepest_line(std::span<const double> parameters) const {
   // There the tail that is cut off has regained a third of its digits.
   constexpr double share_of_the_decay = 1.0 / 3;

@@ -4,7 +4,7 @@
 #include <memory>
 #include <mutex>
 
-#include "hopfline/expression/evaluator.hpp"
+#include "hopfline/expression/tape.hpp"
 
 namespace hopfline::detail {
 
@@ -23,9 +23,6 @@ class Discretisations {
   [[nodiscard]] static int order(int level);
   /// Computes the mean of each quadrature, and then the magnitude of each.
   [[nodiscard]] const Tape& sums(int level) const;
-  /// The positive delays that stay as they are in a run, but for those that are only nodes of a rule.
-  [[nodiscard]] std::vector<double> fixed_delays(const Evaluator& at_level_zero,
-                                                 std::span<const double> parameters) const;
   /// How far left of the imaginary axis the sums over kernels without an end still have their digits.
   [[nodiscard]] double deepest_line(std::span<const double> parameters) const;
 

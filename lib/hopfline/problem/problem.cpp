@@ -235,6 +235,13 @@ void Problem::read_box() {
       box_high.segment(first, named ? 1 : own_states()).setConstant(range.high);
     }
   }
+  for (Index i = 0; i < own_states(); ++i) {
+    if (!model.states[i].ends_with('\'') || (box_low[i] < 0 && box_high[i] > 0)) continue;
+    notes.warn(fmt::format(
+        "the box gives {} one sign, which leaves no room for oscillations; --box {}=LO:HI bounds one state",
+        model.states[i], model.states[i].substr(0, model.states[i].find('\''))));
+    break;
+  }
 }
 
 const std::vector<Period>& Problem::phases() const {

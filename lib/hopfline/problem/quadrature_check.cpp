@@ -41,7 +41,7 @@ QuadratureError QuadratureCheck::error(int level, int reference, const Integrand
     // What is not finite is reported by the equations themselves.
     const double gap = magnitude(rough.value - fine.value) / std::max(rough.magnitude, fine.magnitude);
     if (gap > worst.size)
-      worst = {gap, levels_.model(level).quadratures[key.first].place,
+      worst = {gap, levels_.model(level).quadratures[key.first],
                key.second < 0 ? 0 : at.lambda.value_or(0).imag()};
   }
   return worst;
@@ -63,15 +63,16 @@ void QuadratureCheck::confirm(int level, int lead, const Integrands& at, double 
 }
 
 void QuadratureCheck::fail(const QuadratureError& error) const {
-  const std::string advice =
+  std::string advice =
       error.frequency > 0
           ? fmt::format(
                 "The roots ask for it up to the frequency {:.3g}; a narrower range of parameters or roots "
                 "asks less",
                 error.frequency)
           : "Split it at any kink, jump or narrow peak of the integrand, and fit its limits to the kernel";
+  if (error.culprit.decay_time != Graph::zero) advice = "A whole shape of at most 20 has no such limit";
   throw NumericalFailure(levels_.model(0).messages.at(
-      error.place,
+      error.culprit.place,
       fmt::format(
           "this integral cannot be resolved: the limit of {} nodes leaves a relative error of {:.0e}. {}",
           Discretisations::order(levels_.finest() - 1), error.size, advice)));

@@ -35,7 +35,7 @@ struct Integrands {
 /// the states, whose errors it inherits.
 struct QuadratureError {
   double size = 0;
-  Place place{};
+  Quadrature culprit{};
   double frequency = 0;  ///< Of the mode that has it.
 };
 

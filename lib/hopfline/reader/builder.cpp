@@ -6,6 +6,7 @@
 
 #include "hopfline/error.hpp"
 #include "hopfline/expression/cancellation.hpp"
+#include "hopfline/expression/derivative.hpp"
 #include "hopfline/expression/spelling.hpp"
 #include "hopfline/reader/expansion.hpp"
 #include "hopfline/text/names.hpp"
@@ -41,6 +42,7 @@ class ModelBuilder {
       const std::string name = spelled(model_, lag).value_or(fmt::format("lag{}", model_.lags.size() + 1));
       model_.lags[lag] = {name, lag, place};
     }
+    model_.node_lags = expansion_.node_lags();
     model_.settings = statements_.settings;
     return expansion_.has_distributed_delays();
   }
@@ -132,9 +134,23 @@ class ModelBuilder {
       if (history == nullptr || history == &definition) model_.histories[symbol->rank] = value;
     }
     for (std::size_t state = 0; state < given_starts.size(); ++state) {
-      if (model_.has_own_history(state) && given_starts[state] == given_histories[state])
+      if (model_.states[state].ends_with('\'') && given_histories[state] == nullptr)
+        differentiate_history(state, given_starts[state] != nullptr);
+      if (model_.has_own_history(state) && given_starts[state] != nullptr &&
+          given_starts[state] == given_histories[state])
         note_start_from_history(*given_starts[state], model_.starts[state]);
     }
+  }
+
+  /// Gives x′ the derivative of the history of x, if that varies.
+  void differentiate_history(std::size_t state, bool has_start) {
+    const auto has_time = [&](NodeId id) { return (graph_[id].dependence & on_time) != 0; };
+    if (!has_time(model_.histories[state - 1])) return;
+    const std::vector<Partial> slope = gradient(graph_, model_.histories[state - 1], has_time);
+    model_.histories[state] = slope.empty() ? Graph::zero : slope[0].derivative;
+    if (!has_start)
+      model_.starts[state] =
+          graph_.substitute(model_.histories[state], on_time, [](NodeId) { return Graph::zero; });
   }
 
   [[nodiscard]] double value_of(NodeId node) const {

@@ -9,20 +9,25 @@
 
 namespace hopfline::detail {
 
-NodeId Delays::delayed(NodeId value, NodeId lag, Place place) {
+NodeId Delays::delayed(NodeId value, NodeId lag, Place place, bool is_node) {
   const std::size_t limit = are_many_ ? limits::delays_with_integrals : limits::delays;
   return graph_.substitute(value, on_state | on_time, [&](NodeId id) {
     const GraphNode leaf = graph_[id];
     if (leaf.operation == Operation::time) return graph_.subtract(id, lag);
     const NodeId total = graph_.add(leaf.operands[1], lag);
-    if (total != Graph::zero) lags_.emplace(total, place);
+    const bool is_new = total != Graph::zero && lags_.emplace(total, place).second;
+    if (!is_node && !node_lags_.contains(leaf.operands[1])) {
+      node_lags_.erase(total);
+    } else if (is_new) {
+      node_lags_.insert(total);
+    }
     if (lags_.size() > limit)
       messages_.fail(place, fmt::format("past the limit of {} different delays", limit));
     return graph_.state(leaf.operands[0], total);
   });
 }
 
-NodeId Delays::state_at(int state, NodeId moment, Place place) {
+NodeId Delays::state_at(int state, NodeId moment, Place place, bool is_node) {
   const auto has_time = [&](NodeId id) { return (graph_[id].dependence & on_time) != 0; };
   const std::vector<NodeId> parts = graph_.reach({&moment, 1}, has_time);
   const std::vector<Partial> slope = gradient(graph_, moment, has_time);
@@ -32,7 +37,7 @@ NodeId Delays::state_at(int state, NodeId moment, Place place) {
   const NodeId lag =
       keeps_pace ? graph_.negate(graph_.substitute(moment, on_time, [](NodeId) { return Graph::zero; }))
                  : graph_.subtract(graph_.time(), moment);
-  return delayed(graph_.state(state), lag, place);
+  return delayed(graph_.state(state), lag, place, is_node);
 }
 
 }  // namespace hopfline::detail

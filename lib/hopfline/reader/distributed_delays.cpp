@@ -10,6 +10,15 @@ std::span<const GaussPoint> Expansion::rule() {
   return rule_;
 }
 
+bool Expansion::is_at_a_node() {
+  for (auto frame = frames_.rbegin(); frame != frames_.rend(); ++frame, ++steps_) {
+    if (frame->integration && frame->integration->is_at_a_node()) return true;
+    // A fixed quantity is the same wherever it is used.
+    if (frame->arguments.empty() && frame->variables.empty()) break;
+  }
+  return false;
+}
+
 void Expansion::note_quadrature(const Quadrature& sums) {
   const bool is_inner = std::any_of(frames_.begin(), frames_.end(),
                                     [](const Frame& frame) { return frame.integration.has_value(); });
@@ -53,7 +62,9 @@ void Expansion::continue_integral(Integration& integration) {
     return;
   }
   const Quadrature sums = integration.sums();
-  window_widths_.insert(integration.width());
+  for (const NodeId factor : integration.factors_of_width()) {
+    if (graph_[factor].dependence == on_parameter) window_widths_.insert(factor);
+  }
   values_.back() = graph_.multiply(integration.width(), sums.mean);
   frames_.pop_back();
   note_quadrature(sums);

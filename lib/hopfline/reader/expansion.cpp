@@ -142,8 +142,9 @@ void Expansion::push_name(const Term& term) {
   }
   std::vector<std::string> known = symbols_.names();
   known.insert(known.end(), arguments.begin(), arguments.end());
-  const std::string hint =
-      term.name == "e" ? "; for Euler's number write exp(...)" : suggestion(term.name, known);
+  std::string hint = term.name == "e" ? "; for Euler's number write exp(...)" : suggestion(term.name, known);
+  if (folded == "inf" || folded == "infinity" || folded == "∞")
+    hint = "; an integral needs finite limits, and gamma_delay gives a kernel without an end";
   steps_ += 8 * known.size();
   messages_.fail(term.place, fmt::format("unknown name '{}'{}", term.name, hint));
 }
@@ -213,7 +214,7 @@ void Expansion::call(const Term& term) {
   }
   if (fold_case(term.name) == "delay") {
     if (term.count != 2) messages_.fail(term.place, "write a delay as delay(x, lag)");
-    return values_.push_back(delays_.delayed(arguments[0], arguments[1], term.place));
+    return values_.push_back(delays_.delayed(arguments[0], arguments[1], term.place, is_at_a_node()));
   }
   if (!symbol && fold_case(term.name) == "gamma_delay") return apply_gamma_kernel(term, arguments);
   if (const std::optional<NodeId> value = call_builtin(graph_, term, arguments, messages_)) {
@@ -223,8 +224,11 @@ void Expansion::call(const Term& term) {
     return values_.push_back(may_cancel && (term.name == "-" || term.name == "+") ? collected(graph_, *value)
                                                                                   : *value);
   }
-  if (is(Kind::equation) && term.count == 1 && (graph_[arguments[0]].dependence & on_time) != 0) {
-    return values_.push_back(delays_.state_at(symbol->rank, arguments[0], term.place));
+  // Without t it is more likely a product. At a limit of an integral, t may have dropped out.
+  const bool is_at_a_limit = frames_.back().integration && !frames_.back().integration->is_at_a_node();
+  if (is(Kind::equation) && term.count == 1 &&
+      (is_at_a_limit || (graph_[arguments[0]].dependence & on_time) != 0)) {
+    return values_.push_back(delays_.state_at(symbol->rank, arguments[0], term.place, is_at_a_node()));
   }
   if (symbol) {
     messages_.fail(term.place,

@@ -27,6 +27,7 @@ class Expansion {
 
   /// Each lag, with the place where it was first used.
   [[nodiscard]] const std::map<NodeId, Place>& lags() const { return delays_.lags(); }
+  [[nodiscard]] const std::set<NodeId>& node_lags() const { return delays_.node_lags(); }
   /// Those so far, but for any inside another.
   [[nodiscard]] const std::vector<Quadrature>& quadratures() const { return quadratures_; }
   [[nodiscard]] const std::set<NodeId>& window_widths() const { return window_widths_; }
@@ -67,6 +68,8 @@ class Expansion {
   void apply_gamma_kernel(const Term& term, std::span<const NodeId> arguments);
   void note_quadrature(const Quadrature& sums);
   std::span<const GaussPoint> rule();
+  /// Whether the present formula is an integrand at a node of its rule, or is called from one.
+  [[nodiscard]] bool is_at_a_node();
   /// Fails if the name is a state with more primes than it has as a state.
   void refuse_derivative(const Term& term) const;
   double pop_whole_number(Place place);

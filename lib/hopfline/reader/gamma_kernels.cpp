@@ -70,24 +70,28 @@ NodeId GammaKernels::chain(const GammaKernel& kernel, int stages, double largest
   return output->second = graph_.state(own_states_ + hidden_states_ - 1);
 }
 
-// The lag over the mean is u = v^power, which makes the kernel smooth in v at zero. Dividing by the sum of
-// the weights stands for the gamma function, and keeps a constant input as it is.
+// Below a knee the lag over the mean grows like a power of v, which makes the kernel smooth in v at zero.
+// Above it, it is linear, and wastes no nodes. Dividing by the sum of the weights stands for the gamma
+// function, and keeps a constant input as it is.
 Quadrature GammaKernels::gauss_sum(const GammaKernel& kernel, std::array<double, 2> shapes,
                                    std::span<const GaussPoint> rule) {
   constexpr double smooth_shape = 4;
   const bool is_whole = shapes[0] == shapes[1] && shapes[0] == std::round(shapes[0]);
   const double power = is_whole ? 1 : std::max(1.0, smooth_shape / shapes[0]);
+  const double knee = 0.02 * power;
   const auto [first, last] = support_of(shapes[0], rule.size());
   delays_.expect_many();
   Quadrature sums{.place = kernel.place};
   NodeId total = Graph::zero;
-  for (const auto& [node, weight] : rule) {
-    const double v = std::lerp(std::pow(first, 1 / power), std::pow(last, 1 / power), node);
-    const double u = std::pow(v, power);
+  for (const auto& [v, weight] : rule) {
+    const double u =
+        power == 1 ? std::lerp(first, last, v) : last * v * std::pow(v * (1 + knee) / (v + knee), power - 1);
+    const double log_slope = power == 1 ? 1 / u : power / v - (power - 1) / (v + knee);
     const NodeId exponent = graph_.multiply(kernel.shape, graph_.constant(1 + std::log(u) - u));
-    const NodeId share = graph_.multiply(graph_.constant(weight / v), graph_.make(Operation::exp, exponent));
+    const NodeId share =
+        graph_.multiply(graph_.constant(weight * log_slope), graph_.make(Operation::exp, exponent));
     const NodeId lag = graph_.multiply(graph_.constant(u), kernel.mean);
-    const NodeId term = graph_.multiply(share, delays_.delayed(kernel.input, lag, kernel.place));
+    const NodeId term = graph_.multiply(share, delays_.delayed(kernel.input, lag, kernel.place, true));
     sums.mean = graph_.add(sums.mean, term);
     sums.magnitude = graph_.add(sums.magnitude, graph_.make(Operation::abs, term));
     total = graph_.add(total, share);
@@ -124,7 +128,7 @@ void GammaKernels::add_states(ModelData& model) {
     const auto given = discretisation_.starts.find(leaf.operands[0]);
     if (given != discretisation_.starts.end() && !model.has_own_history(given->first))
       return graph_.constant(given->second);
-    return delays_.delayed(model.histories[leaf.operands[0]], leaf.operands[1], leaf.place);
+    return delays_.delayed(model.histories[leaf.operands[0]], leaf.operands[1], leaf.place, true);
   };
   for (const Chain& chain : chains_) {
     graph_.set_place(chain.kernel.place);

@@ -9,8 +9,10 @@ Integration::Integration(Graph& graph, std::span<const GaussPoint> rule, NodeId 
       rule_(rule),
       low_(low),
       high_(high),
-      width_(collected(graph, graph.subtract(high, low))),
-      sums_{.place = place} {}
+      factors_(factors_of(graph, graph.subtract(high, low))),
+      sums_{.place = place} {
+  for (const NodeId factor : factors_) width_ = graph.multiply(width_, factor);
+}
 
 NodeId Integration::abscissa() const {
   if (next_ >= rule_.size()) return next_ == rule_.size() ? low_ : high_;

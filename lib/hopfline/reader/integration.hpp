@@ -20,7 +20,10 @@ class Integration {
   /// Returns whether more is wanted.
   bool add(NodeId integrand);
 
+  /// And not at a limit.
+  [[nodiscard]] bool is_at_a_node() const { return next_ < rule_.size(); }
   [[nodiscard]] NodeId width() const { return width_; }
+  [[nodiscard]] const std::vector<NodeId>& factors_of_width() const { return factors_; }
   [[nodiscard]] const Quadrature& sums() const { return sums_; }
 
  private:
@@ -30,7 +33,8 @@ class Integration {
   std::span<const GaussPoint> rule_;
   NodeId low_;
   NodeId high_;
-  NodeId width_;
+  std::vector<NodeId> factors_;
+  NodeId width_ = Graph::one;
   Quadrature sums_;
   std::size_t next_ = 0;
 };

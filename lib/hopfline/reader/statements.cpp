@@ -33,7 +33,8 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 11> refused_
 constexpr std::string_view map_refusal =
     "a map (discrete time) is not supported, only differential equations";
 
-constexpr std::string_view alone_on_the_left = "a derivative stands alone on the left, as in x' = (...)/eps";
+constexpr std::string_view alone_on_the_left =
+    "a derivative stands alone on the left, as in x' = (...)/eps or x'' = (...)/m";
 
 class StatementParser {
  public:
@@ -171,6 +172,9 @@ class StatementParser {
     const Token& token = tokens_.take();
     const std::string word = fold_case(token.text);
     const auto abbreviates = [&](std::string_view full) { return full.starts_with(word); };
+    const bool has_derivative = tokens_.contains("'") || (word == "d" && tokens_.peek().is("^"));
+    if (has_derivative && tokens_.contains("=") && !tokens_.peek().is_name())
+      messages_.fail(token.place, alone_on_the_left);
     if (abbreviates("parameters") || word == "params" || word == "pars") return list(Kind::parameter);
     if (abbreviates("initial")) return list(Kind::start);
     if (abbreviates("numbers")) return list(Kind::constant);
@@ -181,8 +185,7 @@ class StatementParser {
       const std::string advice = full == "volterra" ? fmt::format("; {}", volterra_advice) : "";
       messages_.fail(token.place, fmt::format("'{}' ({}) is not supported{}", full, meaning, advice));
     }
-    if (tokens_.contains("'") && tokens_.contains("=") && !tokens_.peek().is_name())
-      messages_.fail(token.place, alone_on_the_left);
+
     const std::vector<std::string> known = {"par", "init", "number", "aux", "done"};
     messages_.fail(token.place, fmt::format("the statement '{}' is unknown or not supported{}", token.text,
                                             suggestion(word, known)));

@@ -15,8 +15,13 @@ constexpr int highest_moving_order = 5;
 
 }  // namespace
 
-Discontinuities::Discontinuities(std::vector<double> fixed_delays, bool has_moving_lags)
-    : fixed_delays_(std::move(fixed_delays)), has_moving_lags_(has_moving_lags) {
+Discontinuities::Discontinuities(const Evaluator& equations)
+    : has_moving_lags_(!equations.tape().moving_lags.empty()) {
+  const Tape& tape = equations.tape();
+  for (int lag = 1; lag < std::ssize(tape.delays); ++lag) {
+    if (!tape.is_moving(lag) && !tape.is_node(lag) && equations.delay(lag) > 0)
+      fixed_delays_.push_back(equations.delay(lag));
+  }
   std::set<double> level = {0};
   for (int order = 1; order <= Segment::terms &&
                       (order == 1 || level.size() * (fixed_delays_.size() + 1) < most_discontinuities);

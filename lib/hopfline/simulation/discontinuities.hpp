@@ -4,6 +4,7 @@
 #include <map>
 #include <vector>
 
+#include "hopfline/expression/evaluator.hpp"
 #include "hopfline/numerics/scalar.hpp"
 
 namespace hopfline::detail {
@@ -12,10 +13,10 @@ namespace hopfline::detail {
 /// delays that it has passed through, each of which smooths it by one derivative.
 ///
 /// Those of fixed delays are known beforehand. A moving lag carries one wherever t − lag passes an earlier
-/// one.
+/// one. The nodes of a Gauss sum each carry too small a share to count.
 class Discontinuities {
  public:
-  Discontinuities(std::vector<double> fixed_delays, bool has_moving_lags);
+  explicit Discontinuities(const Evaluator& equations);
 
   /// Moves on to a time, for a method that feels orders up to `highest`. Returns whether it has just met one.
   bool reach(double time, int highest);

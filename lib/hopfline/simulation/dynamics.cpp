@@ -133,6 +133,9 @@ std::pair<double, double> Dynamics::recall_moving(int index, double delay, doubl
 }
 
 void Dynamics::adopt_lags() {
+  if (moving_.empty()) return;
+  gather(time_, present_.data());
+  load(time_, present_.data(), gathered_.data());
   // It may shrink within the step.
   constexpr double safe_share = 0.8;
   shortest_moving_ = infinity;

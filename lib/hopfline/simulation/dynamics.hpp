@@ -50,7 +50,7 @@ class Dynamics {
   bool rates(double t, const double* y, double* result);
   /// Whether a moving lag has reached into the present step since this was last asked.
   bool has_overlapped() { return std::exchange(has_overlapped_, false); }
-  /// Takes the moving lags of the last call of `rates` for those of the present.
+  /// Notes the moving lags of the present, which limit the next step.
   void adopt_lags();
   /// What the right-hand side of a state's equation is multiplied by to give its rate.
   [[nodiscard]] double inverse_mass(Index state) const { return inverse_masses_[state]; }
@@ -91,6 +91,11 @@ class Dynamics {
 
   /// A state in the user's variable, at any time within memory or before the start. Otherwise not a number.
   [[nodiscard]] double past(Index state, double t) const;
+  /// The same up to the end of a pending step, if that is not null.
+  [[nodiscard]] double past(Index state, double t, const Segment* pending) const {
+    return pending != nullptr && t > time_ ? coordinates_->to_state(state, pending->value(state, t))
+                                           : past(state, t);
+  }
   /// The longest step, of this `Segment::detail`, that cannot pass over a spike that a delay brings back.
   [[nodiscard]] double longest_step(int detail);
 

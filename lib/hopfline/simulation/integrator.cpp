@@ -39,10 +39,10 @@ Integrator::Integrator(const Problem& problem, std::vector<double> parameters, c
     : dynamics_(problem, std::move(parameters), start, settings),
       explicit_(dynamics_),
       roots_(std::make_unique<FrozenRoots>(dynamics_.coordinates())),
-      discontinuities_(problem.discretisations->fixed_delays(dynamics_.evaluator(), dynamics_.parameters),
-                       !problem.tape.moving_lags.empty()),
-      lags_(dynamics_),
+      discontinuities_(dynamics_.evaluator()),
+
       patience_(first_patience) {
+  if (!problem.tape.moving_lags.empty()) lags_ = std::make_unique<LagWatch>(dynamics_);
   if (problem.discretisations->has_quadratures()) quadratures_.emplace(dynamics_);
 }
 
@@ -211,7 +211,7 @@ bool Integrator::hop(double stop) {
   const Vector& y = dynamics_.present();
   Vector change(y.size());
   // A moving lag brings back a jump in the history.
-  const bool may_jump = dynamics_.has_kinks() || !dynamics_.evaluator().tape().moving_lags.empty();
+  const bool may_jump = dynamics_.has_kinks() || lags_;
   if (!may_jump || !dynamics_.rates(time(), y.data(), change.data()))
     fail("the step size vanishes; the solution or its derivative may blow up");
   if (close_hops_ > most_close_hops)
@@ -245,7 +245,7 @@ void Integrator::fail(const std::string& otherwise) const {
 double Integrator::next_stop(double until) {
   if (discontinuities_.reach(time(), is_implicit_ ? Bdf::highest_order : Segment::terms)) method().restart();
   double stop = std::min(discontinuities_.next() < until * (1 - rounding) ? discontinuities_.next() : until,
-                         lags_.last_time());
+                         lags_ ? lags_->last_time() : infinity);
   if (missed_pulse_ > time() * (1 + rounding)) stop = std::min(stop, missed_pulse_);
   return stop;
 }
@@ -253,7 +253,8 @@ double Integrator::next_stop(double until) {
 /// Fills in the pending step, or else changes something that the next try needs.
 bool Integrator::try_step(double until) {
   const double start = time();
-  lags_.begin_step();
+  if (lags_) lags_->begin_step();
+  dynamics_.adopt_lags();
   // No explicit step gets past a lag that vanishes.
   if (!is_implicit_ && dynamics_.shortest_delay() <= tiny_step * start) use_implicit(true);
   const double stop = next_stop(until);
@@ -269,7 +270,7 @@ bool Integrator::try_step(double until) {
 }
 
 bool Integrator::passes_inspection() {
-  if (!lags_.inspect(pending_, discontinuities_)) return false;
+  if (lags_ && !lags_->inspect(pending_, discontinuities_)) return false;
   const bool is_due = !is_implicit_ || steps_ % RungeKutta::detail == 0;
   if (quadratures_ && is_due && change_level(quadratures_->level_for(pending_))) return false;
   const double start = pending_.start;

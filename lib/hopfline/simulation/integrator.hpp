@@ -75,7 +75,7 @@ class Integrator {
   std::unique_ptr<FrozenRoots> roots_;
   PulseFinder pulses_;
   Discontinuities discontinuities_;
-  LagWatch lags_;
+  std::unique_ptr<LagWatch> lags_;
   std::optional<QuadratureControl> quadratures_;
   Segment pending_;
   Matrix probed_;

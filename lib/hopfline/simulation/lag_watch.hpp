@@ -5,10 +5,11 @@
 
 namespace hopfline::detail {
 
-/// Follows the moving lags through each step, for the discontinuities that they carry and for their signs.
+/// Follows the moving lags through each step, for the discontinuities that they carry and for their signs. Of
+/// a window it follows only the ends.
 class LagWatch {
  public:
-  explicit LagWatch(Dynamics& dynamics) : dynamics_(dynamics) {}
+  explicit LagWatch(const Dynamics& dynamics);
 
   /// Before a step. Throws NumericalFailure if a lag turns negative here.
   void begin_step();
@@ -18,14 +19,17 @@ class LagWatch {
   [[nodiscard]] double last_time() const { return last_time_; }
 
  private:
-  /// Within a step, or at the present if that is null.
+  /// Within a pending step, or at the present if that is null.
   Vector lags_at(const Segment* step, double t);
+  [[noreturn]] void fail(Index lag, const std::string& cause) const;
 
-  Dynamics& dynamics_;
+  const Dynamics& dynamics_;
+  std::vector<NamedNode> lags_;
+  Tape tape_;
+  Evaluator evaluator_;
   Vector present_;
-  Matrix work_;
   double last_time_ = infinity;
-  Place negative_place_;
+  Index negative_ = 0;  // The lag that turns so.
 };
 
 }  // namespace hopfline::detail

@@ -13,11 +13,8 @@ QuadratureControl::QuadratureControl(const Dynamics& dynamics)
 double QuadratureControl::tolerance() const { return 30 * dynamics_.tolerance(); }
 
 Integrands QuadratureControl::at_end_of(const Segment& step) const {
-  // A pending step does not know its coordinates yet.
-  const auto history = [&, coordinates = dynamics_.coordinates()](int state, double delay) {
-    const double t = step.end - std::max(delay, 0.0);
-    return t > dynamics_.time() ? coordinates->to_state(state, step.value(state, t))
-                                : dynamics_.past(state, t);
+  const auto history = [&](int state, double delay) {
+    return dynamics_.past(state, step.end - std::max(delay, 0.0), &step);
   };
   const auto floor = [&](Index state) { return dynamics_.magnitudes().floor(state); };
   return {history, step.end, std::nullopt, Vector::NullaryExpr(dynamics_.states(), floor)};
@@ -71,7 +68,7 @@ std::optional<std::string> QuadratureControl::shortfall() const {
   const int nodes = Discretisations::order(dynamics_.problem.discretisations->finest() - 1);
   if (worst_.size <= 10 * nodes * tolerance()) return std::nullopt;
   return dynamics_.problem.model.messages.at(
-      worst_.place,
+      worst_.culprit.place,
       fmt::format("near t = {:.4g} a jump or a spike in the past leaves this integral a relative error "
                   "of {:.0e}, so the run may miss its tolerance",
                   worst_time_, worst_.size));

@@ -12,9 +12,7 @@ constexpr std::size_t most_spans = 1000;
 constexpr std::size_t most_cells = 50'000;
 
 std::unique_ptr<Tape> aux_tape(const ModelData& model) {
-  std::vector<NodeId> nodes;
-  for (const NamedNode& column : model.aux) nodes.push_back(column.node);
-  return std::make_unique<Tape>(model, nodes, std::vector<int>{});
+  return std::make_unique<Tape>(model, nodes_of(model.aux), std::vector<int>{});
 }
 
 }  // namespace
