@@ -84,3 +84,12 @@ y''=-0.04*y'-y+force)");
   CHECK(diagram.branches.back().ends[1] == End::failed);
   CHECK_THAT(warnings_of(diagram), says("the power") && !says("without bound"));
 }
+
+TEST_CASE("A derivative's figure overwrites no other") {
+  const ScratchFolder folder;
+  const auto model = folder.write("m.ode", "init x=1, x_=1\nx''=-x+x_\nx_'=-x_");
+  REQUIRE(
+      shell(fmt::format("hopfline simulate '{}' --until 1 --out '{}'", model.string(), folder.path.string()))
+          .status == 0);
+  CHECK(read_file(folder.path / "time_series_x_.svg") != read_file(folder.path / "time_series_x__.svg"));
+}

@@ -184,3 +184,11 @@ TEST_CASE("Uncoupled oscillators of unrelated periods are quasi-periodic") {
       "w", std::numbers::phi);
   CHECK(point.behaviour == Behaviour::quasi_periodic);
 }
+
+TEST_CASE("An oscillation that has decayed to about the threshold of rest is steady") {
+  const Model model = Model::parse(
+      "par m=1\ninit x=0.5, y=0.5\nx'=x*(1-(x(t-0.6*m)+x(t-0.9*m))/2)-0.78*x*y\ny'=y*(x-0.21-0.3*y)");
+  REQUIRE(points_of(complete(branch(model, {"m", 2.7, 2.9})), SpecialType::hopf).empty());
+  const SweepResult result = complete(sweep(model, {"m", 2.7, 2.9}));
+  for (const SweepPoint& point : result.points) CHECK(point.behaviour == Behaviour::steady);
+}

@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -71,12 +72,13 @@ class StagedFiles {
 };
 
 /// An `aux` name may hold any sign, and a state's name may be of any length.
-std::string file_name(const Figure& figure) {
+std::string file_name(const Figure& figure, std::set<std::u32string>& taken) {
   constexpr std::size_t longest = 50;
   std::u32string name = from_utf8(figure.file_stem).substr(0, longest);
   for (char32_t& code : name) {
     if (code < 0x80 && std::isalnum(static_cast<int>(code)) == 0) code = '_';
   }
+  while (!taken.insert(name).second) name += '_';
   return to_utf8(name) + ".svg";
 }
 
@@ -112,8 +114,9 @@ void write_report(const Result& result, const std::filesystem::path& directory,
   detail::StagedFiles files(directory);
   files.add({"result.json", to_json(result)});
   for (const detail::OutputFile& table : detail::csv_files(result)) files.add(table);
+  std::set<std::u32string> stems;
   for (const detail::Figure& figure : figures)
-    files.add({detail::file_name(figure), detail::render_svg(figure)});
+    files.add({detail::file_name(figure, stems), detail::render_svg(figure)});
   files.add({"tables.tex", detail::render_latex(findings)});
   files.add({"report.html", detail::report_page(summary_of(result), findings, figures, options)});
   files.commit();

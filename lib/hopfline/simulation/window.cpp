@@ -131,7 +131,7 @@ Motion Window::motion_of(Index state, bool is_last) const {
     motion.is_on_torus = !upper.is_orderly && dynamics_.is_perturbed() && keeps_its_distance(maxima);
     return motion;
   }
-  if (motion.maxima.back() - motion.minima.front() <= same) {
+  if (motion.maxima.back() - motion.minima.front() <= std::max(same, steady_swing * size)) {
     motion.is_steady = true;
     motion.maxima = motion.minima = {(motion.maxima.back() + motion.minima.front()) / 2};
   } else {
