@@ -32,11 +32,6 @@ Mesh Mesh::with_widths(const Vector& widths) const {
 
 Mesh Mesh::doubled() const { return with_widths(widths_.replicate(2, 1)); }
 
-int Mesh::interval_of(double t, int hint) const {
-  if (t > breaks_[hint] && t <= breaks_[hint + 1]) return hint;
-  return static_cast<int>(std::lower_bound(breaks_.begin() + 1, breaks_.end() - 1, t) - breaks_.begin()) - 1;
-}
-
 void Mesh::differentiate(const Profile& profile, Matrix& slopes) const {
   const int points = degree() + 1;
   const Matrix& derivative = basis_->derivative();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -34,7 +35,11 @@ class Mesh {
     return interval + local == 0 ? nodes() - 1 : interval * degree() + local - 1;
   }
   /// The interval with start < t ≤ end, for t in (0, 1], which is likely to be `hint`.
-  [[nodiscard]] int interval_of(double t, int hint) const;
+  [[nodiscard]] int interval_of(double t, int hint) const {
+    if (t > breaks_[hint] && t <= breaks_[hint + 1]) return hint;
+    return static_cast<int>(std::lower_bound(breaks_.begin() + 1, breaks_.end() - 1, t) - breaks_.begin()) -
+           1;
+  }
 
   /// The time derivative at the degree + 1 points of each interval in turn.
   void differentiate(const Profile& profile, Matrix& slopes) const;

@@ -64,9 +64,10 @@ void Propagator::invert_block(int interval) {
   auto block = inverses_.middleRows(interval * size, size).transpose();
   for (int i = 0; i < m; ++i) {
     const int node = interval * m + i;
-    for (int j = 0; j < m; ++j) {
-      for (int state = 0; state < n_; ++state)
-        block(i * n_ + state, j * n_ + state) = masses_[state] * mesh.basis().derivative()(i + 1, j + 1);
+    for (int state = 0; state < n_; ++state) {
+      const double mass = masses_[state];
+      for (int j = 0; j < m; ++j)
+        block(i * n_ + state, j * n_ + state) = mass * mesh.basis().derivative()(i + 1, j + 1);
     }
     for (Index k = 0; k < coefficients_.rows(); ++k) {
       const auto [row, slot, column, lag] = entries[k];

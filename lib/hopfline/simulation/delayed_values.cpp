@@ -60,6 +60,10 @@ std::pair<double, double> Dynamics::recall_moving(int index, double delay, doubl
   return {value, slope};
 }
 
+void Dynamics::load_moving(double t, const double* y) {
+  evaluator_.resolve_lags([&](int slot, double delay) { return recall_moving(slot, delay, t, y); });
+}
+
 inline std::array<double, 2> Dynamics::stored(LaggedSlot& slot, double t) {
   const Index state = slot.state;
   const double first_perturbation = is_perturbed() ? first_perturbation_[state] : 0;

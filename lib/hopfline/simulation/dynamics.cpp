@@ -83,8 +83,7 @@ inline void Dynamics::load(double t, const double* y, const double* lagged) {
   for (const int slot : instant_slots_) evaluator_.slot(slot) = y[slots[slot].state];
   for (const LaggedSlot& slot : lagged_) evaluator_.slot(slot.slot) = *lagged++;
   evaluator_.set_time(t);
-  if (!moving_.empty())
-    evaluator_.resolve_lags([&](int slot, double delay) { return recall_moving(slot, delay, t, y); });
+  if (!moving_.empty()) load_moving(t, y);
 }
 
 void Dynamics::adopt_lags() {

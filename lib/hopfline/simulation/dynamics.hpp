@@ -148,6 +148,8 @@ class Dynamics {
   bool note_failure(Index state);
   void gather(double t, const double* y);
   void load(double t, const double* y, const double* lagged);
+  // Inlined, it would slow every model down.
+  [[gnu::noinline]] void load_moving(double t, const double* y);
 
   Index n_;
   int level_ = 0;
