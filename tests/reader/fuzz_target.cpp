@@ -11,7 +11,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   try {
     const Model model = Model::parse({reinterpret_cast<const char*>(bytes), size});
     const detail::ModelData& file = model.data();
-    const auto discretised = file.discretise ? file.discretise({.order = 4, .parameters = {file.parameter_values()}}) : nullptr;
+    const auto discretised =
+        file.discretise ? file.discretise({.order = 4, .parameters = {file.parameter_values()}}) : nullptr;
     const detail::ModelData& data = discretised ? *discretised : file;
     const detail::Tape tape(data, data.equations, std::vector<int>(data.parameters.empty() ? 0 : 1));
     detail::Evaluator evaluator(tape, data.parameter_values());

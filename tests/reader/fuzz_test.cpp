@@ -7,7 +7,7 @@ TEST_CASE("Mutated models load or are refused, and nothing else") {
   const std::vector<std::string> seeds = {
       read_file("models/subsidy_refuge.ode"), read_file("tests/program/models/xpp_style.ode"),
       read_file("tests/program/models/typed_by_hand.ode"),
-"par w=1\nx''=integral(x'(t-s),s,0,w)/w-gamma_delay(x,w,2)-gamma_delay(x,w,2.5)+x(t-x(t-w))\nx(0)=t\n",
+      "par w=1\nx''=integral(x'(t-s),s,0,w)/w-gamma_delay(x,w,2)-gamma_delay(x,w,2.5)+x(t-x(t-w))\nx(0)=t\n",
       "%[1..3]\nu[j]'=-u[j]+sum(0,2)of(shift(u1,i'))\n%\nu[1..2](0)=sin(t)\naux s=if(u1>0)then(1)else(0)\n"};
   const std::vector<std::string> pieces = {"(",           ")",
                                            "[",           "]",

@@ -12,7 +12,10 @@ TEST_CASE("Input past a limit is refused") {
   CHECK_THROWS_WITH(Model::parse("x'=sum(1,99999)of(sum(1,99999)of(x))"), says("limit"));
   CHECK_THROWS_WITH(Model::parse("x'=sum(1,2000)of(delay(x,i'))"), says("limit"));
   CHECK_THROWS_WITH(Model::parse("x" + std::string(11, '\'') + "=-x"), says("limit"));
-  CHECK_THROWS_WITH(roots(Model::parse("x'=-integral(integral(integral(integral(x(t-a-b*b-c^3-d^4),a,0,1),b,0,1),c,0,1),d,0,1)")), says("limit"));
+  CHECK_THROWS_WITH(
+      roots(Model::parse(
+          "x'=-integral(integral(integral(integral(x(t-a-b*b-c^3-d^4),a,0,1),b,0,1),c,0,1),d,0,1)")),
+      says("limit"));
   CHECK_THROWS_WITH(roots(Model::parse("x'=-sum(1,6000)of(gamma_delay(x,i',20))")), says("limit"));
 }
 
