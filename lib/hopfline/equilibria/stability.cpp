@@ -95,7 +95,7 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   state.move_to(u.data());
   std::optional<double> line = problem.options.right_of;
   const double deepest = problem.discretisations->deepest_line(problem.parameters);
-  if (line < -deepest && line) {
+  if (line && *line < -deepest) {
     line = -deepest;
     notes.fail(fmt::format(
         "the tail of a gamma kernel of this shape limits the roots to those right of {:.4g}", -deepest));

@@ -106,9 +106,9 @@ void Expansion::step(const Term& term) {
 
 void Expansion::push_name(const Term& term) {
   const Frame& frame = frames_.back();
-  for (auto variable = frame.variables.rbegin(); variable != frame.variables.rend(); ++variable) {
-    if (variable->first == term.name) return values_.push_back(variable->second);
-  }
+  const auto variable = std::find_if(frame.variables.rbegin(), frame.variables.rend(),
+                                     [&](const auto& one) { return one.first == term.name; });
+  if (variable != frame.variables.rend()) return values_.push_back(variable->second);
   const std::vector<std::string>& arguments = frame.owner->arguments;
   const std::string folded = fold_case(term.name);
   auto argument = std::find(arguments.begin(), arguments.end(), term.name);

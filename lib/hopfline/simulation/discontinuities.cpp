@@ -54,7 +54,10 @@ bool Discontinuities::reach(double time, int highest) {
   return has_met;
 }
 
-double Discontinuities::next() const { return coming_.empty() ? infinity : coming_.begin()->first; }
+double Discontinuities::next() const {
+  if (coming_.empty()) return infinity;
+  return coming_.begin()->first;
+}
 
 bool Discontinuities::find_within(Sample start, Sample end, const std::function<double(double)>& points_to) {
   // A step that was cut at one meets it again, just before or after its end.

@@ -244,8 +244,8 @@ void Integrator::fail(const std::string& otherwise) const {
 
 double Integrator::next_stop(double until) {
   if (discontinuities_.reach(time(), is_implicit_ ? Bdf::highest_order : Segment::terms)) method().restart();
-  double stop = std::min(discontinuities_.next() < until * (1 - rounding) ? discontinuities_.next() : until,
-                         lags_ ? lags_->last_time() : infinity);
+  double stop = discontinuities_.next() < until * (1 - rounding) ? discontinuities_.next() : until;
+  if (lags_) stop = std::min(stop, lags_->last_time());
   if (missed_pulse_ > time() * (1 + rounding)) stop = std::min(stop, missed_pulse_);
   return stop;
 }
