@@ -229,9 +229,12 @@ std::optional<Vector> carried_from_the_file(const Problem& problem, Notes& notes
       solve_near(problem, state, with_varied(problem.start_values(own), problem.tape, own), remarks);
   if (!u) return std::nullopt;
   const std::optional<Vector> carried = carry(problem, u->head(problem.states()), own);
-  SteadyState there(problem.tape, problem.layout, problem.parameters);
-  if (!carried || !Box{problem.box_low, problem.box_high}.contains(*carried) ||
-      has_negative_moving_lag(there, with_varied(*carried, problem.tape, problem.parameters))) {
+  const auto has_negative_lag = [&](const Vector& states) {
+    if (problem.tape.moving_lags.empty()) return false;
+    SteadyState there(problem.tape, problem.layout, problem.parameters);
+    return has_negative_moving_lag(there, with_varied(states, problem.tape, problem.parameters));
+  };
+  if (!carried || !Box{problem.box_low, problem.box_high}.contains(*carried) || has_negative_lag(*carried)) {
     notes.warn(
         "the file's equilibrium cannot be followed to these parameters, so one near the start values is "
         "solved for");

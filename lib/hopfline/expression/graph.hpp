@@ -52,6 +52,7 @@ class Graph {
   NodeId negate(NodeId a) { return make(Operation::negate, a); }
   NodeId sign(NodeId a) { return subtract(make(Operation::less, zero, a), make(Operation::less, a, zero)); }
 
+  [[nodiscard]] bool has_time(NodeId id) const { return (nodes_[id].dependence & on_time) != 0; }
   /// Whether a node changes along a solution.
   [[nodiscard]] bool moves(NodeId id) const { return (nodes_[id].dependence & (on_state | on_time)) != 0; }
   /// The lag of a delayed state, if that lag moves. It then counts as lying below the state.
@@ -59,6 +60,9 @@ class Graph {
 
   /// `root` with each leaf that has one of the flags in `dependence` replaced, those in moving lags first.
   NodeId substitute(NodeId root, unsigned dependence, const std::function<NodeId(NodeId)>& replace);
+  NodeId at_time_zero(NodeId root) {
+    return substitute(root, on_time, [](NodeId) { return zero; });
+  }
 
   /// The nodes below `roots` for which `follow` holds all the way down, operands first.
   [[nodiscard]] std::vector<NodeId> reach(std::span<const NodeId> roots,

@@ -41,7 +41,7 @@ class Collocation {
   [[nodiscard]] double period() const { return period_; }
   /// The delays and the masses, with no coefficients. A moving lag is taken at its longest.
   [[nodiscard]] const Linearization& delays_and_masses() const { return frozen_; }
-  [[nodiscard]] double mass(Index state) const { return masses_[state]; }
+  [[nodiscard]] const Vector& masses() const { return masses_; }
   [[nodiscard]] double least_resolved_multiplier() const {
     return detail::least_resolved_multiplier(period_, longest_delay_);
   }

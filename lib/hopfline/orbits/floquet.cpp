@@ -161,7 +161,7 @@ Floquet from_the_trace(const Collocation& collocation) {
   Eigen::RowVectorXd trace = Eigen::RowVectorXd::Zero(mesh.nodes());
   for (Index k = 0; k < collocation.coefficients.rows(); ++k) {
     const JacobianEntry& entry = collocation.tape().entries[k];
-    if (entry.row == entry.column) trace += collocation.coefficients.row(k) / collocation.mass(entry.row);
+    if (entry.row == entry.column) trace += collocation.coefficients.row(k) / collocation.masses()[entry.row];
   }
   const double exponent = weights.dot(trace.reshaped(mesh.degree(), mesh.intervals()).rowwise().sum());
   const Complex other = std::exp(std::min(exponent, 300.0));

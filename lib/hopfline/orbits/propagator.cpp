@@ -41,7 +41,6 @@ void Propagator::lay_out_history() {
     }
     oldest_from_[interval] = oldest;
   }
-  masses_ = Vector::NullaryExpr(n_, [&](Index state) { return collocation_->mass(state); });
   lead_ = static_cast<Index>(-oldest) * n_;
   const double stored = 1.0 * mesh.nodes() * n_ * mesh.degree() * n_ + 50.0 * static_cast<double>(lead_);
   if (stored > most_stored)
@@ -161,6 +160,7 @@ void Propagator::factor(const Vector& sizes) {
   const Index unknowns = equations.profile_size();
   const Index block = static_cast<Index>(equations.mesh().degree()) * n_;
   stencils_ = equations.stencils();
+  masses_ = equations.masses();
   lay_out_history();
   sizes_ = sizes;
   Vector units(equations.coefficients.rows());

@@ -48,15 +48,15 @@ QuadratureError QuadratureCheck::error(int level, int reference, const Integrand
 }
 
 std::pair<int, QuadratureError> QuadratureCheck::sufficient_level(int level, int lead, const Integrands& at,
-                                                                  double tolerance) {
+                                                                  const std::function<double(int)>& allowed) {
   for (;; ++level) {
     const QuadratureError gap = error(level, std::min(level + lead, levels_.finest()), at);
-    if (gap.size <= tolerance || level + 1 == levels_.finest()) return {level, gap};
+    if (gap.size <= allowed(level) || level + 1 == levels_.finest()) return {level, gap};
   }
 }
 
 void QuadratureCheck::confirm(int level, int lead, const Integrands& at, double tolerance) {
-  const auto [needed, gap] = sufficient_level(level, lead, at, tolerance);
+  const auto [needed, gap] = sufficient_level(level, lead, at, [&](int) { return tolerance; });
   if (gap.size > tolerance) fail(gap);
   // What has outgrown one level along a curve will soon outgrow the next.
   if (needed > level) throw CoarseQuadrature(std::min(needed + 1, levels_.finest() - 1));

@@ -46,10 +46,10 @@ class QuadratureCheck {
       : levels_(levels), parameters_(std::move(parameters)) {}
 
   QuadratureError error(int level, int reference, const Integrands& at);
-  /// The first level from this one on whose error is within the tolerance, or else the last below the finest.
-  /// Each is compared with that so many above it.
+  /// The first level from this one on whose error is within its `allowed` one, or else the last below the
+  /// finest. Each is compared with that so many above it.
   std::pair<int, QuadratureError> sufficient_level(int level, int lead, const Integrands& at,
-                                                   double tolerance);
+                                                   const std::function<double(int)>& allowed);
   /// Throws CoarseQuadrature if a finer level is needed, and NumericalFailure if none will do.
   void confirm(int level, int lead, const Integrands& at, double tolerance);
   [[noreturn]] void fail(const QuadratureError& error) const;

@@ -89,7 +89,7 @@ class ModelBuilder {
         messages_.fail(parameter->place, fmt::format("the value of '{}' {}", parameter->name, cause));
       };
       const NodeId formula = expansion_.expand(*parameter);
-      if ((graph_[formula].dependence & (on_state | on_time)) != 0) fail("depends on a state or on t");
+      if (graph_.moves(formula)) fail("depends on a state or on t");
       if (graph_[formula].dependence != 0) {
         messages_.warn(parameter->place,
                        fmt::format("'{0}' is computed once; write !{0} = ... for it to follow "
@@ -125,10 +125,10 @@ class ModelBuilder {
         messages_.fail(definition.place,
                        fmt::format("the start value of '{}' depends on a state", definition.name));
       }
-      model_.starts[symbol->rank] = graph_.substitute(value, on_time, [](NodeId) { return Graph::zero; });
+      model_.starts[symbol->rank] = graph_.at_time_zero(value);
       given_starts[symbol->rank] = &definition;
       // As in XPPAUT, a later `init` moves the value at time 0 and leaves a history as it is.
-      if (definition.kind == Kind::history || (graph_[value].dependence & on_time) != 0)
+      if (definition.kind == Kind::history || graph_.has_time(value))
         given_histories[symbol->rank] = &definition;
       const Definition* const history = given_histories[symbol->rank];
       if (history == nullptr || history == &definition) model_.histories[symbol->rank] = value;
@@ -144,13 +144,11 @@ class ModelBuilder {
 
   /// Gives x′ the derivative of the history of x, if that varies.
   void differentiate_history(std::size_t state, bool has_start) {
-    const auto has_time = [&](NodeId id) { return (graph_[id].dependence & on_time) != 0; };
+    const auto has_time = [&](NodeId id) { return graph_.has_time(id); };
     if (!has_time(model_.histories[state - 1])) return;
     const std::vector<Partial> slope = gradient(graph_, model_.histories[state - 1], has_time);
     model_.histories[state] = slope.empty() ? Graph::zero : slope[0].derivative;
-    if (!has_start)
-      model_.starts[state] =
-          graph_.substitute(model_.histories[state], on_time, [](NodeId) { return Graph::zero; });
+    if (!has_start) model_.starts[state] = graph_.at_time_zero(model_.histories[state]);
   }
 
   [[nodiscard]] double value_of(NodeId node) const {
@@ -171,7 +169,7 @@ class ModelBuilder {
 
   void note_negative_moduli() {
     for (const auto& [modulus, place] : expansion_.moduli()) {
-      if ((graph_[modulus].dependence & (on_state | on_time)) != 0 || !(value_of(modulus) < 0)) continue;
+      if (graph_.moves(modulus) || !(value_of(modulus) < 0)) continue;
       messages_.warn(place, "mod has the sign of its second argument, so mod(5,-3) is -1; XPPAUT gives 2");
     }
   }

@@ -28,15 +28,14 @@ NodeId Delays::delayed(NodeId value, NodeId lag, Place place, bool is_node) {
 }
 
 NodeId Delays::state_at(int state, NodeId moment, Place place, bool is_node) {
-  const auto has_time = [&](NodeId id) { return (graph_[id].dependence & on_time) != 0; };
+  const auto has_time = [&](NodeId id) { return graph_.has_time(id); };
   const std::vector<NodeId> parts = graph_.reach({&moment, 1}, has_time);
   const std::vector<Partial> slope = gradient(graph_, moment, has_time);
   const bool keeps_pace =
       slope.size() == 1 && slope[0].derivative == Graph::one &&
       std::none_of(parts.begin(), parts.end(), [&](NodeId id) { return is_step(graph_[id].operation); });
   const NodeId lag =
-      keeps_pace ? graph_.negate(graph_.substitute(moment, on_time, [](NodeId) { return Graph::zero; }))
-                 : graph_.subtract(graph_.time(), moment);
+      keeps_pace ? graph_.negate(graph_.at_time_zero(moment)) : graph_.subtract(graph_.time(), moment);
   return delayed(graph_.state(state), lag, place, is_node);
 }
 

@@ -220,14 +220,13 @@ void Expansion::call(const Term& term) {
   if (const std::optional<NodeId> value = call_builtin(graph_, term, arguments, messages_)) {
     if (fold_case(term.name) == "mod") moduli_.emplace(arguments[1], term.place);
     // Over a window from t − τ to t, the time drops out of t − s.
-    const bool may_cancel = !frames_.back().variables.empty() && (graph_[*value].dependence & on_time) != 0;
+    const bool may_cancel = !frames_.back().variables.empty() && graph_.has_time(*value);
     return values_.push_back(may_cancel && (term.name == "-" || term.name == "+") ? collected(graph_, *value)
                                                                                   : *value);
   }
   // Without t it is more likely a product. At a limit of an integral, t may have dropped out.
   const bool is_at_a_limit = frames_.back().integration && !frames_.back().integration->is_at_a_node();
-  if (is(Kind::equation) && term.count == 1 &&
-      (is_at_a_limit || (graph_[arguments[0]].dependence & on_time) != 0)) {
+  if (is(Kind::equation) && term.count == 1 && (is_at_a_limit || graph_.has_time(arguments[0]))) {
     return values_.push_back(delays_.state_at(symbol->rank, arguments[0], term.place, is_at_a_node()));
   }
   if (symbol) {

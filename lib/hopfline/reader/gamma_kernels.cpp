@@ -105,14 +105,14 @@ Quadrature GammaKernels::gauss_sum(const GammaKernel& kernel, std::array<double,
 }
 
 NodeId GammaKernels::filtered_history(const Chain& chain, NodeId input, int stage) {
-  constexpr int order = 256;
   if (!graph_.moves(input)) return input;
+  static const std::vector<GaussPoint> fine_rule = gauss_rule(256);
+  static const std::vector<GaussPoint> coarse_rule = gauss_rule(192);
   const NodeId mean = graph_.multiply(chain.kernel.mean, graph_.constant(1.0 * stage / chain.stage.stages));
   const GammaKernel kernel{input, mean, graph_.constant(stage), chain.kernel.place};
   const std::array<double, 2> shapes = {1.0 * stage, 1.0 * stage};
-  const Quadrature fine = gauss_sum(kernel, shapes, gauss_rule(order));
-  const std::array nodes = {fine.mean, gauss_sum(kernel, shapes, gauss_rule(3 * order / 4)).mean,
-                            fine.magnitude};
+  const Quadrature fine = gauss_sum(kernel, shapes, fine_rule);
+  const std::array nodes = {fine.mean, gauss_sum(kernel, shapes, coarse_rule).mean, fine.magnitude};
   const std::vector<double> values = evaluate(graph_, nodes, discretisation_.parameters[0]);
   if (!(std::abs(values[0] - values[1]) <= accuracy::half_digits * values[2])) {
     messages_.warn(kernel.place,
@@ -141,8 +141,7 @@ void GammaKernels::add_states(ModelData& model) {
       model.equations.push_back(
           graph_.multiply(graph_.constant(chain.stage.rate), graph_.subtract(input, own)));
       model.histories.push_back(filtered_history(chain, past, stage));
-      model.starts.push_back(
-          graph_.substitute(model.histories.back(), on_time, [](NodeId) { return Graph::zero; }));
+      model.starts.push_back(graph_.at_time_zero(model.histories.back()));
       input = own;
     }
   }

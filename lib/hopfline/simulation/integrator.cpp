@@ -1,7 +1,6 @@
 #include "hopfline/simulation/integrator.hpp"
 
 #include <algorithm>
-#include <set>
 #include <utility>
 
 #include <fmt/format.h>
@@ -101,7 +100,6 @@ void Integrator::change_coordinates(const Vector& units) {
 bool Integrator::change_level(int level) {
   if (level == dynamics_.level()) return false;
   dynamics_.change_level(level);
-
   renew_methods();
   review();
   return true;

@@ -22,9 +22,9 @@ Integrands QuadratureControl::at_end_of(const Segment& step) const {
 
 int QuadratureControl::first_level() {
   const Vector constant = nudged(dynamics_.present(), accuracy::visible * dynamics_.first_sizes);
-  const auto [level, gap] =
-      check_.sufficient_level(0, dynamics_.problem.discretisations->finest(),
-                              {[&](int state, double) { return constant[state]; }, 0, 0}, tolerance());
+  const auto [level, gap] = check_.sufficient_level(
+      0, dynamics_.problem.discretisations->finest(),
+      {[&](int state, double) { return constant[state]; }, 0, 0}, [&](int) { return tolerance(); });
   if (gap.size > tolerance()) check_.fail(gap);
   return lowest_ = level;
 }
@@ -40,18 +40,16 @@ int QuadratureControl::level_for(const Segment& step) {
   // Two coarse rules are both blind to what has only just entered the window. The finest costs too much for a
   // long run, once the start has passed.
   const bool is_strict = step.start < dynamics_.longest_delay() || tolerance() < accuracy::same_point;
-  for (int level = dynamics_.level();; ++level) {
-    const QuadratureError gap = check_.error(level, is_strict ? finest : level + 1, at_end_of(step));
-    if (gap.size > allowed_error(level) && level + 1 < finest) continue;
-    if (gap.size > accuracy::visible) check_.fail(gap);
-    if (gap.size > worst_.size) std::tie(worst_, worst_time_) = std::pair(gap, step.end);
-    // Each change restarts the method, so a level that is needed again and again is kept.
-    if (level > dynamics_.level() && std::exchange(has_relaxed_, false) &&
-        step.start > dynamics_.longest_delay())
-      patience_ *= 4;
-    if (level > dynamics_.level()) chances_ = 0;
-    return level;
-  }
+  const auto [level, gap] =
+      check_.sufficient_level(dynamics_.level(), is_strict ? finest : 1, at_end_of(step),
+                              [&](int tried) { return allowed_error(tried); });
+  if (gap.size > accuracy::visible) check_.fail(gap);
+  if (gap.size > worst_.size) std::tie(worst_, worst_time_) = std::pair(gap, step.end);
+  if (level == dynamics_.level()) return level;
+  // Each change restarts the method, so a level that is needed again and again is kept.
+  if (std::exchange(has_relaxed_, false) && step.start > dynamics_.longest_delay()) patience_ *= 4;
+  chances_ = 0;
+  return level;
 }
 
 int QuadratureControl::relaxed_level() {

@@ -62,7 +62,7 @@ double RungeKutta::attempt(double end) {
   const double h = end - dynamics_.time();
   for (int stage = 0; stage < dormand_prince::stages; ++stage)
     times_[stage] = end - (1 - dormand_prince::times[stage]) * h;
-  dynamics_.has_overlapped();
+  dynamics_.has_overlapped();  // Clears what earlier evaluations have left.
   dynamics_.look_back({&times_[1], dormand_prince::stages - 1}, lagged_.data() + lagged_.rows());
   const bool is_finite = [&]<int... k>(std::integer_sequence<int, k...>) {
     return (evaluate<k + 1>(h) && ...);
