@@ -70,6 +70,8 @@ struct Orbit {
   double error = 0;                               ///< Estimated from the mesh and the trivial multiplier.
   std::vector<double> times;                      ///< The mesh nodes, from 0 to the period.
   std::vector<double> profile;                    ///< The states at each of `times` in turn.
+  int multiple =
+      0;  ///< In a forced model, the period in periods of the forcing. No multiplier is trivial then.
 };
 
 struct Point {
@@ -204,6 +206,7 @@ struct Attractor {
   AttractorKind kind = AttractorKind::equilibrium;
   std::vector<std::string> present;  ///< The states that are not identically zero on it.
   Evidence evidence = Evidence::solved;
+  int multiple = 0;  ///< As for an `Orbit`.
 };
 
 /// A connected part of a two-parameter window or, in an atlas, of a range.
@@ -219,6 +222,12 @@ struct Region {
   std::array<double, 2> interval{};              ///< With one parameter, in place of the outline.
 };
 
+/// The period with which a forced model's equations repeat.
+struct ForcingPeriod {
+  std::string formula;  ///< In the parameters. Empty if it has no short one.
+  double value = 0;     ///< At the result's `parameters`.
+};
+
 /// The result of `branch`, `curves`, `orbits` and `atlas`.
 struct Diagram : Summary {
   std::string command;
@@ -229,6 +238,7 @@ struct Diagram : Summary {
   std::vector<StableInterval> stable;  ///< With one parameter.
   std::vector<Region> regions;         ///< With two, and in any atlas.
   std::vector<Range> box{};            ///< Of an atlas, for each state.
+  std::optional<ForcingPeriod> forcing{};
 };
 
 struct Trajectory : Summary {
@@ -261,11 +271,15 @@ struct SweepPoint {
   Behaviour behaviour = Behaviour::steady;
   bool is_unstable = false;  ///< It is steady or periodic only because nothing disturbs it.
   std::optional<double> period{};
+  int multiple = 0;  ///< Of the forcing's period, if the motion is locked to that.
+  /// In a forced model: for each state, its long-run values at whole periods of the forcing, in order.
+  std::vector<std::vector<double>> stroboscopic{};
 };
 
 struct SweepResult : Summary {
   Range varied;
   std::vector<SweepPoint> points;
+  std::optional<ForcingPeriod> forcing{};
 };
 
 }  // namespace hopfline

@@ -4,10 +4,13 @@
 #include <fmt/format.h>
 
 #include "hopfline/analyses.hpp"
+#include "hopfline/atlas/linear_model.hpp"
 #include "hopfline/atlas/plane.hpp"
 #include "hopfline/atlas/transect.hpp"
 #include "hopfline/branches/branch.hpp"
 #include "hopfline/chart/edges.hpp"
+#include "hopfline/chart/equilibrium_family.hpp"
+#include "hopfline/chart/response_family.hpp"
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/orbits/starts.hpp"
@@ -63,21 +66,24 @@ void add_intervals(const Transect& transect, Diagram& diagram, Notes& notes) {
     notes.warn(escape_note(where(escape->place)));
 }
 
-void map_range(const Problem& problem, const Start& start, Diagram& diagram, Notes& notes) {
+/// `follow_start` gives the transect its first branch.
+void map_range(const Problem& problem, const FamilyScale& scale,
+               const std::function<void(Transect&)>& follow_start, Diagram& diagram, Notes& notes) {
   Thoroughness thoroughness = in_one_parameter;
   thoroughness.reach.longest_change =
       std::min(usual_orbit_change, 1.0 / std::max(problem.options.min_points, 1));
-  Transect transect(problem, start.scale, thoroughness);
+  Transect transect(problem, scale, thoroughness);
   try {
-    transect.follow_branches(start.u);
+    follow_start(transect);
+    transect.follow_branches();
     transect.check();
     add_intervals(transect, diagram, notes);
   } catch (const NumericalFailure& failure) {
     notes.fail(failure.what());
   }
   notes.merge(transect.notes);
-  add_curves(problem, start.scale.states, std::move(transect.equilibria.curves), diagram, notes);
-  add_curves(problem, start.scale.states, std::move(transect.orbits.curves), diagram, notes);
+  add_curves(problem, scale.states, std::move(transect.equilibria.curves), diagram, notes);
+  add_curves(problem, scale.states, std::move(transect.orbits.curves), diagram, notes);
   find_stable_intervals(diagram);
 }
 
@@ -87,9 +93,20 @@ void map_all(const Problem& problem, Diagram& diagram, Notes& notes) {
     diagram.box.push_back({problem.model.states[i], problem.box_low[i], problem.box_high[i]});
   // Which equilibrium is taken for the start does not matter here, so neither do the remarks on that.
   Notes remarks;
+  if (problem.is_forced_and_linear()) return map_linear_model(problem, diagram, notes);
+  if (problem.forcing) {
+    const Response start = find_response(problem, remarks);
+    if (problem.varied_count() == 2)
+      return map_plane(problem, ResponseFamily(problem, start.birth), start.scale, diagram, notes);
+    return map_range(
+        problem, start.scale, [&](Transect& line) { line.follow_response(start.birth); }, diagram, notes);
+  }
   const Start start = find_start(problem, remarks);
   check_range_limit(problem, start);
-  (problem.varied_count() == 1 ? map_range : map_plane)(problem, start, diagram, notes);
+  if (problem.varied_count() == 2)
+    return map_plane(problem, EquilibriumFamily(problem, start), start.scale, diagram, notes);
+  map_range(
+      problem, start.scale, [&](Transect& line) { line.equilibria.follow(start.u); }, diagram, notes);
 }
 
 Diagram make_atlas(const Model& model, const std::vector<Range>& varied, Options options) {
@@ -97,9 +114,9 @@ Diagram make_atlas(const Model& model, const std::vector<Range>& varied, Options
                                      [](const Range& range) { return range.name.empty(); });
   if (is_nonnegative) {
     const Problem problem(model, varied, options);
-    problem.require_autonomous();
+
     SteadyState state(problem.tape, problem.layout, problem.parameters);
-    is_nonnegative = is_population(problem, state, start_guess(problem));
+    is_nonnegative = !problem.is_forced_and_linear() && is_population(problem, state, start_guess(problem));
   }
   if (is_nonnegative) options.box.push_back({"", 0, infinity});
   options.switch_branches = true;

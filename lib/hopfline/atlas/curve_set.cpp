@@ -60,15 +60,20 @@ int curves_from(SpecialType type) {
 
 bool CurveSet::is_covered(BranchKind kind, const Point& point) const {
   const OrbitGauge gauge(plane_, state_sizes_, kind);
-  return std::any_of(curves.begin(), curves.end(), [&](const Curve& curve) {
-    return curve.branch.kind == kind && gauge.lies_on(curve.branch, point);
-  });
+  const auto holds_it = [&](const Branch& branch) {
+    return branch.kind == kind && gauge.lies_on(branch, point);
+  };
+  return std::any_of(charted_.begin(), charted_.end(), holds_it) ||
+         std::any_of(curves.begin(), curves.end(),
+                     [&](const Curve& curve) { return holds_it(curve.branch); });
 }
 
 void CurveSet::add(Curve curve) {
   const OrbitGauge gauge(plane_, state_sizes_, curve.branch.kind);
-  const auto holds_it = [&](const Curve& known) { return is_part_of(gauge, curve.branch, known.branch); };
-  if (std::any_of(curves.begin(), curves.end(), holds_it)) return;
+  const auto holds_it = [&](const Branch& known) { return is_part_of(gauge, curve.branch, known); };
+  if (std::any_of(charted_.begin(), charted_.end(), holds_it) ||
+      std::any_of(curves.begin(), curves.end(), [&](const Curve& known) { return holds_it(known.branch); }))
+    return;
   // One that stopped short gives way to one that went on.
   std::erase_if(curves, [&](const Curve& known) { return is_part_of(gauge, known.branch, curve.branch); });
   if (std::none_of(curves.begin(), curves.end(),

@@ -9,9 +9,9 @@ namespace hopfline::detail {
 /// The curves of bifurcations of orbits in a plane, each once.
 class CurveSet {
  public:
-  /// `junctions` are the special points of the equilibria.
-  CurveSet(const Problem& plane, const Vector& state_sizes, std::vector<SpecialPoint> junctions)
-      : plane_(plane), state_sizes_(state_sizes), junctions_(std::move(junctions)) {}
+  /// It adds to the curves of `chart`, and its own may end at the special points of that.
+  CurveSet(const Problem& plane, const Vector& state_sizes, const Diagram& chart)
+      : plane_(plane), state_sizes_(state_sizes), charted_(chart.branches), junctions_(chart.special) {}
 
   /// Follows the curves through these, and those that meet them. Those with a stable side come first, and
   /// none is started once all curves have taken more work than `limit`.
@@ -33,6 +33,7 @@ class CurveSet {
 
   const Problem& plane_;
   const Vector& state_sizes_;
+  const std::vector<Branch>& charted_;
   std::vector<SpecialPoint> junctions_;
   std::vector<Landmark> unstarted_;
   std::vector<Landmark> waiting_;  // For a higher limit.

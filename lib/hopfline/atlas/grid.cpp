@@ -50,6 +50,9 @@ double level_of(const Range& range, int cell) {
 Birth turned(Birth cycle, const Problem& line, double place) {
   Node& node = cycle.orbit.node;
   node.u[node.u.size() - 1] = place;
+  if (line.forcing)
+    node.u[node.u.size() - 2] =
+        cycle.orbit.mesh.multiple() * line.forcing->period(line.parameters_at({&place, 1}));
   node.tangent = Vector::Unit(node.u.size(), node.u.size() - 1);
   cycle.orbit.coordinates =
       std::make_shared<Coordinates>(line.model, line.tape.varied, cycle.orbit.coordinates->units);
@@ -263,16 +266,19 @@ void Grid::add_notes(Notes& notes) const {
         *lost));
 }
 
-std::vector<Seed> Grid::equilibria() const {
+std::vector<Seed> Grid::seeds_of(const Family& family) const {
   std::vector<Seed> seeds;
   for (const std::unique_ptr<Line>& line : lines_) {
-    for (const Curve& curve : line->transect.equilibria.curves) {
+    const Transect& transect = line->transect;
+    for (const Curve& curve : plane_.forcing ? transect.orbits.curves : transect.equilibria.curves) {
       // The ends of a branch are often singular.
-      if (curve.nodes.size() < 3) continue;
+      if (curve.nodes.size() < 3 || (plane_.forcing && !is_response(curve))) continue;
       const Vector& u = curve.nodes[curve.nodes.size() / 2].u;
-      Seed& seed = seeds.emplace_back(
-          Seed{.u = (Vector(u.size() + 1) << u, u.tail(1)).finished(), .line = line->moving});
-      seed.u[plane_.states() + 1 - line->moving] = line->level;
+      Point point = plane_.forcing ? curve.branch.points[curve.branch.points.size() / 2]
+                                   : Point{as_list(u.tail<1>()), as_list(u.head(plane_.states()))};
+      point.parameters.insert(point.parameters.begin() + (1 - line->moving), line->level);
+      seeds.push_back(family.seed_of(point));
+      seeds.back().line = line->moving;
     }
   }
   return seeds;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "hopfline/orbits/orbit_point.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -69,6 +71,10 @@ std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, 
   return found;
 }
 
+bool is_response(const Curve& curve) {
+  return !curve.branch.points.empty() && multiple_of(curve.branch.points[0]) == 1;
+}
+
 void add_cuts(std::span<const Curve> curves, std::vector<double>& cuts) {
   for (const Curve& curve : curves) {
     const std::vector<Point>& points = curve.branch.points;
@@ -76,7 +82,7 @@ void add_cuts(std::span<const Curve> curves, std::vector<double>& cuts) {
     const auto piece = [&](std::size_t k) -> std::optional<std::pair<int, bool>> {
       if (k == 0 || k == points.size()) return std::nullopt;
       const int count = std::max(points[k - 1].unstable, points[k].unstable);
-      if (count > 0 && curve.branch.kind == BranchKind::orbits) return std::nullopt;
+      if (count > 0 && curve.branch.kind == BranchKind::orbits && !is_response(curve)) return std::nullopt;
       return std::pair(count, points[k].parameters[0] > points[k - 1].parameters[0]);
     };
     for (std::size_t k = 0; k < points.size(); ++k) {

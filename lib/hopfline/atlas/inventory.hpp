@@ -26,6 +26,9 @@ struct Specimen {
 /// Each solution once, though two branches may overlap.
 std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, const Vector& state_sizes);
 
+/// Whether its orbits have the period of a forcing, and so take the place of equilibria.
+bool is_response(const Curve& curve);
+
 /// Adds the values of the parameter at which a stable orbit or any equilibrium appears, or changes its count.
 void add_cuts(std::span<const Curve> curves, std::vector<double>& cuts);
 

@@ -8,10 +8,15 @@ namespace {
 
 bool has_stable_side(const Point& from, const Point& to) { return from.unstable == 0 && to.unstable == 0; }
 
+/// A forced model's rest is found and followed as an orbit.
+bool is_autonomous_rest(const Attractor& one) {
+  return one.kind == AttractorKind::equilibrium && one.multiple == 0;
+}
+
 /// Whether any can end where there is no curve.
 bool has_soft_edges(const Attractors& attractors) {
   return std::any_of(attractors.begin(), attractors.end(), [](const Attractor& one) {
-    return one.evidence != Evidence::solved || one.kind == AttractorKind::equilibrium;
+    return one.evidence != Evidence::solved || is_autonomous_rest(one);
   });
 }
 
@@ -47,7 +52,7 @@ MotionMap::MotionMap(const Problem& plane, const FamilyScale& scale, std::vector
 int MotionMap::label_of(const Interval& interval) {
   Attractors motions = interval.attractors;
   std::erase_if(motions, [](const Attractor& one) {
-    return one.kind == AttractorKind::equilibrium && one.evidence == Evidence::solved;
+    return is_autonomous_rest(one) && one.evidence == Evidence::solved;
   });
   // The survey of the equilibria does not spread along a family that is singular throughout.
   motions.insert(motions.begin(), interval.neutral.begin(), interval.neutral.end());

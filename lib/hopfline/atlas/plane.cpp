@@ -9,7 +9,6 @@
 #include "hopfline/atlas/motion_map.hpp"
 #include "hopfline/atlas/region_checks.hpp"
 #include "hopfline/chart/chart.hpp"
-#include "hopfline/chart/equilibrium_family.hpp"
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/runtime/failure.hpp"
 #include "hopfline/runtime/parallel.hpp"
@@ -33,20 +32,19 @@ int tolerated_reach(MotionMap::Cause cause) {
 
 class PlaneMapper {
  public:
-  PlaneMapper(const Problem& plane, const Start& start, Diagram& diagram, Notes& notes)
-      : plane_(plane), start_(start), diagram_(diagram), notes_(notes), grid_(plane, start.scale) {}
+  PlaneMapper(const Problem& plane, const FamilyScale& scale, Diagram& diagram, Notes& notes)
+      : plane_(plane), scale_(scale), diagram_(diagram), notes_(notes), grid_(plane, scale) {}
 
-  void run() {
+  void run(const Family& family) {
     std::vector<Doubt> first;
     for (const Index moving : {0, 1}) {
       for (const double level : first_levels) first.push_back({{level, level}, moving});
     }
     grid_.add_lines(first, false);
-    survey_ =
-        add_chart_curves(plane_, EquilibriumFamily(plane_, start_), grid_.equilibria(), diagram_, notes_);
+    survey_ = add_chart_curves(plane_, family, grid_.seeds_of(family), diagram_, notes_);
     if (survey_.empty() || plane_.has_stopped()) return;
 
-    CurveSet curves(plane_, start_.scale.states, diagram_.special);
+    CurveSet curves(plane_, scale_.states, diagram_);
     try {
       follow_orbits(curves);
     } catch (const Interrupted& stop) {
@@ -55,7 +53,7 @@ class PlaneMapper {
     grid_.add_notes(notes_);
     curves.add_notes(notes_);
     Notes curve_notes;
-    add_curves(plane_, start_.scale.states, std::move(curves.curves), diagram_, curve_notes);
+    add_curves(plane_, scale_.states, std::move(curves.curves), diagram_, curve_notes);
     curve_notes.shorten();
     notes_.merge(curve_notes);
   }
@@ -66,7 +64,7 @@ class PlaneMapper {
 
     curves.follow(grid_.take_landmarks(), budget::first_curves);
     follow_from_junctions(curves);
-    RegionChecks checks(plane_, start_.scale, grid_);
+    RegionChecks checks(plane_, scale_, grid_);
     for (int check = 1;; ++check) {
       const MotionMap map = mend_flaws(curves);
       Notes remarks;
@@ -94,7 +92,7 @@ class PlaneMapper {
         open.size(), plane_.options.threads, [&](std::size_t) { return work < budget::junctions; },
         [&](std::size_t k) {
           const std::int64_t before = work_done();
-          found[k] = landmarks_round(plane_, start_.scale, open[k]);
+          found[k] = landmarks_round(plane_, scale_, open[k]);
           costs[k] = work_done() - before;
         },
         [&](std::size_t k) {
@@ -116,7 +114,7 @@ class PlaneMapper {
       std::vector<const Branch*> all;
       for (const Branch& branch : diagram_.branches) all.push_back(&branch);
       for (const Curve& curve : curves.curves) all.push_back(&curve.branch);
-      MotionMap map(plane_, start_.scale, std::move(all), grid_);
+      MotionMap map(plane_, scale_, std::move(all), grid_);
       const std::vector<Doubt> doubts = lines_for(map, curves);
       if (doubts.empty()) return map;
       grid_.add_lines(doubts, false);
@@ -181,7 +179,7 @@ class PlaneMapper {
   }
 
   const Problem& plane_;
-  const Start& start_;
+  const FamilyScale& scale_;
   Diagram& diagram_;
   Notes& notes_;
   Grid grid_;
@@ -190,8 +188,9 @@ class PlaneMapper {
 
 }  // namespace
 
-void map_plane(const Problem& plane, const Start& start, Diagram& diagram, Notes& notes) {
-  PlaneMapper(plane, start, diagram, notes).run();
+void map_plane(const Problem& plane, const Family& family, const FamilyScale& scale, Diagram& diagram,
+               Notes& notes) {
+  PlaneMapper(plane, scale, diagram, notes).run(family);
 }
 
 }  // namespace hopfline::detail

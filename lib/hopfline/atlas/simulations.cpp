@@ -77,7 +77,7 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
   Attractor& attractor = sighting.attractor = {AttractorKind::irregular, {}, Evidence::simulated};
   sighting.fate = end.settled && !end.is_unstable ? Sighting::Fate::attracted : Sighting::Fate::unsettled;
   Vector traces = accuracy::same_point * scale.states;
-  if (end.behaviour == Behaviour::steady) {
+  if (end.behaviour == Behaviour::steady && !problem.forcing) {
     attractor.kind = AttractorKind::equilibrium;
     if (const std::optional<Vector> exact = equilibrium_near(problem, scale, parameters, high)) {
       low = high = *exact;
@@ -95,6 +95,12 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
     if (end.period) attractor.kind = AttractorKind::orbit;
     Orbit& orbit = sighting.point.orbit.emplace();
     orbit.period = end.period.value_or(0);
+    attractor.multiple = end.multiple;
+    if (end.behaviour == Behaviour::steady) {
+      attractor = {AttractorKind::equilibrium, {}, Evidence::simulated, 1};
+      orbit.period = problem.forcing->period(parameters);
+      traces = slack;
+    }
     orbit.min = as_list(low);
     orbit.max = as_list(high);
   }

@@ -6,8 +6,10 @@
 
 #include "hopfline/orbit_curves/gauge.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
+#include "hopfline/orbits/orbits.hpp"
 #include "hopfline/orbits/simulated_cycle.hpp"
 #include "hopfline/orbits/starts.hpp"
+#include "hopfline/responses/response.hpp"
 #include "hopfline/runtime/failure.hpp"
 #include "hopfline/runtime/parallel.hpp"
 
@@ -28,10 +30,30 @@ Transect::Transect(const Problem& problem, FamilyScale scale, const Thoroughness
       orbits(problem, thoroughness.reach),
       thoroughness_(thoroughness) {}
 
-void Transect::follow_branches(const std::optional<Vector>& start) {
-  if (start) equilibria.follow(*start);
-  equilibria.search_at(thoroughness_.searches, thoroughness_.searches_ends, notes);
+void Transect::follow_branches() {
+  if (problem.forcing) {
+    search_for_responses();
+  } else {
+    equilibria.search_at(thoroughness_.searches, thoroughness_.searches_ends, notes);
+  }
   follow_new_orbits();
+}
+
+void Transect::follow_response(Birth response) {
+  if (!solve_cycle(problem, response) || is_on_a_branch(problem, response, orbits.curves)) return;
+  orbits.add(orbits.trace_from(response));
+  // What branches off is followed first, so that a search does not find it again.
+  follow_new_orbits();
+}
+
+void Transect::search_for_responses() {
+  for (int place = 0; place < thoroughness_.searches && !problem.forcing->is_linear; ++place) {
+    const double value =
+        problem.varied[0].low + (place + scattered(place)) / thoroughness_.searches * problem.width(0);
+    if (!problem.has_valid_delays({&value, 1})) continue;
+    for (Birth& response : search_responses(problem, scale, {&value, 1}))
+      follow_response(std::move(response));
+  }
 }
 
 void Transect::follow_new_orbits() {
@@ -65,6 +87,10 @@ Interval Transect::known_at(double place) const {
       continue;
     known.attractors.push_back(attractor_between(problem, *equilibrium.from, *equilibrium.to));
     if (is_neutral) known.neutral.push_back(known.attractors.back());
+  }
+  for (const Specimen& orbit :
+       problem.forcing ? specimens_at(orbits.curves, place, scale.states) : std::vector<Specimen>()) {
+    if (is_response(*orbit.curve)) known.unstable.push_back(orbit.unstable());
   }
   for (const Specimen& orbit : stable_orbits_at(place))
     known.attractors.push_back(attractor_between(problem, *orbit.from, *orbit.to));
@@ -157,7 +183,7 @@ bool Transect::is_window(const Curve& branch) const {
   const bool is_framed = count(SpecialType::period_doubling) > 0 || count(SpecialType::orbit_fold) > 1 ||
                          branch.has_end(End::period_doubling);
 
-  return is_framed && stable < thoroughness_.narrowest_window * problem.width(0);
+  return is_framed && !is_response(branch) && stable < thoroughness_.narrowest_window * problem.width(0);
 }
 
 void Transect::add_with_parents(OrbitBranch branch) {
@@ -190,7 +216,7 @@ Transect::Adoption Transect::follow_cycle(const Birth& cycle, bool is_simulated)
   const Point point = critical_orbit_point(system, cycle.orbit.node.u, 0);
   if (point.unstable == 0 && is_listed(point)) return Adoption::done;
   if (point.unstable > 0 || is_spent()) return Adoption::refused;
-  if (is_simulated && is_thin && is_thin(cycle)) return Adoption::window;
+  if (is_simulated && cycle.orbit.mesh.multiple() != 1 && is_thin && is_thin(cycle)) return Adoption::window;
   OrbitBranch branch = orbits.trace_from(cycle);
   ++cycles_followed_;
   if (is_repeated(branch.curve.branch, point)) return Adoption::done;
@@ -216,7 +242,7 @@ std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
     const std::optional<Birth> cycle = cycle_of(problem, sighting.run);
     const Adoption adoption = cycle ? follow_cycle(*cycle, true) : Adoption::refused;
     if (adoption == Adoption::done) return std::nullopt;
-    if (adoption == Adoption::window) seen.kind = AttractorKind::irregular;
+    if (adoption == Adoption::window) seen = {AttractorKind::irregular, seen.present, seen.evidence};
   } catch (const Interrupted&) {
     throw;
   } catch (const NumericalFailure&) {
@@ -229,7 +255,8 @@ std::optional<Attractor> Transect::reconcile(const Sighting& sighting, double pl
   if (sighting.fate == Sighting::Fate::pauses) return sighting.attractor;
   // A slow approach to a cycle with long pauses can pass for irregular motion.
   if (sighting.fate != Sighting::Fate::attracted || is_listed(sighting.point)) return std::nullopt;
-  if (sighting.attractor.kind == AttractorKind::orbit) return reconcile_cycle(sighting);
+  if (sighting.attractor.kind == AttractorKind::orbit || sighting.attractor.multiple > 0)
+    return reconcile_cycle(sighting);
   if (sighting.attractor.evidence == Evidence::simulated) return sighting.attractor;
   equilibria.follow((Vector(problem.states() + 1) << as_vector(sighting.point.state), place).finished());
   follow_new_orbits();

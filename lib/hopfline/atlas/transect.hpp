@@ -33,8 +33,10 @@ class Transect {
   Transect& operator=(const Transect&) = delete;
   ~Transect() = default;
 
-  /// Follows the branches that need no simulation. `start` is an equilibrium, if one is known.
-  void follow_branches(const std::optional<Vector>& start = {});
+  /// Follows the branches that need no simulation.
+  void follow_branches();
+  /// In a forced model: follows the branch through a guess, stable or not, if it is new.
+  void follow_response(Birth response);
   /// Simulates at these places and wherever that is due, and follows what the runs find.
   void check(std::vector<double> places = {});
   /// Follows the branch through a guess for a stable orbit, if it is new. False if it is no such orbit.
@@ -64,6 +66,7 @@ class Transect {
   [[nodiscard]] bool is_spent() const;
   [[nodiscard]] bool is_repeated(const Branch& branch, const Point& start) const;
   [[nodiscard]] bool is_window(const Curve& branch) const;
+  void search_for_responses();
   void follow_new_orbits();
   /// Adds a branch, and those that it doubles.
   void add_with_parents(OrbitBranch branch);

@@ -4,14 +4,12 @@
 
 #include <fmt/format.h>
 
-#include "hopfline/analyses.hpp"
 #include "hopfline/branches/line.hpp"
 #include "hopfline/branches/switching.hpp"
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/error.hpp"
 
-namespace hopfline {
-namespace detail {
+namespace hopfline::detail {
 namespace {
 
 constexpr double usual_branch_change = 0.02;
@@ -58,16 +56,10 @@ std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bo
   return curves;
 }
 
-}  // namespace detail
-
-Diagram branch(const Model& model, const Range& varied, const Options& options) {
-  using namespace detail;
-  return make_diagram(
-      model, {varied}, options, "branch", [](const Problem& problem, Diagram& diagram, Notes& notes) {
-        const Start start = find_start(problem, notes);
-        add_curves(problem, start.scale.states, trace_branches(problem, start, true), diagram, notes);
-        find_stable_intervals(diagram);
-      });
+void add_branch(const Problem& problem, Diagram& diagram, Notes& notes) {
+  const Start start = find_start(problem, notes);
+  add_curves(problem, start.scale.states, trace_branches(problem, start, true), diagram, notes);
+  find_stable_intervals(diagram);
 }
 
-}  // namespace hopfline
+}  // namespace hopfline::detail

@@ -12,4 +12,7 @@ std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bo
 /// Throws InputError if following the roots over the range would be past the limit.
 void check_range_limit(const Problem& problem, const Start& start);
 
+/// `branch`, for an autonomous model.
+void add_branch(const Problem& problem, Diagram& diagram, Notes& notes);
+
 }  // namespace hopfline::detail

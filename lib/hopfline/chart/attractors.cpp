@@ -12,8 +12,21 @@
 
 namespace hopfline::detail {
 
+namespace {
+
+/// Whether a forcing leaves its response constant.
+bool stands_still(const Point& point) {
+  return !point.orbit ||
+         as_vector(point.orbit->max).isApprox(as_vector(point.orbit->min), accuracy::half_digits);
+}
+
+}  // namespace
+
 Attractor attractor_between(const Problem& problem, const Point& from, const Point& to) {
   Attractor attractor{from.orbit ? AttractorKind::orbit : AttractorKind::equilibrium, {}};
+  attractor.multiple = from.orbit ? from.orbit->multiple : 0;
+  if (attractor.multiple > 0 && stands_still(from) && stands_still(to))
+    attractor.kind = AttractorKind::equilibrium;
   const auto is_in = [](const Point& point, std::size_t i) {
     return point.orbit ? point.orbit->max[i] != 0 || point.orbit->min[i] != 0 : point.state[i] != 0;
   };
@@ -48,7 +61,8 @@ bool attracts(const Problem& problem, const FamilyScale& scale, const Point& equ
 bool are_alike(const Attractors& a, const Attractors& b) {
   return std::equal(a.begin(), a.end(), b.begin(), b.end(),
                     [](const Attractor& first, const Attractor& second) {
-                      return first.kind == second.kind && first.present == second.present;
+                      return first.kind == second.kind && first.present == second.present &&
+                             first.multiple == second.multiple;
                     });
 }
 
@@ -63,7 +77,8 @@ bool differ_only_by_simulation(const Region& a, const Region& b) {
 
 void sort_attractors(Attractors& attractors) {
   std::sort(attractors.begin(), attractors.end(), [](const Attractor& a, const Attractor& b) {
-    return std::tie(a.kind, a.present, a.evidence) < std::tie(b.kind, b.present, b.evidence);
+    return std::tie(a.kind, a.present, a.multiple, a.evidence) <
+           std::tie(b.kind, b.present, b.multiple, b.evidence);
   });
 }
 

@@ -1,12 +1,17 @@
-// `curves`: the chart of the start's family of equilibria.
+// `curves`: the chart of the start's family of equilibria, or of responses to a forcing.
 #include <algorithm>
+
+#include <fmt/format.h>
 
 #include "hopfline/analyses.hpp"
 #include "hopfline/branches/branch.hpp"
 #include "hopfline/chart/chart.hpp"
 #include "hopfline/chart/equilibrium_family.hpp"
+#include "hopfline/chart/response_family.hpp"
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/error.hpp"
+#include "hopfline/orbits/starts.hpp"
+#include "hopfline/responses/one_parameter.hpp"
 
 namespace hopfline {
 namespace detail {
@@ -67,6 +72,24 @@ void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
     throw TroubleBeyondExtinction();
 }
 
+void chart_responses(const Problem& problem, Diagram& diagram, Notes& notes) {
+  check_orbit_limits(problem);
+  const Birth start = find_response(problem, notes).birth;
+  chart_family(problem, ResponseFamily(problem, start), diagram, notes);
+  note_linearity(problem, diagram, notes);
+  if (problem.options.switch_branches && !problem.forcing->is_linear)
+    notes.warn("the chart of a forced model is that of one response; `atlas` adds those that branch off");
+  const auto goes_beyond = [&](const Branch& curve) { return curve.kind == BranchKind::orbit_branch_point; };
+  if (!notes.complete && !problem.has_stopped() && start.scale.populations > 0 &&
+      !problem.forcing->is_linear &&
+      std::any_of(diagram.branches.begin(), diagram.branches.end(), goes_beyond))
+    throw TroubleBeyondExtinction();
+}
+
+void chart_either(const Problem& problem, Diagram& diagram, Notes& notes) {
+  (problem.forcing ? chart_responses : chart_equilibria)(problem, diagram, notes);
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -75,15 +98,15 @@ Diagram curves(const Model& model, const Range& first, const Range& second, cons
   if (options.convention.first_component_one || options.convention.time_in_delays)
     throw InputError("a convention applies to the Hopf points of `branch` and `orbits`, not to `curves`");
   try {
-    return make_diagram(model, {first, second}, options, "curves", chart_equilibria);
+    return make_diagram(model, {first, second}, options, "curves", chart_either);
   } catch (const TroubleBeyondExtinction&) {
     Options nonnegative = options;
     nonnegative.box = {{"", 0, infinity}};
     Diagram chart = curves(model, first, second, nonnegative);
     chart.warnings.emplace_back(
-        "beyond extinction the equilibria have negative states, with many crossings or a singularity; so the "
-        "chart is that "
-        "of --box 0:inf, and --box -inf:inf gives all of it");
+        fmt::format("beyond extinction the {} have negative states, with many crossings or a singularity; so "
+                    "the chart is that of --box 0:inf, and --box -inf:inf gives all of it",
+                    chart.forcing ? "responses" : "equilibria"));
     return chart;
   }
 }

@@ -58,7 +58,7 @@ class RegionFinder {
         const int a = first_cell_from(points[k - 1]);
         const int b = first_cell_from(points[k]);
         const int count = std::max(points[k - 1].unstable, points[k].unstable);
-        const bool is_attractor = scale_ != nullptr && count == 0 && a != b &&
+        const bool is_attractor = scale_ != nullptr && !problem_.forcing && count == 0 && a != b &&
                                   (!piece.has_neutral_root || (attracts(problem_, *scale_, points[k - 1]) &&
                                                                attracts(problem_, *scale_, points[k])));
         if (count != std::exchange(last_count, count)) last_clear = -1;
@@ -257,7 +257,7 @@ std::vector<Region> find_regions(const Problem& problem, const std::vector<Surve
                                  const std::vector<Branch>& curves, Notes& notes, const Overlay* overlay) {
   RegionFinder finder(problem, overlay != nullptr ? overlay->scale : nullptr);
   for (const Branch& curve : curves) {
-    if (curve.kind < BranchKind::orbits) finder.add_walls(curve);
+    if (curve.kind < BranchKind::orbits || problem.forcing) finder.add_walls(curve);
   }
   for (const SurveyLine& line : lines) {
     if (line.is_grid && line.moving == 0) finder.add_samples(line);

@@ -54,6 +54,7 @@ Computed by_simulation(const Model& model, const Options& options, Notes& notes)
 
 Computed at_special_point(const Model& model, const ClaimRequest& claim, const Options& options,
                           Notes& notes) {
+  Problem(model, {}, options).require_autonomous();
   Diagram diagram = branch(model, claim.varied, options);
   notes.merge({diagram.warnings, diagram.complete});
   std::erase_if(diagram.special, [&](const SpecialPoint& special) { return special.type != claim.point; });

@@ -45,7 +45,7 @@ struct Pole {
 /// A traced curve of any kind.
 struct Curve {
   Branch branch;
-  std::vector<Node> nodes{};  ///< Kept only where the number of unknowns is fixed.
+  std::vector<Node> nodes{};  ///< As by `CurveKind::kept_node`.
   std::vector<Finding> findings{};
   /// At each end, the special point that the curve approaches but cannot reach, as seen from its last node.
   std::array<std::optional<Finding>, 2> limits{};

@@ -112,6 +112,9 @@ class CurveKind {
   /// end that is the model's own, if the curve is near one.
   virtual std::optional<End> own_end(bool /*is_stuck*/, Curve& /*curve*/) { return std::nullopt; }
 
+  /// What the curve keeps of a node, in a number of unknowns that is fixed.
+  virtual std::optional<Node> kept_node(const Node& node) { return node; }
+
   virtual Extent extent(const Vector& u) = 0;
   /// Whatever may grow without bound, each as a multiple of the largest size that is usual for it.
   virtual Vector magnitudes(const Vector& u) = 0;

@@ -10,12 +10,12 @@ namespace {
 
 Diagram diagram_of(const Problem& problem, const std::string& command,
                    const std::function<void(const Problem&, Diagram&, Notes&)>& fill) {
-  problem.require_autonomous();
   Diagram diagram;
   static_cast<Summary&>(diagram) = problem.summary();
   diagram.command = command;
   diagram.varied = problem.varied;
   diagram.convention = problem.options.convention;
+  if (problem.forcing) diagram.forcing = problem.forcing->description;
   Notes notes;
   try {
     fill(problem, diagram, notes);

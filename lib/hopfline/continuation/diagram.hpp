@@ -9,7 +9,7 @@
 
 namespace hopfline::detail {
 
-/// Runs an analysis of an autonomous model. If it fails, the diagram holds what it had added, and the cause.
+/// Runs an analysis. If it fails, the diagram holds what it had added, and the cause.
 Diagram make_diagram(const Model& model, const std::vector<Range>& ranges, const Options& options,
                      const std::string& command,
                      const std::function<void(const Problem&, Diagram&, Notes&)>& fill);

@@ -2,6 +2,15 @@
 
 namespace hopfline::detail {
 
+bool may_hide_zeros(double start, double end, Sample third) {
+  constexpr double margin = 4;  // For a cubic, the bend within the step is up to three times the estimate.
+  const double rise = end - start;
+  const double bend = margin * std::abs(((third.value - start) / third.x - rise) / (third.x - 1));
+  const double dip = std::copysign(bend, start);
+  const Cubic<double> path{start, end, rise - dip, rise + dip};
+  return end * start > 0 ? path(turning_points(path)[0]) * start <= 0 : bend > std::abs(rise);
+}
+
 void SignWatch::arrive(double value, const Step* step) {
   earlier_point_ = step != nullptr ? step->from.u : Vector();
   earlier_value_ = value_;
@@ -9,7 +18,6 @@ void SignWatch::arrive(double value, const Step* step) {
 }
 
 SignWatch::Risk SignWatch::risk_in(const Step& step, double next, const TestFunction& test) const {
-  constexpr double margin = 4;  // For a cubic, the bend within the step is up to three times the estimate.
   if (!(std::abs(next * value_) > 0)) return Risk::none;
   Sample third{0.5, (value_ + next) / 2};
   if (earlier_point_.size() == step.from.u.size()) {
@@ -17,13 +25,8 @@ SignWatch::Risk SignWatch::risk_in(const Step& step, double next, const TestFunc
   } else if (const std::optional<Vector> middle = step.solve(third.x)) {
     third.value = test(third.x, *middle).value_or(third.value);
   }
-  const double rise = next - value_;
-  const double bend = margin * std::abs(((third.value - value_) / third.x - rise) / (third.x - 1));
+  if (!may_hide_zeros(value_, next, third)) return Risk::none;
   const bool keeps_sign = next * value_ > 0;
-  const double dip = std::copysign(bend, value_);
-  const Cubic<double> path{value_, next, rise - dip, rise + dip};
-  const bool may_hide = keeps_sign ? path(turning_points(path)[0]) * value_ <= 0 : bend > std::abs(rise);
-  if (!may_hide) return Risk::none;
   // Values good to 1e-12 part two zeros down to the square root of that, and three down to the cube root.
   if (step.length() > (keeps_sign ? accuracy::same_point : accuracy::resolution))
     return Risk::needs_shorter_step;

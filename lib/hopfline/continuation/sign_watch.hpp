@@ -6,6 +6,10 @@
 
 namespace hopfline::detail {
 
+/// Whether a function with these values at s = 0, at s = 1 and at a third place may have more zeros in the
+/// step than its signs show.
+bool may_hide_zeros(double start, double end, Sample third);
+
 /// Watches a test function along a curve for zeros that its signs at the ends of a step do not show: two
 /// between equal signs, or three between opposite ones.
 ///

@@ -66,8 +66,12 @@ class Tracer : private Monitor {
   }
 
  private:
+  void keep_last_node() {
+    if (std::optional<Node> node = kind_.kept_node(last_)) curve_.nodes.push_back(std::move(*node));
+  }
+
   void begin() {
-    if (kind_.traits.is_steady) curve_.nodes.push_back(last_);
+    keep_last_node();
     const Vector parameters = kind_.parameters(last_.u);
     if (!kind_.begin(last_, curve_)) doubt_ = {parameters, parameters};
     escape_.emplace(kind_, last_.u);
@@ -163,7 +167,7 @@ class Tracer : private Monitor {
       curve_.branch.points.push_back(kind_.point_at(exit->u, unstable));
     }
     last_ = step.to;
-    if (kind_.traits.is_steady) curve_.nodes.push_back(last_);
+    keep_last_node();
   }
 
   /// Takes the last stretch to an end that lies ahead. False if a mark on it cannot be located yet.

@@ -314,8 +314,14 @@ Vector start_guess(const Problem& problem) {
 bool is_population(const Problem& problem, SteadyState& state, const Vector& guess) {
   const ConstVectorView start = guess.head(problem.own_states());
   if (start.minCoeff() < 0 || start.isZero(0)) return false;
-  return keeps_states_positive(state, typical_sizes(state, guess)) &&
-         keeps_states_positive(state, 10 * nonlinear_sizes(state, guess));
+  const std::array<Vector, 2> sizes = {typical_sizes(state, guess), 10 * nonlinear_sizes(state, guess)};
+  const auto holds_at = [&](Forcing::Sample sample) {
+    if (problem.forcing) state.set_time(sample.phase * problem.forcing->period(problem.parameters));
+    return keeps_states_positive(state, sizes[0]) && keeps_states_positive(state, sizes[1]);
+  };
+  if (!problem.forcing) return holds_at({});
+  const std::vector<Forcing::Sample> samples = problem.forcing->samples(problem.parameters);
+  return std::all_of(samples.begin(), samples.end(), holds_at);
 }
 
 bool has_meaningless_negative_part(const Problem& problem) {

@@ -16,6 +16,8 @@ class SteadyState {
 
   /// Tells the characteristic matrix what is typical of each state.
   void adopt_sizes(const Vector& sizes);
+  /// For forced equations, which are then frozen at this time. It takes effect with the next new point.
+  void set_time(double time) { evaluator_.set_time(time); }
   /// False if a value or a derivative is not finite. A repeated point costs nothing.
   bool move_to(const double* u);
 

@@ -28,6 +28,15 @@ std::string cause_of(Operation operation, double a, double b) {
 
 }  // namespace
 
+bool may_turn_back(std::span<const Switch> first, std::span<const Switch> middle,
+                   std::span<const Switch> last) {
+  for (std::size_t k = 0; k < first.size(); ++k) {
+    const double bend = std::abs(middle[k].argument - (first[k].argument + last[k].argument) / 2);
+    if (std::min({first[k].clearance, middle[k].clearance, last[k].clearance}) < 2 * bend) return true;
+  }
+  return false;
+}
+
 Evaluator::Evaluator(const Tape& tape, std::span<const double> parameters)
     : tape_(&tape), registers_(tape.initial_registers) {
   registers_.resize(tape.register_count());

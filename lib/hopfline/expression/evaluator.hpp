@@ -19,6 +19,10 @@ struct Switch {
   double clearance;  ///< How far the argument is from another piece.
 };
 
+/// Whether some switch, seen at three evenly spaced points, bends enough to have turned and turned back.
+bool may_turn_back(std::span<const Switch> first, std::span<const Switch> middle,
+                   std::span<const Switch> last);
+
 /// Runs a tape at one point, without allocating. Each thread needs its own.
 class Evaluator {
  public:

@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -68,6 +69,8 @@ struct ModelData {
   std::map<NodeId, NamedNode> lags;
   std::set<NodeId> node_lags;  ///< Those that only the nodes of Gauss sums have, and not the model itself.
   std::map<std::string, double> settings;
+  std::optional<NamedNode> period;  ///< That of `@ period=`.
+  std::string period_fault;  ///< The message for a mistake in it, which stops only the commands that need it.
   std::vector<Quadrature> quadratures;  ///< Those that are not inside another.
   /// Builds the model anew. Empty unless it has distributed delays.
   std::function<std::shared_ptr<const ModelData>(const Discretisation&)> discretise;

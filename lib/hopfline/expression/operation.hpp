@@ -60,6 +60,11 @@ constexpr bool is_step(Operation operation) {
   return (operation >= Operation::less && operation <= Operation::equal) || operation == Operation::floor;
 }
 
+/// True where the result is smooth only in pieces.
+constexpr bool is_kink(Operation operation) {
+  return operation == Operation::abs || (is_step(operation) && operation != Operation::equal);
+}
+
 /// Hill exponents are mostly small whole numbers, for which squaring is several times faster than std::pow.
 inline double raised(double base, double exponent) {
   if (!(exponent >= 0 && exponent <= 16) || exponent != static_cast<int>(exponent))

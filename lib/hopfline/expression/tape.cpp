@@ -176,9 +176,7 @@ class Compiler {
       for (int& item : *list) item = registers_[item];
     }
     for (int index = tape_.parameter_stage_end; index < tape_.output_stage_end; ++index) {
-      const Operation operation = tape_.instructions[index].operation;
-      if (operation == Operation::abs || (is_step(operation) && operation != Operation::equal))
-        tape_.kinks.push_back(index);
+      if (is_kink(tape_.instructions[index].operation)) tape_.kinks.push_back(index);
     }
   }
 

@@ -41,28 +41,37 @@ class DoublingCondition : public OrbitCondition {
   [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {-1}; }
 };
 
+/// det(I − M) = 0, for a forced response that stays at zero.
+class NeutralCondition : public OrbitCondition {
+  Vector values(OrbitSheet& sheet, const Vector& u) override {
+    return Vector::Constant(1, crossing_test(sheet.orbits.multipliers_at(u), 1));
+  }
+  [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {1}; }
+};
+
 /// A pair has the product 1.
 class TorusCondition : public OrbitCondition {
  public:
-  explicit TorusCondition(std::vector<Complex> multipliers) {
+  explicit TorusCondition(const Orbit& orbit) {
+    std::vector<Complex> multipliers = orbit.multipliers;
     const auto nearest = [&](const auto& distance) {
       return std::min_element(multipliers.begin(), multipliers.end(),
                               [&](Complex a, Complex b) { return distance(a) < distance(b); });
     };
-    multipliers.erase(nearest([](Complex mu) { return modulus(mu - 1.0); }));
+    if (orbit.multiple == 0) multipliers.erase(nearest([](Complex mu) { return modulus(mu - 1.0); }));
     expected_ = *nearest([](Complex mu) { return std::abs(modulus(mu) - 1); });
   }
 
  private:
   Vector values(OrbitSheet& sheet, const Vector& u) override {
-    return Vector::Constant(1, CriticalPair(sheet.orbits.multipliers_at(u).all, expected_).product - 1);
+    return Vector::Constant(1, CriticalPair(sheet.orbits.multipliers_at(u), expected_).product - 1);
   }
   bool adapt(OrbitSheet& sheet, Node& node, bool /*may_move*/) override {
     expected_ = critical(sheet.orbits.multipliers_at(node.u))[0];
     return false;
   }
   [[nodiscard]] std::vector<Complex> critical(const Floquet& multipliers) const override {
-    const double cosine = CriticalPair(multipliers.all, expected_).cosine;
+    const double cosine = CriticalPair(multipliers, expected_).cosine;
     const double sine = std::sqrt(std::max(0.0, 1 - cosine * cosine));
     return {{cosine, sine}, {cosine, -sine}};
   }
@@ -72,7 +81,8 @@ class TorusCondition : public OrbitCondition {
 
 }  // namespace
 
-CriticalPair::CriticalPair(std::vector<Complex> multipliers, Complex expected) {
+CriticalPair::CriticalPair(const Floquet& floquet, Complex expected) {
+  std::vector<Complex> multipliers = floquet.all;
   const auto sort_from = [&](Complex centre) {
     std::sort(multipliers.begin(), multipliers.end(),
               [&](Complex a, Complex b) { return std::norm(a - centre) < std::norm(b - centre); });
@@ -80,26 +90,37 @@ CriticalPair::CriticalPair(std::vector<Complex> multipliers, Complex expected) {
   multipliers.resize(std::max<std::size_t>(multipliers.size(), 3));
   sort_from(expected);
   const Complex nearest = multipliers[0];
-  const bool is_trivial_exact = std::any_of(multipliers.begin(), multipliers.end(), [](Complex mu) {
-    return modulus(mu - 1.0) < promised_orbit_error;
-  });
+  const bool is_trivial_exact =
+      !floquet.has_trivial() || std::any_of(multipliers.begin(), multipliers.end(), [](Complex mu) {
+        return modulus(mu - 1.0) < promised_orbit_error;
+      });
   if (std::abs(nearest.imag()) > (is_trivial_exact ? 0 : cluster_radius)) {
     product = std::norm(nearest);
     cosine = nearest.real();
     return;
   }
   // At +1 the trivial multiplier is part of the cluster.
-  const bool with_trivial = expected.real() > 0;
-  sort_from(with_trivial ? 1 : -1);
+  const bool with_trivial = floquet.has_trivial() && expected.real() > 0;
+  sort_from(expected.real() > 0 ? 1 : -1);
   product = (multipliers[0] * multipliers[1] * (with_trivial ? multipliers[2] : 1)).real();
   cosine = (multipliers[0] + multipliers[1] + (with_trivial ? multipliers[2] - 1.0 : 0)).real() / 2;
 }
 
-std::unique_ptr<OrbitCondition> condition_for(BranchKind kind, const std::vector<Complex>& multipliers) {
+bool needs_unfolding(const Problem& problem, const Landmark& start) {
+  const Snapshot& orbit = start.orbit;
+  const bool rests_at_zero = problem.forcing && !orbit.coordinates->has_logarithms() &&
+                             orbit.node.u.head(orbit.profile_size()).isZero(0);
+  return start.kind == BranchKind::orbit_branch_point && !rests_at_zero;
+}
+
+std::unique_ptr<OrbitCondition> condition_for(const Problem& problem, const Landmark& start) {
+  const BranchKind kind = start.kind;
   if (kind == BranchKind::orbit_fold) return std::make_unique<FoldCondition>();
-  if (kind == BranchKind::orbit_branch_point) return std::make_unique<BranchPointCondition>();
+  if (needs_unfolding(problem, start)) return std::make_unique<BranchPointCondition>();
+  if (kind == BranchKind::orbit_branch_point) return std::make_unique<NeutralCondition>();
   if (kind == BranchKind::period_doubling) return std::make_unique<DoublingCondition>();
-  if (kind == BranchKind::torus) return std::make_unique<TorusCondition>(multipliers);
+  if (kind == BranchKind::torus && start.point.orbit)
+    return std::make_unique<TorusCondition>(*start.point.orbit);
   return std::make_unique<HomoclinicCondition>();
 }
 

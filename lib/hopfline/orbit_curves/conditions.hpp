@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hopfline/orbit_curves/orbit_sheet.hpp"
+#include "hopfline/orbits/births.hpp"
 
 namespace hopfline::detail {
 
@@ -27,14 +28,17 @@ class OrbitCondition {
   [[nodiscard]] virtual bool is_lagging() const { return false; }
 };
 
-/// For the curve of this kind through an orbit, which has these multipliers.
-std::unique_ptr<OrbitCondition> condition_for(BranchKind kind, const std::vector<Complex>& multipliers);
+/// For the curve through a landmark.
+std::unique_ptr<OrbitCondition> condition_for(const Problem& problem, const Landmark& start);
+
+/// Whether the sheet is singular along that curve, so that u needs the unknown ε.
+bool needs_unfolding(const Problem& problem, const Landmark& start);
 
 /// The two multipliers of a torus bifurcation. Their sum and their product stay smooth where they meet at ±1,
 /// and go on as a real pair.
 struct CriticalPair {
-  /// The pair nearest to `expected` and its conjugate. `multipliers` hold the trivial one too.
-  CriticalPair(std::vector<Complex> multipliers, Complex expected);
+  /// The pair nearest to `expected` and its conjugate.
+  CriticalPair(const Floquet& floquet, Complex expected);
 
   double product = 0;
   double cosine = 0;  ///< Half of their sum.

@@ -13,11 +13,11 @@ constexpr double gradient_reach = 5 * accuracy::resolution;
 }  // namespace
 
 CriticalOrbitSystem::CriticalOrbitSystem(const Problem& problem, const Landmark& start)
-    : sheet_(problem, start.orbit, start.scale.states),
-      condition_(condition_for(
-          start.kind, start.point.orbit ? start.point.orbit->multipliers : std::vector<Complex>())) {}
+    : sheet_(problem, start.orbit, start.scale.states), condition_(condition_for(problem, start)) {}
 
-void CriticalOrbitSystem::arrive(double multiplier_error) {
+void CriticalOrbitSystem::arrive(double multiplier_error, double step_length) {
+  // Steps are short where the curve bends sharply, and there the derivatives change as fast.
+  gradient_reach_ = step_length / 10;
   may_move_ = true;
   orbits().report_multiplier_error(multiplier_error);
 }
@@ -72,8 +72,9 @@ bool CriticalOrbitSystem::differentiate() {
 
 bool CriticalOrbitSystem::factor(ConstVectorView u, const Vector& last_row, const Scaling& /*scaling*/) {
   if (!evaluate(u)) return false;
-  const bool is_near = differentiated_at_.size() == u.size() &&
-                       sheet_.size_of(evaluated_at_ - differentiated_at_) < gradient_reach;
+  const bool is_near =
+      differentiated_at_.size() == u.size() &&
+      sheet_.size_of(evaluated_at_ - differentiated_at_) < std::min(gradient_reach, gradient_reach_);
   if (!is_near && !differentiate()) return false;
   last_row_ = last_row;
   reduced_.factor(

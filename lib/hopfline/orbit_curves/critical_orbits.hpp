@@ -31,7 +31,7 @@ class CriticalOrbitSystem : public DefiningSystem {
   [[nodiscard]] std::string last_failure() const override { return sheet_.orbits.last_failure(); }
 
   /// Takes note that a point of the curve has been accepted, so that the next `adapt` may change the node.
-  void arrive(double multiplier_error);
+  void arrive(double multiplier_error, double step_length = infinity);
 
   OrbitSystem& orbits() { return sheet_.orbits; }
   [[nodiscard]] const OrbitCondition& condition() const { return *condition_; }
@@ -50,6 +50,7 @@ class CriticalOrbitSystem : public DefiningSystem {
   Matrix basis_;  // Of the sheet there.
   Vector differentiated_at_;
   Matrix gradient_;
+  double gradient_reach_ = infinity;
   Vector last_row_;
   DenseLu reduced_;
 };

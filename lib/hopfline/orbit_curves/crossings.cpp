@@ -124,7 +124,7 @@ PartedMultipliers::PartedMultipliers(CriticalOrbitSystem& system, const Vector& 
   // The sum of a cluster is accurate, though its members are not. So what those that are removed lack goes to
   // the one that stays.
   std::vector<Complex> targets = critical;
-  targets.emplace_back(1);
+  if (all.has_trivial()) targets.emplace_back(1);
   for (const Complex target : targets) {
     if (left.empty()) break;
     const Complex defect = *nearest(target) - target;
@@ -137,6 +137,7 @@ PartedMultipliers::PartedMultipliers(CriticalOrbitSystem& system, const Vector& 
 }
 
 double PartedMultipliers::error() const {
+  if (!all.has_trivial()) return all.error;
   // Beside another multiplier at 1, the trivial one is inaccurate on any mesh.
   const bool is_alone = std::none_of(all.others.begin(), all.others.end(),
                                      [](Complex mu) { return modulus(mu - 1.0) < cluster_radius; });

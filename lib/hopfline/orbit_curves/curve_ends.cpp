@@ -72,7 +72,16 @@ bool CurveEnds::state_fades() const {
 bool CurveEnds::period_keeps_growing() const {
   const auto slowest = std::max_element(points_.begin(), points_.end(),
                                         [](auto& a, auto& b) { return period_at(a) < period_at(b); });
-  return faster_by(clear_growth) != nullptr && clear_growth * period_at(points_.back()) > period_at(*slowest);
+  return !problem_.forcing && faster_by(clear_growth) != nullptr &&
+         clear_growth * period_at(points_.back()) > period_at(*slowest);
+}
+
+bool CurveEnds::has_double_multiplier() const {
+  const std::optional<Orbit>& orbit = points_.back().orbit;
+  const double target = start_.kind == BranchKind::period_doubling ? -1 : 1;
+  return problem_.forcing && orbit && start_.kind != BranchKind::torus &&
+         std::count_if(orbit->multipliers.begin(), orbit->multipliers.end(),
+                       [&](Complex mu) { return modulus(mu - target) < 10 * accuracy::resolution; }) > 1;
 }
 
 const Point* CurveEnds::faster_by(double factor) const {
@@ -83,6 +92,7 @@ const Point* CurveEnds::faster_by(double factor) const {
 }
 
 std::optional<End> CurveEnds::reached(std::optional<End> vanishing) const {
+  if (problem_.is_forced_and_linear()) return std::nullopt;
   if (vanishing == End::period_doubling) return vanishing;
   if (vanishing) return junction_within(accuracy::visible).value_or(*vanishing);
   if (loses_a_species(gap_to_junction)) return End::box;
@@ -90,7 +100,7 @@ std::optional<End> CurveEnds::reached(std::optional<End> vanishing) const {
       end || start_.kind == BranchKind::homoclinic)
     return end;
   if (state_fades() && !loses_a_species(1)) return End::merges;
-  const Point* const earlier = faster_by(clear_growth);
+  const Point* const earlier = problem_.forcing ? nullptr : faster_by(clear_growth);
   const bool has_stopped =
       earlier != nullptr && problem_.distance(as_vector(earlier->parameters),
                                               as_vector(points_.back().parameters)) < gap_to_junction / 3;
@@ -100,8 +110,14 @@ std::optional<End> CurveEnds::reached(std::optional<End> vanishing) const {
 std::optional<End> CurveEnds::excuse(Notes& notes) const {
   if (points_.empty()) return std::nullopt;
   if (const std::optional<End> end = junction_within(accuracy::visible)) return end;
-  if (loses_a_species(5 * accuracy::visible)) return End::box;
-  if (points_.back().unstable > 0) return End::unstable;
+  if (!problem_.is_forced_and_linear() && loses_a_species(5 * accuracy::visible)) return End::box;
+  if (has_double_multiplier()) {
+    notes.warn(
+        "some tongues of instability become too narrow to tell their sides apart, and their curves end "
+        "there");
+    return End::merges;
+  }
+  if (may_leave_unstable_ && points_.back().unstable > 0) return End::unstable;
   if (start_.kind != BranchKind::homoclinic && !period_keeps_growing()) return std::nullopt;
   notes.warn(fmt::format(
       "the period keeps growing on a curve of orbits, which is followed only to {}, where it is {:.4g}",

@@ -11,7 +11,11 @@ namespace hopfline::detail {
 class CurveEnds {
  public:
   CurveEnds(const OrbitCurveSettings& settings, const Landmark& start, const std::vector<Point>& points)
-      : problem_(settings.problem), junctions_(settings.junctions), start_(start), points_(points) {}
+      : problem_(settings.problem),
+        junctions_(settings.junctions),
+        start_(start),
+        points_(points),
+        may_leave_unstable_(settings.may_leave_unstable) {}
 
   /// The end at the last point, if it is one. `vanishing` is as `Shrinkage::kind`, if the amplitude does.
   [[nodiscard]] std::optional<End> reached(std::optional<End> vanishing) const;
@@ -27,6 +31,8 @@ class CurveEnds {
   /// Whether a state has halved while the parameters have all but stood still.
   [[nodiscard]] bool state_fades() const;
   [[nodiscard]] bool period_keeps_growing() const;
+  /// Whether a second multiplier has joined the critical one, as where the sides of a tongue meet.
+  [[nodiscard]] bool has_double_multiplier() const;
   /// The latest point with a period this factor below the last.
   [[nodiscard]] const Point* faster_by(double factor) const;
 
@@ -34,6 +40,7 @@ class CurveEnds {
   std::span<const SpecialPoint> junctions_;
   const Landmark& start_;
   const std::vector<Point>& points_;
+  bool may_leave_unstable_;
 };
 
 }  // namespace hopfline::detail

@@ -15,19 +15,21 @@
 namespace hopfline::detail {
 namespace {
 
-// As for a branch of orbits, a much shorter step shows nothing new.
-constexpr double shortest_useful_step = accuracy::resolution;
 constexpr int most_useless_steps = 12;
 
-Index unfoldings(BranchKind kind) { return Index{kind == BranchKind::orbit_branch_point}; }
+/// As for a branch of orbits, a much shorter step shows nothing new. The tip of a forced tongue may be far
+/// sharper.
+double shortest_useful_step(const Problem& problem) {
+  return problem.forcing ? accuracy::same_point : accuracy::resolution;
+}
 
-CurveKind::Traits curve_traits(BranchKind kind) {
+CurveKind::Traits curve_traits(const Problem& problem, const Landmark& start) {
   constexpr std::size_t most_points = 2000;
   return {
-      .kind = kind,
+      .kind = start.kind,
       .activity = "following bifurcations of orbits",
       .doubt = "the multipliers change too abruptly to be sure of every special point on a curve of orbits",
-      .after_parameters = unfoldings(kind),
+      .after_parameters = Index{needs_unfolding(problem, start)},
       .is_steady = false,
       .most_points = most_points,
       .policy = {.longest_length = 0.15, .usual_turn = 0.2, .may_close = false}};
@@ -49,7 +51,7 @@ bool is_near_its_limit(const Point& point) { return error_of(point) < accuracy::
 class OrbitCurveKind : public CurveKind {
  public:
   OrbitCurveKind(const OrbitCurveSettings& settings, const Landmark& start, OrbitCurve& result)
-      : CurveKind(settings.problem, curve_traits(start.kind)),
+      : CurveKind(settings.problem, curve_traits(settings.problem, start)),
         settings_(settings),
         start_(start),
         result_(result),
@@ -103,7 +105,7 @@ class OrbitCurveKind : public CurveKind {
       return Reading::stop(End::period_diverges);
 
     Reading reading;
-    reading.may_retry = step.length() > shortest_useful_step;
+    reading.may_retry = step.length() > shortest_useful_step(problem);
     reading.room = 0.6 * shrinkage.distance() / step.length();
     if (traits.kind != BranchKind::homoclinic)
       reading.room = std::min(reading.room, std::max(0.5, 2 * room_between(here_.rest, next_.rest)));
@@ -115,11 +117,34 @@ class OrbitCurveKind : public CurveKind {
     is_in_doubt_ = !reading.is_certain;
     for (const OrbitJunction& junction : junctions) add_junction(junction, reading);
 
-    const std::optional<double> share = ends_of(curve).return_to_start(next_point_);
-    if (const std::optional<Vector> u = share && !reading.exit ? step.solve(*share) : std::nullopt)
-      reading.exit = Exit{{*share, *u}, End::closed};
+    if (const std::optional<Located> at = reading.exit ? std::nullopt : return_to_start(step, curve))
+      reading.exit = Exit{*at, End::closed};
     return reading;
   }
+
+  std::optional<Located> return_to_start(const Step& step, const Curve& curve) {
+    if (problem.forcing) return passage_through(curve.nodes[0], step, curve.nodes.size());
+    const std::optional<double> share = ends_of(curve).return_to_start(next_point_);
+    const std::optional<Vector> u = share ? step.solve(*share) : std::nullopt;
+    return u ? std::optional(Located{share.value_or(0), *u}) : std::nullopt;
+  }
+
+  /// The two sides of a thin lens run close together, so a passage is solved for and must keep the direction.
+  std::optional<Located> passage_through(const Node& start, const Step& step, std::size_t nodes) {
+    const Scaling scaling = scaling_at_time_zero(problem, start_.scale, start.u);
+    const auto offset = [&](const Vector& u) -> Vector {
+      return kept_node({u, u}).value_or(start).u - start.u;
+    };
+    const TestFunction ahead = [&](double, const Vector& u) { return scaling.dot(offset(u), start.tangent); };
+    const Sample from{0, scaling.dot(offset(step.from.u), start.tangent)};
+    const Sample to{1, scaling.dot(offset(step.to.u), start.tangent)};
+    if (nodes < 3 || from.value >= 0 || to.value < 0 || scaling.norm(offset(step.to.u)) > 2 * step.length())
+      return std::nullopt;
+    const std::optional<Located> at = step.locate(ahead, from, to, {}, accuracy::same_point);
+    return at && scaling.norm(offset(at->u)) < 10 * accuracy::same_point ? at : std::nullopt;
+  }
+
+  std::optional<Node> kept_node(const Node& node) override { return system_.orbits().at_time_zero(node); }
 
   Point point_at(const Vector& u, int /*unstable*/) override {
     return point_on_curve(system_, u, {system_, u});
@@ -138,7 +163,7 @@ class OrbitCurveKind : public CurveKind {
 
   std::optional<Closure> accept(const Step& step, Curve& curve) override {
     here_ = next_;
-    system_.arrive(here_.error());
+    system_.arrive(here_.error(), step.length());
 
     if (const std::optional<End> end = ends_of(curve).reached(vanishing_)) return Closure{*end};
     if (next_point_.unstable == 0) {
@@ -151,7 +176,7 @@ class OrbitCurveKind : public CurveKind {
     if (traits.kind != BranchKind::homoclinic && work_done() - work_while_stable_ > settings_.unstable_work)
       return Closure{End::unstable};
     if (work_done() - work_at_start_ > settings_.most_work) return Closure{End::step_limit};
-    useless_steps_ = step.length() < shortest_useful_step ? useless_steps_ + 1 : 0;
+    useless_steps_ = step.length() < shortest_useful_step(problem) ? useless_steps_ + 1 : 0;
     return useless_steps_ > most_useless_steps ? std::optional(Closure{End::failed}) : std::nullopt;
   }
 
@@ -243,8 +268,9 @@ std::optional<Birth> crossing_with_line(const Problem& plane, Landmark landmark,
 OrbitCurve trace_orbit_curve(const OrbitCurveSettings& settings, Landmark start) {
   const Problem& problem = settings.problem;
   Node& node = start.orbit.node;
+  const Index unfoldings{needs_unfolding(problem, start)};
   for (Vector* vector : {&node.u, &node.tangent})
-    vector->conservativeResizeLike(Vector::Zero(vector->size() + unfoldings(start.kind)));
+    vector->conservativeResizeLike(Vector::Zero(vector->size() + unfoldings));
   OrbitCurve result;
   try {
     if (!settle(problem, start) || !is_near_its_limit(start.point) ||

@@ -12,7 +12,8 @@ struct OrbitCurveSettings : TraceSettings {
   std::span<const SpecialPoint> junctions;  ///< The special points of equilibria, at which a curve may end.
   // In the units of `work_done`, for each direction.
   std::int64_t most_work;
-  std::int64_t unstable_work;  ///< Since the curve last had a stable side.
+  std::int64_t unstable_work;      ///< Since the curve last had a stable side.
+  bool may_leave_unstable = true;  ///< Whether a curve may end where it is hard to follow and has none.
 };
 
 struct OrbitCurve {

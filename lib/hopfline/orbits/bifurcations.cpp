@@ -62,12 +62,21 @@ class BifurcationFinder {
       const Floquet& outside = change > 0 ? next : here_;
       const Complex first = outside[index];
       // A small orbit's own multiplier leaves 1 too slowly to be seen at once.
-      if (std::abs(change) == 1 && first.real() > 0 && (is_on_circle(here_) || is_on_circle(next)))
+      const bool may_be_small = system_.mesh().multiple() != 1;
+      if (may_be_small && std::abs(change) == 1 && first.real() > 0 &&
+          (is_on_circle(here_) || is_on_circle(next)))
         return true;
+      // Only a real multiplier that crosses changes the parity of those of its sign.
+      for (const int sign : {0, 1}) {
+        const bool crosses = first.imag() == 0 && int{first.real() < 0} == sign && change % 2 != 0;
+        if (!next.has_trivial() && crosses != ((signature(here_)[sign] + signature(next)[sign]) % 2 != 0))
+          return false;
+      }
       if (std::abs(modulus(outside[index + std::abs(change) - 1]) / modulus(first) - 1) >
           promised_orbit_error)
         return false;
-      event = locate_crossing(step, next, index);
+      event = !next.has_trivial() && change % 2 != 0 ? locate_real_crossing(step, next, index)
+                                                     : locate_crossing(step, next, index);
     }
     if (!event || !is_borne_out(*event)) return false;
     events.push_back(*event);
@@ -84,6 +93,26 @@ class BifurcationFinder {
     });
   }
 
+  /// Under forcing. Without damping a multiplier leaves the circle from a double one, and its modulus shows
+  /// no zero.
+  std::optional<OrbitEvent> locate_real_crossing(const Step& step, const Floquet& next, int index) {
+    const double target = std::copysign(1, (next.unstable() > index ? next : here_)[index].real());
+    const TestFunction test = [&](double, const Vector& u) {
+      return crossing_test(system_.multipliers_at(u), target);
+    };
+    const Sample start{0, crossing_test(here_, target)};
+    const Sample end{1, crossing_test(next, target)};
+    const bool is_regular = target < 0 || system_.rests_at_zero(step.to.u) || start.value * end.value >= 0;
+    const std::optional<Located> at =
+        is_regular ? step.locate(test, start, end, {}, promised_orbit_error / 100)
+                   : step.locate_singular(test, start.value / (start.value - end.value));
+    if (!at) return std::nullopt;
+    // A pair may have crossed as well, and one of it have come back.
+    const Floquet there = system_.multipliers_at(at->u);
+    if (modulus(there[index] - target) > 10 * accuracy::resolution) return std::nullopt;
+    return OrbitEvent{*at, target < 0 ? SpecialType::period_doubling : SpecialType::orbit_branch_point};
+  }
+
   std::optional<OrbitEvent> locate_crossing(const Step& step, const Floquet& next, int index) {
     const TestFunction excess = [&](double, const Vector& u) {
       return modulus(system_.multipliers_at(u)[index]) - 1;
@@ -91,7 +120,7 @@ class BifurcationFinder {
     const Sample start{0, modulus(here_[index]) - 1};
     const Sample end{1, modulus(next[index]) - 1};
     const Complex outer = start.value > end.value ? here_[index] : next[index];
-    if (outer.imag() == 0 && outer.real() > 0) {
+    if (outer.imag() == 0 && outer.real() > 0 && !system_.rests_at_zero(step.to.u)) {
       // Through +1 with no turn in the parameter: a symmetry breaks, unless the branch is vertical, as in a
       // canard.
       const bool vertical = is_vertical(step);
@@ -105,9 +134,12 @@ class BifurcationFinder {
     const std::optional<Located> at = step.locate(excess, start, end, {}, promised_orbit_error / 100);
     if (!at) return std::nullopt;
     const Complex critical = system_.multipliers_at(at->u)[index];
-    if ((critical.imag() == 0) != (outer.imag() == 0) || (critical.imag() == 0 && critical.real() > 0))
+    if ((critical.imag() == 0) != (outer.imag() == 0) ||
+        (critical.imag() == 0 && critical.real() * outer.real() < 0))
       return std::nullopt;
-    return OrbitEvent{*at, critical.imag() == 0 ? SpecialType::period_doubling : SpecialType::torus};
+    if (critical.imag() != 0) return OrbitEvent{*at, SpecialType::torus};
+    return OrbitEvent{*at,
+                      critical.real() < 0 ? SpecialType::period_doubling : SpecialType::orbit_branch_point};
   }
 
   static std::optional<OrbitEvent> locate_turn(const Step& step, bool stability_changes) {

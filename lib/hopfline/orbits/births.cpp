@@ -8,6 +8,13 @@
 
 namespace hopfline::detail {
 
+Scaling scaling_at_time_zero(const Problem& problem, const OrbitScale& scale, const Vector& u) {
+  const Vector sizes =
+      (Vector(u.size()) << scale.states.cwiseMax(u.head(problem.states()).cwiseAbs()), problem.widths())
+          .finished();
+  return {sizes, sizes.cwiseInverse()};
+}
+
 std::optional<End> Birth::end() const {
   if (origin == Origin::hopf) return End::hopf;
   return origin == Origin::period_doubling ? std::optional(End::period_doubling) : std::nullopt;
@@ -47,14 +54,14 @@ Birth doubling_birth(OrbitSystem& system, const Vector& u, const Birth& parent) 
   node.u << u.head(unknowns), u.head(unknowns), 2 * period_of(u), parameter_of(u);
   node.tangent << mode, -mode, 0, 0;
   return {.origin = Birth::Origin::period_doubling,
-          .orbit = {system.coordinates(), system.mesh().doubled(), node},
+          .orbit = {system.coordinates(), system.mesh_at(u).doubled(), node},
           .scale = parent.scale,
           .doublings = parent.doublings + 1};
 }
 
 Birth halved(const OrbitSystem& system, const Vector& u, const OrbitScale& scale) {
-  const Mesh& whole = system.mesh();
-  const Mesh mesh = whole.with_widths(whole.widths().head(whole.interval_of(0.5, 0) + 1));
+  const Mesh whole = system.mesh_at(u);
+  const Mesh mesh = whole.first_half();
   const Matrix twice = whole.resample(system.profile(u), mesh.doubled());
   Vector half(twice.size() / 2 + 2);
   half << twice.leftCols(mesh.nodes()).reshaped(), period_of(u) / 2, parameter_of(u);

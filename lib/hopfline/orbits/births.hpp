@@ -23,6 +23,9 @@ struct OrbitScale {
   Index populations = 0;  ///< So many of the first states are.
 };
 
+/// For the unknowns of `OrbitSystem::at_time_zero`, near u.
+Scaling scaling_at_time_zero(const Problem& problem, const OrbitScale& scale, const Vector& u);
+
 /// Where a branch of orbits starts.
 struct Birth {
   /// The first two have zero amplitude, a period doubling when it is traversed twice, and their branches lead

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "hopfline/orbits/knots.hpp"
 #include "hopfline/runtime/supervisor.hpp"
 
 namespace hopfline::detail {
@@ -13,11 +14,39 @@ constexpr double most_periods = 1e4;  // In one delay, all of which the history 
 }  // namespace
 
 Collocation::Collocation(const Problem& problem, SharedCoordinates coordinates, Mesh mesh)
-    : coordinates_(std::move(coordinates)),
+    : problem_(problem),
+      coordinates_(std::move(coordinates)),
+      anchor_(mesh),
       mesh_(std::move(mesh)),
       scalar_(coordinates_->tape, problem.parameters),
       batch_(coordinates_->tape),
-      masses_(Vector::Ones(problem.states())) {}
+      masses_(Vector::Ones(problem.states())) {
+  if (!problem.forcing || problem.forcing->has_sliding_knots) return;
+  knots_ = knots_of_orbit(*problem.forcing, problem.parameters, mesh_.multiple());
+  anchor_ = mesh_ = moved_onto(mesh_, knots_);
+}
+
+void Collocation::set_mesh(Mesh mesh) {
+  anchor_ = mesh;
+  use_mesh(std::move(mesh));
+}
+
+void Collocation::use_mesh(Mesh mesh) {
+  mesh_ = std::move(mesh);
+  stencils_.forget();
+  differentiated_.resize(0);
+}
+
+Mesh Collocation::mesh_at(ConstVectorView u) const {
+  if (forcing() == nullptr || !forcing()->has_sliding_knots) return mesh_;
+  return moved_onto(anchor_, knots_of_orbit(*forcing(), parameters_at(u), mesh_.multiple()));
+}
+
+void Collocation::follow_knots(const Mesh& from, ConstVectorView u) {
+  if (forcing() == nullptr || !forcing()->has_sliding_knots) return;
+  knots_ = knots_of_orbit(*forcing(), parameters_at(u), mesh_.multiple());
+  use_mesh(moved_onto(from, knots_));
+}
 
 double Collocation::shortest_delay(const Vector& u) {
   scalar_.set_varied(&u[profile_size() + 1]);
@@ -29,15 +58,15 @@ double Collocation::shortest_delay(const Vector& u) {
   return std::min(shortest, as_vector(minima).minCoeff());
 }
 
-bool Collocation::take_scalars(const double* scalars) {
-  period_ = scalars[0];
-  scalar_.set_varied(scalars + 1);
+bool Collocation::take_scalars(ConstVectorView u) {
+  period_ = forcing() != nullptr ? mesh_.multiple() * forcing()->period(parameters_at(u)) : u[profile_size()];
+  scalar_.set_varied(u.data() + profile_size() + 1);
   frozen_.read_delays_and_masses(scalar_);
   for (const MovingLag& moving : tape().moving_lags) frozen_.delays[moving.lag] = 0;
   masses_.tail(std::ssize(frozen_.masses)) = as_vector(frozen_.masses);
   longest_delay_ = as_vector(frozen_.delays).maxCoeff();
   moving_lags_.resize(std::ssize(tape().moving_lags), mesh_.nodes());
-  return period_ > 0 && longest_delay_ < most_periods * period_;
+  return period_ > 0 && period_ < infinity && longest_delay_ < most_periods * period_;
 }
 
 void Collocation::load_slot(const Eigen::Map<const Matrix>& x, int slot, int first_node) {
@@ -73,6 +102,9 @@ bool Collocation::run_batch(const Eigen::Map<const Matrix>& x, int first_node, b
     if (!code.is_moving(code.slots[slot].lag)) load_slot(x, slot, first_node);
   }
   const int lanes = std::min(BatchEvaluator::lanes, mesh_.nodes() - first_node);
+  for (int lane = 0; lane < lanes && forcing() != nullptr; ++lane)
+    batch_[code.time_register()][lane] =
+        period_ * (mesh_.time(first_node + lane) - lead_on_jumps / mesh_.multiple());
   int done = code.parameter_stage_end;
   for (Index k = 0; k < moving_lags_.rows(); ++k) {
     const auto& [lag, ready, slots] = code.moving_lags[k];
@@ -123,16 +155,59 @@ void Collocation::store_derivatives(int node, int lane, double period) {
 void Collocation::explain_failure(int lane) {
   for (int slot = 0; slot < static_cast<int>(tape().slots.size()); ++slot)
     scalar_.slot(slot) = batch_[slot][lane];
+  scalar_.set_time(batch_[tape().time_register()][lane]);
   if (!scalar_.run_with_derivatives()) last_failure_ = scalar_.describe_failure();
 }
 
+// An error in these only slows Newton's method. It moves no solution, and no fold or multiplier.
+std::optional<Matrix> Collocation::parameter_differences(ConstVectorView u) {
+  follow_knots(anchor_, u);
+  const Mesh centre = mesh_;
+  const std::size_t count = knots_.size();
+  Matrix columns(profile_size(), problem_.varied_count());
+  for (Index k = 0; k < columns.cols(); ++k) {
+    const Index index = profile_size() + 1 + k;
+    const double step =
+        std::max(accuracy::same_point * problem_.width(k), accuracy::located * std::abs(u[index]));
+    double span = 0;
+    columns.col(k).setZero();
+    for (const double side : {1, -1}) {
+      Vector beside = u;
+      beside[index] += side * step;
+      follow_knots(centre, beside);
+      // Beyond the edge of a function's domain, or the birth of a jump, the difference is taken on one side.
+      if (knots_.size() != count || !evaluate_on_mesh(beside, false)) {
+        follow_knots(centre, beside = u);
+        if (!evaluate_on_mesh(u, false)) return std::nullopt;
+      }
+      span += side * (beside[index] - u[index]);
+      columns.col(k) += side * residual.reshaped();
+    }
+    if (span == 0) return std::nullopt;
+    columns.col(k) /= span;
+  }
+  return columns;
+}
+
 bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
+  const bool moves = forcing() != nullptr && (forcing()->has_moving_period || forcing()->has_sliding_knots);
+  const bool needs_differences = with_derivatives && moves && !forcing()->is_linear;
+  const std::optional<Matrix> differences = needs_differences ? parameter_differences(u) : std::nullopt;
+  follow_knots(anchor_, u);
+  if (!evaluate_on_mesh(u, with_derivatives) || (needs_differences && !differences)) return false;
+  if (!with_derivatives) return true;
+  if (forcing() != nullptr) by_scalars.leftCols(forcing()->is_linear ? by_scalars.cols() : 1).setZero();
+  if (differences) by_scalars.middleCols(1, differences->cols()) = *differences;
+  return coefficients.allFinite() && by_scalars.allFinite();
+}
+
+bool Collocation::evaluate_on_mesh(ConstVectorView u, bool with_derivatives) {
   count_work((static_cast<double>(tape().instructions.size()) / 2 +
               40.0 * static_cast<double>(tape().delays.size())) *
              mesh_.nodes());
   const Tape& code = tape();
   const Eigen::Map<const Matrix> x = profile(u.data());
-  if (!take_scalars(u.data() + x.size())) return false;
+  if (!take_scalars(u)) return false;
   const double period = period_;
   last_failure_.clear();
   batch_.adopt_parameters(scalar_);
@@ -166,7 +241,7 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
     residual += u[u.size() - 1] * unfolding;
     if (with_derivatives) by_scalars.rightCols<1>() = unfolding.reshaped();
   }
-  return !with_derivatives || (coefficients.allFinite() && by_scalars.allFinite());
+  return true;
 }
 
 }  // namespace hopfline::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,14 +25,21 @@ inline double least_resolved_multiplier(double period, double delay) {
 ///
 /// The unknowns after the profile are the *scalars*. If u has one more, ε, then ε times `unfolding` is added
 /// to the equations.
+///
+/// A forcing decides T and moves the mesh, so both count as functions of the parameters, and T in u is not
+/// read.
 class Collocation {
  public:
   Collocation(const Problem& problem, SharedCoordinates coordinates, Mesh mesh);
 
-  void set_mesh(Mesh mesh) {
-    mesh_ = std::move(mesh);
-    stencils_.forget();
-    differentiated_.resize(0);
+  void set_mesh(Mesh mesh);
+  /// The one that was set, with its breaks on the knots at the parameters of u.
+  [[nodiscard]] Mesh mesh_at(ConstVectorView u) const;
+  /// Lets the knots slide on from where they are at u.
+  void anchor_mesh_at(ConstVectorView u) { anchor_ = mesh_at(u); }
+  /// All of them, with the varied ones from u.
+  [[nodiscard]] std::vector<double> parameters_at(ConstVectorView u) const {
+    return problem_.parameters_at({u.data() + profile_size() + 1, problem_.varied.size()});
   }
 
   /// False if a value is not finite.
@@ -46,7 +54,11 @@ class Collocation {
     return detail::least_resolved_multiplier(period_, longest_delay_);
   }
   [[nodiscard]] double longest_delay() const { return longest_delay_; }
+  /// As it was last evaluated.
   [[nodiscard]] const Mesh& mesh() const { return mesh_; }
+  [[nodiscard]] const Forcing* forcing() const { return problem_.forcing.get(); }
+  /// As by `knots_of_orbit`, where the equations were last evaluated.
+  [[nodiscard]] const std::vector<double>& knots() const { return knots_; }
   [[nodiscard]] const SharedCoordinates& coordinates() const { return coordinates_; }
   [[nodiscard]] const Tape& tape() const { return scalar_.tape(); }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const double* u) const {
@@ -73,7 +85,13 @@ class Collocation {
 
  private:
   /// False if the period or a delay is out of reach.
-  bool take_scalars(const double* scalars);
+  bool take_scalars(ConstVectorView u);
+  void use_mesh(Mesh mesh);
+  /// Moves the breaks of `from` onto the knots at u.
+  void follow_knots(const Mesh& from, ConstVectorView u);
+  bool evaluate_on_mesh(ConstVectorView u, bool with_derivatives);
+  /// The derivatives by the parameters, where they move the period or the knots.
+  std::optional<Matrix> parameter_differences(ConstVectorView u);
   void load_slot(const Eigen::Map<const Matrix>& x, int slot, int first_node);
   /// Runs the tape at the nodes from this one on. False if a moving lag is out of reach.
   bool run_batch(const Eigen::Map<const Matrix>& x, int first_node, bool with_derivatives);
@@ -82,8 +100,11 @@ class Collocation {
   void store_derivatives(int node, int lane, double period);
   void explain_failure(int lane);
 
+  const Problem& problem_;
   SharedCoordinates coordinates_;
+  Mesh anchor_;
   Mesh mesh_;
+  std::vector<double> knots_;
   Evaluator scalar_;
   BatchEvaluator batch_;
   Stencils stencils_;

@@ -5,6 +5,7 @@
 #include "hopfline/numerics/dense.hpp"
 #include "hopfline/numerics/hessenberg.hpp"
 #include "hopfline/numerics/krylov.hpp"
+#include "hopfline/numerics/scalar.hpp"
 #include "hopfline/orbits/quotient.hpp"
 
 namespace hopfline::detail {
@@ -80,10 +81,17 @@ bool has_like_states(const Collocation& collocation) {
          }) != means.end();
 }
 
-std::vector<Complex> dominant_multipliers(const Propagator& propagator, double least) {
+struct Dominant {
+  Krylov space;
+  std::vector<Complex> multipliers;
+};
+
+Dominant dominant_multipliers(const Propagator& propagator, double least) {
   const Collocation& collocation = propagator.collocation();
   const bool is_crowded = collocation.longest_delay() > collocation.period();
-  const bool may_be_symmetric = is_crowded ? has_like_states(collocation) : collocation.tape().states > 1;
+  const bool may_be_symmetric = is_crowded || collocation.forcing() != nullptr
+                                    ? has_like_states(collocation)
+                                    : collocation.tape().states > 1;
   const double smallness = is_crowded ? smallness_in_a_crowd : usual_smallness;
   Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(),
                                  may_be_symmetric ? smallness_with_twins : smallness);
@@ -97,7 +105,32 @@ std::vector<Complex> dominant_multipliers(const Propagator& propagator, double l
     values = by_falling_modulus(hessenberg_eigenvalues(krylov.projection()));
     if (count_listed() == known) break;
   }
-  return values;
+  return {std::move(krylov), std::move(values)};
+}
+
+/// How well each interval resolves the perturbation that grows fastest. A response of zero shows nothing of
+/// that.
+Vector errors_of_mode(const Propagator& propagator, const Krylov& space) {
+  constexpr int squarings = 7;
+  // The multipliers are integrals of the perturbations, in which the errors of interpolation largely cancel.
+  constexpr double share_in_multiplier = 0.2;
+  const Mesh& mesh = propagator.collocation().mesh();
+  Matrix power = space.projection();
+  for (int k = 0; k < squarings; ++k) power = power.normalized().lazyProduct(power.normalized()).eval();
+  const Vector history = space.expand(power.col(0).normalized());
+  const Index n = propagator.collocation().tape().states;
+  Matrix mode = Matrix::Zero(n, mesh.nodes() + 1);
+  mode.col(0) = history.head(n);
+  propagator.sweep(history, Eigen::Map<Vector>(&mode(0, 1), n * mesh.nodes()));
+  Vector errors = Vector::Zero(mesh.intervals());
+  Vector values(mesh.degree() + 1);
+  for (Index interval = 0; interval < errors.size(); ++interval) {
+    const auto own = mode.middleCols(interval * mesh.degree(), mesh.degree() + 1);
+    const double size = 2 * own.cwiseAbs().maxCoeff();
+    for (Index state = 0; state < n && std::isnormal(size); ++state)
+      errors[interval] = std::max(errors[interval], mesh.local_error(values = own.row(state), size));
+  }
+  return share_in_multiplier * errors;
 }
 
 /// Keeps every multiplier near or outside the circle, and a few more.
@@ -148,8 +181,22 @@ Floquet across_the_flow(const Propagator& propagator, double error) {
   const double least = propagator.collocation().least_resolved_multiplier();
   trim(others, least);
   std::vector<Complex> all = others;
-  all.insert(std::find_if(all.begin(), all.end(), [](Complex mu) { return modulus(mu) <= 1; }), 1);
+  if (propagator.collocation().forcing() == nullptr)
+    all.insert(std::find_if(all.begin(), all.end(), [](Complex mu) { return modulus(mu) <= 1; }), 1);
   return {all, others, error, is_reliable, least};
+}
+
+Floquet under_forcing(const Propagator& propagator, double least) {
+  auto [space, values] = dominant_multipliers(propagator, least);
+  const bool is_huge = values.empty() || !(space.projection().norm() < huge_growth);
+  trim(values, least);
+  Floquet result = is_huge ? across_the_flow(propagator, 0) : Floquet{values, values, 0, true, least};
+  // Where all perturbations vanish within a period, it does not matter how.
+  const bool matters = !values.empty() && modulus(values[0]) > least_shown;
+  result.mode_errors =
+      matters ? errors_of_mode(propagator, space) : Vector::Zero(propagator.collocation().mesh().intervals());
+  result.error = result.mode_errors.maxCoeff();
+  return result;
 }
 
 /// Liouville's formula. In the plane it is the one other multiplier, however ill-conditioned the orbit.
@@ -179,8 +226,9 @@ int Floquet::unstable() const {
 
 Floquet floquet(const Propagator& propagator) {
   const double least = propagator.collocation().least_resolved_multiplier();
+  if (propagator.collocation().forcing() != nullptr) return under_forcing(propagator, least);
   std::vector<Complex> values;
-  if (propagator.growth() < huge_growth) values = dominant_multipliers(propagator, least);
+  if (propagator.growth() < huge_growth) values = dominant_multipliers(propagator, least).multipliers;
   trim(values, least);
   Floquet result{.all = values, .others = values, .least_listed = least};
   const bool is_planar =
@@ -214,6 +262,18 @@ Floquet floquet(const Propagator& propagator) {
   return result.error > (is_ill_conditioned ? 10 * promised_orbit_error : accuracy::visible)
              ? across_the_flow(propagator, is_ill_conditioned ? 0 : result.error)
              : result;
+}
+
+double crossing_test(const Floquet& multipliers, double target) {
+  Complex product = 1;
+  for (const Complex mu : multipliers.others) {
+    // Small multipliers fade out smoothly, since they come and go in the list.
+    const double share =
+        std::clamp(2 * (modulus(mu) - multipliers.least_listed) / (1 - multipliers.least_listed), 0.0, 1.0);
+    const Complex faded = hermite_weights(share)[1] * mu;
+    product *= (1.0 - target * faded) / std::sqrt(1 + std::norm(faded));
+  }
+  return product.real();
 }
 
 Vector doubling_mode(const Propagator& propagator) {

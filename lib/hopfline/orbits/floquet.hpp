@@ -13,6 +13,11 @@ struct Floquet {
   bool is_reliable = true;      ///< Whether `others` can be trusted to decide stability.
 
   double least_listed = 0.5;  ///< Every multiplier of a larger modulus is listed.
+  /// Under forcing no multiplier is trivial. `error` then comes from these errors of the dominant
+  /// perturbation, one for each interval.
+  Vector mode_errors{};
+
+  [[nodiscard]] bool has_trivial() const { return all.size() > others.size(); }
 
   /// A modulus nearer to 1 than this is on the circle.
   [[nodiscard]] double noise() const { return accuracy::located + 3 * std::min(error, accuracy::resolution); }
@@ -24,6 +29,11 @@ struct Floquet {
 };
 
 Floquet floquet(const Propagator& propagator);
+
+/// det(I − M / target) for a target of ±1 and without the trivial multiplier, times a positive factor that
+/// keeps it of order 1. It is smooth where two multipliers meet, and changes its sign where one passes the
+/// target.
+double crossing_test(const Floquet& multipliers, double target);
 
 /// The solution over one period that changes sign in it, at a period doubling.
 Vector doubling_mode(const Propagator& propagator);

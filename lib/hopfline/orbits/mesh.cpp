@@ -6,8 +6,8 @@
 
 namespace hopfline::detail {
 
-Mesh::Mesh(int intervals, int degree)
-    : basis_(std::make_shared<Interpolation>(Interpolation::radau(degree))) {
+Mesh::Mesh(int intervals, int degree, int multiple)
+    : basis_(std::make_shared<Interpolation>(Interpolation::radau(degree))), multiple_(multiple) {
   set_widths(Vector::Ones(intervals));
 }
 
@@ -30,7 +30,17 @@ Mesh Mesh::with_widths(const Vector& widths) const {
   return mesh;
 }
 
-Mesh Mesh::doubled() const { return with_widths(widths_.replicate(2, 1)); }
+Mesh Mesh::doubled() const {
+  Mesh mesh = with_widths(widths_.replicate(2, 1));
+  mesh.multiple_ *= 2;
+  return mesh;
+}
+
+Mesh Mesh::first_half() const {
+  Mesh mesh = with_widths(widths_.head(interval_of(0.5, 0) + 1));
+  mesh.multiple_ /= 2;
+  return mesh;
+}
 
 void Mesh::differentiate(const Profile& profile, Matrix& slopes) const {
   const int points = degree() + 1;
@@ -125,7 +135,9 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
   const int count = intervals();
   const int m = degree();
   Matrix slopes;
-  differentiate(profile, slopes);
+  if (multiple_ == 0) differentiate(profile, slopes);
+  const double factor = 0.28 / (m * std::sqrt(m));
+  Vector own(m + 1);
   Vector errors = Vector::Zero(count);
   for (Index state = 0; state < profile.rows(); ++state) {
     const auto values = profile.row(state);
@@ -134,16 +146,29 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
     // The minimum of a population matters in proportion to itself.
     const bool keeps_sign = values.maxCoeff() * values.minCoeff() > 0;
     for (int interval = 0; interval < count; ++interval) {
-      const int before = (interval + count - 1) % count;
-      const double jump = std::abs(slopes(state, interval * (m + 1)) - slopes(state, before * (m + 1) + m));
       const double local_size = std::abs(values[node(interval, 0)]) + std::abs(values[node(interval, m)]);
       double size = keeps_sign ? std::clamp(local_size, accuracy::half_digits / 10 * swing, swing) : swing;
       if (state_sizes[state] == 0) size = 1 + accuracy::visible * local_size;
+      // Under forcing the slope may jump in its own right.
+      if (multiple_ > 0) {
+        for (int local = 0; local <= m; ++local) own[local] = values[node(interval, local)];
+        errors[interval] = std::max(errors[interval], local_error(own, size));
+        continue;
+      }
+      const int before = (interval + count - 1) % count;
+      const double jump = std::abs(slopes(state, interval * (m + 1)) - slopes(state, before * (m + 1) + m));
       const double rounding = accuracy::rounding * local_size / std::min(width(interval), width(before));
-      errors[interval] = std::max(errors[interval], (jump - rounding) * width(interval) / size);
+      errors[interval] = std::max(errors[interval], factor * (jump - rounding) * width(interval) / size);
     }
   }
-  return errors * (0.28 / (m * std::sqrt(m)));
+  return errors;
+}
+
+// The last Chebyshev coefficient, continued by one degree at the rate at which it has fallen from the size.
+double Mesh::local_error(ConstVectorView values, double size) const {
+  const double last = std::ldexp(std::abs(basis_->barycentric_weights().dot(values)), 1 - 2 * degree()) -
+                      accuracy::rounding * std::abs(values[0]);
+  return last > 0 ? std::pow(last / size, 1 + 1.0 / degree()) / 2 : 0;
 }
 
 Mesh Mesh::equidistributed(const Vector& demand, int count) const {

@@ -16,11 +16,15 @@ class Mesh {
  public:
   using Profile = Eigen::Ref<const Matrix>;
 
-  Mesh(int intervals, int degree);
+  Mesh(int intervals, int degree, int multiple = 0);
   /// The same polynomials on intervals whose widths are in proportion to these.
   [[nodiscard]] Mesh with_widths(const Vector& widths) const;
   /// Two copies, one after the other.
   [[nodiscard]] Mesh doubled() const;
+  /// The intervals up to the middle.
+  [[nodiscard]] Mesh first_half() const;
+  /// As in `Orbit`. The orbit of a forced model starts at t = 0.
+  [[nodiscard]] int multiple() const { return multiple_; }
 
   [[nodiscard]] int intervals() const { return static_cast<int>(breaks_.size()) - 1; }
   [[nodiscard]] int degree() const { return static_cast<int>(basis_->size()) - 1; }
@@ -55,6 +59,8 @@ class Mesh {
   /// For each interval, the estimated interpolation error relative to the states' local sizes. A size
   /// of zero marks a logarithm, whose error is relative already.
   [[nodiscard]] Vector errors(const Profile& profile, const Vector& state_sizes) const;
+  /// The same for one interval, from nothing but the degree + 1 values in it.
+  [[nodiscard]] double local_error(ConstVectorView values, double size) const;
   /// Intervals that take equal shares of `demand`, which is given for each present one.
   [[nodiscard]] Mesh equidistributed(const Vector& demand, int count) const;
   /// Raises a demand until the widths that it asks for change gradually.
@@ -67,6 +73,7 @@ class Mesh {
   Vector widths_;  // Kept apart, since a difference of breaks would lose the digits of a narrow one.
   std::vector<double> breaks_;
   std::vector<double> times_;
+  int multiple_;
 };
 
 }  // namespace hopfline::detail

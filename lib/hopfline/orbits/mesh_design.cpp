@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "hopfline/orbits/knots.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -51,24 +53,32 @@ void MeshDesigner::add_perturbations(const Collocation& equations, Vector& deman
   }
 }
 
-std::optional<Mesh> MeshDesigner::better_mesh(const Collocation& equations, const Vector& errors) {
+std::optional<Mesh> MeshDesigner::better_mesh(const Collocation& equations, const Vector& errors,
+                                              const Vector& mode_errors) {
   const Mesh& mesh = equations.mesh();
+  const std::vector<double>& knots = equations.knots();
+  Vector excess = errors / tolerance_;
+  if (mode_errors.size() > 0) excess = excess.cwiseMax(mode_errors / (promised_orbit_error / 2));
   // How many intervals each present one should become.
-  Vector demand = (errors / tolerance_).array().pow(1.0 / (mesh.degree() + 1));
-  demand = demand.cwiseMax((is_fixed_ ? 0.3 * demand.sum() : fewest_intervals) * mesh.widths());
+  Vector demand = excess.array().pow(1.0 / (mesh.degree() + 1));
+  const int fewest = std::max(
+      fewest_intervals, equations.forcing() != nullptr ? equations.forcing()->cycles * mesh.multiple() : 0);
+  demand = demand.cwiseMax((is_fixed_ ? 0.3 * demand.sum() : fewest) * mesh.widths());
   if (is_fixed_)
     return demand.maxCoeff() > 1.5 * demand.mean()
-               ? std::optional(mesh.equidistributed(demand, mesh.intervals()))
+               ? std::optional(moved_onto(mesh.equidistributed(demand, mesh.intervals()), knots))
                : std::nullopt;
   add_perturbations(equations, demand);
   const double overload = demand.maxCoeff() / std::max(1.0, demand.sum() / most_adapted_intervals);
   mesh.grade(demand);
   const int wanted = static_cast<int>(std::min(std::ceil(1.2 * demand.sum()), 1.0 * most_adapted_intervals));
-  if (overload <= 1.15 && 1.4 * wanted >= mesh.intervals()) return std::nullopt;
+  if (overload <= 1.15 && 1.4 * wanted >= mesh.intervals() - static_cast<int>(knots.size()))
+    return std::nullopt;
   // The new mesh resolves them, as far as the limit on its intervals allows.
   const double widest = demand.sum() / wanted * angle_per_interval_;
   angles_ = {std::min(angles_.listed, widest), std::min(angles_.critical, widest)};
-  return mesh.equidistributed(demand, wanted);
+  const Mesh even = mesh.equidistributed(demand, wanted);
+  return knots.empty() ? even : refined_at(even, knots);
 }
 
 }  // namespace hopfline::detail

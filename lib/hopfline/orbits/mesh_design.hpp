@@ -16,8 +16,9 @@ class MeshDesigner {
   /// Asks for more of the next mesh if the multipliers on this one are not accurate.
   void report_multiplier_error(double error);
   /// Nothing if the present one will do. `equations` were last evaluated on the orbit, on whose intervals
-  /// `errors` are.
-  std::optional<Mesh> better_mesh(const Collocation& equations, const Vector& errors);
+  /// `errors` are. `mode_errors` are as in `Floquet`.
+  std::optional<Mesh> better_mesh(const Collocation& equations, const Vector& errors,
+                                  const Vector& mode_errors);
   /// Whether the mesh last seen is too coarse for some perturbation that may decide stability, or that may be
   /// the false cause of a bifurcation.
   [[nodiscard]] bool misses_perturbations(bool at_bifurcation) const;

@@ -10,7 +10,7 @@ namespace hopfline::detail {
 
 bool OrbitEnds::period_diverges(bool is_at_limit) const {
   const Point& last = points_.back();
-  if (!last.orbit || last.orbit->period < 1.5 * birth_.period()) return false;
+  if (problem_.forcing || !last.orbit || last.orbit->period < 1.5 * birth_.period()) return false;
   const Orbit& orbit = *last.orbit;
   const auto earlier = std::find_if(points_.rbegin(), points_.rend(), [&](const Point& point) {
     return point.orbit && 1.15 * point.orbit->period < orbit.period;
@@ -40,8 +40,8 @@ bool OrbitEnds::period_runs_away(double many_times) const {
   const auto period = [](const Point& point) { return point.orbit ? point.orbit->period : 0; };
   const auto [shortest, longest] = std::minmax_element(
       points_.begin(), points_.end(), [&](auto& a, auto& b) { return period(a) < period(b); });
-  return period(points_.back()) >
-         std::max(many_times * period(*shortest), (1 - accuracy::visible) * period(*longest));
+  return !problem_.forcing && period(points_.back()) > std::max(many_times * period(*shortest),
+                                                                (1 - accuracy::visible) * period(*longest));
 }
 
 bool OrbitEnds::size_runs_away() const {
@@ -80,8 +80,8 @@ std::optional<Located> OrbitEnds::return_to_start(const Step& step, const OrbitS
   const Vector& tangent = birth_.orbit.node.tangent;
   // The phase and the mesh have changed, so the place is found by whichever of T and p moves more at the
   // start.
-  const bool by_period =
-      std::abs(period_of(tangent)) / birth_.period() > std::abs(parameter_of(tangent)) / problem_.width(0);
+  const bool by_period = !problem_.forcing && std::abs(period_of(tangent)) / birth_.period() >
+                                                  std::abs(parameter_of(tangent)) / problem_.width(0);
   const Index index = step.to.u.size() - (by_period ? 2 : 1);
   const double value = by_period ? birth_.period() : birth_.parameter();
   for (const Located& at : step.passages(index, value).value_or(std::vector<Located>())) {

@@ -10,6 +10,7 @@
 #include "hopfline/continuation/tracer.hpp"
 #include "hopfline/orbits/bifurcations.hpp"
 #include "hopfline/orbits/canard.hpp"
+#include "hopfline/orbits/multiplier_watch.hpp"
 #include "hopfline/orbits/orbit_ends.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/shrinkage.hpp"
@@ -25,6 +26,8 @@ constexpr double shortest_retry = accuracy::resolution;
 constexpr int most_short_steps = 50;
 
 CurveKind::Traits orbit_traits(const Birth& birth) {
+  // Nothing tells how fast the multipliers of a forced orbit turn, until a short step has shown it.
+  const bool is_blind = birth.orbit.mesh.multiple() > 0 && birth.origin == Birth::Origin::cycle;
   return {.kind = BranchKind::orbits,
           .activity = "following orbits",
           .doubt =
@@ -33,7 +36,9 @@ CurveKind::Traits orbit_traits(const Birth& birth) {
           .is_steady = false,
           .most_points = most_orbits,
           // The first step from a branch point must clear the zone that its imperfection blurs.
-          .policy = {.first_length = birth.end() ? 0.01 : 0.02,
+          .policy = {.first_length = is_blind      ? 10 * accuracy::resolution
+                                     : birth.end() ? 0.01
+                                                   : 0.02,
                      .longest_length = 0.15,
                      .usual_turn = 0.3,
                      .may_close = false},
@@ -85,8 +90,13 @@ class OrbitKind : public CurveKind {
       result_.landmarks.push_back({kind, without_profile(point), std::move(orbit), birth_.scale});
   }
 
+  /// The response to a forcing takes the place of an equilibrium, and is followed whatever its stability.
+  [[nodiscard]] bool may_leave_unstable() const {
+    return reach_.unstable_effort && birth_.orbit.mesh.multiple() != 1;
+  }
+
   [[nodiscard]] bool has_been_unstable_for_long() const {
-    return reach_.unstable_effort && effort() - effort_while_stable_ > *reach_.unstable_effort;
+    return may_leave_unstable() && effort() - effort_while_stable_ > reach_.unstable_effort.value_or(0);
   }
 
   /// Whether the multiplier that was 1 at the orbit's birth has yet to be told from 1.
@@ -128,10 +138,22 @@ class OrbitKind : public CurveKind {
   }
 
   Event event_at(const Located& at, SpecialType type) {
-    return {at.s,
-            {.special = {.type = type,
-                         .point = critical_orbit_point(system_, at.u, type == SpecialType::torus ? 2 : 1)},
-             .node = {at.u, at.tangent}}};
+    Point point = critical_orbit_point(system_, at.u, type == SpecialType::torus ? 2 : 1);
+    // Of a double multiplier, rounding puts one outside the circle.
+    if (problem.forcing) point.unstable = std::min({point.unstable, here_.unstable(), next_.unstable()});
+    return {at.s, {.special = {.type = type, .point = std::move(point)}, .node = {at.u, at.tangent}}};
+  }
+
+  /// Tongues of instability can be far narrower than anything on an autonomous branch.
+  [[nodiscard]] double shortest_useful() const {
+    return problem.forcing ? accuracy::same_point / 10 : shortest_retry;
+  }
+
+  [[nodiscard]] bool may_hide_a_tongue(const Step& step) const {
+    // At a branch point a multiplier may touch 1, and steps must keep their distance.
+    const double shortest_at_one =
+        system_.rests_at_zero(step.to.u) ? 0 : 10 * std::cbrt(system_.imperfection());
+    return problem.forcing && watch_.needs_shorter_step(here_, next_, step.length(), shortest_at_one);
   }
 
   /// Adds the bifurcations of a step to its reading, or asks for a shorter one.
@@ -143,10 +165,14 @@ class OrbitKind : public CurveKind {
     };
     is_explosive_ = is_vertical(step) && !(is_neutral(here_) && is_neutral(next_));
     const bool is_named = is_explosive_ && canards_.has_fold(curve);
-    const double room = are_lost || is_explosive_ ? infinity : room_between(here_, next_);
+    double room = are_lost || is_explosive_ ? infinity : room_between(here_, next_);
+    if (problem.forcing && !are_lost) room = std::min(room, MultiplierWatch::room(here_, next_));
     reading.room = std::min(reading.room, std::max(room, 0.5));
-    if (reading.may_retry && room < 0.5) reading.retry = Verdict::usual_cut;
-    if (reading.may_retry && !is_explosive_ && ends_on_a_singularity(step, here_, next_)) reading.retry = 0.7;
+    if (reading.may_retry && (room < 0.5 || (!are_lost && may_hide_a_tongue(step))))
+      reading.retry = Verdict::usual_cut;
+    if (reading.may_retry && !is_explosive_ && !system_.rests_at_zero(step.to.u) &&
+        ends_on_a_singularity(step, here_, next_))
+      reading.retry = 0.7;
     if (reading.retry) return;
 
     std::vector<OrbitEvent> found;
@@ -157,7 +183,7 @@ class OrbitKind : public CurveKind {
     if (!explained && OrbitEnds(problem, birth_, curve).period_diverges(true))
       reading.end = End::period_diverges;
     if (!explained && !reading.end && !are_lost && !is_named &&
-        step.length() > (is_explosive_ ? 100 : 1) * shortest_retry)
+        step.length() > (is_explosive_ ? 100 * shortest_retry : shortest_useful()))
       reading.retry = Verdict::usual_cut;
     const bool is_sound = explained && (found.empty() || std::min(here_.error, next_.error) < 0.1);
     reading.is_certain = is_explosive_ || (is_sound && !system_.misses_perturbations(!found.empty()));
@@ -197,7 +223,7 @@ class OrbitKind : public CurveKind {
     Reading reading;
     reading.is_at_limit = effort() > reach_.fair_effort || (effort() > reach_.fair_effort / 5 &&
                                                             OrbitEnds(problem, birth_, curve).is_negative());
-    reading.may_retry = step.length() > shortest_retry;
+    reading.may_retry = step.length() > shortest_useful();
     reading.room = 0.6 * shrinkage.distance() / step.length();
     if (points.size() == 1 && is_newborn_) {
       reading.is_certain = next_.is_reliable && matches(birth_, points[0].unstable, next_);
@@ -226,7 +252,7 @@ class OrbitKind : public CurveKind {
     }
     if (const std::optional<BranchKind> kind = curve_through(type); kind && !dying_)
       keep(*kind, finding.special.point, system_.snapshot(finding.node));
-    if (!problem.options.switch_branches) return;
+    if (!problem.options.switch_branches || problem.is_forced_and_linear()) return;
     if (type != SpecialType::period_doubling && type != SpecialType::orbit_branch_point) return;
     result_.offspring.push_back(type == SpecialType::period_doubling
                                     ? doubling_birth(system_, finding.node.u, birth_)
@@ -250,6 +276,7 @@ class OrbitKind : public CurveKind {
   Point end_point(const Step& /*step*/) override { return next_point_; }
 
   std::optional<Closure> accept(const Step& step, Curve& curve) override {
+    if (problem.forcing && !is_newborn_) watch_.pass(here_, step.length());
     here_ = next_;
     is_newborn_ = is_newborn_ && is_undecided(curve.branch.points[0].unstable, next_);
     last_error_ = error_of(next_point_);
@@ -274,8 +301,9 @@ class OrbitKind : public CurveKind {
     if (has_been_unstable_for_long() && !canards_.is_inside()) return Closure{End::unstable};
     if (effort() > reach_.most_effort || effort() - effort_before_canard_ > reach_.most_effort / 3)
       return Closure{End::step_limit};
-    short_steps_ =
-        step.length() < shortest_retry * settings_.longest_change / usual_orbit_change ? short_steps_ + 1 : 0;
+    short_steps_ = step.length() < shortest_useful() * settings_.longest_change / usual_orbit_change
+                       ? short_steps_ + 1
+                       : 0;
     return short_steps_ > most_short_steps ? std::optional(Closure{End::failed}) : std::nullopt;
   }
 
@@ -313,9 +341,10 @@ class OrbitKind : public CurveKind {
         OrbitEnds(problem, birth_, curve).excuse(is_stuck, canards_.is_inside(), curve.notes);
     const bool is_unstable = !curve.branch.points.empty() && curve.branch.points.back().unstable > 0 &&
                              (is_stuck || (next_point_.unstable > 0 && is_in_doubt_));
-    return !end && reach_.unstable_effort && is_unstable ? End::unstable : end;
+    return !end && may_leave_unstable() && is_unstable ? End::unstable : end;
   }
 
+  std::optional<Node> kept_node(const Node& node) override { return system_.at_time_zero(node); }
   Extent extent(const Vector& u) override { return system_.extent(u); }
   Vector magnitudes(const Vector& u) override { return system_.magnitudes(u, largest_); }
 
@@ -333,6 +362,7 @@ class OrbitKind : public CurveKind {
   OrbitSystem system_;
   Corrector corrector_;
   CanardWatch canards_;
+  MultiplierWatch watch_;
   Vector largest_;  // That is usual for each state.
   Floquet here_;
   std::optional<std::size_t> absorbed_;  // The birth into which the branch shrinks, if it ends there.
@@ -370,9 +400,11 @@ OrbitBranch trace_orbits(const Problem& problem, const Birth& start, std::span<c
     curve.prepend_reversed(OrbitKind(settings, reach, start, births, result).trace(-1));
   }
   note_accuracy(problem, curve);
-  if (reach.keeps_landmarks)
-    std::transform(curve.branch.points.begin(), curve.branch.points.end(), curve.branch.points.begin(),
-                   without_profile);
+  std::vector<Point>& points = curve.branch.points;
+  for (std::size_t k = 0; k < points.size() && reach.keeps_landmarks; ++k) {
+    if (k != points.size() / 2 || start.orbit.mesh.multiple() != 1)
+      points[k] = without_profile(std::move(points[k]));
+  }
   if (OrbitEnds(problem, start, curve).is_neutral_family()) {
     curve.notes.warn(fmt::format(
         "the orbits born at {} all lie at that value, as in a linear or conservative model; "

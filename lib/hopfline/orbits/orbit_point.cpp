@@ -10,9 +10,10 @@ namespace hopfline::detail {
 
 Point orbit_point(const OrbitSystem& system, const Vector& u, const Floquet& multipliers) {
   system.confirm_quadratures(u);
-  const Mesh& mesh = system.mesh();
-  const Matrix profile = in_states(*system.coordinates(), system.profile(u));
+  const Mesh mesh = system.mesh_at(u);
+  const Matrix profile = in_states(*system.coordinates(), system.response(u));
   Orbit orbit;
+  orbit.multiple = mesh.multiple();
   orbit.period = u[system.period_index()];
   system.extrema(u, orbit.min, orbit.max);
   orbit.multipliers = multipliers.all;

@@ -14,6 +14,8 @@ Point critical_orbit_point(OrbitSystem& system, const Vector& u, int critical);
 
 inline double error_of(const Point& point) { return point.orbit ? point.orbit->error : 0; }
 
+inline int multiple_of(const Point& point) { return point.orbit ? point.orbit->multiple : 0; }
+
 Point without_profile(Point point);
 
 /// Warns if some orbit of a curve is less accurate than promised.

@@ -32,14 +32,54 @@ void OrbitSystem::discretise(const Snapshot& orbit) {
   factored_at_.resize(0);
 }
 
+double OrbitSystem::period_mismatch(ConstVectorView u) const {
+  return u[period_index()] / (mesh().multiple() * problem_.forcing->period(collocation_->parameters_at(u))) -
+         1;
+}
+
+void OrbitSystem::differentiate_period(ConstVectorView u) {
+  phase_row_ = Vector::Unit(u.size(), period_index()) * (1 + period_mismatch(u)) / u[period_index()];
+  Vector beside = u;
+  for (Index k = 0; k < problem_.varied_count() && problem_.forcing->has_moving_period; ++k) {
+    const Index index = period_index() + 1 + k;
+    const double step =
+        std::max(accuracy::same_point * problem_.width(k), accuracy::located * std::abs(u[index]));
+    for (const double side : {1, -1}) {
+      beside[index] = u[index] + side * step;
+      phase_row_[index] += side * period_mismatch(beside) / (2 * step);
+    }
+    beside[index] = u[index];
+  }
+}
+
 bool OrbitSystem::residual(ConstVectorView u, VectorView residual) {
-  if (!collocation_->evaluate(u, false)) return false;
-  residual << collocation_->residual.reshaped(), phase_row_.dot(u) - phase_;
-  return true;
+  const double phase = problem_.forcing ? period_mismatch(u) : phase_row_.dot(u) - phase_;
+  if (problem_.is_forced_and_linear()) {
+    residual << Vector::Zero(period_index()), phase;
+  } else if (collocation_->evaluate(u, false)) {
+    residual << collocation_->residual.reshaped(), phase;
+  } else {
+    return false;
+  }
+  return std::isfinite(phase);
+}
+
+void OrbitSystem::solve(VectorView vector) {
+  if (!problem_.is_forced_and_linear()) return solver_->solve(vector);
+  vector.head(period_index()).setZero();
+  scalar_lu_.solve(vector.tail(vector.size() - period_index()));
 }
 
 bool OrbitSystem::factor_bordered(ConstVectorView u, const Eigen::Ref<const Matrix>& last_rows,
                                   const Vector& sizes) {
+  if (problem_.forcing) differentiate_period(u);
+  if (problem_.is_forced_and_linear()) {
+    const Index scalars = u.size() - period_index();
+    scalar_lu_.factor((Matrix(scalars, scalars) << phase_row_.tail(scalars).transpose(),
+                       last_rows.bottomRows(scalars).transpose())
+                          .finished());
+    return true;
+  }
   factored_at_.resize(0);
   if (!collocation_->evaluate(u, true)) return false;
   solver_->factor(sizes, phase_row_, last_rows);
@@ -54,8 +94,16 @@ const Propagator& OrbitSystem::propagator_at(const Vector& u) {
   const Vector sizes = sizes_at(u);
   if (factored_at_.size() != u.size() ||
       (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > promised_orbit_error / 100) {
-    if (!collocation_->evaluate(u, true)) throw NumericalFailure("a derivative is not finite on an orbit");
-    solver_->refactor(sizes);
+    if (!collocation_->evaluate(u, true))
+      throw NumericalFailure(problem_.forcing && !last_failure().empty()
+                                 ? last_failure()
+                                 : "a derivative is not finite on an orbit");
+    if (problem_.is_forced_and_linear()) {
+      solver_->factor_sweeps(sizes);
+      effort_ += mesh().intervals() * (1 + collocation_->longest_delay() / collocation_->period()) / 3;
+    } else {
+      solver_->refactor(sizes);
+    }
     factored_at_ = u;
   }
   return solver_->propagator();
@@ -70,14 +118,48 @@ Floquet OrbitSystem::multipliers_at(const Vector& u) {
   return multipliers_;
 }
 
+Matrix OrbitSystem::response(const Vector& u) const {
+  if (!problem_.is_forced_and_linear() || problem_.forcing->keeps_zero) return profile(u);
+  if (responded_at_.size() == u.size() && responded_at_ == u) return response_;
+  factored_at_.resize(0);
+  if (!collocation_->evaluate(u, true)) throw NumericalFailure(last_failure());
+  const Matrix held = Matrix::Identity(u.size(), u.size()).rightCols(u.size() - period_index());
+  solver_->factor(sizes_at(u), held.col(0), held.rightCols(held.cols() - 1));
+  Vector step = Vector::Zero(u.size());
+  step.head(period_index()) = -collocation_->residual.reshaped();
+  solver_->solve(step);
+  responded_at_ = u;
+  return response_ = profile(step);
+}
+
+std::optional<Node> OrbitSystem::at_time_zero(const Node& node) const {
+  if (!problem_.forcing) return std::nullopt;
+  const Index n = problem_.states();
+  const Index kept = n + problem_.varied_count();
+  Node reduced{Vector(kept), Vector(kept)};
+  reduced.u << profile(node.u).rightCols<1>(), parameters(node.u);
+  reduced.tangent << profile(node.tangent).rightCols<1>(), parameters(node.tangent);
+  for (Index i = 0; i < n; ++i) {
+    reduced.u[i] = coordinates()->to_state(i, reduced.u[i]);
+    if (coordinates()->is_logarithm(i)) reduced.tangent[i] *= reduced.u[i];
+  }
+  return reduced;
+}
+
 void OrbitSystem::extrema(const Vector& u, std::vector<double>& low, std::vector<double>& high) const {
-  mesh().extrema(profile(u), low, high);
+  mesh_at(u).extrema(response(u), low, high);
   for (int i = 0; i < problem_.states(); ++i)
     std::tie(low[i], high[i]) =
         std::minmax({coordinates()->to_state(i, low[i]), coordinates()->to_state(i, high[i])});
 }
 
 Extent OrbitSystem::extent(const Vector& u) const {
+  // The one response of a linear model is followed wherever it goes.
+  if (problem_.is_forced_and_linear()) {
+    const Vector inside =
+        Vector::Zero(problem_.states()).cwiseMax(problem_.box_low).cwiseMin(problem_.box_high);
+    return {inside, inside};
+  }
   std::vector<double> low;
   std::vector<double> high;
   extrema(u, low, high);
@@ -119,15 +201,24 @@ void OrbitSystem::tidy_tangent(Node& node, const Scaling& scaling) const {
   }
 }
 
-void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
-  if (may_adapt_) keep_absent(u);
+Scaling OrbitSystem::mean_square(const Vector& u) const {
   const Mesh& mesh = collocation_->mesh();
-  scaling.sizes = sizes_at(u);
+  Scaling scaling{sizes_at(u), {}};
   scaling.weights = scaling.sizes.cwiseInverse();
   const Index block = mesh.degree() * problem_.states();
-  // The mean square over time, whatever the mesh.
   for (int interval = 0; interval < mesh.intervals(); ++interval)
     scaling.weights.segment(interval * block, block) *= std::sqrt(mesh.width(interval) / mesh.degree());
+  return scaling;
+}
+
+void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
+  if (may_adapt_) keep_absent(u);
+  scaling = mean_square(u);
+  if (!problem_.forcing || !problem_.forcing->has_sliding_knots) return;
+  // The nodes slide too, and by fits. So lengths are measured at the one that stays, at t = 0.
+  const Index n = problem_.states();
+  scaling.weights.head(period_index()) *= accuracy::resolution;
+  scaling.weights.segment(period_index() - n, n) = scaling.sizes.head(n).cwiseInverse();
 }
 
 /// The time derivative of `reference`, in units of the sizes. A state that keeps its sign counts by its
@@ -148,6 +239,7 @@ Vector OrbitSystem::phase_direction(const Vector& u, const Vector& reference) co
 }
 
 void OrbitSystem::fix_phase(const Vector& u, const Vector& reference) {
+  if (problem_.forcing) return;
   phase_row_ = phase_direction(u, reference).cwiseQuotient(sizes_at(u));
   phase_ = phase_row_.dot(u);
 }
@@ -159,11 +251,18 @@ void OrbitSystem::unfold_along(const Vector& direction) {
 }
 
 Vector OrbitSystem::mesh_errors(const Vector& u) const {
-  return mesh().errors(profile(u), (coordinates()->units.array() == 0).select(state_sizes_, 0));
+  if (!problem_.is_forced_and_linear())
+    return mesh().errors(profile(u), (coordinates()->units.array() == 0).select(state_sizes_, 0));
+  // Only the ratios of a linear model's sizes mean anything.
+  const Matrix own = response(u);
+  const double amplitude = (state_sizes_.cwiseInverse().asDiagonal() * own).cwiseAbs().maxCoeff();
+  return std::isnormal(amplitude) ? mesh().errors(own, amplitude * state_sizes_)
+                                  : Vector::Zero(mesh().intervals());
 }
 
 void OrbitSystem::confirm_quadratures(const Vector& u) const {
   if (!problem_.discretisations->has_quadratures()) return;
+  const Mesh mesh = mesh_at(u);
   const double period = u[period_index()];
   const double tolerance = std::max(promised_orbit_error / 10, 10 * mesh_error(u));
   QuadratureCheck check(*problem_.discretisations, problem_.parameters_at(as_list(parameters(u))));
@@ -175,22 +274,24 @@ void OrbitSystem::confirm_quadratures(const Vector& u) const {
   constexpr int samples = 16;
   for (int sample = 0; sample < samples; ++sample) {
     const double t = sample % 2 == 0 ? (sample + scattered(sample)) / samples
-                                     : mesh().time(sample * mesh().nodes() / samples) +
+                                     : mesh.time(sample * mesh.nodes() / samples) +
                                            scattered(sample) * collocation_->longest_delay() / period;
     const auto history = [&](int state, double delay) {
-      return coordinates()->to_state(state, mesh().value(profile(u), state, t - delay / period));
+      return coordinates()->to_state(state, mesh.value(profile(u), state, t - delay / period));
     };
-    check.confirm(problem_.level, 1, {history, 0, std::nullopt, floors}, tolerance);
+    check.confirm(problem_.level, 1, {history, t * period, std::nullopt, floors}, tolerance);
     // A multiplier far inside the circle needs fewer digits.
     if (sample == 0)
-      check.confirm(problem_.level, 1, {history, 0, Complex(0, designer_.highest_frequency()), floors},
+      check.confirm(problem_.level, 1,
+                    {history, t * period, Complex(0, designer_.highest_frequency()), floors},
                     100 * tolerance);
   }
 }
 
 void OrbitSystem::report_multiplier_error(double error) {
   may_adapt_ = is_new_node_ = true;
-  designer_.report_multiplier_error(error);
+  // Under forcing the mesh is made for the perturbations themselves.
+  if (!problem_.forcing) designer_.report_multiplier_error(error);
 }
 
 bool OrbitSystem::adapt(Node& node) {
@@ -198,19 +299,23 @@ bool OrbitSystem::adapt(Node& node) {
   const bool is_new_node = std::exchange(is_new_node_, false);
   Snapshot orbit = snapshot(node);
   const Vector errors = mesh_errors(node.u);
+  const Vector mode_errors = problem_.forcing ? multipliers_at(node.u).mode_errors : Vector();
   imperfection_ = std::clamp(errors.maxCoeff(), accuracy::half_digits, accuracy::same_point);
   SharedCoordinates next = is_new_node ? suitable_coordinates(problem_, orbit, state_sizes_) : coordinates();
   if (next != coordinates()) {
     orbit.convert(std::move(next));
     discretise(orbit);
-  } else if (std::optional<Mesh> better = designer_.better_mesh(*collocation_, errors)) {
+  } else if (std::optional<Mesh> better = designer_.better_mesh(*collocation_, errors, mode_errors)) {
     const Index scalars = node.u.size() - period_index();
     for (Vector* vector : {&orbit.node.u, &orbit.node.tangent}) {
       const Matrix moved = orbit.mesh.resample(profile(*vector), *better);
       *vector = (Vector(moved.size() + scalars) << moved.reshaped(), vector->tail(scalars)).finished();
     }
     collocation_->set_mesh(std::move(*better));
-    factored_at_.resize(0);
+    for (Vector* cached : {&factored_at_, &multipliers_of_, &responded_at_}) cached->resize(0);
+  } else if (problem_.forcing) {
+    collocation_->anchor_mesh_at(node.u);
+    return false;
   } else if (phase_direction(node.u, node.u).dot(phase_row_.cwiseProduct(sizes_at(node.u)).normalized()) >
              0.9) {
     // The phase condition is renewed rarely, since each renewal breaks the smoothness that the predictor

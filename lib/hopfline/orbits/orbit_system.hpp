@@ -27,6 +27,11 @@ struct Snapshot {
 
 /// Periodic orbits in u = (profile, T, varied parameters): collocation and an integral phase condition, on a
 /// mesh and in coordinates that adapt. With one parameter, that defines a curve.
+///
+/// Under forcing, T is a multiple of its period, and that takes the place of the phase condition. If the
+/// model is linear too, its multipliers depend on the parameters alone. The profile in u then stays zero,
+/// which keeps the curves regular where the response has a pole, and `response` solves for that when it is
+/// asked.
 class OrbitSystem : public DefiningSystem {
  public:
   OrbitSystem(const Problem& problem, const Snapshot& start, Vector state_sizes);
@@ -37,8 +42,10 @@ class OrbitSystem : public DefiningSystem {
   }
   /// The columns of `last_rows` complete the Jacobian to a square matrix.
   bool factor_bordered(ConstVectorView u, const Eigen::Ref<const Matrix>& last_rows, const Vector& sizes);
-  void solve(VectorView vector) override { solver_->solve(vector); }
+  void solve(VectorView vector) override;
   void measure(const Vector& u, Scaling& scaling) override;
+  /// The mean square over time, whatever the mesh.
+  [[nodiscard]] Scaling mean_square(const Vector& u) const;
   bool adapt(Node& node) override;
   void tidy(Vector& u, const Scaling& scaling) const override;
   void tidy_tangent(Node& node, const Scaling& scaling) const override;
@@ -74,7 +81,17 @@ class OrbitSystem : public DefiningSystem {
     return u.segment(period_index() + 1, problem_.varied_count());
   }
   [[nodiscard]] const Mesh& mesh() const { return collocation_->mesh(); }
-  [[nodiscard]] Snapshot snapshot(const Node& node) const { return {coordinates(), mesh(), node}; }
+  [[nodiscard]] Snapshot snapshot(const Node& node) const { return {coordinates(), mesh_at(node.u), node}; }
+  /// `mesh` has the right size, but only this one has its breaks on the knots of a forcing.
+  [[nodiscard]] Mesh mesh_at(const Vector& u) const { return collocation_->mesh_at(u); }
+  /// The orbit's own profile, which in a linear forced model is not that in u.
+  [[nodiscard]] Matrix response(const Vector& u) const;
+  /// Under forcing: the states at t = 0 and the parameters, which tell orbits apart whatever their meshes.
+  [[nodiscard]] std::optional<Node> at_time_zero(const Node& node) const;
+  /// Whether a forcing leaves the profile in u at zero. Then nothing is ill-conditioned at a multiplier of 1.
+  [[nodiscard]] bool rests_at_zero(const Vector& u) const {
+    return problem_.forcing && !coordinates()->has_logarithms() && profile(u).isZero(0);
+  }
   [[nodiscard]] Eigen::Map<const Matrix> profile(const Vector& u) const {
     return collocation_->profile(u.data());
   }
@@ -91,6 +108,9 @@ class OrbitSystem : public DefiningSystem {
   [[nodiscard]] Vector mesh_errors(const Vector& u) const;
 
   void discretise(const Snapshot& orbit);
+  /// Under forcing: T as a multiple of what it should be, less 1.
+  [[nodiscard]] double period_mismatch(ConstVectorView u) const;
+  void differentiate_period(ConstVectorView u);
 
   const Problem& problem_;
   // The solver refers to the equations, and both are made anew for other coordinates.
@@ -106,9 +126,13 @@ class OrbitSystem : public DefiningSystem {
   double effort_ = 0;
   Vector phase_row_;
   double phase_ = 0;
-  Vector factored_at_;
+  mutable Vector factored_at_;
   Vector multipliers_of_;
   Floquet multipliers_;
+  // Of a linear forced model.
+  DenseLu scalar_lu_;
+  mutable Vector responded_at_;
+  mutable Matrix response_;
 };
 
 }  // namespace hopfline::detail

@@ -23,6 +23,8 @@ class PeriodicSolver {
   void factor(const Vector& sizes, const Vector& phase_row, const Eigen::Ref<const Matrix>& last_rows);
   /// With the bordering rows of the last time, if there was one on this mesh.
   void refactor(const Vector& sizes);
+  /// Factors just enough for the multipliers, and not for `solve`.
+  void factor_sweeps(const Vector& sizes) { propagator_.factor(sizes, true); }
   void solve(VectorView vector);
 
   /// Of the last factorisation, against a condensed one.

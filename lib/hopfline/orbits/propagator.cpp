@@ -155,7 +155,7 @@ void Propagator::respond() {
   drive_ = response_.middleCols(periodic_size_, drive_.cols());
 }
 
-void Propagator::factor(const Vector& sizes) {
+void Propagator::factor(const Vector& sizes, bool only_sweeps) {
   const Collocation& equations = *collocation_;
   const Index unknowns = equations.profile_size();
   const Index block = static_cast<Index>(equations.mesh().degree()) * n_;
@@ -173,6 +173,10 @@ void Propagator::factor(const Vector& sizes) {
 
   for (int interval = 0; interval < equations.mesh().intervals(); ++interval) invert_block(interval);
 
+  if (only_sweeps) {
+    drive_.setZero(unknowns, 1);
+    return response_.resize(0, 0);
+  }
   drive_ = -equations.scaled_by_scalars(sizes);
   if (periodic_size_ <= longest_dense_history) return respond();
   response_.resize(0, 0);

@@ -24,8 +24,8 @@ class Propagator {
 
   explicit Propagator(const Collocation& collocation);
 
-  /// `sizes` are those of u.
-  void factor(const Vector& sizes);
+  /// `sizes` are those of u. With `only_sweeps`, the response stays empty and the drive zero.
+  void factor(const Vector& sizes, bool only_sweeps = false);
   /// Overwrites the right-hand side in `profile` with the solution from a history, which may be periodic or
   /// empty.
   void sweep(ConstVectorView history, VectorView profile) const;

@@ -6,7 +6,10 @@ Quotient::Quotient(const Propagator& propagator)
     : propagator_(propagator),
       flow_(propagator.repeated(
           propagator.collocation().flow().cwiseQuotient(propagator.sizes().head(propagator.drive().rows())))),
-      values_(1) {}
+      values_(1) {
+  // Under forcing the flow is no perturbation that repeats, and only the dominant ones are removed.
+  if (propagator.collocation().forcing() != nullptr) flow_.setZero();
+}
 
 double Quotient::advance_all() {
   for (std::size_t k = 0; k < removed_.size(); ++k) propagator_.load(removed_[k], values_[k]);

@@ -4,20 +4,27 @@ namespace hopfline::detail {
 
 Shrinkage::Shrinkage(const OrbitSystem& system, const Scaling& scaling, const Node& node)
     : system_(system), scaling_(scaling), node_(node) {
+  // A forced orbit can only shrink to one of half its period.
+  const int multiple = system.mesh().multiple();
+  if (multiple % 2 == 1) return;
+  if (multiple > 0) {
+    scaling_ = system.mean_square(node.u);
+    step_units_ = scaling.norm(node.tangent) / scaling_.norm(node.tangent);
+  }
   const Vector from_mean = deviation(node.u);
   kind_ = End::period_doubling;
   deviation_ = deviation(node.u);
-  if (scaling.norm(deviation_) > 0.5 * scaling.norm(from_mean)) {
+  if (multiple == 0 && scaling.norm(deviation_) > 0.5 * scaling.norm(from_mean)) {
     kind_ = End::hopf;
     deviation_ = from_mean;
   }
-  const double amplitude = scaling.norm(deviation_);
-  rate_ = scaling.dot(deviation_, node.tangent) / (amplitude * scaling.norm(node.tangent));
+  const double amplitude = scaling_.norm(deviation_);
+  rate_ = scaling_.dot(deviation_, node.tangent) / (amplitude * scaling_.norm(node.tangent));
   if (rate_ < 0) distance_ = -amplitude / rate_;
 }
 
 Vector Shrinkage::deviation(const Vector& u) const {
-  const Mesh& mesh = system_.mesh();
+  const Mesh mesh = system_.mesh_at(node_.u);
   const Eigen::Map<const Matrix> profile = system_.profile(u);
   Vector result = Vector::Zero(u.size());
   Eigen::Map<Matrix> difference(result.data(), profile.rows(), profile.cols());
@@ -36,7 +43,7 @@ Vector Shrinkage::deviation(const Vector& u) const {
 }
 
 bool Shrinkage::has_passed(const Vector& earlier) const {
-  return scaling_.dot(deviation_, deviation(earlier)) < 0;
+  return deviation_.size() > 0 && scaling_.dot(deviation_, deviation(earlier)) < 0;
 }
 
 Node Shrinkage::limit() const {

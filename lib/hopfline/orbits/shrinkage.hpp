@@ -15,7 +15,7 @@ class Shrinkage {
 
   [[nodiscard]] End kind() const { return kind_; }
   /// The arclength to zero amplitude; infinite if it grows.
-  [[nodiscard]] double distance() const { return distance_; }
+  [[nodiscard]] double distance() const { return distance_ * step_units_; }
   /// Whether the branch is changing in little but its amplitude, as it does at the very end.
   [[nodiscard]] bool is_final() const { return distance_ < 0.01 && rate_ < -0.95; }
   /// Whether the amplitude has passed through zero since the earlier orbit.
@@ -27,12 +27,13 @@ class Shrinkage {
   [[nodiscard]] Vector deviation(const Vector& u) const;
 
   const OrbitSystem& system_;
-  const Scaling& scaling_;
+  Scaling scaling_;  // The mean square, which the steps need not be measured in.
   const Node& node_;
   End kind_ = End::hopf;
   Vector deviation_;
   double rate_ = 0;
   double distance_ = infinity;
+  double step_units_ = 1;
 };
 
 }  // namespace hopfline::detail

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "hopfline/continuation/corrector.hpp"
+#include "hopfline/orbits/knots.hpp"
 #include "hopfline/simulation/long_run.hpp"
 
 namespace hopfline::detail {
@@ -14,6 +15,11 @@ namespace {
 Snapshot record_period(const Problem& problem, Integrator& integrator, const SweepPoint& point,
                        double period) {
   constexpr std::size_t most_intervals = 400;
+  const int multiple = problem.forcing ? std::max(point.multiple, 1) : 0;
+  if (problem.forcing) {
+    const double whole = period * std::ceil(integrator.time() / period + accuracy::resolution);
+    while (integrator.time() < whole) integrator.step(whole);
+  }
   const double start = integrator.time();
   const Vector first = integrator.dynamics().present();
   History steps;
@@ -28,9 +34,14 @@ Snapshot record_period(const Problem& problem, Integrator& integrator, const Swe
   const auto wanted = static_cast<int>(
       std::clamp<std::size_t>(std::lround(1.5 * as_vector(details).sum()), 12, most_intervals));
   const MeshSize size = problem.options.mesh.value_or(MeshSize{wanted, usual_degree});
-  const Mesh mesh = Mesh(1, size.degree)
-                        .with_widths(as_vector(lengths))
-                        .equidistributed(as_vector(details), size.intervals);
+  Mesh mesh = Mesh(1, size.degree, multiple)
+                  .with_widths(as_vector(lengths))
+                  .equidistributed(as_vector(details), size.intervals);
+  if (problem.forcing) {
+    // The steps crowd round each jump, which one break serves better.
+    mesh = fitted_to(Mesh(size.intervals, size.degree, multiple), *problem.forcing,
+                     integrator.dynamics().parameters, problem.options.mesh.has_value());
+  }
 
   const Index n = problem.states();
   Vector units = integrator.dynamics().coordinates()->units;
@@ -50,6 +61,16 @@ Snapshot record_period(const Problem& problem, Integrator& integrator, const Swe
   }
   u.tail<2>() << period, integrator.dynamics().parameters[problem.tape.varied[0]];
   return {coordinates, mesh, {u, Vector::Unit(u.size(), u.size() - 1)}};
+}
+
+bool repeats_sooner(const Mesh& mesh, const Matrix& profile, const Vector& sizes) {
+  for (int periods = 1; periods < mesh.multiple(); ++periods) {
+    if (mesh.multiple() % periods != 0) continue;
+    const Matrix change = profile - mesh.resample(profile, mesh, 1.0 * periods / mesh.multiple());
+    if ((sizes.cwiseInverse().asDiagonal() * change).cwiseAbs().maxCoeff() < accuracy::resolution)
+      return true;
+  }
+  return false;
 }
 
 std::string instead_of_a_cycle(const Problem& problem, const LongRun& run) {
@@ -76,15 +97,20 @@ bool solve_cycle(const Problem& problem, Birth& birth) {
     if (meshes == most_meshes || !system.adapt(node)) break;
   }
   birth.orbit = system.snapshot(node);
-  // Newton's method may have gone to an equilibrium.
+  // Newton's method may have gone to an equilibrium, or to a forced orbit of a shorter period.
   const Matrix profile = system.profile(node.u);
+  if (problem.forcing)
+    return !repeats_sooner(birth.orbit.mesh, profile, system.sizes_at(node.u).head(profile.rows()));
   const Vector swings = profile.rowwise().maxCoeff() - profile.rowwise().minCoeff();
   return swings.cwiseQuotient(system.sizes_at(node.u).head(swings.size())).maxCoeff() > accuracy::same_point;
 }
 
 std::optional<Birth> cycle_of(const Problem& problem, const LongRun& run) {
-  if (!run.point.period) return std::nullopt;
   Integrator& integrator = *run.integrator;
+  std::optional<double> period = run.point.period;
+  if (problem.forcing && run.point.behaviour == Behaviour::steady)
+    period = problem.forcing->period(integrator.dynamics().parameters);
+  if (!period) return std::nullopt;
   integrator.set_perturbed(false);
   Vector sizes(problem.states());
   for (Index i = 0; i < sizes.size(); ++i) {
@@ -95,9 +121,9 @@ std::optional<Birth> cycle_of(const Problem& problem, const LongRun& run) {
   constexpr int most_tries = 3;
   for (int tries = 0; tries < most_tries; ++tries) {
     // The maxima repeat before the orbit does if it has a symmetry.
-    for (const int rounds : {1, 2}) {
+    for (int rounds = 1; rounds <= (problem.forcing ? 1 : 2); ++rounds) {
       Birth birth{Birth::Origin::cycle,
-                  record_period(problem, integrator, run.point, rounds * *run.point.period),
+                  record_period(problem, integrator, run.point, rounds * *period),
                   {sizes, sizes.cwiseMax(integrator.peaks())}};
       if (solve_cycle(problem, birth)) return birth;
     }
@@ -109,7 +135,7 @@ std::optional<Birth> cycle_of(const Problem& problem, const LongRun& run) {
 Birth simulated_cycle(const Problem& problem) {
   const std::string where = problem.describe(Vector::Constant(1, problem.parameters[problem.tape.varied[0]]));
   const LongRun run = long_run(problem, problem.parameters);
-  if (!run.point.period) {
+  if (!run.point.period && !(problem.forcing && run.point.behaviour == Behaviour::steady)) {
     throw NumericalFailure(fmt::format(
         "the simulation at {} {}, so it gives no cycle to follow; --init and --set change where it starts",
         where, instead_of_a_cycle(problem, run)));

@@ -20,12 +20,14 @@ bool is_kept_from_zero(const Problem& problem, const Mesh& mesh, const Matrix& s
   const Vector low = states.rowwise().minCoeff();
   const Vector high = states.rowwise().maxCoeff();
   for (int node = 0; node < mesh.nodes(); ++node) {
+    equations.set_time(period * mesh.time(node));
     equations.set_history([&](int column, double delay) {
       if (delay == 0) return states(column, node);
       // Interpolation could take a deep trough through zero.
       return std::clamp(mesh.value(states, column, mesh.time(node) - delay / period), low[column],
                         high[column]);
     });
+
     const double value = states(state, node);
     equations.slot(state) = trace * value;
     if (equations.run_outputs() && equations.output(state) * period / value < -accuracy::half_digits)

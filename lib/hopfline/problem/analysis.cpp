@@ -41,6 +41,7 @@ void drop_hidden_states(SweepResult& result) {
   for (SweepPoint& point : result.points) {
     keep_first(point.maxima, result.states.size());
     keep_first(point.minima, result.states.size());
+    keep_first(point.stroboscopic, result.states.size());
   }
 }
 

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/runtime/failure.hpp"
+
 namespace hopfline::detail {
 
 void Notes::warn(std::string text) {
@@ -15,6 +17,14 @@ void Notes::fail(std::string text) {
   failures.push_back(text);
   warn(std::move(text));
   complete = false;
+}
+
+void Notes::attempt(const std::function<void()>& work) {
+  try {
+    work();
+  } catch (const NumericalFailure& failure) {
+    fail(failure.what());
+  }
 }
 
 void Notes::merge(const Notes& other) {

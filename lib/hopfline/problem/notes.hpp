@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,8 @@ struct Notes {
 
   void warn(std::string text);
   void fail(std::string text);
+  /// Runs `work`, and notes its NumericalFailure.
+  void attempt(const std::function<void()>& work);
   void merge(const Notes& other);
   /// Takes back all that mention a text.
   void retract(std::string_view text);

@@ -115,7 +115,9 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
   check_delays();
   read_box();
   read_marks();
-  note_idle_parameters();
+  if (tape.explicit_time && !varied.empty()) forcing = std::make_shared<Forcing>(*this);
+  // A parameter may do nothing but move a jump.
+  if (!forcing || !(forcing->has_sliding_knots || forcing->has_moving_period)) note_idle_parameters();
 }
 
 Problem::Problem(const Problem& whole, Index moving, Range range, double held, const Options& options)
@@ -130,11 +132,28 @@ Problem::Problem(const Problem& whole, Index moving, Range range, double held, c
       box_low(whole.box_low),
       box_high(whole.box_high),
       marks(1),
+      forcing(whole.forcing),
       supervisor_(whole.supervisor_) {
   parameters[whole.tape.varied[1 - moving]] = held;
   double& own = parameters[tape.varied[0]];
   own = std::clamp(own, varied[0].low, varied[0].high);
 }
+
+Problem::Problem(const Problem& whole, const ModelData& variant, std::vector<double> values,
+                 std::vector<Range> ranges)
+    : discretisations(whole.discretisations),
+      level(whole.level),
+      model(variant),
+      options(whole.options),
+      varied(std::move(ranges)),
+      parameters(std::move(values)),
+      tape(model, model.equations, resolve(model, varied)),
+      layout(tape),
+      box_low(whole.box_low),
+      box_high(whole.box_high),
+      marks(varied.size()),
+      forcing(tape.explicit_time ? whole.forcing : nullptr),
+      supervisor_(whole.supervisor_) {}
 
 void Problem::apply_settings() {
   std::vector<bool> is_set(parameters.size());
@@ -246,11 +265,7 @@ void Problem::read_box() {
 
 const std::vector<Period>& Problem::phases() const {
   std::call_once(has_phases_, [&] {
-    // At a round value of a parameter, a term that is not periodic may vanish.
-    std::vector<double> generic = parameters;
-    for (Index k = 0; k < varied_count(); ++k)
-      generic[tape.varied[k]] = varied[k].low + scattered(k) * width(k);
-    phases_ = find_phases(Evaluator(tape, generic), start_values(parameters));
+    phases_ = find_phases(Evaluator(tape, generic_parameters()), start_values(parameters));
     std::erase_if(phases_, [&](Period phase) {
       return box_low[phase.index] > -infinity || box_high[phase.index] < infinity;
     });
@@ -297,7 +312,7 @@ void Problem::require_autonomous() const {
   if (!tape.explicit_time) return;
   model.messages.fail(*tape.explicit_time,
                       "this command needs an autonomous model, but the equations contain t; "
-                      "`simulate` accepts that");
+                      "`simulate` accepts that, and `branch` follows the response to periodic forcing");
 }
 
 Vector Problem::start_values(std::span<const double> values) const {
@@ -323,6 +338,12 @@ Summary Problem::summary() const {
 std::vector<double> Problem::parameters_at(std::span<const double> values) const {
   std::vector<double> all = parameters;
   for (std::size_t k = 0; k < values.size(); ++k) all[tape.varied[k]] = values[k];
+  return all;
+}
+
+std::vector<double> Problem::generic_parameters() const {
+  std::vector<double> all = parameters;
+  for (Index k = 0; k < varied_count(); ++k) all[tape.varied[k]] = varied[k].low + scattered(k) * width(k);
   return all;
 }
 

@@ -10,6 +10,7 @@
 #include "hopfline/expression/evaluator.hpp"
 #include "hopfline/numerics/types.hpp"
 #include "hopfline/problem/discretisations.hpp"
+#include "hopfline/problem/forcing.hpp"
 #include "hopfline/problem/notes.hpp"
 #include "hopfline/problem/phases.hpp"
 #include "hopfline/results.hpp"
@@ -36,6 +37,11 @@ class Problem {
   /// stays at `held`. It has no marks, and is interrupted with `whole`.
   Problem(const Problem& whole, Index moving, Range range, double held, const Options& options);
 
+  /// `whole` with other equations for the same states, in which these parameters take these ranges. It is
+  /// interrupted with `whole`, and keeps its forcing if the equations contain t.
+  Problem(const Problem& whole, const ModelData& variant, std::vector<double> values,
+          std::vector<Range> ranges);
+
   /// Throws InputError if the equations contain t.
   void require_autonomous() const;
   /// The file's start values at these parameters, with `init` applied.
@@ -48,6 +54,7 @@ class Problem {
   /// The states in which the equations repeat and that the box leaves free. They are sought on first use.
   [[nodiscard]] const std::vector<Period>& phases() const;
 
+  [[nodiscard]] bool is_forced_and_linear() const { return forcing && forcing->is_linear; }
   [[nodiscard]] Index states() const { return tape.states; }
   /// They come before the hidden ones.
   [[nodiscard]] Index own_states() const { return tape.own_states(); }
@@ -66,6 +73,8 @@ class Problem {
   [[nodiscard]] bool has_valid_delays(std::span<const double> values) const;
   /// All parameters, with these values for the varied ones.
   [[nodiscard]] std::vector<double> parameters_at(std::span<const double> values) const;
+  /// All parameters, with the varied ones at no round value, where a term might vanish.
+  [[nodiscard]] std::vector<double> generic_parameters() const;
   /// Between two values of the varied parameters, with each range counting as 1.
   [[nodiscard]] double distance(ConstVectorView from, ConstVectorView to) const;
   /// From the values of the varied parameters to the nearest end of a range, as a fraction of that range.
@@ -87,6 +96,8 @@ class Problem {
 
   std::vector<std::vector<double>> marks;  ///< For each varied parameter.
   Notes notes;
+  /// Null if the model is autonomous, or if nothing is varied: a single run needs no period.
+  std::shared_ptr<const Forcing> forcing;
 
  private:
   void apply_settings();

@@ -38,6 +38,7 @@ class ModelBuilder {
     cancel_widths();
     note_negative_moduli();
     note_unused_quantities();
+    read_period();
     for (const auto& [lag, place] : expansion_.lags()) {
       const std::string name = spelled(model_, lag).value_or(fmt::format("lag{}", model_.lags.size() + 1));
       model_.lags[lag] = {name, lag, place};
@@ -186,6 +187,19 @@ class ModelBuilder {
                        fmt::format("'{}' is never used; a start value is written as init {}=...", name,
                                    stem->definition->name));
       }
+    }
+  }
+
+  void read_period() {
+    model_.period_fault = statements_.period_fault;
+    const std::optional<Definition>& period = statements_.period;
+    if (!period || !model_.period_fault.empty()) return;
+    try {
+      model_.period = {period->name, expansion_.expand(*period), period->place};
+      if (graph_.moves(model_.period->node))
+        messages_.fail(period->place, "the period depends on a state or on t");
+    } catch (const InputError& error) {
+      model_.period_fault = error.what();
     }
   }
 

@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/error.hpp"
 #include "hopfline/text/limits.hpp"
 #include "hopfline/text/names.hpp"
 #include "hopfline/text/numbers.hpp"
@@ -239,6 +240,19 @@ class StatementParser {
       if (word == "total" || word == "t0" || word == "dt" || word == "parmin" || word == "parmax") {
         statements_.settings[word] = setting_value(key);
       }
+      if (word == "period") period(key);
+    }
+  }
+
+  void period(const Token& key) {
+    // On a copy, so that the other settings are read whatever it holds.
+    Tokens rest = tokens_;
+    try {
+      statements_.period = {Kind::fixed, "@ period", key.place, parse_formula(rest, messages_), {}};
+      const std::size_t gap = rest.peek().is(",") ? 1 : 0;
+      if (!rest.peek(gap).is_end() && !rest.peek(gap + 1).is("=")) expect_end(rest, messages_);
+    } catch (const InputError& error) {
+      statements_.period_fault = error.what();
     }
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -23,6 +24,8 @@ struct Definition {
 struct Statements {
   std::vector<Definition> definitions;
   std::map<std::string, double> settings;  ///< The `@` keys that we use, in lower case.
+  std::optional<Definition> period;
+  std::string period_fault;  ///< As in `ModelData`.
 };
 
 Statements parse_statements(const DecodedText& text, Messages& messages);

@@ -22,7 +22,8 @@ constexpr double coarsest_tolerance = accuracy::visible;
 double time_unit(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
   SteadyState state(problem.tape, problem.layout, parameters);
   const double rate = typical_rate(state, with_varied(start, problem.tape, parameters));
-  return std::max(state.evaluator().longest_delay(), 1 / rate);
+  return std::max({state.evaluator().longest_delay(), 1 / rate,
+                   problem.forcing ? problem.forcing->period(parameters) : 0});
 }
 
 /// The states that a steady stretch tends to.
@@ -30,6 +31,14 @@ Vector resting_states(const SweepPoint& point) {
   Vector states(point.maxima.size());
   for (Index i = 0; i < states.size(); ++i) states[i] = point.maxima[i][0];
   return states;
+}
+
+/// Gives a periodic motion its multiple, and each state as many stroboscopic values.
+void lock(double forcing_period, SweepPoint& point) {
+  point.multiple = static_cast<int>(std::lround(point.period.value_or(0) / forcing_period));
+  for (std::vector<double>& values : point.stroboscopic) {
+    for (std::size_t k = 0; std::ssize(values) < point.multiple; ++k) values.push_back(values[k]);
+  }
 }
 
 /// One run from one start, stretch by stretch.
@@ -107,15 +116,19 @@ class Run {
   std::optional<SweepPoint> outcome() {
     const Behaviour behaviour = now_.behaviour(unit_, persistence_.patience);
     const Growth growth = now_.growth.value_or(Growth{});
+    const Forcing* const forcing = integrator_->dynamics().problem.forcing.get();
     SweepPoint point{
         0, integrator_->time(), {}, {}, growth.exponent, behaviour != Behaviour::not_settled, behaviour};
     for (const Motion& motion : now_.motions) {
       point.maxima.push_back(motion.maxima);
       point.minima.push_back(motion.minima);
+      if (forcing != nullptr) point.stroboscopic.push_back(motion.stroboscopic);
     }
     bool is_known = point.settled;
     if (behaviour == Behaviour::steady) {
-      const std::optional<Complex> root = root_at_rest(integrator_->dynamics(), resting_states(point), false);
+      const std::optional<Complex> root =
+          forcing != nullptr ? std::nullopt
+                             : root_at_rest(integrator_->dynamics(), resting_states(point), false);
       if (root) point.lyapunov = root->real();
       // The equilibrium is not reached exactly, so a root that would be zero there is up to about 1 / T.
       point.is_unstable = point.lyapunov * now_.duration > (root ? accuracy::resolution : Growth::none);
@@ -124,10 +137,11 @@ class Run {
     } else if (behaviour == Behaviour::periodic) {
       point.period = now_.period();
       point.is_unstable = growth.total > Growth::none;
-      // The flow itself neither grows nor decays. Any other value is the error of a finite time.
-      if (!point.is_unstable) point.lyapunov = 0;
+      // An autonomous flow neither grows nor decays. Any other value is the error of a finite time.
+      if (!point.is_unstable && forcing == nullptr) point.lyapunov = 0;
+      if (forcing != nullptr) lock(forcing->period(integrator_->dynamics().parameters), point);
       needs_growth_ = now_.growth ? growth.total > Growth::none / 2 && growth.total < Growth::lasting
-                                  : now_.may_be_confined();
+                                  : forcing != nullptr || now_.may_be_confined();
       is_known = !needs_growth_;
     } else if (now_.growth && std::abs(growth.total) < Growth::none &&
                now_.maxima_seen() > maxima_of_a_transient && !std::exchange(is_tightened_, true)) {

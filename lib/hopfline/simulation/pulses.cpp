@@ -13,14 +13,10 @@ constexpr double largest_defect = 100;
 /// back.
 bool is_quiet(const Probe& first, const Probe& middle, const Probe& last) {
   for (std::size_t k = 0; k < first.switches.size(); ++k) {
-    const Switch& a = first.switches[k];
-    const Switch& m = middle.switches[k];
-    const Switch& b = last.switches[k];
-    if (a.side != m.side || m.side != b.side) return false;
-    const double bend = std::abs(m.argument - (a.argument + b.argument) / 2);
-    if (std::min({a.clearance, m.clearance, b.clearance}) < 2 * bend) return false;
+    const double side = middle.switches[k].side;
+    if (first.switches[k].side != side || last.switches[k].side != side) return false;
   }
-  return true;
+  return !may_turn_back(first.switches, middle.switches, last.switches);
 }
 
 }  // namespace

@@ -6,11 +6,13 @@
 
 namespace hopfline::detail {
 
-bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
-  const ModelData& model = problem.model;
-  if (problem.tape.explicit_time || model.histories != model.starts) return false;
+namespace {
+
+bool is_at_rest_at(const Problem& problem, const std::vector<double>& parameters, const Vector& start,
+                   double time) {
   Evaluator evaluator(problem.tape, parameters);
   evaluator.set_constant_history(start.data());
+  evaluator.set_time(time);
   if (!evaluator.run_with_derivatives()) return false;
   Vector terms = Vector::Zero(start.size());
   for (std::size_t k = 0; k < problem.tape.entries.size(); ++k) {
@@ -21,6 +23,17 @@ bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, c
     if (std::abs(evaluator.output(row)) > accuracy::half_digits / 10 * terms[row]) return false;
   }
   return true;
+}
+
+}  // namespace
+
+bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
+  if (problem.model.histories != problem.model.starts) return false;
+  if (!problem.forcing) return !problem.tape.explicit_time && is_at_rest_at(problem, parameters, start, 0);
+  const std::vector<Forcing::Sample> samples = problem.forcing->samples(parameters);
+  return std::all_of(samples.begin(), samples.end(), [&](Forcing::Sample sample) {
+    return is_at_rest_at(problem, parameters, start, sample.phase * problem.forcing->period(parameters));
+  });
 }
 
 std::optional<Complex> root_at_rest(const Dynamics& dynamics, Vector states, bool only_unstable) {

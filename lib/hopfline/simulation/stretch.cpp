@@ -90,8 +90,10 @@ Stretch run_stretch(Integrator& integrator, double until, bool is_last, const Gi
   const double longest = duration / 16;
   while (integrator.time() < until) {
     if (integrator.steps() % 256 == 0 && !dynamics.problem.proceed("sweeping")) throw Interrupted();
-    window.add(
-        integrator.step(until - integrator.time() < 1.5 * longest ? until : integrator.time() + longest));
+    const double stop = until - integrator.time() < 1.5 * longest ? until : integrator.time() + longest;
+    // A stop just short of the end would leave a step of no length.
+    const double flash = window.next_stop();
+    window.add(integrator.step(flash < stop * (1 - accuracy::located) ? flash : stop));
     if (dynamics.is_perturbed()) meter.sample();
     if (gives_up && gives_up(integrator))
       return {window.close(true), duration, {}, integrator.peaks(), true, true};

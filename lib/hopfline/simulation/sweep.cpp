@@ -69,7 +69,7 @@ bool doubt_chaos(std::vector<Trial>& trials) {
 
 SweepResult sweep(const Model& model, const Range& varied, const Options& options) {
   const detail::Problem problem(model, {varied}, options);
-  problem.require_autonomous();
+
   const Range& range = problem.varied[0];
   const int count = options.min_points > 0 ? std::max(options.min_points, 2) : detail::usual_points;
   std::vector<detail::Trial> trials;
@@ -81,6 +81,7 @@ SweepResult sweep(const Model& model, const Range& varied, const Options& option
   } while (!options.until && !problem.has_stopped() && detail::doubt_chaos(trials));
 
   SweepResult result{problem.summary(), range, {}};
+  if (problem.forcing) result.forcing = problem.forcing->description;
   detail::Notes notes;
   for (std::size_t k = 0; k < trials.size(); ++k) {
     if (const std::optional<SweepPoint>& point = trials[k].point) {

@@ -69,6 +69,22 @@ Window::Window(const Dynamics& dynamics)
     : dynamics_(dynamics), first_coordinates_(dynamics.coordinates()), start_(dynamics.time()) {
   for (Index i = 0; i < dynamics.states(); ++i)
     tracks_.push_back({{}, dynamics.past(i, start_), dynamics.past(i, start_), 0, dynamics.present()[i]});
+  const std::shared_ptr<const Forcing>& forcing = dynamics.problem.forcing;
+  if (!forcing) return;
+  forcing_period_ = forcing->period(dynamics.parameters);
+  // A solution at rest would let a step pass over a pulse, which its perturbation feels.
+  const std::vector<double> jumps = forcing->jumps(dynamics.parameters);
+  for (std::size_t k = 0; k < jumps.size(); ++k)
+    stops_.push_back(std::fmod((jumps[k] + (k + 1 < jumps.size() ? jumps[k + 1] : jumps[0] + 1)) / 2, 1));
+  stops_.push_back(1);
+  std::sort(stops_.begin(), stops_.end());
+}
+
+double Window::next_stop() const {
+  if (forcing_period_ == 0) return infinity;
+  const double periods = dynamics_.time() / forcing_period_ + accuracy::same_point;
+  const double whole = std::floor(periods);
+  return (whole + *std::upper_bound(stops_.begin(), stops_.end() - 1, periods - whole)) * forcing_period_;
 }
 
 void Window::add(const Segment& segment) {
@@ -87,8 +103,13 @@ void Window::add(const Segment& segment) {
       }
       track.low = std::min(track.low, value);
       track.high = std::max(track.high, value);
+      track.stroboscope.see(value);
     });
   }
+  if (forcing_period_ == 0) return;
+  const auto periods_at = [&](double t) { return std::floor(t / forcing_period_ + accuracy::same_point); };
+  if (periods_at(segment.end) == periods_at(segment.start)) return;
+  for (Index i = 0; i < dynamics_.states(); ++i) tracks_[i].stroboscope.flash(segment.state(i, segment.end));
 }
 
 Motion Window::motion_of(Index state, bool is_last) const {
@@ -106,6 +127,7 @@ Motion Window::motion_of(Index state, bool is_last) const {
                                 accuracy::visible * dynamics_.magnitudes().peaks()[state]});
   motion.steadiness =
       std::abs(step.slope(state, step.end) * (is_logarithm ? last : 1)) * (step.end - start_) / swing;
+  if (forcing_period_ > 0) motion.stroboscopic = {last};
   if (swing <= steady_swing * size) {
     motion.is_steady = motion.is_orderly = true;
     const double first = first_coordinates_->convert(state, track.first, *step.coordinates);
@@ -127,18 +149,34 @@ Motion Window::motion_of(Index state, bool is_last) const {
   motion.is_orderly = upper.is_orderly;
   if (!maxima.empty()) motion.maxima = listed(maxima, upper.cycle);
   if (!minima.empty()) motion.minima = listed(minima, lower.cycle);
-  if (upper.cycle.empty() || lower.cycle.empty()) {
-    motion.is_on_torus = !upper.is_orderly && dynamics_.is_perturbed() && keeps_its_distance(maxima);
-    return motion;
-  }
-  if (motion.maxima.back() - motion.minima.front() <= std::max(same, steady_swing * size)) {
+  const bool has_cycles = !upper.cycle.empty() && !lower.cycle.empty();
+  if (has_cycles && motion.maxima.back() - motion.minima.front() <= std::max(same, steady_swing * size)) {
     motion.is_steady = true;
     motion.maxima = motion.minima = {(motion.maxima.back() + motion.minima.front()) / 2};
-  } else {
+    if (forcing_period_ > 0) motion.stroboscopic = motion.maxima;
+  } else if (forcing_period_ > 0) {
+    add_locking(track, {same, same / 5}, has_cycles, is_last, motion);
+  } else if (has_cycles) {
     motion.period =
         limiting_period(times, std::max(upper.cycle.size(), std::min(lower.cycle.size(), times.size() - 1)));
+  } else {
+    motion.is_on_torus = !upper.is_orderly && dynamics_.is_perturbed() && keeps_its_distance(maxima);
   }
   return motion;
+}
+
+void Window::add_locking(const Track& track, Sharpness sharpness, bool has_cycles, bool is_last,
+                         Motion& motion) const {
+  Locking locking = track.stroboscope.locking(sharpness, is_last);
+  motion.maxima_seen = track.stroboscope.periods();
+  motion.is_orderly = locking.is_orderly;
+  motion.stroboscopic = std::move(locking.values);
+  if (locking.multiple == 0) {
+    motion.is_on_torus =
+        !locking.is_orderly && dynamics_.is_perturbed() && track.stroboscope.is_on_torus(sharpness.same);
+  } else if (has_cycles || locking.has_converged) {
+    motion.period = locking.multiple * forcing_period_;
+  }
 }
 
 std::vector<Motion> Window::close(bool is_last) const {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "hopfline/simulation/dynamics.hpp"
+#include "hopfline/simulation/stroboscope.hpp"
 
 namespace hopfline::detail {
 
@@ -15,7 +16,7 @@ struct Motion {
   /// Ascending. They are those of the cycle that it tends to if it is regular, and the last ones otherwise.
   std::vector<double> maxima;
   std::vector<double> minima;
-  std::size_t maxima_seen = 0;
+  std::size_t maxima_seen = 0;  ///< Under forcing, its periods count in their place.
   double low = 0;
   double high = 0;
   bool is_steady = false;        ///< It is at rest, or plainly decays to rest.
@@ -25,6 +26,7 @@ struct Motion {
   bool is_returning = false;     ///< It is too small to show, but grows.
   /// Its last slope as a multiple of its mean one, which is about 1 if it moves one way and hardly slows.
   double steadiness = 0;
+  std::vector<double> stroboscopic{};  ///< As in `Locking`.
 };
 
 struct Turn {
@@ -38,6 +40,8 @@ class Window {
  public:
   explicit Window(const Dynamics& dynamics);
 
+  /// Under forcing, the time that the next step must not pass.
+  [[nodiscard]] double next_stop() const;
   void add(const Segment& segment);
   [[nodiscard]] std::vector<Motion> close(bool is_last) const;
 
@@ -48,14 +52,20 @@ class Window {
     double high;
     double direction = 0;
     double first;  // In the coordinate that the state had then.
+    Stroboscope stroboscope{};
   };
 
   [[nodiscard]] Motion motion_of(Index state, bool is_last) const;
+  /// `has_cycles` says that the limits of the extrema are known.
+  void add_locking(const Track& track, Sharpness sharpness, bool has_cycles, bool is_last,
+                   Motion& motion) const;
 
   const Dynamics& dynamics_;
   SharedCoordinates first_coordinates_;
   std::vector<Track> tracks_;
   double start_;
+  double forcing_period_ = 0;
+  std::vector<double> stops_;  // In each period of the forcing, as shares of it.
 };
 
 }  // namespace hopfline::detail

@@ -83,19 +83,38 @@ Look look_in_atlas(BranchKind kind, const Point& a, const Point& b) {
   return kind == torus ? bold(colour::black, "2 3") : bold("#5b2a6e", "14 3 5 3");
 }
 
+/// In the chart of a forced model, only the boundary of the stable region is bold.
+Look look_under_forcing(BranchKind kind, const Point& a, const Point& b) {
+  if (a.unstable > 0 || b.unstable > 0)
+    return {"further multipliers cross", {Shape::line, colour::grey, 0.6}};
+  const std::string name(title_of(kind));
+  if (kind == BranchKind::torus) return {name, {Shape::line, colour::black, 2.6}};
+  if (kind == BranchKind::period_doubling) return {name, {Shape::line, colour::vermilion, 2.6, "7 2"}};
+  return {name,
+          {Shape::line, kind == BranchKind::orbit_fold ? colour::green : colour::blue, 2.6,
+           kind == BranchKind::orbit_fold ? "12 2" : "9 2 2 2"}};
+}
+
 bool is_plane_atlas(const Diagram& diagram) {
   return diagram.command == "atlas" && diagram.varied.size() == 2;
 }
 
+/// Whether a figure plays down what happens to solutions that are unstable anyway.
+bool shows_stable_side(const Diagram& diagram) {
+  return is_plane_atlas(diagram) || (diagram.forcing && diagram.varied.size() == 2);
+}
+
 void add_branches(const Diagram& diagram, const Projection& project, Figure& figure) {
+  const auto look_between = is_plane_atlas(diagram)      ? look_in_atlas
+                            : shows_stable_side(diagram) ? look_under_forcing
+                                                         : look_of;
   for (const Branch& branch : diagram.branches) {
     std::string last_look;
     for (std::size_t k = 1; k < branch.points.size(); ++k) {
       const std::optional<PlanePoint> from = project(branch.points[k - 1]);
       const std::optional<PlanePoint> to = project(branch.points[k]);
       if (!from || !to) break;
-      const Look look = (is_plane_atlas(diagram) ? look_in_atlas : look_of)(branch.kind, branch.points[k - 1],
-                                                                            branch.points[k]);
+      const Look look = look_between(branch.kind, branch.points[k - 1], branch.points[k]);
       std::vector<Path>& paths = figure.paths(look.name, look.style);
       if (look.name != last_look) paths.push_back({*from});
       paths.back().push_back(*to);
@@ -109,7 +128,11 @@ void add_special_points(const Diagram& diagram, const Projection& project, Figur
   for (std::size_t index = 0; index < labels.size(); ++index) {
     const SpecialPoint& special = diagram.special[index];
     const std::optional<PlanePoint> at = project(special.point);
-    if (!at || (is_plane_atlas(diagram) && special.point.unstable > 0)) continue;
+    // Stability lobes have dozens of these, which would hide the boundary.
+    const bool is_clutter =
+        diagram.forcing && shows_stable_side(diagram) &&
+        (special.type == SpecialType::resonance || special.type == SpecialType::double_crossing);
+    if (!at || is_clutter || (shows_stable_side(diagram) && special.point.unstable > 0)) continue;
     std::string name(title_of(special.type));
     if (special.criticality) name += fmt::format(", {}", key_of(*special.criticality));
     figure.paths(name, marker_of(special)).push_back({*at});
@@ -127,6 +150,14 @@ std::optional<PlanePoint> in_plane(const Point& point) {
   return PlanePoint{point.parameters[0], point.parameters[1]};
 }
 
+void add_curves_in_plane(const Diagram& diagram, Figure& figure) {
+  const auto areas = std::ssize(figure.series);
+  add_branches(diagram, in_plane, figure);
+  // The faint curves go underneath.
+  std::stable_partition(figure.series.begin() + areas, figure.series.end(),
+                        [](const Series& series) { return series.style.width < 1; });
+}
+
 Figure chart(const Diagram& diagram) {
   Figure figure{"chart", "Bifurcation curves and the stable region", axis_of(diagram.varied[0]),
                 axis_of(diagram.varied[1])};
@@ -136,24 +167,22 @@ Figure chart(const Diagram& diagram) {
     paths.insert(paths.end(), region.outline.begin(), region.outline.end());
   }
 
-  add_branches(diagram, in_plane, figure);
+  add_curves_in_plane(diagram, figure);
   add_special_points(diagram, in_plane, figure);
   for (const Region& region : diagram.regions) {
     figure.labels.push_back(
         {region.inside,
          region.unstable.empty() ? "none" : fmt::format("{}", fmt::join(region.unstable, ", ")), true});
   }
-  figure.note = "Bold numbers count the unstable roots of each equilibrium.";
+  figure.note = diagram.forcing ? "Bold numbers count the unstable multipliers of each response."
+                                : "Bold numbers count the unstable roots of each equilibrium.";
   return figure;
 }
 
 Figure atlas_map(const Diagram& atlas) {
   Figure figure{"atlas", "What the model does in the long run", axis_of(atlas.varied[0]),
                 axis_of(atlas.varied[1])};
-  add_branches(atlas, in_plane, figure);
-  // The faint curves go underneath.
-  std::stable_partition(figure.series.begin(), figure.series.end(),
-                        [](const Series& series) { return series.style.width < 1; });
+  add_curves_in_plane(atlas, figure);
   add_outcomes(atlas, figure);
   add_special_points(atlas, in_plane, figure);
   return figure;

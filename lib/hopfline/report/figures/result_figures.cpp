@@ -5,6 +5,7 @@
 
 #include "hopfline/report/figures/figure.hpp"
 #include "hopfline/report/figures/ticks.hpp"
+#include "hopfline/report/words/vocabulary.hpp"
 #include "hopfline/text/names.hpp"
 
 namespace hopfline::detail {
@@ -118,6 +119,22 @@ Figures figures(const Trajectory& trajectory, const PlottedStates& plotted) {
   return all;
 }
 
+Figure stroboscopic_figure(const SweepResult& result, const Axis& axis, std::size_t state) {
+  const std::string& name = result.states[state];
+  Figure figure{"stroboscopic_" + name, name + " at whole periods of the forcing", axis, {name}};
+  for (const SweepPoint& point : result.points) {
+    const bool is_locked = point.behaviour == Behaviour::periodic || point.behaviour == Behaviour::steady;
+    const std::string_view tint = point.behaviour == Behaviour::chaotic ? colour::vermilion
+                                  : point.settled                       ? colour::blue
+                                                                        : colour::grey;
+    Path& dots = (is_locked ? figure.paths("locked", {Shape::dot, colour::black, 2.6})
+                            : figure.paths(std::string(title_of(point.behaviour)), {Shape::dot, tint, 1.4}))
+                     .emplace_back();
+    for (const double value : point.stroboscopic[state]) dots.push_back({point.parameter, value});
+  }
+  return figure;
+}
+
 Figures figures(const SweepResult& result, const PlottedStates& plotted) {
   if (result.points.empty()) return {};
   const Axis axis{result.varied.name, {{result.varied.low, result.varied.high}}};
@@ -132,6 +149,7 @@ Figures figures(const SweepResult& result, const PlottedStates& plotted) {
       for (const double value : point.maxima[state]) maxima.push_back({point.parameter, value});
     }
     all.push_back(std::move(figure));
+    if (result.forcing) all.push_back(stroboscopic_figure(result, axis, state));
   }
   Figure exponents{"lyapunov", "The largest Lyapunov exponent", axis, {"largest Lyapunov exponent"}};
   exponents.series = {{"", guide, {{{result.varied.low, 0}, {result.varied.high, 0}}}},

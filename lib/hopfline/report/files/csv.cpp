@@ -105,7 +105,9 @@ std::vector<std::string> own_columns(std::vector<std::string> names) {
 
 using Files = std::vector<OutputFile>;
 
-bool has_orbits(const Diagram& diagram) { return diagram.command == "orbits" || diagram.command == "atlas"; }
+bool has_orbits(const Diagram& diagram) {
+  return diagram.forcing || diagram.command == "orbits" || diagram.command == "atlas";
+}
 
 void add_point_headers(const Diagram& diagram, Csv& csv) {
   for (const Range& range : diagram.varied) csv << own_columns({range.name});
@@ -148,6 +150,7 @@ OutputFile attractors(const Diagram& atlas) {
   csv.headers({"region", "outcome", "area", "kind", "present", "evidence"});
   for (const Range& range : atlas.varied) csv << own_columns({range.name});
   if (atlas.varied.size() == 1) csv.headers({"from", "to"});
+  if (atlas.forcing) csv.headers({"multiple"});
   csv.end_row();
   for (const Region& region : atlas.regions) {
     for (std::size_t k = 0; k < std::max<std::size_t>(region.attractors.size(), 1); ++k) {
@@ -155,11 +158,12 @@ OutputFile attractors(const Diagram& atlas) {
       if (region.attractors.empty()) {
         csv.blanks(3);
       } else {
-        const auto& [kind, present, evidence] = region.attractors[k];
+        const auto& [kind, present, evidence, multiple] = region.attractors[k];
         csv << key_of(kind) << fmt::format("{}", fmt::join(present, " ")) << key_of(evidence);
       }
       csv << std::span<const double>(region.inside).first(atlas.varied.size());
       if (atlas.varied.size() == 1) csv << std::span<const double>(region.interval);
+      if (atlas.forcing) csv << (region.attractors.empty() ? 0 : region.attractors[k].multiple);
       csv.end_row();
     }
   }
@@ -225,14 +229,22 @@ Files files_of(const SweepResult& result) {
   Csv extrema("extrema.csv");
   (extrema << own_columns({result.varied.name})).headers({"state", "kind", "value"}).end_row();
   Csv exponents("lyapunov.csv");
-  (exponents << own_columns({result.varied.name})).headers({"lyapunov", "duration", "behaviour"}).end_row();
+  (exponents << own_columns({result.varied.name})).headers({"lyapunov", "duration", "behaviour"});
+  if (result.forcing) exponents.headers({"multiple"});
+  exponents.end_row();
   for (const SweepPoint& point : result.points) {
-    (exponents << point.parameter << point.lyapunov << point.duration << key_of(point.behaviour)).end_row();
+    exponents << point.parameter << point.lyapunov << point.duration << key_of(point.behaviour);
+    if (result.forcing) exponents << point.multiple;
+    exponents.end_row();
     for (std::size_t i = 0; i < result.states.size(); ++i) {
       for (const double value : point.maxima[i])
         (extrema << point.parameter << result.states[i] << "max" << value).end_row();
       for (const double value : point.minima[i])
         (extrema << point.parameter << result.states[i] << "min" << value).end_row();
+    }
+    for (std::size_t i = 0; i < point.stroboscopic.size(); ++i) {
+      for (const double value : point.stroboscopic[i])
+        (extrema << point.parameter << result.states[i] << "stroboscopic" << value).end_row();
     }
   }
   return {extrema.take(), exponents.take()};

@@ -54,6 +54,10 @@ Json header(const Summary& summary, std::string_view command) {
   return json;
 }
 
+void add_forcing(const std::optional<ForcingPeriod>& forcing, Json& json) {
+  if (forcing) json["forcing"] = {{"period", forcing->value}, {"formula", forcing->formula}};
+}
+
 Json parameters(const Diagram& diagram, const double* values) {
   Json json = object(diagram.varied.size());
   for (std::size_t k = 0; k < diagram.varied.size(); ++k) json[diagram.varied[k].name] = values[k];
@@ -77,6 +81,7 @@ void add_point(const Diagram& diagram, const Point& point, bool with_states, Jso
   json["multipliers"] = list(point.orbit->multipliers, pair);
   json["leading_multiplier"] = point.orbit->leading_multiplier;
   json["error"] = point.orbit->error;
+  if (point.orbit->multiple > 0) json["multiple"] = point.orbit->multiple;
 }
 
 Json special_point(const Diagram& diagram, const SpecialPoint& special, const std::string& label) {
@@ -120,9 +125,11 @@ Json region_of(const Diagram& diagram, const Region& region) {
   if (diagram.command != "atlas") return json;
   json["outcome"] = outcome_of(diagram, region);
   json["attractors"] = list(region.attractors, [](const Attractor& attractor) {
-    return Json{{"kind", key_of(attractor.kind)},
-                {"present", attractor.present},
-                {"evidence", key_of(attractor.evidence)}};
+    Json item{{"kind", key_of(attractor.kind)},
+              {"present", attractor.present},
+              {"evidence", key_of(attractor.evidence)}};
+    if (attractor.multiple > 0) item["multiple"] = attractor.multiple;
+    return item;
   });
   return json;
 }
@@ -130,6 +137,7 @@ Json region_of(const Diagram& diagram, const Region& region) {
 Json document(const Diagram& diagram) {
   Json json = header(diagram, diagram.command);
   json["varied"] = ranges(diagram.varied);
+  add_forcing(diagram.forcing, json);
   json["convention"] = {{"first_component_one", diagram.convention.first_component_one},
                         {"time_in_delays", diagram.convention.time_in_delays}};
   json["branches"] = list(diagram.branches, [&](const Branch& branch) {
@@ -137,7 +145,7 @@ Json document(const Diagram& diagram) {
     entry["kind"] = key_of(branch.kind);
     entry["ends"] = std::array{key_of(branch.ends[0]), key_of(branch.ends[1])};
     entry["points"] = list(branch.points, [&](const Point& point) {
-      Json item = object(point.orbit ? 8 : 5);
+      Json item = object(point.orbit ? 9 : 5);
       add_point(diagram, point, diagram.states.size() <= many_states, item);
       return item;
     });
@@ -216,6 +224,7 @@ Json document(const Trajectory& trajectory) {
 Json document(const SweepResult& result) {
   Json json = header(result, "sweep");
   json["varied"] = ranges({result.varied});
+  add_forcing(result.forcing, json);
   json["sweep"] = list(result.points, [&](const SweepPoint& point) {
     Json item{{"parameters", named({{result.varied.name, point.parameter}})},
               {"duration", point.duration},
@@ -226,6 +235,8 @@ Json document(const SweepResult& result) {
               {"behaviour", key_of(point.behaviour)},
               {"is_unstable", point.is_unstable}};
     if (point.period) item["period"] = *point.period;
+    if (point.multiple > 0) item["multiple"] = point.multiple;
+    if (result.forcing) item["stroboscopic"] = point.stroboscopic;
     return item;
   });
   return json;

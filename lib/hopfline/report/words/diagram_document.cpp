@@ -24,6 +24,7 @@ class DiagramWriter {
   Document write() {
     if (diagram_.branches.empty() && diagram_.regions.empty()) return {};
     const bool is_atlas = diagram_.command == "atlas";
+    if (diagram_.forcing) add(describe(*diagram_.forcing));
     if (is_atlas) add_outcomes();
     add_branches();
     add_steady_points();
@@ -91,6 +92,14 @@ class DiagramWriter {
     document_.emplace_back(std::move(table));
   }
 
+  static std::string kind_in_words(const Branch& branch) {
+    const std::optional<Orbit>& orbit = branch.points[0].orbit;
+    const int multiple = orbit ? orbit->multiple : 0;
+    if (branch.kind == BranchKind::orbits && multiple == 1) return "periodic response";
+    return fmt::format("{}{}", title_of(branch.kind),
+                       multiple > 1 ? fmt::format(", period ×{}", multiple) : "");
+  }
+
   static std::string percentage(double share) { return number(100 * share, share < 0.995 ? 2 : 3) + "%"; }
 
   void add_branches() {
@@ -101,9 +110,9 @@ class DiagramWriter {
     Table table{{"branch", "kind", "points", "from " + names, "to", "ends"}};
     for (const Branch& branch : diagram_.branches) {
       if (branch.points.empty()) continue;
-      table.rows.push_back({std::to_string(&branch - diagram_.branches.data()),
-                            std::string(title_of(branch.kind)), std::to_string(branch.points.size()),
-                            position(branch.points.front()), position(branch.points.back()),
+      table.rows.push_back({std::to_string(&branch - diagram_.branches.data()), kind_in_words(branch),
+                            std::to_string(branch.points.size()), position(branch.points.front()),
+                            position(branch.points.back()),
                             fmt::format("{}, {}", key_of(branch.ends[0]), key_of(branch.ends[1]))});
     }
     document_.emplace_back(std::move(table));
@@ -214,20 +223,23 @@ class DiagramWriter {
         add(fmt::format("{} are stable for {} in {}.", subject, diagram_.varied[0].name,
                         fmt::join(parts, ", ")));
     }
-    if (diagram_.command == "orbits")
+    if (diagram_.command == "orbits" && !diagram_.forcing)
       add("There may be other cycles, which no Hopf point of this branch leads to. `atlas` searches for "
           "them.");
   }
 
   void add_regions() {
     Table table{with_parameters({"region"})};
-    table.headers.insert(table.headers.end(), {"share of the window", "unstable roots of each equilibrium"});
+    table.headers.insert(table.headers.end(),
+                         {"share of the window", diagram_.forcing ? "unstable multipliers of each response"
+                                                                  : "unstable roots of each equilibrium"});
+    const std::string_view none =
+        diagram_.forcing ? "no response of the family" : "no equilibrium of the family";
     for (const Region& region : diagram_.regions) {
       const std::string_view kind = region.is_stable() ? "stable" : "unstable";
-      table.rows.push_back(
-          {fmt::format("{}, around", region.unstable.empty() ? "no equilibrium of the family" : kind),
-           number(region.inside[0], 4), number(region.inside[1], 4), percentage(region.area),
-           fmt::format("{}", fmt::join(region.unstable, ", "))});
+      table.rows.push_back({fmt::format("{}, around", region.unstable.empty() ? none : kind),
+                            number(region.inside[0], 4), number(region.inside[1], 4), percentage(region.area),
+                            fmt::format("{}", fmt::join(region.unstable, ", "))});
     }
     document_.emplace_back(std::move(table));
   }

@@ -35,7 +35,10 @@ std::array<std::string, 2> words_for(const Diagram& atlas, const Attractor& attr
     return {"bursts too slow to follow", "kinds of burst too slow to follow"};
   const bool lacks_some = are_populations(atlas) && attractor.present.size() < atlas.states.size();
   if (attractor.kind != AttractorKind::equilibrium) {
-    const std::string name = attractor.kind == AttractorKind::orbit ? "oscillation" : "irregular motion";
+    std::string name = attractor.kind == AttractorKind::orbit ? "oscillation" : "irregular motion";
+    if (attractor.multiple > 0)
+      name = attractor.multiple == 1 ? "periodic response"
+                                     : fmt::format("period-{} response", attractor.multiple);
     const std::string rest =
         lacks_some && !attractor.present.empty() ? " " + company(atlas, attractor, false) : "";
     return {name + rest, name + "s" + rest};

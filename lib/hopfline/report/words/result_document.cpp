@@ -140,7 +140,9 @@ std::string behaviour(const SweepResult& result, const SweepPoint& point) {
   std::string words(title_of(point.behaviour));
   // The maxima are those of the first state that moves.
   const auto moving = std::mismatch(point.maxima.begin(), point.maxima.end(), point.minima.begin()).first;
-  if (point.behaviour == Behaviour::periodic && moving != point.maxima.end()) {
+  if (point.multiple > 0) {
+    words = fmt::format("locked to {}", counted(point.multiple, "period"));
+  } else if (point.behaviour == Behaviour::periodic && moving != point.maxima.end()) {
     words += fmt::format(", {} maxim{}", moving->size(), moving->size() == 1 ? "um" : "a");
     if (result.states.size() > 1) words += " of " + result.states[moving - point.maxima.begin()];
   }
@@ -165,7 +167,8 @@ Document document_of(const SweepResult& result) {
                           behaviour(result, *first), number(exponent, 3)});
     first = last;
   }
-  return {Paragraph{fmt::format("Long-run behaviour at {} of {}, and the largest Lyapunov exponent:",
+  return {Paragraph{fmt::format("{}Long-run behaviour at {} of {}, and the largest Lyapunov exponent:",
+                                result.forcing ? describe(*result.forcing) + " " : "",
                                 counted(result.points.size(), "value"), result.varied.name)},
           table};
 }

@@ -128,6 +128,13 @@ std::string describe(const Convention& convention) {
                      convention.time_in_delays ? "time rescaled by the longest delay" : "time not rescaled");
 }
 
+std::string describe(const ForcingPeriod& forcing) {
+  const std::string value = number(forcing.value, 10);
+  const bool is_plain = forcing.formula.empty() || forcing.formula == value;
+  return fmt::format("The forcing has the period {}.",
+                     is_plain ? value : fmt::format("{}, which is {} at the start", forcing.formula, value));
+}
+
 std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter) {
   if (hopf.multiplicity > 1)
     return fmt::format("degenerate; the root has multiplicity {} and gets no coefficients.",

@@ -39,6 +39,8 @@ struct Typeset {
 Typeset typeset(std::string_view name);
 
 std::string describe(const Convention& convention);
+/// A whole sentence.
+std::string describe(const ForcingPeriod& forcing);
 
 /// The side on which the orbits of a Hopf point lie, their stability and the trend of their period.
 std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter);
