@@ -20,6 +20,9 @@ namespace {
 /// Gives up a chart for what its family does at negative populations.
 struct TroubleBeyondExtinction : std::exception {};
 
+/// Negative responses are far wilder and costlier than negative equilibria, and are not tried.
+struct ForcedPopulations : std::exception {};
+
 bool has_negative_state(const Problem& problem, ConstVectorView states) {
   return states.head(problem.own_states()).minCoeff() < 0;
 }
@@ -74,16 +77,12 @@ void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
 
 void chart_responses(const Problem& problem, Diagram& diagram, Notes& notes) {
   check_orbit_limits(problem);
+  if (!problem.forcing->is_linear && has_meaningless_negative_part(problem)) throw ForcedPopulations();
   const Birth start = find_response(problem, notes).birth;
   chart_family(problem, ResponseFamily(problem, start), diagram, notes);
   note_linearity(problem, diagram, notes);
   if (problem.options.switch_branches && !problem.forcing->is_linear)
     notes.warn("the chart of a forced model is that of one response; `atlas` adds those that branch off");
-  const auto goes_beyond = [&](const Branch& curve) { return curve.kind == BranchKind::orbit_branch_point; };
-  if (!notes.complete && !problem.has_stopped() && start.scale.populations > 0 &&
-      !problem.forcing->is_linear &&
-      std::any_of(diagram.branches.begin(), diagram.branches.end(), goes_beyond))
-    throw TroubleBeyondExtinction();
 }
 
 void chart_either(const Problem& problem, Diagram& diagram, Notes& notes) {
@@ -97,18 +96,20 @@ Diagram curves(const Model& model, const Range& first, const Range& second, cons
   using namespace detail;
   if (options.convention.first_component_one || options.convention.time_in_delays)
     throw InputError("a convention applies to the Hopf points of `branch` and `orbits`, not to `curves`");
+  std::string_view reason;
   try {
     return make_diagram(model, {first, second}, options, "curves", chart_either);
   } catch (const TroubleBeyondExtinction&) {
-    Options nonnegative = options;
-    nonnegative.box = {{"", 0, infinity}};
-    Diagram chart = curves(model, first, second, nonnegative);
-    chart.warnings.emplace_back(
-        fmt::format("beyond extinction the {} have negative states, with many crossings or a singularity; so "
-                    "the chart is that of --box 0:inf, and --box -inf:inf gives all of it",
-                    chart.forcing ? "responses" : "equilibria"));
-    return chart;
+    reason = "beyond extinction the equilibria have negative states, with many crossings or a singularity";
+  } catch (const ForcedPopulations&) {
+    reason = "the model keeps its states nonnegative";
   }
+  Options nonnegative = options;
+  nonnegative.box = {{"", 0, infinity}};
+  Diagram chart = curves(model, first, second, nonnegative);
+  chart.warnings.push_back(
+      fmt::format("{}; so the chart is that of --box 0:inf, and --box -inf:inf gives all of it", reason));
+  return chart;
 }
 
 }  // namespace hopfline

@@ -126,7 +126,9 @@ Curve ResponseFamily::trace_line(const TraceSettings& settings, const Seed& seed
     cause = failure.what();
   }
   if (!birth) return failed_curve(problem_, seed.u.tail<2>(), cause);
-  Curve curve = trace_orbits(line, *birth, {}, {.longest_change = settings.longest_change}).curve;
+  Curve curve = trace_orbits(line, *birth, {},
+                             {.longest_change = settings.longest_change, .listing = Listing::critical})
+                    .curve;
   lift(curve, moving, level);
   return curve;
 }
@@ -135,14 +137,12 @@ std::vector<Seed> ResponseFamily::seeds_at(const TraceSettings& /*settings*/, co
                                            const Finding& finding) const {
   const SpecialPoint& special = finding.special;
   const auto* const other = std::any_cast<std::optional<BranchKind>>(&finding.hints);
-  std::optional<BranchKind> kind = other != nullptr ? *other : curve_through(special.type);
+  const std::optional<BranchKind> kind = other != nullptr ? *other : curve_through(special.type);
   if (!kind) return {};
   const Point point =
       kind == BranchKind::orbit_branch_point ? without_traces(special.point, scale_.states) : special.point;
   Seed seed = seed_of(point);
-  // A response that stays at zero cannot fold.
-  if (kind == BranchKind::orbit_fold && seed.u.head(problem_.states()).isZero(0))
-    kind = BranchKind::orbit_branch_point;
+
   seed.kind = *kind;
   seed.held = 1 - curve.moving.value_or(0);
   seed.is_tentative = !curve.moving;

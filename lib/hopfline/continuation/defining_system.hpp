@@ -39,6 +39,9 @@ class DefiningSystem {
   virtual void measure(const Vector& u, Scaling& scaling) = 0;
   /// Prepares for a step from `node`. Returns true if it changed the discretisation, and `node` with it.
   virtual bool adapt(Node& /*node*/) { return false; }
+  /// Improves a guess u that lies ahead of `node`, where the unknowns do not change smoothly with the
+  /// parameters.
+  virtual void mend_guess(const Node& /*node*/, const Scaling& /*scaling*/, Vector& /*u*/) const {}
   /// Removes rounding noise from a solution.
   virtual void tidy(Vector& /*u*/, const Scaling& /*scaling*/) const {}
   /// The same for the tangent at a tidied point.

@@ -157,6 +157,7 @@ class Engine {
     }
     if (overshooting_) return corrector_.correct(u, here_.tangent) && corrector_.system().margin(u) >= 0;
     std::optional<Index> edge = stop_at_edge(u, reach_to_edge);
+    corrector_.system().mend_guess(here_, scaling_, u);
     if (!edge) {
       if (!corrector_.correct(u, here_.tangent)) return false;
       edge = stop_at_edge(u, 1);

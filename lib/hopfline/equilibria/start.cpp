@@ -315,26 +315,27 @@ bool is_population(const Problem& problem, SteadyState& state, const Vector& gue
   const ConstVectorView start = guess.head(problem.own_states());
   if (start.minCoeff() < 0 || start.isZero(0)) return false;
   const std::array<Vector, 2> sizes = {typical_sizes(state, guess), 10 * nonlinear_sizes(state, guess)};
-  const auto holds_at = [&](Forcing::Sample sample) {
-    if (problem.forcing) state.set_time(sample.phase * problem.forcing->period(problem.parameters));
+  const std::vector<double> times = problem.telling_times(problem.parameters);
+  return std::all_of(times.begin(), times.end(), [&](double time) {
+    state.set_time(time);
     return keeps_states_positive(state, sizes[0]) && keeps_states_positive(state, sizes[1]);
-  };
-  if (!problem.forcing) return holds_at({});
-  const std::vector<Forcing::Sample> samples = problem.forcing->samples(problem.parameters);
-  return std::all_of(samples.begin(), samples.end(), holds_at);
+  });
 }
 
 bool has_meaningless_negative_part(const Problem& problem) {
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   const Vector guess = start_guess(problem);
   if (!problem.options.box.empty() || !is_population(problem, state, guess)) return false;
-  Vector u = nudged(guess, typical_sizes(state, guess));
-  state.move_to(u.data());
-  const Evaluator positive = state.evaluator();
-  u.head(problem.states()) *= -1;
-  state.move_to(u.data());
-  for (Index row = 0; row < problem.states(); ++row) {
-    if (state.evaluator().output(row) != -positive.output(row)) return true;
+  const Vector u = nudged(guess, typical_sizes(state, guess));
+  for (const double time : problem.telling_times(problem.parameters)) {
+    state.set_time(time);
+    state.move_to(u.data());
+    const Evaluator positive = state.evaluator();
+    state.move_to(
+        (Vector(u.size()) << -u.head(problem.states()), u.tail(problem.varied_count())).finished().data());
+    for (Index row = 0; row < problem.states(); ++row) {
+      if (state.evaluator().output(row) != -positive.output(row)) return true;
+    }
   }
   return false;
 }

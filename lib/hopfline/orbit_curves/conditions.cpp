@@ -41,12 +41,21 @@ class DoublingCondition : public OrbitCondition {
   [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {-1}; }
 };
 
-/// det(I − M) = 0, for a forced response that stays at zero.
-class NeutralCondition : public OrbitCondition {
+/// The same under forcing, and det(I − M) = 0 for a response that stays at zero. Coefficients that vanish for
+/// part of the period leave the small multipliers ill-conditioned, so those are left out.
+class ForcedCondition : public OrbitCondition {
+ public:
+  explicit ForcedCondition(double target) : target_(target) {}
+
+ private:
   Vector values(OrbitSheet& sheet, const Vector& u) override {
-    return Vector::Constant(1, crossing_test(sheet.orbits.multipliers_at(u), 1));
+    return Vector::Constant(1, crossing_test(sheet.orbits.multipliers_at(u), target_));
   }
-  [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override { return {1}; }
+  [[nodiscard]] std::vector<Complex> critical(const Floquet& /*multipliers*/) const override {
+    return {target_};
+  }
+
+  double target_;
 };
 
 /// A pair has the product 1.
@@ -117,7 +126,8 @@ std::unique_ptr<OrbitCondition> condition_for(const Problem& problem, const Land
   const BranchKind kind = start.kind;
   if (kind == BranchKind::orbit_fold) return std::make_unique<FoldCondition>();
   if (needs_unfolding(problem, start)) return std::make_unique<BranchPointCondition>();
-  if (kind == BranchKind::orbit_branch_point) return std::make_unique<NeutralCondition>();
+  if (kind == BranchKind::orbit_branch_point) return std::make_unique<ForcedCondition>(1);
+  if (kind == BranchKind::period_doubling && problem.forcing) return std::make_unique<ForcedCondition>(-1);
   if (kind == BranchKind::period_doubling) return std::make_unique<DoublingCondition>();
   if (kind == BranchKind::torus && start.point.orbit)
     return std::make_unique<TorusCondition>(*start.point.orbit);

@@ -39,7 +39,7 @@ bool CriticalOrbitSystem::evaluate(ConstVectorView u) {
       sheet_.size_of(projected - evaluated_at_) < accuracy::half_digits) {
     values_ += gradient_ * sheet_.coordinates_of(projected - evaluated_at_);
   } else {
-    if (!sheet_.linearize(projected)) return false;
+    if (!sheet_.linearize(projected) || !orbits().linearize(projected)) return false;
     basis_ = sheet_.basis();
     values_ = condition_->values(sheet_, projected);
   }
@@ -62,9 +62,12 @@ bool CriticalOrbitSystem::differentiate() {
       gradient_.col(k) = Vector::Unit(2, 0);
       continue;
     }
-    Vector beside = evaluated_at_ + difference_step * basis_.col(k);
+    // On an edge of the window, the model may be defined to one side only.
+    double step = difference_step;
+    if (sheet_.leaves_window(evaluated_at_ + step * basis_.col(k))) step = -step;
+    Vector beside = evaluated_at_ + step * basis_.col(k);
     if (sheet_.is_invasion()) sheet_.tidy(beside);
-    gradient_.col(k) = (condition_->values(sheet_, beside) - values_) / difference_step;
+    gradient_.col(k) = (condition_->values(sheet_, beside) - values_) / step;
   }
   differentiated_at_ = gradient_.allFinite() ? evaluated_at_ : Vector();
   return gradient_.allFinite();

@@ -22,6 +22,9 @@ class CriticalOrbitSystem : public DefiningSystem {
   void solve(VectorView vector) override;
   void measure(const Vector& u, Scaling& scaling) override { orbits().measure(u, scaling); }
   bool adapt(Node& node) override;
+  void mend_guess(const Node& node, const Scaling& scaling, Vector& u) const override {
+    sheet_.orbits.mend_guess(node, scaling, u);
+  }
   void tidy(Vector& u, const Scaling& scaling) const override { sheet_.orbits.tidy(u, scaling); }
   void tidy_tangent(Node& node, const Scaling& scaling) const override {
     sheet_.orbits.tidy_tangent(node, scaling);

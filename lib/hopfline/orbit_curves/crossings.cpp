@@ -11,10 +11,11 @@ namespace {
 // A point on the curve is good to `half_digits`, and so is a test function there.
 constexpr double junction_tolerance = 10 * accuracy::half_digits;
 
-/// What a multiplier on the circle stands for.
-BranchKind curve_of(Complex mu) {
+/// What a multiplier on the circle stands for. A response that rests at zero cannot fold.
+BranchKind curve_of(Complex mu, bool rests_at_zero) {
   if (std::abs(mu.imag()) > accuracy::resolution) return BranchKind::torus;
-  return mu.real() < 0 ? BranchKind::period_doubling : BranchKind::orbit_fold;
+  if (mu.real() < 0) return BranchKind::period_doubling;
+  return rests_at_zero ? BranchKind::orbit_branch_point : BranchKind::orbit_fold;
 }
 
 std::string_view short_name(BranchKind kind) {
@@ -27,7 +28,7 @@ std::string_view short_name(BranchKind kind) {
 OrbitJunction junction_of(BranchKind own, BranchKind other, Located at) {
   using enum BranchKind;
   if (own == other && own != torus)
-    return {std::move(at), SpecialType::resonance, own == orbit_fold ? "1:1" : "1:2", torus};
+    return {std::move(at), SpecialType::resonance, own == period_doubling ? "1:2" : "1:1", torus};
   const auto [first, second] = std::minmax(own, other);
   if (first == orbit_fold && second == period_doubling)
     return {std::move(at), SpecialType::fold_flip, "", other};
@@ -45,6 +46,11 @@ class JunctionFinder {
   bool add_crossing(BranchKind kind, const Floquet& before, const Floquet& after) {
     const int index = std::min(before.unstable(), after.unstable());
     const int change = std::abs(after.unstable() - before.unstable());
+    // Under forcing, one real multiplier often leaves as one of the other sign enters.
+    const auto crosses = [&](double target) {
+      return crossing_test(before, target) * crossing_test(after, target) < -accuracy::rounding;
+    };
+    if (system_.orbits().mesh().multiple() > 0 && crosses(1) && crosses(-1)) return false;
     if (change == 0) return true;
     const Floquet& outside = after.unstable() > index ? after : before;
     if (std::abs(modulus(outside[index + change - 1]) / modulus(outside[index]) - 1) > accuracy::same_point)
@@ -60,7 +66,7 @@ class JunctionFinder {
     if (!at) return false;
     const Complex mu = critical_at(at->u);
     if (std::abs(modulus(mu) - 1) > accuracy::resolution) return false;
-    found_.push_back(junction_of(kind, curve_of(mu), std::move(*at)));
+    found_.push_back(junction_of(kind, curve_of(mu, rests_at_zero()), std::move(*at)));
     return true;
   }
 
@@ -99,12 +105,14 @@ class JunctionFinder {
                                       : step_.locate(excess, start, end, {}, junction_tolerance);
       if (!at) return false;
       found_.push_back({std::move(*at), SpecialType::resonance, fmt::format("1:{}", order),
-                        is_end ? std::optional(curve_of(cosine)) : std::nullopt, is_end});
+                        is_end ? std::optional(curve_of(cosine, rests_at_zero())) : std::nullopt, is_end});
     }
     return true;
   }
 
  private:
+  [[nodiscard]] bool rests_at_zero() const { return system_.orbits().rests_at_zero(step_.to.u); }
+
   CriticalOrbitSystem& system_;
   const Step& step_;
   std::vector<OrbitJunction>& found_;

@@ -28,6 +28,9 @@ class OrbitSheet {
   [[nodiscard]] Index dimension() const { return rows_.cols(); }
   /// Whether the branch point is that of an absent species. Then just the last coordinate brings that in.
   [[nodiscard]] bool is_invasion() const { return is_invasion_; }
+  [[nodiscard]] bool leaves_window(const Vector& u) const {
+    return problem_.distance_to_edge(orbits.parameters(u)) < 0;
+  }
   void tidy(Vector& u) const { orbits.tidy(u, scaling_); }
   /// The largest entry of a change in u, in units of the sizes.
   [[nodiscard]] double size_of(const Vector& change) const;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "hopfline/orbits/forced_branch_points.hpp"
 #include "hopfline/orbits/orbit_ends.hpp"
 
 namespace hopfline::detail {
@@ -54,7 +55,8 @@ class BifurcationFinder {
       event = locate_turn(step, change != 0 || undecided);
     } else if (change == 0) {
       // One multiplier may have left as another entered, or two may only have met outside the circle.
-      if (have_swapped(here_, next)) return false;
+      if (have_swapped(here_, next) || (!next.has_trivial() && (flips(0, next) || flips(1, next))))
+        return false;
       return signature(here_) == signature(next) ||
              step.length() < accuracy::visible * room_between(here_, next) ||
              std::min(modulus(here_[before - 1]), modulus(next[before - 1])) > 1.1;
@@ -66,11 +68,10 @@ class BifurcationFinder {
       if (may_be_small && std::abs(change) == 1 && first.real() > 0 &&
           (is_on_circle(here_) || is_on_circle(next)))
         return true;
-      // Only a real multiplier that crosses changes the parity of those of its sign.
+
       for (const int sign : {0, 1}) {
         const bool crosses = first.imag() == 0 && int{first.real() < 0} == sign && change % 2 != 0;
-        if (!next.has_trivial() && crosses != ((signature(here_)[sign] + signature(next)[sign]) % 2 != 0))
-          return false;
+        if (!next.has_trivial() && crosses != flips(sign, next)) return false;
       }
       if (std::abs(modulus(outside[index + std::abs(change) - 1]) / modulus(first) - 1) >
           promised_orbit_error)
@@ -79,11 +80,20 @@ class BifurcationFinder {
                                                      : locate_crossing(step, next, index);
     }
     if (!event || !is_borne_out(*event)) return false;
+    // The other branch is sought across this one.
+    if (event->type == SpecialType::orbit_branch_point && event->at.tangent.size() == 0)
+      event->at.tangent = step.chord();
     events.push_back(*event);
     return true;
   }
 
  private:
+  /// Whether the parity changes of the unstable multipliers that are positive (0) or negative (1). Only one
+  /// that crosses the circle does that.
+  [[nodiscard]] bool flips(int sign, const Floquet& next) const {
+    return (signature(here_)[sign] + signature(next)[sign]) % 2 != 0;
+  }
+
   /// Whether the orbit has the multiplier that the event is named for.
   bool is_borne_out(const OrbitEvent& event) {
     const std::vector<Complex> multipliers = system_.multipliers_at(event.at.u).others;
@@ -105,7 +115,7 @@ class BifurcationFinder {
     const bool is_regular = target < 0 || system_.rests_at_zero(step.to.u) || start.value * end.value >= 0;
     const std::optional<Located> at =
         is_regular ? step.locate(test, start, end, {}, promised_orbit_error / 100)
-                   : step.locate_singular(test, start.value / (start.value - end.value));
+                   : locate_forced_branch_point(system_, step, start.value / (start.value - end.value));
     if (!at) return std::nullopt;
     // A pair may have crossed as well, and one of it have come back.
     const Floquet there = system_.multipliers_at(at->u);
@@ -142,7 +152,7 @@ class BifurcationFinder {
                       critical.real() < 0 ? SpecialType::period_doubling : SpecialType::orbit_branch_point};
   }
 
-  static std::optional<OrbitEvent> locate_turn(const Step& step, bool stability_changes) {
+  std::optional<OrbitEvent> locate_turn(const Step& step, bool stability_changes) {
     const Index last = step.to.u.size() - 1;
     const Cubic<double> path = step.component(last);
     const TestFunction slope = [&](double, const Vector&) {
@@ -151,7 +161,7 @@ class BifurcationFinder {
     const std::optional<Located> at = stability_changes
                                           ? step.locate(slope, {0, path.start_slope}, {1, path.end_slope},
                                                         turning_points(path)[0], promised_orbit_error / 10)
-                                          : step.locate_turn(last);
+                                          : with_smooth_profile(system_, step, step.locate_turn(last));
     if (!at) return std::nullopt;
     return OrbitEvent{*at, stability_changes ? SpecialType::orbit_fold : SpecialType::orbit_branch_point};
   }

@@ -163,7 +163,7 @@ void Collocation::explain_failure(int lane) {
 std::optional<Matrix> Collocation::parameter_differences(ConstVectorView u) {
   follow_knots(anchor_, u);
   const Mesh centre = mesh_;
-  const std::size_t count = knots_.size();
+  const std::vector<double> knots = knots_;
   Matrix columns(profile_size(), problem_.varied_count());
   for (Index k = 0; k < columns.cols(); ++k) {
     const Index index = profile_size() + 1 + k;
@@ -176,15 +176,14 @@ std::optional<Matrix> Collocation::parameter_differences(ConstVectorView u) {
       beside[index] += side * step;
       follow_knots(centre, beside);
       // Beyond the edge of a function's domain, or the birth of a jump, the difference is taken on one side.
-      if (knots_.size() != count || !evaluate_on_mesh(beside, false)) {
+      if (!correspond(knots_, knots) || !evaluate_on_mesh(beside, false)) {
         follow_knots(centre, beside = u);
         if (!evaluate_on_mesh(u, false)) return std::nullopt;
       }
       span += side * (beside[index] - u[index]);
       columns.col(k) += side * residual.reshaped();
     }
-    if (span == 0) return std::nullopt;
-    columns.col(k) /= span;
+    if (span > 0) columns.col(k) /= span;
   }
   return columns;
 }

@@ -17,6 +17,7 @@ namespace {
 constexpr double usual_smallness = 1e-25;
 // Where the delay outlasts the period, those six are all near the circle, and each digit costs many vectors.
 constexpr double smallness_in_a_crowd = 1e-16;
+constexpr double smallness_for_the_circle = accuracy::located;
 constexpr double smallness_with_twins = 1e-36;
 constexpr double smallness_for_each_twin = 1e-20;
 constexpr int most_twins = 8;
@@ -86,13 +87,15 @@ struct Dominant {
   std::vector<Complex> multipliers;
 };
 
-Dominant dominant_multipliers(const Propagator& propagator, double least) {
+Dominant dominant_multipliers(const Propagator& propagator, double least, Listing listing) {
   const Collocation& collocation = propagator.collocation();
   const bool is_crowded = collocation.longest_delay() > collocation.period();
   const bool may_be_symmetric = is_crowded || collocation.forcing() != nullptr
                                     ? has_like_states(collocation)
                                     : collocation.tape().states > 1;
-  const double smallness = is_crowded ? smallness_in_a_crowd : usual_smallness;
+  const double smallness = listing == Listing::critical ? smallness_for_the_circle
+                           : is_crowded                 ? smallness_in_a_crowd
+                                                        : usual_smallness;
   Krylov krylov = dominant_space(monodromy(propagator), propagator.history_size(),
                                  may_be_symmetric ? smallness_with_twins : smallness);
   std::vector<Complex> values = by_falling_modulus(hessenberg_eigenvalues(krylov.projection()));
@@ -111,13 +114,17 @@ Dominant dominant_multipliers(const Propagator& propagator, double least) {
 /// How well each interval resolves the perturbation that grows fastest. A response of zero shows nothing of
 /// that.
 Vector errors_of_mode(const Propagator& propagator, const Krylov& space) {
-  constexpr int squarings = 7;
   // The multipliers are integrals of the perturbations, in which the errors of interpolation largely cancel.
   constexpr double share_in_multiplier = 0.2;
   const Mesh& mesh = propagator.collocation().mesh();
-  Matrix power = space.projection();
-  for (int k = 0; k < squarings; ++k) power = power.normalized().lazyProduct(power.normalized()).eval();
-  const Vector history = space.expand(power.col(0).normalized());
+  const Matrix map = space.projection();
+  Vector dominant = Vector::Unit(map.rows(), 0);
+  Vector image(map.rows());
+  for (Index k = 0; k < 2 * map.rows(); ++k) {
+    image.noalias() = map * dominant;
+    dominant = image / image.norm();
+  }
+  const Vector history = space.expand(dominant);
   const Index n = propagator.collocation().tape().states;
   Matrix mode = Matrix::Zero(n, mesh.nodes() + 1);
   mode.col(0) = history.head(n);
@@ -186,8 +193,8 @@ Floquet across_the_flow(const Propagator& propagator, double error) {
   return {all, others, error, is_reliable, least};
 }
 
-Floquet under_forcing(const Propagator& propagator, double least) {
-  auto [space, values] = dominant_multipliers(propagator, least);
+Floquet under_forcing(const Propagator& propagator, double least, Listing listing) {
+  auto [space, values] = dominant_multipliers(propagator, least, listing);
   const bool is_huge = values.empty() || !(space.projection().norm() < huge_growth);
   trim(values, least);
   Floquet result = is_huge ? across_the_flow(propagator, 0) : Floquet{values, values, 0, true, least};
@@ -197,6 +204,11 @@ Floquet under_forcing(const Propagator& propagator, double least) {
       matters ? errors_of_mode(propagator, space) : Vector::Zero(propagator.collocation().mesh().intervals());
   result.error = result.mode_errors.maxCoeff();
   return result;
+}
+
+/// Takes a multiplier smoothly to zero between two moduli, since the small ones come and go in the list.
+Complex fade(Complex mu, double gone, double whole) {
+  return hermite_weights(std::clamp((modulus(mu) - gone) / (whole - gone), 0.0, 1.0))[1] * mu;
 }
 
 /// Liouville's formula. In the plane it is the one other multiplier, however ill-conditioned the orbit.
@@ -224,11 +236,12 @@ int Floquet::unstable() const {
       std::count_if(others.begin(), others.end(), [&](Complex mu) { return modulus(mu) > 1 + noise(); }));
 }
 
-Floquet floquet(const Propagator& propagator) {
+Floquet floquet(const Propagator& propagator, Listing listing) {
   const double least = propagator.collocation().least_resolved_multiplier();
-  if (propagator.collocation().forcing() != nullptr) return under_forcing(propagator, least);
+  if (propagator.collocation().forcing() != nullptr) return under_forcing(propagator, least, listing);
   std::vector<Complex> values;
-  if (propagator.growth() < huge_growth) values = dominant_multipliers(propagator, least).multipliers;
+  if (propagator.growth() < huge_growth)
+    values = dominant_multipliers(propagator, least, listing).multipliers;
   trim(values, least);
   Floquet result{.all = values, .others = values, .least_listed = least};
   const bool is_planar =
@@ -267,12 +280,16 @@ Floquet floquet(const Propagator& propagator) {
 double crossing_test(const Floquet& multipliers, double target) {
   Complex product = 1;
   for (const Complex mu : multipliers.others) {
-    // Small multipliers fade out smoothly, since they come and go in the list.
-    const double share =
-        std::clamp(2 * (modulus(mu) - multipliers.least_listed) / (1 - multipliers.least_listed), 0.0, 1.0);
-    const Complex faded = hermite_weights(share)[1] * mu;
+    const Complex faded = fade(mu, multipliers.least_listed, (1 + multipliers.least_listed) / 2);
     product *= (1.0 - target * faded) / std::sqrt(1 + std::norm(faded));
   }
+  return product.real();
+}
+
+double determinant_at_one(const Floquet& multipliers) {
+  constexpr double least_trusted = 0.1;
+  Complex product = 1;
+  for (const Complex mu : multipliers.others) product *= 1.0 - fade(mu, least_trusted, 2 * least_trusted);
   return product.real();
 }
 

@@ -28,12 +28,18 @@ struct Floquet {
   }
 };
 
-Floquet floquet(const Propagator& propagator);
+/// Which multipliers must have their digits. Those near the circle take half the work of all that are listed.
+enum class Listing { all, critical };
+
+Floquet floquet(const Propagator& propagator, Listing listing = Listing::all);
 
 /// det(I − M / target) for a target of ±1 and without the trivial multiplier, times a positive factor that
 /// keeps it of order 1. It is smooth where two multipliers meet, and changes its sign where one passes the
 /// target.
 double crossing_test(const Floquet& multipliers, double target);
+
+/// det(I − M) itself, without the smallest multipliers. Unlike that test, it is smooth enough to interpolate.
+double determinant_at_one(const Floquet& multipliers);
 
 /// The solution over one period that changes sign in it, at a period doubling.
 Vector doubling_mode(const Propagator& propagator);

@@ -1,6 +1,7 @@
 #include "hopfline/orbits/knots.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include <fmt/format.h>
 
@@ -29,7 +30,7 @@ std::vector<double> knots_of_orbit(const Forcing& forcing, Forcing::Parameters p
   return knots;
 }
 
-Mesh refined_at(const Mesh& mesh, std::span<const double> knots) {
+Mesh refined_at(const Mesh& mesh, std::span<const double> knots, bool may_slide) {
   // Places are counted in the old intervals.
   const auto place_of = [&](double t) {
     const int interval = mesh.interval_of(t, 0);
@@ -47,6 +48,11 @@ Mesh refined_at(const Mesh& mesh, std::span<const double> knots) {
       breaks.push_back(mesh.start(interval) + (place - interval) * mesh.width(interval));
     }
     breaks.push_back(end);
+  }
+  constexpr double near_an_end = 0.15;  // Of the forcing's period.
+  for (const double knot : may_slide ? knots : std::span<const double>()) {
+    if (knot * mesh.multiple() < near_an_end) breaks.push_back(1);
+    if ((1 - knot) * mesh.multiple() < near_an_end) breaks.insert(breaks.begin(), 0);
   }
   return with_breaks(mesh, breaks);
 }
@@ -76,9 +82,30 @@ Mesh moved_onto(const Mesh& mesh, std::span<const double> knots) {
   return with_breaks(mesh, breaks);
 }
 
+bool correspond(std::span<const double> knots, std::span<const double> others) {
+  // When one passes the start, all others change their rank, and the sum changes by a whole period.
+  return knots.size() == others.size() &&
+         std::abs(std::reduce(knots.begin(), knots.end()) - std::reduce(others.begin(), others.end())) < 0.5;
+}
+
+Mesh stretched(const Mesh& mesh, std::vector<double> from, std::vector<double> to) {
+  if (!correspond(from, to)) return mesh;
+  for (std::vector<double>* knots : {&from, &to}) {
+    knots->insert(knots->begin(), 0);
+    knots->push_back(1);
+  }
+  std::vector<double> breaks(mesh.intervals() + 1, 1);
+  for (int k = 0; k < mesh.intervals(); ++k) {
+    const auto next = std::upper_bound(from.begin(), from.end() - 1, mesh.start(k)) - from.begin();
+    breaks[k] =
+        std::lerp(to[next - 1], to[next], (mesh.start(k) - from[next - 1]) / (from[next] - from[next - 1]));
+  }
+  return with_breaks(mesh, breaks);
+}
+
 Mesh fitted_to(const Mesh& mesh, const Forcing& forcing, Forcing::Parameters parameters, bool is_fixed) {
   const std::vector<double> knots = knots_of_orbit(forcing, parameters, mesh.multiple());
-  return is_fixed ? moved_onto(mesh, knots) : refined_at(mesh, knots);
+  return is_fixed ? moved_onto(mesh, knots) : refined_at(mesh, knots, forcing.has_sliding_knots);
 }
 
 }  // namespace hopfline::detail

@@ -72,13 +72,14 @@ std::optional<Mesh> MeshDesigner::better_mesh(const Collocation& equations, cons
   const double overload = demand.maxCoeff() / std::max(1.0, demand.sum() / most_adapted_intervals);
   mesh.grade(demand);
   const int wanted = static_cast<int>(std::min(std::ceil(1.2 * demand.sum()), 1.0 * most_adapted_intervals));
-  if (overload <= 1.15 && 1.4 * wanted >= mesh.intervals() - static_cast<int>(knots.size()))
+  // Each knot may take an interval of its own, and a spare one.
+  if (overload <= 1.15 && 1.4 * wanted >= mesh.intervals() - 2 * static_cast<int>(knots.size()))
     return std::nullopt;
   // The new mesh resolves them, as far as the limit on its intervals allows.
   const double widest = demand.sum() / wanted * angle_per_interval_;
   angles_ = {std::min(angles_.listed, widest), std::min(angles_.critical, widest)};
   const Mesh even = mesh.equidistributed(demand, wanted);
-  return knots.empty() ? even : refined_at(even, knots);
+  return knots.empty() ? even : refined_at(even, knots, equations.forcing()->has_sliding_knots);
 }
 
 }  // namespace hopfline::detail

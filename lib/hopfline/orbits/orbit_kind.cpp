@@ -10,6 +10,7 @@
 #include "hopfline/continuation/tracer.hpp"
 #include "hopfline/orbits/bifurcations.hpp"
 #include "hopfline/orbits/canard.hpp"
+#include "hopfline/orbits/forced_branch_points.hpp"
 #include "hopfline/orbits/multiplier_watch.hpp"
 #include "hopfline/orbits/orbit_ends.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
@@ -59,7 +60,9 @@ class OrbitKind : public CurveKind {
         system_(problem, birth.orbit, birth.scale.states),
         corrector_(system_),
         canards_(problem),
-        largest_(birth.scale.largest) {}
+        largest_(birth.scale.largest) {
+    system_.listing = reach.listing;
+  }
 
   Curve trace(double direction) {
     Curve curve =
@@ -214,6 +217,10 @@ class OrbitKind : public CurveKind {
     std::vector<Point>& points = curve.branch.points;
     const Shrinkage& shrinkage = shrinkage_.emplace(system_, corrector_.scaling(), step.to);
     if (points.size() > 1 && shrinkage.has_passed(step.from.u)) return Reading::shorter(0.3);
+    // On an edge, the forcing itself may vanish.
+    if (problem.forcing && problem.distance_to_edge(parameters(step.to.u)) > 0 &&
+        loses_a_state(system_, step))
+      return Reading::shorter();
     if (std::exchange(may_improve_, false)) improve_last_point(step.from.u, points.back());
     next_ = system_.multipliers_at(step.to.u);
     next_point_ = orbit_point(system_, step.to.u, next_);

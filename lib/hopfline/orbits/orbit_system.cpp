@@ -4,6 +4,7 @@
 #include <tuple>
 #include <utility>
 
+#include "hopfline/orbits/knots.hpp"
 #include "hopfline/orbits/troughs.hpp"
 #include "hopfline/problem/quadrature_check.hpp"
 
@@ -90,36 +91,47 @@ bool OrbitSystem::factor_bordered(ConstVectorView u, const Eigen::Ref<const Matr
   return true;
 }
 
-const Propagator& OrbitSystem::propagator_at(const Vector& u) {
+bool OrbitSystem::linearize(const Vector& u) {
   const Vector sizes = sizes_at(u);
-  if (factored_at_.size() != u.size() ||
-      (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() > promised_orbit_error / 100) {
-    if (!collocation_->evaluate(u, true))
-      throw NumericalFailure(problem_.forcing && !last_failure().empty()
-                                 ? last_failure()
-                                 : "a derivative is not finite on an orbit");
-    if (problem_.is_forced_and_linear()) {
-      solver_->factor_sweeps(sizes);
-      effort_ += mesh().intervals() * (1 + collocation_->longest_delay() / collocation_->period()) / 3;
-    } else {
-      solver_->refactor(sizes);
-    }
-    factored_at_ = u;
+  if (factored_at_.size() == u.size() &&
+      (factored_at_ - u).cwiseQuotient(sizes).cwiseAbs().maxCoeff() <= promised_orbit_error / 100)
+    return true;
+  factored_at_.resize(0);
+  if (!collocation_->evaluate(u, true)) return false;
+  if (problem_.is_forced_and_linear()) {
+    solver_->factor_sweeps(sizes);
+    effort_ += mesh().intervals() * (1 + collocation_->longest_delay() / collocation_->period()) / 3;
+  } else {
+    solver_->refactor(sizes);
   }
-  return solver_->propagator();
+  factored_at_ = u;
+  return true;
+}
+
+const Propagator& OrbitSystem::propagator_at(const Vector& u) {
+  if (linearize(u)) return solver_->propagator();
+  throw NumericalFailure(last_failure().empty() ? "a derivative is not finite on an orbit" : last_failure());
 }
 
 Floquet OrbitSystem::multipliers_at(const Vector& u) {
   const Propagator& propagator = propagator_at(u);
   if (multipliers_of_.size() != u.size() || multipliers_of_ != u) {
-    multipliers_ = floquet(propagator);
+    multipliers_ = floquet(propagator, listing);
     multipliers_of_ = u;
   }
   return multipliers_;
 }
 
+Matrix OrbitSystem::with_knots_of(const Vector& u, const Vector& other) const {
+  const auto knots_at = [&](const Vector& point) {
+    return knots_of_orbit(*problem_.forcing, collocation_->parameters_at(point), mesh().multiple());
+  };
+  return stretched(mesh_at(other), knots_at(other), knots_at(u)).resample(profile(other), mesh_at(u));
+}
+
 Matrix OrbitSystem::response(const Vector& u) const {
-  if (!problem_.is_forced_and_linear() || problem_.forcing->keeps_zero) return profile(u);
+  if (!problem_.is_forced_and_linear() || problem_.forcing->keeps_zero || listing == Listing::critical)
+    return profile(u);
   if (responded_at_.size() == u.size() && responded_at_ == u) return response_;
   factored_at_.resize(0);
   if (!collocation_->evaluate(u, true)) throw NumericalFailure(last_failure());
@@ -181,6 +193,18 @@ Vector OrbitSystem::sizes_at(const Vector& u) const {
   return sizes;
 }
 
+/// Sliding nodes cannot be extrapolated, but the orbit as a function of the time can.
+void OrbitSystem::mend_guess(const Node& node, const Scaling& scaling, Vector& u) const {
+  if (!has_sliding_knots() || rests_at_zero(node.u)) return;
+  const Vector unit = node.tangent / scaling.norm(node.tangent);
+  const Vector beside = node.u + accuracy::same_point * unit;
+  const Mesh own = mesh_at(node.u);
+  const Matrix drift =
+      (mesh_at(beside).resample(profile(beside), own) - profile(node.u)) / accuracy::same_point;
+  const Matrix guess = own.resample(profile(node.u) + scaling.dot(u - node.u, unit) * drift, mesh_at(u));
+  u.head(guess.size()) = guess.reshaped();
+}
+
 /// An absent species stays exactly so, though it may grow by any factor from noise.
 void OrbitSystem::tidy(Vector& u, const Scaling& scaling) const {
   Eigen::Map<Matrix> values(u.data(), problem_.states(), mesh().nodes());
@@ -214,10 +238,10 @@ Scaling OrbitSystem::mean_square(const Vector& u) const {
 void OrbitSystem::measure(const Vector& u, Scaling& scaling) {
   if (may_adapt_) keep_absent(u);
   scaling = mean_square(u);
-  if (!problem_.forcing || !problem_.forcing->has_sliding_knots) return;
+  if (!has_sliding_knots()) return;
   // The nodes slide too, and by fits. So lengths are measured at the one that stays, at t = 0.
   const Index n = problem_.states();
-  scaling.weights.head(period_index()) *= accuracy::resolution;
+  scaling.weights.head(period_index()) *= accuracy::half_digits;
   scaling.weights.segment(period_index() - n, n) = scaling.sizes.head(n).cwiseInverse();
 }
 

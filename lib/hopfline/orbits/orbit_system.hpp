@@ -47,6 +47,7 @@ class OrbitSystem : public DefiningSystem {
   /// The mean square over time, whatever the mesh.
   [[nodiscard]] Scaling mean_square(const Vector& u) const;
   bool adapt(Node& node) override;
+  void mend_guess(const Node& node, const Scaling& scaling, Vector& u) const override;
   void tidy(Vector& u, const Scaling& scaling) const override;
   void tidy_tangent(Node& node, const Scaling& scaling) const override;
   double margin(const Vector& u) override { return collocation_->shortest_delay(u); }
@@ -60,7 +61,9 @@ class OrbitSystem : public DefiningSystem {
   void keep_absent(const Vector& u) { is_absent_ = profile(u).cwiseAbs().rowwise().maxCoeff().array() == 0; }
   /// As `Collocation::unfolding`, in the direction of a profile.
   void unfold_along(const Vector& direction);
-  /// The linearization at u. It may replace the factors that `solve` uses.
+  /// False where a derivative is not finite. It may replace the factors that `solve` uses.
+  bool linearize(const Vector& u);
+  /// The same, but it throws NumericalFailure.
   const Propagator& propagator_at(const Vector& u);
   /// Those of the last orbit are kept.
   Floquet multipliers_at(const Vector& u);
@@ -84,6 +87,11 @@ class OrbitSystem : public DefiningSystem {
   [[nodiscard]] Snapshot snapshot(const Node& node) const { return {coordinates(), mesh_at(node.u), node}; }
   /// `mesh` has the right size, but only this one has its breaks on the knots of a forcing.
   [[nodiscard]] Mesh mesh_at(const Vector& u) const { return collocation_->mesh_at(u); }
+  [[nodiscard]] bool has_sliding_knots() const {
+    return problem_.forcing && problem_.forcing->has_sliding_knots;
+  }
+  /// The profile of `other` on the mesh at u, with its time stretched so that the knots of the two agree.
+  [[nodiscard]] Matrix with_knots_of(const Vector& u, const Vector& other) const;
   /// The orbit's own profile, which in a linear forced model is not that in u.
   [[nodiscard]] Matrix response(const Vector& u) const;
   /// Under forcing: the states at t = 0 and the parameters, which tell orbits apart whatever their meshes.
@@ -102,6 +110,9 @@ class OrbitSystem : public DefiningSystem {
   /// The amplitudes of the states that the box leaves free to grow, as multiples of `largest`.
   [[nodiscard]] Vector magnitudes(const Vector& u, const Vector& largest) const;
   [[nodiscard]] Vector sizes_at(const Vector& u) const;
+
+  Listing listing =
+      Listing::all;  ///< If only the critical multipliers count, a linear response is left at zero.
 
  private:
   [[nodiscard]] Vector phase_direction(const Vector& u, const Vector& reference) const;

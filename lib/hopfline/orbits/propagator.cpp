@@ -92,6 +92,8 @@ void Propagator::sweep_interval(int interval, Vector& values) const {
     for (Index state = 0; state < n; ++state)
       own[i * n + state] -= masses_[state] * mesh.basis().derivative()(i + 1, 0) * own[state - n];
     for (const Index k : delayed_entries_) {
+      // As for most of a period in milling.
+      if (coefficients_(k, node) == 0) continue;
       const auto [row, slot, column, lag] = collocation_->tape().entries[k];
       const int first = stencils_.first(node, lag);
       const double* const weights = stencils_.weights(node, lag);

@@ -347,6 +347,14 @@ std::vector<double> Problem::generic_parameters() const {
   return all;
 }
 
+std::vector<double> Problem::telling_times(std::span<const double> values) const {
+  if (!forcing) return {0};
+  std::vector<double> times;
+  for (const Forcing::Sample& sample : forcing->samples(values))
+    times.push_back(sample.phase * forcing->period(values));
+  return times;
+}
+
 Vector Problem::widths() const {
   Vector result(varied_count());
   for (Index k = 0; k < varied_count(); ++k) result[k] = width(k);

@@ -75,6 +75,8 @@ class Problem {
   [[nodiscard]] std::vector<double> parameters_at(std::span<const double> values) const;
   /// All parameters, with the varied ones at no round value, where a term might vanish.
   [[nodiscard]] std::vector<double> generic_parameters() const;
+  /// Times at which to look at the equations for what holds of them throughout. One, unless they are forced.
+  [[nodiscard]] std::vector<double> telling_times(std::span<const double> values) const;
   /// Between two values of the varied parameters, with each range counting as 1.
   [[nodiscard]] double distance(ConstVectorView from, ConstVectorView to) const;
   /// From the values of the varied parameters to the nearest end of a range, as a fraction of that range.

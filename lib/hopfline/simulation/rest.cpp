@@ -28,12 +28,11 @@ bool is_at_rest_at(const Problem& problem, const std::vector<double>& parameters
 }  // namespace
 
 bool is_at_rest(const Problem& problem, const std::vector<double>& parameters, const Vector& start) {
-  if (problem.model.histories != problem.model.starts) return false;
-  if (!problem.forcing) return !problem.tape.explicit_time && is_at_rest_at(problem, parameters, start, 0);
-  const std::vector<Forcing::Sample> samples = problem.forcing->samples(parameters);
-  return std::all_of(samples.begin(), samples.end(), [&](Forcing::Sample sample) {
-    return is_at_rest_at(problem, parameters, start, sample.phase * problem.forcing->period(parameters));
-  });
+  if ((problem.tape.explicit_time && !problem.forcing) || problem.model.histories != problem.model.starts)
+    return false;
+  const std::vector<double> times = problem.telling_times(parameters);
+  return std::all_of(times.begin(), times.end(),
+                     [&](double time) { return is_at_rest_at(problem, parameters, start, time); });
 }
 
 std::optional<Complex> root_at_rest(const Dynamics& dynamics, Vector states, bool only_unstable) {
