@@ -32,6 +32,8 @@ double Krylov::extend() {
     hessenberg_.col(known - 1).head(known) += overlaps_;
   }
   const double length = hessenberg_(known, known - 1) = next.norm();
+  // An overflow must show in the projection, which would otherwise look like that of a map that vanishes.
+  if (!std::isfinite(length)) hessenberg_(known - 1, known - 1) = length;
   broke_down_ = !std::isnormal(length * length);
   if (!broke_down_) next /= length;
   return length;

@@ -48,7 +48,10 @@ void MeshDesigner::add_perturbations(const Collocation& equations, Vector& deman
     const JacobianEntry& entry = equations.tape().entries[k];
     for (int node = 0; node < mesh.nodes() && entry.lag == 0 && entry.row == entry.column; ++node) {
       double& share = demand[node / mesh.degree()];
-      share = std::max(share, equations.coefficients(static_cast<Index>(k), node) / 2);
+      const double growth = equations.coefficients(static_cast<Index>(k), node);
+      share = std::max(share, growth / 2);
+      // No trivial multiplier would betray it.
+      if (equations.forcing() != nullptr) angles_.critical = std::max(angles_.critical, growth / 2);
     }
   }
 }

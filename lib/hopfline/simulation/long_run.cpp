@@ -12,6 +12,7 @@ namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t maxima_of_a_transient = 200;
+constexpr double first_units = 40;    // Of the model's time scale, in the first stretch.
 constexpr double longest_run = 1e14;  // In the model's time scale, of which a step is then a few roundings.
 // A phase that has grown by this factor leaves too few digits for the sine of it.
 constexpr double longest_drift = 1e5;
@@ -52,7 +53,6 @@ class Run {
         persistence_(persistence) {}
 
   LongRun finish() && {
-    constexpr double first_units = 40;
     if (until_) {
       run_stretch(*integrator_, *until_ / 4, false, {});
       integrator_->set_perturbed(true);
@@ -63,6 +63,7 @@ class Run {
     std::optional<SweepPoint> point = now_.is_given_up ? outcome() : std::nullopt;
     while (!point) {
       refuse_runaway_lag();
+      refuse_linear_growth();
       run_on();
       point = outcome();
     }
@@ -112,6 +113,19 @@ class Run {
     now_ = run_stretch(*integrator_, time + duration, is_last, persistence_.gives_up);
   }
 
+  [[nodiscard]] std::optional<Complex> exponent_at_rest(const Vector& states) const {
+    const Dynamics& dynamics = integrator_->dynamics();
+    if (!dynamics.problem.forcing) return root_at_rest(dynamics, states, false);
+    return growth_at_rest(dynamics, states, first_units * unit_);
+  }
+
+  /// No term would ever check it, so there is no need to wait for an overflow.
+  void refuse_linear_growth() const {
+    if (integrator_->dynamics().problem.is_forced_and_linear() &&
+        (now_.peaks.array() * accuracy::same_point > early_peaks_.array()).all())
+      throw NumericalFailure("the solution of this linear model grows without bound");
+  }
+
   /// Nothing if the run should go on.
   std::optional<SweepPoint> outcome() {
     const Behaviour behaviour = now_.behaviour(unit_, persistence_.patience);
@@ -126,12 +140,11 @@ class Run {
     }
     bool is_known = point.settled;
     if (behaviour == Behaviour::steady) {
-      const std::optional<Complex> root =
-          forcing != nullptr ? std::nullopt
-                             : root_at_rest(integrator_->dynamics(), resting_states(point), false);
+      const std::optional<Complex> root = exponent_at_rest(resting_states(point));
       if (root) point.lyapunov = root->real();
       // The equilibrium is not reached exactly, so a root that would be zero there is up to about 1 / T.
-      point.is_unstable = point.lyapunov * now_.duration > (root ? accuracy::resolution : Growth::none);
+      point.is_unstable =
+          point.lyapunov * now_.duration > (root && forcing == nullptr ? accuracy::resolution : Growth::none);
       needs_growth_ = !root && !now_.growth;
       is_known = !needs_growth_;
     } else if (behaviour == Behaviour::periodic) {

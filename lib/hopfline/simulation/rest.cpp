@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "hopfline/simulation/frozen_roots.hpp"
+#include "hopfline/simulation/stretch.hpp"
 
 namespace hopfline::detail {
 
@@ -49,6 +50,24 @@ std::optional<Complex> root_at_rest(const Dynamics& dynamics, Vector states, boo
   FrozenRoots roots(plain);
   if (!equations.run_with_derivatives() || !roots.freeze(equations)) return std::nullopt;
   return only_unstable ? roots.most_unstable() : roots.rightmost();
+}
+
+std::optional<double> growth_at_rest(const Dynamics& dynamics, Vector states, double duration) {
+  // In the logarithm of a population that is dying out, a perturbation would not decay.
+  states =
+      (states.array().abs() < accuracy::resolution * dynamics.magnitudes().peaks().array()).select(0, states);
+  RunSettings settings = dynamics.settings;
+  settings.has_constant_history = true;
+  try {
+    Integrator run(dynamics.problem, dynamics.parameters, states, settings);
+    run.set_perturbed(true);
+    run_stretch(run, duration, false, {});
+    return run_stretch(run, 2 * duration, true, {}).growth.value_or(Growth{}).exponent;
+  } catch (const Interrupted&) {
+    throw;
+  } catch (const NumericalFailure&) {
+    return std::nullopt;
+  }
 }
 
 }  // namespace hopfline::detail

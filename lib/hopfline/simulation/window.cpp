@@ -174,9 +174,23 @@ void Window::add_locking(const Track& track, Sharpness sharpness, bool has_cycle
   if (locking.multiple == 0) {
     motion.is_on_torus =
         !locking.is_orderly && dynamics_.is_perturbed() && track.stroboscope.is_on_torus(sharpness.same);
-  } else if (has_cycles || locking.has_converged) {
-    motion.period = locking.multiple * forcing_period_;
+    return;
   }
+  const double period = locking.multiple * forcing_period_;
+  if (!has_cycles) {
+    // The extrema have no cycle of their own, so those of the last period serve once it has converged.
+    std::vector<Turn> turns = track.turns;
+    std::erase_if(turns, [&](const Turn& turn) { return turn.time <= dynamics_.time() - period; });
+    std::vector<double> maxima;
+    std::vector<double> minima;
+    for (const Turn& turn : turns) (turn.is_maximum ? maxima : minima).push_back(turn.value);
+    if (!locking.has_converged || maxima.empty() || minima.empty()) return;
+    motion.maxima = listed(maxima, maxima);
+    motion.minima = listed(minima, minima);
+    // An oscillation that has all but died repeats as well.
+    if (motion.maxima.back() - motion.minima.front() <= 10 * sharpness.same) return;
+  }
+  motion.period = period;
 }
 
 std::vector<Motion> Window::close(bool is_last) const {
