@@ -266,19 +266,16 @@ void Grid::add_notes(Notes& notes) const {
         *lost));
 }
 
-std::vector<Seed> Grid::seeds_of(const Family& family) const {
+std::vector<Seed> Grid::equilibria() const {
   std::vector<Seed> seeds;
   for (const std::unique_ptr<Line>& line : lines_) {
-    const Transect& transect = line->transect;
-    for (const Curve& curve : plane_.forcing ? transect.orbits.curves : transect.equilibria.curves) {
+    for (const Curve& curve : line->transect.equilibria.curves) {
       // The ends of a branch are often singular.
-      if (curve.nodes.size() < 3 || (plane_.forcing && !is_response(curve))) continue;
+      if (curve.nodes.size() < 3) continue;
       const Vector& u = curve.nodes[curve.nodes.size() / 2].u;
-      Point point = plane_.forcing ? curve.branch.points[curve.branch.points.size() / 2]
-                                   : Point{as_list(u.tail<1>()), as_list(u.head(plane_.states()))};
-      point.parameters.insert(point.parameters.begin() + (1 - line->moving), line->level);
-      seeds.push_back(family.seed_of(point));
-      seeds.back().line = line->moving;
+      Seed& seed = seeds.emplace_back(
+          Seed{.u = (Vector(u.size() + 1) << u, u.tail(1)).finished(), .line = line->moving});
+      seed.u[plane_.states() + 1 - line->moving] = line->level;
     }
   }
   return seeds;

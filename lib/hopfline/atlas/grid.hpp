@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "hopfline/atlas/transect.hpp"
-#include "hopfline/chart/family.hpp"
 
 namespace hopfline::detail {
 
@@ -46,8 +45,8 @@ class Grid {
   std::vector<Landmark> take_landmarks();
   /// Says what the lines have left out that bears on the attractors.
   void add_notes(Notes& notes) const;
-  /// One solution of each branch of equilibria, or of responses to a forcing.
-  [[nodiscard]] std::vector<Seed> seeds_of(const Family& family) const;
+  /// One equilibrium of each branch.
+  [[nodiscard]] std::vector<Seed> equilibria() const;
 
   [[nodiscard]] const std::vector<std::unique_ptr<Line>>& lines() const { return lines_; }
   /// In the units of `work_done`.

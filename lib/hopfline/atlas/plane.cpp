@@ -41,7 +41,7 @@ class PlaneMapper {
       for (const double level : first_levels) first.push_back({{level, level}, moving});
     }
     grid_.add_lines(first, false);
-    survey_ = add_chart_curves(plane_, family, grid_.seeds_of(family), diagram_, notes_);
+    survey_ = add_chart_curves(plane_, family, grid_.equilibria(), diagram_, notes_);
     if (survey_.empty() || plane_.has_stopped()) return;
 
     CurveSet curves(plane_, scale_.states, diagram_);

@@ -161,7 +161,7 @@ Curve ResponseFamily::trace_curve(const TraceSettings& settings, const Seed& see
   const std::vector<double> values = as_list(seed.u.tail<2>());
   // Each point costs far more than one of equilibria.
   const OrbitCurveSettings whole{
-      {problem_, settings.marks, 2 * settings.longest_change}, {}, most_work, most_work, false};
+      {problem_, settings.marks, 2 * settings.longest_change}, {}, most_work, std::nullopt};
   Landmark start{seed.kind,
                  {.parameters = values, .state = {}, .orbit = orbit_in(seed)},
                  orbit_through(problem_, scale_, orbit_in(seed), values),

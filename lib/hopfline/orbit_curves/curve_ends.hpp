@@ -15,7 +15,7 @@ class CurveEnds {
         junctions_(settings.junctions),
         start_(start),
         points_(points),
-        may_leave_unstable_(settings.may_leave_unstable) {}
+        may_leave_unstable_(settings.unstable_work.has_value()) {}
 
   /// The end at the last point, if it is one. `vanishing` is as `Shrinkage::kind`, if the amplitude does.
   [[nodiscard]] std::optional<End> reached(std::optional<End> vanishing) const;

@@ -173,7 +173,8 @@ class OrbitCurveKind : public CurveKind {
                                        system_.orbits().snapshot({step.to.u, {}}), start_.scale});
     }
     // Even an unstable homoclinic orbit ends a family of cycles, and users ask for its curve.
-    if (traits.kind != BranchKind::homoclinic && work_done() - work_while_stable_ > settings_.unstable_work)
+    if (traits.kind != BranchKind::homoclinic && settings_.unstable_work &&
+        work_done() - work_while_stable_ > *settings_.unstable_work)
       return Closure{End::unstable};
     if (work_done() - work_at_start_ > settings_.most_work) return Closure{End::step_limit};
     useless_steps_ = step.length() < shortest_useful_step(problem) ? useless_steps_ + 1 : 0;

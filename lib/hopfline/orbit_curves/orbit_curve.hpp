@@ -12,8 +12,8 @@ struct OrbitCurveSettings : TraceSettings {
   std::span<const SpecialPoint> junctions;  ///< The special points of equilibria, at which a curve may end.
   // In the units of `work_done`, for each direction.
   std::int64_t most_work;
-  std::int64_t unstable_work;      ///< Since the curve last had a stable side.
-  bool may_leave_unstable = true;  ///< Whether a curve may end where it is hard to follow and has none.
+  /// Since the curve last had a stable side. Without it, one that has none is followed like any other.
+  std::optional<std::int64_t> unstable_work;
 };
 
 struct OrbitCurve {

@@ -407,11 +407,9 @@ OrbitBranch trace_orbits(const Problem& problem, const Birth& start, std::span<c
     curve.prepend_reversed(OrbitKind(settings, reach, start, births, result).trace(-1));
   }
   note_accuracy(problem, curve);
-  std::vector<Point>& points = curve.branch.points;
-  for (std::size_t k = 0; k < points.size() && reach.keeps_landmarks; ++k) {
-    if (k != points.size() / 2 || start.orbit.mesh.multiple() != 1)
-      points[k] = without_profile(std::move(points[k]));
-  }
+  if (reach.keeps_landmarks)
+    std::transform(curve.branch.points.begin(), curve.branch.points.end(), curve.branch.points.begin(),
+                   without_profile);
   if (OrbitEnds(problem, start, curve).is_neutral_family()) {
     curve.notes.warn(fmt::format(
         "the orbits born at {} all lie at that value, as in a linear or conservative model; "

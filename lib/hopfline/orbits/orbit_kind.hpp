@@ -29,7 +29,7 @@ struct OrbitReach {
   int most_doublings = 4;
   bool leaves_unstable_orbits = true;  ///< Whether branches are followed from their bifurcations too.
   Listing listing = Listing::all;
-  bool keeps_landmarks = false;  ///< In place of the profiles, but for that in the middle of a response.
+  bool keeps_landmarks = false;  ///< In place of the profiles.
 };
 
 struct OrbitBranch {

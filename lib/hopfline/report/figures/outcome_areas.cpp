@@ -14,6 +14,8 @@ std::string_view tint_of(const Diagram& atlas, const Region& region) {
   const bool is_whole = liveliest.present.size() == atlas.states.size() || !are_populations(atlas);
   if (liveliest.evidence == Evidence::too_slow) return "#b0b0b0";
   if (liveliest.kind == AttractorKind::irregular) return "#b87ba3";
+  if (liveliest.kind == AttractorKind::orbit && liveliest.multiple == 1)
+    return is_whole ? "#bfe5d2" : "#f5f0c4";
   if (liveliest.kind == AttractorKind::orbit) return is_whole ? "#f2b95c" : "#e59a73";
   return is_whole ? "#cde6f6" : liveliest.present.empty() ? "#e4e4e4" : "#f5f0c4";
 }
@@ -30,10 +32,11 @@ void add_outcomes(const Diagram& atlas, Figure& figure) {
   int hatched = 0;
   for (const Outcome& outcome : outcomes_of(atlas)) {
     const Region& largest = *outcome.regions[0];
-    // The three usual outcomes are plain. Each other has a hatching of its own, as far as there are any.
+    // The usual outcomes are plain. Each other has a hatching of its own, as far as there are any.
     const bool is_usual =
         largest.attractors.empty() ||
-        (largest.attractors.size() == 1 && largest.attractors[0].evidence != Evidence::too_slow &&
+        (largest.attractors.size() == 1 && largest.attractors[0].multiple <= 2 &&
+         largest.attractors[0].evidence != Evidence::too_slow &&
          (largest.attractors[0].present.size() == atlas.states.size() || !are_populations(atlas)));
     Series& series = areas.emplace_back(Series{outcome.words,
                                                {.shape = Shape::area,
