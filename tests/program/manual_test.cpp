@@ -16,9 +16,9 @@ std::string blocks(const std::string& page, const std::string& language) {
 
 }  // namespace
 
-TEST_CASE("The tutorial's commands run, and print what it shows") {
+TEST_CASE("The manual's worked examples run, and print what it shows") {
   const ScratchFolder folder;
-  const std::string page = read_file("docs/tutorial.md");
+  const std::string page = read_file(GENERATE("docs/tutorial.md", "docs/forcing.md"));
   const Run run = shell(fmt::format("set -e\ncd '{}'\n{}", folder.path.string(), blocks(page, "sh")));
   INFO(run.err);
   REQUIRE(run.status == 0);

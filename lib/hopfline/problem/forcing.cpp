@@ -96,10 +96,11 @@ void Forcing::check_period(const Problem& problem, std::span<const std::vector<d
     if (value > 0 && value < infinity) continue;
     const Vector varied = Vector::NullaryExpr(problem.varied_count(),
                                               [&](Index k) { return parameters[problem.tape.varied[k]]; });
-    throw InputError(fmt::format(
-        "the period of the forcing{} is {} at {}; keep to a range in which it is positive and finite",
-        description.formula.empty() ? "" : ", " + description.formula + ",", value,
-        problem.describe(varied)));
+    const std::string cause = fmt::format(
+        "the period of the forcing{} is {:.10g} at {}; keep to a range in which it is positive and finite",
+        description.formula.empty() ? "" : ", " + description.formula + ",", value, problem.describe(varied));
+    if (problem.model.period) problem.model.messages.fail(problem.model.period->place, cause);
+    throw InputError(cause);
   }
 }
 
