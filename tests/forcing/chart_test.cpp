@@ -42,3 +42,16 @@ TEST_CASE("A nonlinear response has its closed-form fold and torus curves") {
   CHECK(tori == 1);
   CHECK(only_point(chart, SpecialType::orbit_cusp).point.parameters[1] == near(1 / std::sqrt(3), 1e-4));
 }
+
+TEST_CASE("A torus curve does not leap over a thin lens") {
+  // Semi-discretization gives the multipliers −1.0024 and −0.9966 at (0.469696, 0.115).
+  const Model model =
+      Model::parse("par Om=0.5, w=0.02\nx''=-0.04*x'-x+w*(delay(x,2*pi/Om*(1-0.3*cos(Om*t/2)))-x)");
+  const Diagram chart = complete(curves(model, {"Om", 0.44, 0.52}, {"w", 0, 0.3}));
+  const auto lens = std::find_if(chart.branches.begin(), chart.branches.end(), [](const Branch& curve) {
+    return curve.kind == BranchKind::period_doubling;
+  });
+  REQUIRE(lens != chart.branches.end());
+  CHECK(lens->ends[0] == End::closed);
+  CHECK(lens->points.at(0).parameters[0] == near(0.4697, 1e-3));
+}

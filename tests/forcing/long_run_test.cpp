@@ -61,3 +61,22 @@ TEST_CASE("An atlas of a linear model has no attractor where its response is uns
   CHECK(line.regions[1].interval[0] == near(pi / 2, 1e-7));
   CHECK(line.regions[1].attractors.empty());
 }
+
+TEST_CASE("An atlas finds a locking window of under 3% of its range") {
+  const Model model = Model::parse("par tau=0.5\ninit h=0.1\nh'=-tanh(11*h(t-tau))+cos(2*pi*t)");
+  const Diagram line = complete(atlas(model, {"tau", 0.1, 1.2}));
+  // Separate simulations lock to 2 periods at 0.488 and 0.514, and to 4 at 0.986 and 1.014.
+  for (const auto& [place, multiple] : {std::pair(0.5, 2), std::pair(1.0, 4)}) {
+    const auto region = std::find_if(line.regions.begin(), line.regions.end(),
+                                     [at = place](const Region& one) { return one.interval[1] > at; });
+    REQUIRE(region != line.regions.end());
+    CHECK(region->attractors.at(0).multiple == multiple);
+  }
+}
+
+TEST_CASE("A rare population keeps its digits under a compound condition") {
+  const Model model = Model::parse(
+      "init x=1\nterm=if((mod(t,7)>1 & mod(t,7)<3) | (mod(t,7)>4 & "
+      "mod(t,7)<5))then(0.5)else(1)\nx'=-0.1*term*x");
+  CHECK(complete(simulate(model, {.until = 700})).final_state.at(0) == near(std::exp(-55), 1e-6));
+}

@@ -27,6 +27,18 @@ TEST_CASE("The period of a forcing is the least one that its formulas have") {
   CHECK(period_of("cos(2*pi*t/L)").formula == "L");
 }
 
+TEST_CASE("A pulse of any length keeps its whole period") {
+  Random random(3);
+  for (int round = 0; round < 100; ++round) {
+    const double on = std::pow(10, random.uniform(-4, 0.2));
+    INFO(on);
+    CHECK(period_of(fmt::format("heav({}-mod(t,L))", on)).value == 2);
+  }
+  CHECK(period_of("heav(0.2-mod(t,L))+heav(0.2001-mod(t+1,L))").value == 2);
+  CHECK(period_of("heav(0.2-mod(t,L))+heav(0.2-mod(t+1,L))").value == 1);
+  CHECK(period_of("sin(t)^2+cos(t)^2").value == near(2 * pi, 1e-14));
+}
+
 TEST_CASE("A declared period overrides the one found, and is checked") {
   CHECK(period_of("cos(w*t)", "@ period=4*pi/w").value == near(4 * pi / 3, 1e-14));
   CHECK_THROWS_WITH(period_of("cos(w*t)", "@ period=pi/w"), says("model:3:") && says("do not repeat"));
@@ -47,5 +59,6 @@ TEST_CASE("A forcing without a period is refused, with its place and its frequen
   CHECK_THROWS_WITH(period_of("cos(t)+cos(a*t)"), says("as the parameters vary"));
   CHECK_THROWS_WITH(period_of("exp(-t)"), says("model:2:") && says("no period"));
   CHECK_THROWS_WITH(period_of("sin(t^2)"), says("no period"));
+  CHECK_THROWS_WITH(period_of("sin((L-2)*t)"), says("frequency is zero"));
   CHECK_THROWS_WITH(roots(shipped("mathieu")), says("autonomous"));
 }

@@ -72,6 +72,8 @@ void map_range(const Problem& problem, const FamilyScale& scale,
   Thoroughness thoroughness = in_one_parameter;
   thoroughness.reach.longest_change =
       std::min(usual_orbit_change, 1.0 / std::max(problem.options.min_points, 1));
+  // A forced torus locks in many wide windows, and no branch leads to them.
+  if (problem.forcing) thoroughness.plan.irregular_spacing = 2 * thoroughness.narrowest_window;
   Transect transect(problem, scale, thoroughness);
   try {
     follow_start(transect);

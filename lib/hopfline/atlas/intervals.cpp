@@ -65,7 +65,12 @@ std::vector<double> due_places(const std::vector<Interval>& intervals, const std
         // What is the only attractor of an interval ends with it.
         const bool is_cut = last_interval != &interval && (seen.empty() || interval.attractors.empty()) &&
                             (seen_last.empty() || last_interval->attractors.empty());
-        if (seen != seen_last && !is_cut) places.push_back((last->place + probe.place) / 2);
+        const bool may_hide_a_window =
+            last_interval == &interval && probe.place - last->place > plan.irregular_spacing * range &&
+            std::any_of(seen.begin(), seen.end(),
+                        [](const Attractor& one) { return one.kind == AttractorKind::irregular; });
+        if ((seen != seen_last && !is_cut) || may_hide_a_window)
+          places.push_back((last->place + probe.place) / 2);
       }
       last = &probe;
       last_interval = &interval;

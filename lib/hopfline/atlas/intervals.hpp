@@ -27,8 +27,9 @@ struct Interval {
 
 /// Where to simulate, in shares of the range.
 struct ProbePlan {
-  double spacing;     ///< The most between neighbours.
-  double resolution;  ///< To which the edge of what only simulation shows is placed.
+  double spacing;                ///< The most between neighbours.
+  double resolution;             ///< To which the edge of what only simulation shows is placed.
+  double irregular_spacing = 1;  ///< The most between neighbours that both see irregular motion.
 };
 
 /// The places that are still due, for the intervals that the branches give and the probes so far, both in

@@ -175,8 +175,10 @@ std::vector<double> Evaluator::rounding_errors() const {
                       value) /
              probe;
     };
+    // Any error in a false condition would turn it, and pass the whole jump off as rounding.
+    const double first = operation == Operation::select ? 0 : errors[a];
     const double inherited =
-        is_step(operation) ? 0 : response(errors[a], 0, 0) + response(0, errors[b], errors[c]);
+        is_step(operation) ? 0 : response(first, 0, 0) + response(0, errors[b], errors[c]);
     errors[tape_->first_result() + index] =
         epsilon * std::abs(value) + (std::isfinite(inherited) ? inherited : 0);
   }

@@ -100,6 +100,9 @@ std::optional<std::string> spelled_product(const ModelData& model, const Graph& 
                                            NodeId root) {
   Product product{factor};
   product.multiply_by(graph, root, 1);
+  if (factor == 1 && product.number == 1 && product.powers.size() == 1 &&
+      product.powers.begin()->first == root)
+    return spelled(model, root);
   Speller speller(model, graph);
   std::string above = with_pi(product.number);
   std::string below;

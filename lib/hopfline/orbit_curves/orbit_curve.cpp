@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/continuation/sign_watch.hpp"
 #include "hopfline/orbit_curves/crossings.hpp"
 #include "hopfline/orbit_curves/curve_ends.hpp"
 #include "hopfline/orbit_curves/gauge.hpp"
@@ -82,6 +83,17 @@ class OrbitCurveKind : public CurveKind {
            modulus(next_.critical[0] - here_.critical[0]) > widest_turn;
   }
 
+  /// Under forcing, a pair that turns through ±1 is real for a while, and the torus curve has a gap there
+  /// that a thin lens fills. Its real part is on the same side at both ends of a step across that.
+  [[nodiscard]] bool may_leap_a_lens(const Step& step) const {
+    if (!problem.forcing || traits.kind != BranchKind::torus || !earlier_) return false;
+    const auto gap = [](double cosine) { return 1 - cosine * cosine; };
+    const double start = gap(here_.critical[0].real());
+    const double end = gap(next_.critical[0].real());
+    return std::min(start, end) > accuracy::half_digits &&
+           may_hide_zeros(start, end, {-earlier_->x / step.length(), gap(earlier_->value)});
+  }
+
   void add_junction(const OrbitJunction& junction, Reading& reading) {
     Point point = point_at(junction.at.u, 0);
     point.unstable = std::min({point.unstable, here_.rest.unstable(), next_.rest.unstable()});
@@ -110,6 +122,7 @@ class OrbitCurveKind : public CurveKind {
     if (traits.kind != BranchKind::homoclinic)
       reading.room = std::min(reading.room, std::max(0.5, 2 * room_between(here_.rest, next_.rest)));
     if (system_.condition().is_lagging()) reading.room = std::min(reading.room, 0.8);
+    if (reading.may_retry && may_leap_a_lens(step)) return Reading::shorter();
     std::vector<OrbitJunction> junctions;
     reading.is_certain =
         !loses_its_pair() && find_junctions(traits.kind, system_, step, here_, next_, junctions);
@@ -162,6 +175,7 @@ class OrbitCurveKind : public CurveKind {
   Point end_point(const Step& /*step*/) override { return next_point_; }
 
   std::optional<Closure> accept(const Step& step, Curve& curve) override {
+    if (!here_.critical.empty()) earlier_ = {step.length(), here_.critical[0].real()};
     here_ = next_;
     system_.arrive(here_.error(), step.length());
 
@@ -198,6 +212,7 @@ class OrbitCurveKind : public CurveKind {
   CriticalOrbitSystem system_;
   Corrector corrector_;
   PartedMultipliers here_;
+  std::optional<Sample> earlier_;  // The length of the last step, and the critical real part before it.
   std::int64_t work_at_start_ = work_done();
   std::int64_t work_while_stable_ = work_done();
   int useless_steps_ = 0;

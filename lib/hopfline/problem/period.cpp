@@ -24,42 +24,54 @@ class ShiftTest {
             std::span<const double> jumps)
       : equations_(problem.tape, parameters), sizes_(problem.start_values(parameters)), period_(period) {
     constexpr int scattered_phases = 96;
-    for (int k = 0; k < scattered_phases; ++k) phases_.push_back(scattered(k));
-    for (std::size_t k = 0; k < jumps.size(); ++k)
-      phases_.push_back(
-          std::lerp(jumps[k], k + 1 < jumps.size() ? jumps[k + 1] : jumps[0] + 1, scattered(k)));
-    for (std::size_t k = 0; k < phases_.size(); ++k) values_.push_back(values_at(k, 0));
-    // What the time changes at all, beside which a mismatch is judged.
-    changes_.setZero(values_[0].size());
-    for (std::size_t k = 0; k < phases_.size(); ++k) {
-      const Eigen::ArrayXd change = (values_at(k, scattered(~k)) - values_[k]).abs();
-      changes_ = change.isFinite().select(change.max(changes_), changes_);
+    std::vector<double> phases;
+    for (int k = 0; k < scattered_phases; ++k) phases.push_back(scattered(k));
+    // A shift that moves a jump shows only close to it, where chance would put no phase.
+    for (const double jump : jumps) {
+      for (const double side : {-1, 1}) phases.push_back(jump + side * accuracy::same_point);
+    }
+    for (std::size_t k = 0; k < phases.size(); ++k) {
+      for (const double phase : {phases[k], phases[k] + scattered(~k)})
+        samples_.push_back({k, phase, values_at(k, phase)});
+    }
+    changes_ = sizes_of_values_ = Eigen::ArrayXd::Zero(samples_[0].values.size());
+    const auto raise = [](Eigen::ArrayXd& bound, const Eigen::ArrayXd& values) {
+      bound = values.isFinite().select(values.abs().max(bound), bound);
+    };
+    for (std::size_t k = 0; k < samples_.size(); k += 2) {
+      raise(changes_, samples_[k + 1].values - samples_[k].values);
+      raise(sizes_of_values_, samples_[k].values);
     }
   }
 
-  [[nodiscard]] bool is_constant() const { return changes_.isZero(0); }
+  /// As the teeth of a tool in a full slot may sum to a constant.
+  [[nodiscard]] bool is_constant() const { return (changes_ <= accuracy::rounding * sizes_of_values_).all(); }
 
   /// Whether they are the same so many periods later.
   bool repeats_after(double shift) {
-    for (std::size_t k = 0; k < phases_.size(); ++k) {
-      const Eigen::ArrayXd gaps = (values_at(k, shift) - values_[k]).abs();
-      if ((gaps > accuracy::half_digits * changes_ + accuracy::rounding * values_[k].abs()).any())
-        return false;
-    }
-    return true;
+    return std::none_of(samples_.begin(), samples_.end(), [&](const Probe& sample) {
+      const Eigen::ArrayXd gaps = (values_at(sample.history, sample.phase + shift) - sample.values).abs();
+      return (gaps > accuracy::half_digits * changes_ + accuracy::rounding * sample.values.abs()).any();
+    });
   }
 
  private:
-  Eigen::ArrayXd values_at(std::size_t sample, double shift) {
+  struct Probe {
+    std::size_t history;
+    double phase;
+    Eigen::ArrayXd values;
+  };
+
+  Eigen::ArrayXd values_at(std::size_t history, double phase) {
     const Tape& tape = equations_.tape();
     for (std::size_t slot = 0; slot < tape.slots.size(); ++slot) {
       const double size = sizes_[tape.slots[slot].state];
-      const double noise = scattered(sample * tape.slots.size() + slot);
+      const double noise = scattered(history * tape.slots.size() + slot);
       // A start of zero tells no size, so twelve decades are tried.
       equations_.slot(slot) =
-          size != 0 ? size * (0.5 + noise) : noise * std::pow(accuracy::located, scattered(~sample));
+          size != 0 ? size * (0.5 + noise) : noise * std::pow(accuracy::located, scattered(~history));
     }
-    equations_.set_time((phases_[sample] + shift) * period_);
+    equations_.set_time(phase * period_);
     equations_.run_unchecked(false);
     return Eigen::ArrayXd::NullaryExpr(tape.states + std::ssize(tape.delays), [&](Index k) {
       return k < tape.states ? equations_.output(k) : equations_.delay(k - tape.states);
@@ -69,9 +81,9 @@ class ShiftTest {
   Evaluator equations_;
   Vector sizes_;
   double period_;
-  std::vector<double> phases_;
-  std::vector<Eigen::ArrayXd> values_;
-  Eigen::ArrayXd changes_;
+  std::vector<Probe> samples_;
+  Eigen::ArrayXd changes_;  // The most that the time changes each value, beside which a mismatch is judged.
+  Eigen::ArrayXd sizes_of_values_;
 };
 
 }  // namespace
@@ -117,9 +129,13 @@ int PeriodFinder::common_multiple() const {
 void PeriodFinder::explain_no_period() const {
   const Messages& messages = problem_.model.messages;
   const std::vector<Oscillation>& parts = dependence_.oscillations;
-  if (dependence_.aperiodic || parts.empty()) {
+  if (!dependence_.aperiodic && parts.empty()) {
+    messages.fail(problem_.tape.explicit_time.value_or(Place{}),
+                  "the forcing has no period, since its frequency is zero at these parameters");
+  }
+  if (dependence_.aperiodic) {
     messages.fail(
-        dependence_.aperiodic.value_or(problem_.tape.explicit_time.value_or(Place{})),
+        *dependence_.aperiodic,
         "this command needs an autonomous or a periodically forced model, but t has no period here; "
         "`@ period=` gives one that the formulas do not show, and `simulate` needs none");
   }

@@ -61,6 +61,8 @@ class ResponseFinder {
       const FamilyScale scale = scale_at(*u);
       if (std::optional<Response> found =
               completed(switch_on_forcing(problem_, averaged_, u->head(n), scale.largest), scale)) {
+        // The average is taken for these parameters alone, so that says nothing about the model.
+        remarks.retract("cannot be followed to these parameters");
         for (const std::string& remark : remarks.warnings)
           notes.warn("with the forcing averaged out, " + remark);
         return found;

@@ -126,6 +126,13 @@ class Run {
       throw NumericalFailure("the solution of this linear model grows without bound");
   }
 
+  /// Whether a motion fails to repeat though its perturbation does not grow. Under forcing that decays.
+  [[nodiscard]] bool may_be_noisy() const {
+    if (!now_.growth || now_.growth->total >= Growth::none) return false;
+    return now_.growth->total > -Growth::none ? now_.maxima_seen() > maxima_of_a_transient
+                                              : integrator_->dynamics().problem.forcing != nullptr;
+  }
+
   /// Nothing if the run should go on.
   std::optional<SweepPoint> outcome() {
     const Behaviour behaviour = now_.behaviour(unit_, persistence_.patience);
@@ -156,8 +163,7 @@ class Run {
       needs_growth_ = now_.growth ? growth.total > Growth::none / 2 && growth.total < Growth::lasting
                                   : forcing != nullptr || now_.may_be_confined();
       is_known = !needs_growth_;
-    } else if (now_.growth && std::abs(growth.total) < Growth::none &&
-               now_.maxima_seen() > maxima_of_a_transient && !std::exchange(is_tightened_, true)) {
+    } else if (may_be_noisy() && !std::exchange(is_tightened_, true)) {
       // The integrator's errors can keep a cycle from repeating.
       integrator_->set_tolerance(std::max(integrator_->dynamics().tolerance() / 100, 100 * epsilon));
       is_known = false;
