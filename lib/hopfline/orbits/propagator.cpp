@@ -87,20 +87,24 @@ void Propagator::sweep_interval(int interval, Vector& values) const {
   const Index n = n_;
   const Index size = m * n;
   double* const own = profile + interval * size;
-  for (int i = 0; i < m; ++i) {
-    const int node = interval * m + i;
-    for (Index state = 0; state < n; ++state)
-      own[i * n + state] -= masses_[state] * mesh.basis().derivative()(i + 1, 0) * own[state - n];
-    for (const Index k : delayed_entries_) {
+  const double* const slopes = &mesh.basis().derivative()(1, 0);
+  for (Index state = 0; state < n; ++state) {
+    const double start = masses_[state] * own[state - n];
+    for (int i = 0; i < m; ++i) own[i * n + state] -= slopes[i] * start;
+  }
+  for (const Index k : delayed_entries_) {
+    const auto [row, slot, column, lag] = collocation_->tape().entries[k];
+    for (int i = 0, node = interval * m; i < m; ++i, ++node) {
+      const double coefficient = coefficients_(k, node);
       // As for most of a period in milling.
-      if (coefficients_(k, node) == 0) continue;
-      const auto [row, slot, column, lag] = collocation_->tape().entries[k];
+      if (coefficient == 0) continue;
       const int first = stencils_.first(node, lag);
       const double* const weights = stencils_.weights(node, lag);
+      const double* const past = profile + first * n + column;
+      const int count = std::min(m + 1, interval * m - first);
       double delayed = 0;
-      for (int j = 0; j < std::min(m + 1, interval * m - first); ++j)
-        delayed += weights[j] * profile[(first + j) * n + column];
-      own[i * n + row] += coefficients_(k, node) * delayed;
+      for (int j = 0; j < count; ++j) delayed += weights[j] * past[j * n];
+      own[i * n + row] += coefficient * delayed;
     }
   }
   block_values_.setZero();
