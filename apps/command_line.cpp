@@ -158,8 +158,10 @@ class Parser {
     value("--vary", "NAME=LO:HI", "A parameter and its range.",
           {"branch", "curves", "orbits", "atlas", "sweep"}, true,
           [&](auto& text) { request_.vary.push_back(text); });
-    value("--set", "NAME=VALUE", "Change a parameter.", with_model, true,
-          [&](auto& text) { options_.set.push_back(parse_assignment(text, "--set")); });
+    value("--set", "NAME=VALUE", "Change a parameter.", with_model, true, [&](auto& text) {
+      options_.set.push_back(parse_assignment(text, "--set"));
+      keep_digits(text, options_.exact);
+    });
     value("--init", "NAME=VALUE", "Change a start value.", with_model, true,
           [&](auto& text) { options_.init.push_back(parse_assignment(text, "--init")); });
     value("--box", "[STATE=]LO:HI", "Bounds on one state or on all.",
@@ -173,7 +175,12 @@ class Parser {
 
   void add_method_options() {
     value("--at", "NAME=V1,V2", "Solve exactly at these values.", {"branch", "curves", "orbits", "atlas"},
-          true, [&](auto& text) { options_.at.push_back(parse_marks(text)); });
+          true, [&](auto& text) {
+            options_.at.push_back(parse_marks(text));
+            keep_digits(text, options_.exact);
+          });
+    flag("--prove", "Prove the result in ball arithmetic.", {"roots", "branch", "validate"},
+         [&] { options_.prove = true; });
     flag("--switch", "Also follow what leaves branch points and period doublings.",
          {"branch", "curves", "orbits"}, [&] { options_.switch_branches = true; });
     flag("--from-simulation", "Also follow the cycle that a simulation from the start values reaches.",

@@ -15,6 +15,14 @@ namespace {
   throw InputError(fmt::format("{}: cannot read '{}'; expected {}", option, text, form));
 }
 
+std::string in_ascii(std::string_view number) {
+  std::string plain(number.starts_with('+') && !number.starts_with("+-") ? number.substr(1) : number);
+  constexpr std::string_view minus = "−";
+  for (std::size_t at = 0; (at = plain.find(minus)) != std::string::npos;)
+    plain.replace(at, minus.size(), "-");
+  return plain;
+}
+
 }  // namespace
 
 std::vector<std::string> split(std::string_view text, char separator) {
@@ -29,10 +37,7 @@ std::vector<std::string> split(std::string_view text, char separator) {
 }
 
 double parse_number(std::string_view text, std::string_view option) {
-  std::string plain(text.starts_with('+') && !text.starts_with("+-") ? text.substr(1) : text);
-  constexpr std::string_view minus = "−";
-  for (std::size_t at = 0; (at = plain.find(minus)) != std::string::npos;)
-    plain.replace(at, minus.size(), "-");
+  const std::string plain = in_ascii(text);
   const std::optional<double> value = detail::read_double(plain);
   if (!value)
     refuse(option, text,
@@ -69,6 +74,11 @@ Marks parse_marks(std::string_view text) {
   Marks marks{sides[0], {}};
   for (const std::string& value : split(sides[1], ',')) marks.values.push_back(parse_number(value, "--at"));
   return marks;
+}
+
+void keep_digits(std::string_view text, std::vector<ExactValue>& exact) {
+  const std::vector<std::string> sides = split(text, '=');
+  for (const std::string& value : split(sides.at(1), ',')) exact.push_back({sides[0], in_ascii(value)});
 }
 
 MeshSize parse_mesh(std::string_view text) {

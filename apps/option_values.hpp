@@ -20,4 +20,7 @@ MeshSize parse_mesh(std::string_view text);
 
 std::vector<std::string> split(std::string_view text, char separator);
 
+/// Adds the numbers of NAME=V1,V2,... as they are written, once the text has been parsed.
+void keep_digits(std::string_view text, std::vector<ExactValue>& exact);
+
 }  // namespace hopfline::cli

@@ -27,6 +27,8 @@ struct Claim {
   std::string explanation;
   /// False if the recorded verdict or reference value no longer holds.
   bool holds = true;
+  /// If a proof was asked for: whether the computed value and the verdict have one.
+  std::optional<bool> proved{};
 };
 
 struct Paper {
@@ -41,8 +43,8 @@ struct Validation : Summary {
   [[nodiscard]] bool holds() const;
 };
 
-/// Computes every claim of some claims files afresh. Of the options, it uses `threads` and `progress`.
-/// Throws InputError.
+/// Computes every claim of some claims files afresh. Of the options, it uses `prove`, `threads` and
+/// `progress`. Throws InputError.
 [[nodiscard]] Validation validate(const std::vector<std::filesystem::path>& files,
                                   const Options& options = {});
 

@@ -38,6 +38,12 @@ struct Convention {
 /// what was computed.
 using ProgressCallback = std::function<bool(std::string_view activity)>;
 
+/// The digits of a parameter's value, where it has more than a double keeps.
+struct ExactValue {
+  std::string name;
+  std::string text;
+};
+
 /// No option is needed for a right answer.
 struct Options {
   std::vector<NamedValue> set{};   ///< Changed parameters.
@@ -55,6 +61,10 @@ struct Options {
   int threads = 0;                    ///< 0 uses every core. Results do not depend on it.
   ProgressCallback progress{};
   bool from_simulation = false;  ///< `orbits`: also follow the cycle to which the start values lead.
+  bool prove = false;            ///< `roots`, `branch`, `validate`: prove the result in ball arithmetic.
+  /// For a proof, a value in `set` or `at` is the shortest decimal that rounds to it, so 1.01 is 101/100,
+  /// unless a text here for the same parameter does.
+  std::vector<ExactValue> exact{};
 };
 
 }  // namespace hopfline

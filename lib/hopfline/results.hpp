@@ -20,6 +20,29 @@ struct Summary {
   bool complete = true;
 };
 
+/// Bounds on a number, as decimals that are rounded outwards.
+struct Enclosure {
+  std::string low;
+  std::string high;
+};
+
+struct HopfEnclosures {
+  Enclosure omega;
+  Enclosure l1;
+  Enclosure mu2;
+  Enclosure beta2;
+  Enclosure t2;
+};
+
+/// Where an equilibrium or a special point is proved to lie, for the model exactly as its text reads.
+struct Proof {
+  std::vector<Enclosure> parameters;  ///< The varied ones.
+  std::vector<Enclosure> state;
+  std::optional<HopfEnclosures> hopf{};  ///< In the convention of the Diagram.
+  /// From `roots`: no other equilibrium is within this distance of it in every state.
+  std::optional<double> unique_within{};
+};
+
 struct Root {
   std::complex<double> value;
   int multiplicity = 1;
@@ -48,6 +71,8 @@ struct RootsResult : Summary {
   std::vector<CharacteristicTerm> characteristic;  ///< det Δ(λ), for small models.
   /// For small models with one delay that the coefficients do not depend on.
   std::optional<std::vector<DelayCrossing>> crossings;
+  std::optional<bool> proved{};  ///< If a proof was asked for: whether `state` and `unstable` have one.
+  std::optional<Proof> proof{};
 };
 
 struct Equilibrium {
@@ -179,6 +204,7 @@ struct SpecialPoint {
   std::optional<HopfCoefficients> hopf{};
   std::string classification{};             ///< Of a branch point: transcritical, pitchfork or degenerate.
   std::vector<Coefficient> coefficients{};  ///< Further frequencies and normal-form coefficients.
+  std::optional<Proof> proof{};
 };
 
 struct StableInterval {
@@ -239,6 +265,9 @@ struct Diagram : Summary {
   std::vector<Region> regions;         ///< With two, and in any atlas.
   std::vector<Range> box{};            ///< Of an atlas, for each state.
   std::optional<ForcingPeriod> forcing{};
+  /// If a proof was asked for: whether every special point, count and stable interval is proved, and that
+  /// there is no other crossing.
+  std::optional<bool> proved{};
 };
 
 struct Trajectory : Summary {

@@ -92,6 +92,25 @@ class Fields {
     return values;
   }
 
+  /// The digits of the fractions in a table that `values` has read, from the lines of the document.
+  [[nodiscard]] std::vector<ExactValue> digits(std::string_view key,
+                                               const std::vector<std::u32string>& lines) const {
+    std::vector<ExactValue> found;
+    const toml::table* const table = table_[key].as_table();
+    if (table == nullptr) return found;
+    for (const auto& [name, value] : *table) {
+      const toml::source_region& at = value.source();
+      std::string text =
+          value.is_integer()
+              ? std::to_string(value.value_or(std::int64_t{0}))
+              : to_utf8(
+                    lines.at(at.begin.line - 1).substr(at.begin.column - 1, at.end.column - at.begin.column));
+      std::erase(text, '_');
+      found.push_back({std::string(name.str()), text.starts_with('+') ? text.substr(1) : text});
+    }
+    return found;
+  }
+
  private:
   [[nodiscard]] double number(const toml::node& node) const {
     const std::optional<double> value = node.is_number() ? node.value<double>() : std::nullopt;
@@ -161,7 +180,8 @@ void read_special_point(const Fields& fields, const Model& model, ClaimRequest& 
                               fields.get("time_in_delays", false, "true or false")};
 }
 
-ClaimRequest read_claim(const toml::table& table, const Model& model, const Messages& messages) {
+ClaimRequest read_claim(const toml::table& table, const Model& model, const Messages& messages,
+                        const std::vector<std::u32string>& lines) {
   const Fields fields(
       table, messages,
       {"source", "quantity", "set", "init", "box", "vary", "range", "point", "index", "first_component_one",
@@ -172,13 +192,9 @@ ClaimRequest read_claim(const toml::table& table, const Model& model, const Mess
   ClaimRequest claim;
   claim.place = place_of(table.source());
   claim.source = fields.text("source");
-  claim.quantity = static_cast<Quantity>(
-      fields.choice("quantity",
-                    {"equilibrium", "roots", "stability", "oscillation", "critical_value", "critical_state",
-                     "omega", "omega_squared", "transversality", "c1", "l1", "mu2", "beta2", "T2", "g20",
-                     "g11", "g02", "g21", "criticality"},
-                    "quantity"));
+  claim.quantity = static_cast<Quantity>(fields.choice("quantity", quantity_names(), "quantity"));
   claim.options.set = fields.values("set", model.data().parameter_names(), "parameter");
+  claim.options.exact = fields.digits("set", lines);
   claim.options.init = fields.values("init", model.states(), "state");
   if (claim.quantity == Quantity::oscillation) fields.forbid("box");
   if (fields.has("box")) claim.options.box = {fields.range("box", "")};
@@ -192,6 +208,28 @@ ClaimRequest read_claim(const toml::table& table, const Model& model, const Mess
 }
 
 }  // namespace
+
+std::vector<std::string> quantity_names() {
+  return {"equilibrium",
+          "roots",
+          "stability",
+          "oscillation",
+          "critical_value",
+          "critical_state",
+          "omega",
+          "omega_squared",
+          "transversality",
+          "c1",
+          "l1",
+          "mu2",
+          "beta2",
+          "T2",
+          "g20",
+          "g11",
+          "g02",
+          "g21",
+          "criticality"};
+}
 
 std::vector<std::string> words_for(Quantity quantity) {
   if (quantity == Quantity::stability) return {"stable", "unstable"};
@@ -224,8 +262,11 @@ ClaimsFile read_claims(const std::filesystem::path& path) {
   const toml::array* const claims = document["claim"].as_array();
   if (claims == nullptr || !claims->is_array_of_tables())
     fields.fail("claim", "write each claim under a line [[claim]]");
+  std::vector<std::u32string> lines(1);
+  for (const char32_t letter : from_utf8(text))
+    letter == '\n' ? lines.push_back({}) : lines.back().push_back(letter);
   for (const toml::node& claim : *claims)
-    file.claims.push_back(read_claim(*claim.as_table(), file.model, messages));
+    file.claims.push_back(read_claim(*claim.as_table(), file.model, messages, lines));
   return file;
 }
 

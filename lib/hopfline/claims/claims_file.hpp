@@ -60,6 +60,9 @@ struct ClaimsFile {
 /// Throws InputError, with the line.
 ClaimsFile read_claims(const std::filesystem::path& path);
 
+/// As a claims file spells them, in the order of `Quantity`.
+std::vector<std::string> quantity_names();
+
 /// The words that a quantity can have as its value; none if it is numeric.
 std::vector<std::string> words_for(Quantity quantity);
 

@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <numeric>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include "hopfline/claims/printed.hpp"
+#include "hopfline/claims/proved_verdicts.hpp"
 #include "hopfline/claims/quantities.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/runtime/parallel.hpp"
@@ -14,17 +16,21 @@ namespace {
 
 using Values = std::vector<std::complex<double>>;
 
-/// The computed numbers that the text speaks of. Each printed root takes the nearest that is left.
-Values matched(const ClaimRequest& request, const std::vector<PrintedNumber>& printed, Values computed) {
-  if (request.quantity != Quantity::roots) return computed;
-  Values chosen;
+/// The places of the computed numbers that the text speaks of. Each printed root takes the nearest that is
+/// left.
+std::vector<std::size_t> matched(const ClaimRequest& request, const std::vector<PrintedNumber>& printed,
+                                 const Values& computed) {
+  std::vector<std::size_t> left(computed.size());
+  std::iota(left.begin(), left.end(), 0);
+  if (request.quantity != Quantity::roots) return left;
+  std::vector<std::size_t> chosen;
   for (const PrintedNumber& root : printed) {
-    if (computed.empty()) break;
-    const auto nearest = std::min_element(computed.begin(), computed.end(), [&](auto a, auto b) {
-      return std::abs(a - root.value) < std::abs(b - root.value);
+    if (left.empty()) break;
+    const auto nearest = std::min_element(left.begin(), left.end(), [&](std::size_t a, std::size_t b) {
+      return std::abs(computed[a] - root.value) < std::abs(computed[b] - root.value);
     });
     chosen.push_back(*nearest);
-    computed.erase(nearest);
+    left.erase(nearest);
   }
   return chosen;
 }
@@ -33,6 +39,7 @@ struct Judgement {
   Agreement agreement = Agreement::differs;
   std::optional<double> gap{};
   Values values{};
+  std::vector<std::size_t> chosen{};  // The places of those among the computed ones.
 };
 
 Judgement judge(const ClaimRequest& request, const std::string& text, const Computed& computed) {
@@ -42,10 +49,12 @@ Judgement judge(const ClaimRequest& request, const std::string& text, const Comp
     const bool agrees = sign ? *sign * computed.values[0].real() > 0 : text == computed.word;
     return {agrees ? Agreement::agrees : Agreement::differs, {}, computed.values};
   }
-  const Values values = matched(request, *printed, computed.values);
-  if (values.size() != printed->size()) return {Agreement::differs, {}, values};
+  const std::vector<std::size_t> chosen = matched(request, *printed, computed.values);
+  Values values;
+  for (const std::size_t k : chosen) values.push_back(computed.values[k]);
+  if (values.size() != printed->size()) return {Agreement::differs, {}, values, chosen};
   const Comparison comparison = compare(*printed, values);
-  return {comparison.agreement, comparison.gap, values};
+  return {comparison.agreement, comparison.gap, values, chosen};
 }
 
 std::string spelled(const Values& values, Quantity quantity) {
@@ -61,11 +70,12 @@ std::string spelled(const Values& values, Quantity quantity) {
   return values.size() > 1 && quantity != Quantity::roots ? "(" + list + ")" : list;
 }
 
-Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressCallback& progress,
+Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressCallback& progress, bool prove,
             Notes& notes) {
   Options options = request.options;
   options.progress = progress;
   options.threads = 1;
+  options.prove = prove;
   Computed computed;
   Notes remarks;
   try {
@@ -78,7 +88,8 @@ Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressC
     notes.warn(warning == interrupted_note ? warning : file.messages.at(request.place, warning));
 
   const bool is_printed = !request.printed.empty();
-  const Judgement judgement = judge(request, is_printed ? request.printed : request.reference, computed);
+  const std::string& text = is_printed ? request.printed : request.reference;
+  const Judgement judgement = judge(request, text, computed);
   Claim claim;
   claim.source = request.source;
   claim.quantity = describe(request);
@@ -93,6 +104,10 @@ Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressC
     claim.verdict = judgement.agreement;
     claim.gap = judgement.gap;
   }
+  if (prove) claim.proved = is_proved(text, judgement.agreement, computed, judgement.chosen);
+  if (claim.proved == false && computed.enclosures)
+    notes.warn(
+        file.messages.at(request.place, "not proved: the value is on the border between two verdicts"));
   const bool verdict_holds = !request.verdict || request.verdict == claim.verdict;
   const bool reference_holds =
       request.reference.empty() || judge(request, request.reference, computed).agreement == Agreement::agrees;
@@ -145,7 +160,7 @@ Validation validate(const std::vector<std::filesystem::path>& files, const Optio
   std::vector<detail::Notes> notes(tasks.size());
   const auto check = [&](std::size_t k) {
     const detail::ClaimsFile& file = read[tasks[k].first];
-    claims[k] = detail::check(file, file.claims[tasks[k].second], progress, notes[k]);
+    claims[k] = detail::check(file, file.claims[tasks[k].second], progress, options.prove, notes[k]);
   };
   // What is cut short gets no verdict.
   detail::run_in_order(

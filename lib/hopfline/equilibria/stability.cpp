@@ -11,6 +11,7 @@
 #include "hopfline/equilibria/symmetry.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/problem/analysis.hpp"
+#include "hopfline/proof/prover.hpp"
 #include "hopfline/spectrum/quasi_polynomial.hpp"
 #include "hopfline/spectrum/rightmost.hpp"
 
@@ -189,9 +190,11 @@ Result at_fixed_parameters(const Problem& problem, void (*find)(const Problem&, 
 
 RootsResult roots(const Model& model, const Options& options) {
   if (options.right_of && !std::isfinite(*options.right_of)) throw InputError("--right-of must be finite");
-  return detail::analyse(model, {}, options, [](const detail::Problem& problem) {
+  RootsResult result = detail::analyse(model, {}, options, [](const detail::Problem& problem) {
     return detail::at_fixed_parameters(problem, detail::find_roots);
   });
+  if (options.prove) detail::prove_equilibrium(model, options, result);
+  return result;
 }
 
 EquilibriaResult equilibria(const Model& model, const Options& options) {

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <bit>
+#include <numbers>
+
+#include "hopfline/text/numbers.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -24,7 +27,7 @@ bool same(const GraphNode& a, const GraphNode& b) {
 
 }  // namespace
 
-Graph::Graph() : buckets_(256, vacant) {
+Graph::Graph(Arithmetic arithmetic) : arithmetic_(arithmetic), buckets_(256, vacant) {
   constant(0);
   constant(1);
 }
@@ -52,6 +55,34 @@ NodeId Graph::intern(GraphNode node) {
 
 NodeId Graph::constant(double value) {
   return intern({Operation::constant, 0, {}, value == 0 ? 0 : value, {}});
+}
+
+NodeId Graph::decimal(std::string_view text, double value) {
+  if (arithmetic_ == Arithmetic::rounded || value == 0) return constant(value);
+  const Digits number = read_digits(text).value_or(Digits{});
+  const NodeId ten = constant(10);
+  NodeId whole = zero;
+  for (const char digit : number.digits) whole = add(multiply(whole, ten), constant(digit - '0'));
+  const NodeId scale = make(Operation::power, ten, constant(std::abs(static_cast<double>(number.exponent))));
+  const NodeId size = number.exponent < 0 ? divide(whole, scale) : multiply(whole, scale);
+  return number.is_negative ? negate(size) : size;
+}
+
+NodeId Graph::pi() {
+  if (arithmetic_ == Arithmetic::rounded) return constant(std::numbers::pi);
+  return multiply(constant(4), make(Operation::atan, one));
+}
+
+bool Graph::may_fold(Operation operation, double a, double b, double result) const {
+  // What is not finite stays a node, so that its place and cause can be reported if it is used.
+  if (arithmetic_ == Arithmetic::rounded) return std::isfinite(result);
+  constexpr double first_gap = 0x1p53;  // Every whole number below it is a double.
+  if (!(std::abs(result) < first_gap)) return false;
+  using enum Operation;
+  if (operation == divide) return std::fmod(a, b) == 0;
+  if (operation == power) return b >= 0 && b <= highest_plain_power;
+  return operation == add || operation == subtract || operation == multiply || operation == negate ||
+         operation == abs || operation == select || is_step(operation);
 }
 
 NodeId Graph::time() { return intern({Operation::time, on_time, {}, 0, {}}); }
@@ -121,9 +152,8 @@ std::optional<NodeId> Graph::simplified(Operation operation, NodeId a, NodeId b,
 
 NodeId Graph::make(Operation operation, NodeId a, NodeId b, NodeId c) {
   if (constant_value(a) && constant_value(b) && constant_value(c)) {
-    // What is not finite stays a node, so that its place and cause can be reported if it is used.
     const double value = apply(operation, nodes_[a].value, nodes_[b].value, nodes_[c].value);
-    if (std::isfinite(value)) return constant(value);
+    if (may_fold(operation, nodes_[a].value, nodes_[b].value, value)) return constant(value);
   }
   if (const std::optional<NodeId> simple = simplified(operation, a, b, c)) return *simple;
   if ((operation == Operation::add || operation == Operation::multiply) && a > b) std::swap(a, b);

@@ -32,12 +32,18 @@ class Graph {
   static constexpr NodeId zero = 0;
   static constexpr NodeId one = 1;
 
-  Graph();
+  /// An exact graph rounds nothing. Its constants are whole numbers, and all others stay formulas in those.
+  enum class Arithmetic { rounded, exact };
+
+  explicit Graph(Arithmetic arithmetic = Arithmetic::rounded);
 
   /// New nodes are attributed to this place.
   void set_place(Place place) { place_ = place; }
 
   NodeId constant(double value);
+  /// A number that `read_double` takes, and that rounds to `value`.
+  NodeId decimal(std::string_view text, double value);
+  NodeId pi();
   NodeId time();
   NodeId parameter(int index);
   NodeId state(int index, NodeId lag = zero);
@@ -52,6 +58,7 @@ class Graph {
   NodeId negate(NodeId a) { return make(Operation::negate, a); }
   NodeId sign(NodeId a) { return subtract(make(Operation::less, zero, a), make(Operation::less, a, zero)); }
 
+  [[nodiscard]] bool is_exact() const { return arithmetic_ == Arithmetic::exact; }
   [[nodiscard]] bool has_time(NodeId id) const { return (nodes_[id].dependence & on_time) != 0; }
   /// Whether a node changes along a solution.
   [[nodiscard]] bool moves(NodeId id) const { return (nodes_[id].dependence & (on_state | on_time)) != 0; }
@@ -76,9 +83,11 @@ class Graph {
 
  private:
   NodeId intern(GraphNode node);
+  [[nodiscard]] bool may_fold(Operation operation, double a, double b, double result) const;
   NodeId& bucket_of(const GraphNode& node);
   std::optional<NodeId> simplified(Operation operation, NodeId a, NodeId b, NodeId c);
 
+  Arithmetic arithmetic_;
   std::vector<GraphNode> nodes_;
   std::vector<NodeId>
       buckets_;  // Open addressing: a large model would spend most of its reading time in a map.

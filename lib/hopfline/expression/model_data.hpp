@@ -61,7 +61,8 @@ struct ModelData {
   std::vector<std::string> states;  ///< The file's own, and then the hidden ones.
   std::vector<HiddenState> hidden;
   std::vector<NamedValue> parameters;
-  std::vector<std::string> other_names;  ///< Of constants, derived parameters and fixed quantities.
+  std::vector<NodeId> parameter_formulas;  ///< Of their values, in constants.
+  std::vector<std::string> other_names;    ///< Of constants, derived parameters and fixed quantities.
   std::vector<NodeId> equations;
   std::vector<NodeId> starts;     ///< Of each state, in the parameters.
   std::vector<NodeId> histories;  ///< Of each state before time 0, in the parameters and t.

@@ -31,7 +31,7 @@ class ModelBuilder {
   bool build() {
     read_equations();
     read_parameters();
-    read_starts();
+    if (!graph_.is_exact()) read_starts();
     if (has_aux_) read_aux();
     model_.quadratures = expansion_.quadratures();
     expansion_.gamma_kernels().add_states(model_);
@@ -84,7 +84,7 @@ class ModelBuilder {
 
   /// A value may use the values of earlier parameters, once: only `!name` follows later changes.
   void read_parameters() {
-    std::vector<NodeId> values;
+    std::vector<NodeId>& values = model_.parameter_formulas;
     for (const Definition* parameter : symbols_.of_kind(Kind::parameter)) {
       const auto fail = [&](std::string_view cause) {
         messages_.fail(parameter->place, fmt::format("the value of '{}' {}", parameter->name, cause));
@@ -103,8 +103,9 @@ class ModelBuilder {
         return values[index];
       }));
       const std::optional<double> value = graph_.constant_value(values.back());
-      if (!value) fail("is not a finite number");
-      model_.parameters.push_back({parameter->name, *value});
+      // In an exact graph it stays a formula. The rounded one has been read before, and has judged it.
+      if (!value && !graph_.is_exact()) fail("is not a finite number");
+      model_.parameters.push_back({parameter->name, value.value_or(0)});
     }
   }
 
@@ -231,6 +232,15 @@ std::shared_ptr<ModelData> build_model(const std::shared_ptr<const Statements>& 
   auto model = std::make_shared<ModelData>(messages);
   if (ModelBuilder(*statements, discretisation, *model).build())
     model->discretise = [=](const Discretisation& other) { return build_model(statements, messages, other); };
+  return model;
+}
+
+ModelData read_exactly(const ModelData& rounded) {
+  Messages messages(rounded.messages.file());
+  const Statements statements = parse_statements(decode(rounded.text, messages), messages);
+  ModelData model(messages);
+  model.graph = Graph(Graph::Arithmetic::exact);
+  ModelBuilder(statements, {.has_aux = false}, model).build();
   return model;
 }
 

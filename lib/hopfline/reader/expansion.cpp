@@ -1,7 +1,6 @@
 #include "hopfline/reader/expansion.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <utility>
 
 #include <fmt/format.h>
@@ -88,7 +87,7 @@ void Expansion::leave() {
 void Expansion::step(const Term& term) {
   switch (term.kind) {
     case Term::Kind::number:
-      return values_.push_back(graph_.constant(term.number));
+      return values_.push_back(graph_.decimal(term.name, term.number));
     case Term::Kind::name:
       return push_name(term);
     case Term::Kind::call:
@@ -131,7 +130,7 @@ void Expansion::push_name(const Term& term) {
   if (symbol || folded == "t") check_case(term, symbol ? symbol->definition->name : "t");
   if (symbol) return push_symbol(*symbol, term.place);
   if (folded == "t") return values_.push_back(graph_.time());
-  if (folded == "pi" || folded == "π") return values_.push_back(graph_.constant(std::numbers::pi));
+  if (folded == "pi" || folded == "π") return values_.push_back(graph_.pi());
 
   refuse_derivative(term);
   for (const Definition* column : symbols_.of_kind(Kind::aux)) {

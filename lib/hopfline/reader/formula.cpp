@@ -147,7 +147,8 @@ class Parser {
   void number(const Token& token) {
     const std::optional<double> value = read_double(token.text);
     if (!value) messages_.fail(token.place, fmt::format("the number {} is out of range", token.text));
-    formula_.push_back({.kind = Term::Kind::number, .number = *value, .place = token.place});
+    formula_.push_back(
+        {.kind = Term::Kind::number, .name = token.text, .number = *value, .place = token.place});
   }
 
   void expect(std::string_view sign) {

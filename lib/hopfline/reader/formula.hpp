@@ -22,7 +22,7 @@ struct Term {
   };
 
   Kind kind = Kind::number;
-  std::string name{};
+  std::string name{};  ///< Of a number, its text.
   double number = 0;
   std::size_t count = 0;
   Place place{};

@@ -11,6 +11,7 @@
 #include "hopfline/orbits/orbits.hpp"
 #include "hopfline/orbits/simulated_cycle.hpp"
 #include "hopfline/orbits/starts.hpp"
+#include "hopfline/proof/prover.hpp"
 #include "hopfline/responses/response.hpp"
 
 namespace hopfline {
@@ -58,10 +59,12 @@ void add_responses(const Problem& problem, Diagram& diagram, Notes& notes) {
 
 Diagram branch(const Model& model, const Range& varied, const Options& options) {
   using namespace detail;
-  return make_diagram(model, {varied}, options, "branch",
-                      [](const Problem& problem, Diagram& diagram, Notes& notes) {
-                        (problem.forcing ? add_responses : add_branch)(problem, diagram, notes);
-                      });
+  Diagram result = make_diagram(model, {varied}, options, "branch",
+                                [](const Problem& problem, Diagram& diagram, Notes& notes) {
+                                  (problem.forcing ? add_responses : add_branch)(problem, diagram, notes);
+                                });
+  if (options.prove) prove_branches(model, options, result);
+  return result;
 }
 
 Diagram orbits(const Model& model, const Range& varied, const Options& options) {

@@ -6,7 +6,10 @@
 #ifdef _WIN32
 #include <io.h>
 #include <process.h>
+#define NOMINMAX
+#include <windows.h>
 #else
+#include <dlfcn.h>
 #include <unistd.h>
 #endif
 #ifdef __GLIBC__
@@ -21,6 +24,10 @@ std::FILE* open_for_writing(const std::filesystem::path& path) { return _wfopen(
 bool sync_to_disk(std::FILE* stream) { return _commit(_fileno(stream)) == 0; }
 bool is_terminal(std::FILE* stream) { return _isatty(_fileno(stream)) != 0; }
 int process_id() { return _getpid(); }
+void* load_library(const char* name) { return LoadLibraryA(name); }
+void* find_symbol(void* library, const char* name) {
+  return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
+}
 void survive_file_size_limit() {}  // Windows has no such limit.
 
 #else
@@ -30,6 +37,8 @@ std::FILE* open_for_writing(const std::filesystem::path& path) { return std::fop
 bool sync_to_disk(std::FILE* stream) { return fsync(fileno(stream)) == 0 || errno == EINVAL; }
 bool is_terminal(std::FILE* stream) { return isatty(fileno(stream)) != 0; }
 int process_id() { return getpid(); }
+void* load_library(const char* name) { return dlopen(name, RTLD_LAZY | RTLD_LOCAL); }
+void* find_symbol(void* library, const char* name) { return dlsym(library, name); }
 void survive_file_size_limit() { std::signal(SIGXFSZ, SIG_IGN); }
 
 #endif

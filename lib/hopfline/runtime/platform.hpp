@@ -17,6 +17,11 @@ bool is_terminal(std::FILE* stream);
 
 int process_id();
 
+/// Loads a shared library for the rest of the process. Null on failure.
+void* load_library(const char* name);
+/// Null if the library has no such symbol.
+void* find_symbol(void* library, const char* name);
+
 /// Makes a limit on the size of files fail a write, as a full disk does, and not end the process.
 void survive_file_size_limit();
 

@@ -26,26 +26,33 @@ bool take(std::string_view& text, std::string_view letters) {
 
 }  // namespace
 
-// libc++ has no from_chars for doubles. strtod rounds correctly everywhere, and reads the locale only for the
-// decimal point, so that is moved into the exponent.
-std::optional<double> read_double(std::string_view text) {
-  const double sign = take(text, "-") ? -1 : 1;
-  if (const std::string word = fold_case(text); word == "inf" || word == "infinity")
-    return sign * std::numeric_limits<double>::infinity();
-  std::string digits(take_digits(text));
+std::optional<Digits> read_digits(std::string_view text) {
+  Digits number{take(text, "-")};
+  number.digits = take_digits(text);
   const std::string_view fraction = take(text, ".") ? take_digits(text) : "";
-  digits += fraction;
-  long long exponent = 0;
+  number.digits += fraction;
   if (take(text, "eE")) {
     const bool is_negative = !take(text, "+") && take(text, "-");
     const std::string_view power = take_digits(text);
     if (power.empty()) return std::nullopt;
     constexpr long long beyond_any_double = 1'000'000'000;
-    for (const char digit : power) exponent = std::min(10 * exponent + (digit - '0'), beyond_any_double);
-    if (is_negative) exponent = -exponent;
+    for (const char digit : power)
+      number.exponent = std::min(10 * number.exponent + (digit - '0'), beyond_any_double);
+    if (is_negative) number.exponent = -number.exponent;
   }
-  if (digits.empty() || !text.empty()) return std::nullopt;
-  digits += 'e' + std::to_string(exponent - std::ssize(fraction));
+  number.exponent -= std::ssize(fraction);
+  return number.digits.empty() || !text.empty() ? std::nullopt : std::optional(number);
+}
+
+// libc++ has no from_chars for doubles. strtod rounds correctly everywhere, and reads the locale only for the
+// decimal point, so that is moved into the exponent.
+std::optional<double> read_double(std::string_view text) {
+  const double sign = text.starts_with('-') ? -1 : 1;
+  if (const std::string word = fold_case(text.substr(sign < 0 ? 1 : 0)); word == "inf" || word == "infinity")
+    return sign * std::numeric_limits<double>::infinity();
+  const std::optional<Digits> number = read_digits(text);
+  if (!number) return std::nullopt;
+  const std::string digits = number->digits + 'e' + std::to_string(number->exponent);
   errno = 0;
   const double value = std::strtod(digits.c_str(), nullptr);
   if (errno == ERANGE && (value == 0 || std::isinf(value))) return std::nullopt;

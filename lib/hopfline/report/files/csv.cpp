@@ -252,12 +252,18 @@ Files files_of(const SweepResult& result) {
 
 Files files_of(const Validation& validation) {
   Csv csv("claims.csv");
-  csv.headers({"citation", "source", "quantity", "printed", "computed", "gap", "verdict", "explanation"})
-      .end_row();
+  csv.headers({"citation", "source", "quantity", "printed", "computed", "gap", "verdict", "explanation"});
+  const bool has_proofs = std::any_of(
+      validation.papers.begin(), validation.papers.end(),
+      [](const Paper& paper) { return !paper.claims.empty() && paper.claims[0].proved.has_value(); });
+  if (has_proofs) csv.headers({"proved"});
+  csv.end_row();
   for (const Paper& paper : validation.papers) {
     for (const Claim& claim : paper.claims) {
       csv << paper.citation << claim.source << claim.quantity << claim.printed << claim.computed << claim.gap;
-      (csv << (claim.verdict ? key_of(*claim.verdict) : "") << claim.explanation).end_row();
+      csv << (claim.verdict ? key_of(*claim.verdict) : "") << claim.explanation;
+      if (has_proofs) csv << std::string_view(claim.proved == true ? "true" : "false");
+      csv.end_row();
     }
   }
   return {csv.take()};

@@ -2,6 +2,7 @@
 
 #include "hopfline/report.hpp"
 #include "hopfline/report/words/outcomes.hpp"
+#include "hopfline/report/words/proof_words.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline {
@@ -84,6 +85,30 @@ void add_point(const Diagram& diagram, const Point& point, bool with_states, Jso
   if (point.orbit->multiple > 0) json["multiple"] = point.orbit->multiple;
 }
 
+Json bounds(const Enclosure& enclosure) { return Json::array({enclosure.low, enclosure.high}); }
+
+Json proof_json(const Proof& proof, const std::vector<Range>& varied) {
+  Json json = object(8);
+  json["parameters"] = object(varied.size());
+  for (std::size_t k = 0; k < varied.size(); ++k)
+    json["parameters"][varied[k].name] = bounds(proof.parameters[k]);
+  json["state"] = list(proof.state, bounds);
+  if (const std::optional<HopfEnclosures>& hopf = proof.hopf) {
+    json["omega"] = bounds(hopf->omega);
+    json["l1"] = bounds(hopf->l1);
+    json["mu2"] = bounds(hopf->mu2);
+    json["beta2"] = bounds(hopf->beta2);
+    json["T2"] = bounds(hopf->t2);
+  }
+  return json;
+}
+
+template <class Outcome>
+void add_proved(const Outcome& result, Json& json) {
+  if (result.proved) json["proved"] = *result.proved;
+  if (result.proved == true) json["statement"] = statement_of(result);
+}
+
 Json special_point(const Diagram& diagram, const SpecialPoint& special, const std::string& label) {
   Json json = object(24);
   json["type"] = key_of(special.type);
@@ -109,6 +134,7 @@ Json special_point(const Diagram& diagram, const SpecialPoint& special, const st
   if (!special.classification.empty()) json["classification"] = special.classification;
   for (const auto& [name, value, is_real] : special.coefficients)
     json[name] = is_real ? Json(value.real()) : pair(value);
+  if (special.proof) json["proof"] = proof_json(*special.proof, diagram.varied);
   return json;
 }
 
@@ -138,6 +164,7 @@ Json document(const Diagram& diagram) {
   Json json = header(diagram, diagram.command);
   json["varied"] = ranges(diagram.varied);
   add_forcing(diagram.forcing, json);
+  add_proved(diagram, json);
   json["convention"] = {{"first_component_one", diagram.convention.first_component_one},
                         {"time_in_delays", diagram.convention.time_in_delays}};
   json["branches"] = list(diagram.branches, [&](const Branch& branch) {
@@ -168,6 +195,9 @@ Json document(const Diagram& diagram) {
 
 Json document(const RootsResult& result) {
   Json json = header(result, "roots");
+  add_proved(result, json);
+  if (result.proof) json["proof"] = proof_json(*result.proof, {});
+  if (result.proof && result.proof->unique_within) json["unique_within"] = *result.proof->unique_within;
   json["roots"] = list(result.roots, [](const Root& root) {
     return Json{{"value", pair(root.value)}, {"multiplicity", root.multiplicity}};
   });
@@ -267,6 +297,7 @@ Json document(const Validation& validation) {
         item["printed"] = claim.printed;
         item["verdict"] = key_of(*claim.verdict);
       }
+      if (claim.proved) item["proved"] = *claim.proved;
       if (claim.gap) item["gap"] = *claim.gap;
       if (claim.recorded) item["recorded"] = key_of(*claim.recorded);
       if (!claim.explanation.empty()) item["explanation"] = claim.explanation;

@@ -6,6 +6,7 @@
 #include "hopfline/chart/edges.hpp"
 #include "hopfline/report/words/document.hpp"
 #include "hopfline/report/words/outcomes.hpp"
+#include "hopfline/report/words/proof_words.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline::detail {
@@ -40,6 +41,7 @@ class DiagramWriter {
     } else if (!is_atlas) {
       add_regions();
     }
+    add_proof(diagram_, labels_, document_);
     return std::move(document_);
   }
 

@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "hopfline/report/words/document.hpp"
+#include "hopfline/report/words/proof_words.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline::detail {
@@ -83,6 +84,7 @@ Document document_of(const RootsResult& result) {
   document.emplace_back(std::move(table));
   if (!result.characteristic.empty()) document.emplace_back(Paragraph{characteristic_equation(result)});
   if (result.crossings) add_crossings(*result.crossings, document);
+  add_proof(result, document);
   return document;
 }
 
@@ -179,6 +181,8 @@ Document document_of(const Validation& validation) {
     document.emplace_back(Heading{paper.citation});
     std::array<int, 3> tally{};
     Table table{{"source", "quantity", "printed", "computed", "gap", "verdict"}};
+    const bool has_proofs = !paper.claims.empty() && paper.claims[0].proved.has_value();
+    if (has_proofs) table.headers.emplace_back("proof");
     std::vector<std::string> explanations;
     for (const Claim& claim : paper.claims) {
       if (claim.verdict) ++tally.at(static_cast<std::size_t>(*claim.verdict));
@@ -191,6 +195,7 @@ Document document_of(const Validation& validation) {
       table.rows.push_back({claim.source, claim.quantity, claim.printed, claim.computed,
                             claim.gap ? number(100 * *claim.gap, *claim.gap < 1 ? 2 : 5) + "%" : "",
                             verdict + (claim.holds ? "" : ", NOT AS RECORDED")});
+      if (has_proofs) table.rows.back().emplace_back(claim.proved == true ? "proved" : "none");
     }
     document.emplace_back(Paragraph{fmt::format("Model {}. Agrees: {}. Close: {}. Differs: {}.", paper.model,
                                                 tally[0], tally[1], tally[2])});

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "hopfline/proof/ball_matrix.hpp"
+#include "hopfline/proof/equations.hpp"
+
+namespace hopfline::detail::proof {
+
+/// Frequencies up to `half` from `centre`.
+struct Band {
+  [[nodiscard]] std::array<Band, 2> halves() const {
+    const Ball quarter = half / 2;
+    return {{{centre - quarter, quarter}, {centre + quarter, quarter}}};
+  }
+
+  Ball centre;
+  Ball half;
+};
+
+/// Δ(λ) = λI − Σ A_j exp(−λτ_j) and its derivative, for an equation whose coefficients are constant.
+BallMatrix characteristic_matrix(const LinearEquation& linear, const Ball& lambda);
+BallMatrix characteristic_slope(const LinearEquation& linear, const Ball& lambda);
+
+/// Δ on the imaginary axis, along a piece of a branch or at one point.
+///
+/// Gaussian elimination in Taylor models gives its pivots as functions of σ and of the frequency. If none of
+/// them vanishes on a box, no root lies there.
+class Characteristic {
+ public:
+  explicit Characteristic(LinearEquation linear);
+
+  /// From zero to above the frequency of every root with Re λ ≥ 0.
+  [[nodiscard]] Band all_frequencies() const;
+  [[nodiscard]] bool has_no_root(const Band& band) const;
+  /// Whether a narrower band would help `has_no_root` more than a shorter piece. Only a guess.
+  [[nodiscard]] bool prefers_narrower(const Band& band) const;
+  /// The row and the column of an entry without which Δ(iω) stays regular at a simple root. Only a guess.
+  [[nodiscard]] std::array<int, 2> weakest_entry(const Ball& omega) const;
+
+  /// At one point: the number of roots with Re λ > 0, by the argument principle. Nothing if one may be on the
+  /// axis.
+  [[nodiscard]] std::optional<int> unstable_roots() const;
+
+ private:
+  struct Elimination {
+    TaylorModels pivots;  ///< Up to the first that may vanish.
+    std::array<int, 2> last{};
+  };
+
+  static Elimination eliminate(const LinearEquation& linear, const TaylorModel& omega);
+  /// The change of arg det Δ(iω) over a band.
+  [[nodiscard]] std::optional<Ball> turn_over(const Band& band, int depth) const;
+
+  LinearEquation linear_;
+  LinearEquation at_centre_;
+};
+
+/// At one point: the equation whose roots are those of `linear` minus a real number.
+LinearEquation shifted(LinearEquation linear, const Ball& shift);
+
+}  // namespace hopfline::detail::proof
