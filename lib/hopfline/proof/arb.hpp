@@ -17,7 +17,7 @@ namespace hopfline::detail::proof {
 // clang-format off
 #define HOPFLINE_ARB_FUNCTIONS(X) \
   X(acb_clear) X(acb_set) X(acb_set_d_d) X(acb_get_mid) X(acb_neg) X(acb_conj) \
-  X(acb_add) X(acb_sub) X(acb_mul) X(acb_addmul) X(acb_div) X(acb_sqrt) X(acb_const_pi) X(acb_arg) \
+  X(acb_add) X(acb_sub) X(acb_mul) X(acb_addmul) X(acb_dot) X(acb_div) X(acb_sqrt) X(acb_const_pi) X(acb_arg) \
   X(acb_contains_zero) X(acb_is_finite) X(acb_get_mag) X(acb_get_mag_lower) \
   X(arb_set) X(arb_lt) X(arb_add_error) X(arb_get_lbound_arf) X(arb_get_ubound_arf) \
   X(arf_set_mag) X(arf_get_d) X(arf_get_fmpz) X(fmpz_get_str) X(fmpz_clear) X(flint_free) X(flint_cleanup) \

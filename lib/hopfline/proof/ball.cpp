@@ -140,4 +140,13 @@ std::complex<double> Ball::roughly() const {
           arb().arf_get_d(arb_midref(acb_imagref(get())), ARF_RND_NEAR)};
 }
 
+Ball ProductSum::take() {
+  Ball sum;
+  arb().acb_dot(sum.get(), nullptr, 0, left_.data(), 1, right_.data(), 1, std::ssize(left_),
+                Precision::bits());
+  left_.clear();
+  right_.clear();
+  return sum;
+}
+
 }  // namespace hopfline::detail::proof

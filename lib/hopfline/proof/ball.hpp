@@ -106,4 +106,22 @@ class Ball {
 
 using Balls = std::vector<Ball>;
 
+/// A sum of products that is rounded once, which is several times faster than term by term.
+class ProductSum {
+ public:
+  /// The factors must stay as they are until `take`.
+  void add(const Ball& a, const Ball& b) {
+    if (a.is_zero() || b.is_zero()) return;
+    left_.push_back(*a.get());
+    right_.push_back(*b.get());
+  }
+  [[nodiscard]] bool is_empty() const { return left_.empty(); }
+  /// The sum so far. It starts again from zero.
+  Ball take();
+
+ private:
+  std::vector<acb_struct> left_;  // Shallow copies, which own nothing.
+  std::vector<acb_struct> right_;
+};
+
 }  // namespace hopfline::detail::proof

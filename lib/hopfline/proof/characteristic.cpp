@@ -9,6 +9,9 @@
 namespace hopfline::detail::proof {
 namespace {
 
+// Boxes are limited by the variation of the pivots more than by their remainders, so more would only cost.
+constexpr int elimination_order = 3;
+
 Ball delay_factor(const LinearEquation& linear, int lag, const Ball& lambda) {
   return (-lambda * linear.lags[lag].centre()).series(Function::exp, 1)[0];
 }
@@ -41,14 +44,8 @@ void balance(LinearEquation& linear) {
   }
 }
 
-/// The most that a pivot varies, relative to itself.
-double worst_variation(const TaylorModels& pivots) {
-  double worst = 0;
-  for (const TaylorModel& pivot : pivots) {
-    if (!pivot.variation().is_zero())
-      worst = std::max(worst, pivot.variation().rough_real() / pivot.centre().rough_size());
-  }
-  return worst;
+double relative_variation(const TaylorModel& pivot) {
+  return pivot.variation().is_zero() ? 0 : pivot.variation().rough_real() / pivot.centre().rough_size();
 }
 
 }  // namespace
@@ -78,9 +75,14 @@ LinearEquation shifted(LinearEquation linear, const Ball& shift) {
 
 Characteristic::Characteristic(LinearEquation linear) : linear_(std::move(linear)) {
   balance(linear_);
-  at_centre_ = linear_;
+  at_centre_ = flattened_ = linear_;
   for (LinearEquation::Entry& entry : at_centre_.entries) entry.value = entry.value.centre();
   for (TaylorModel& lag : at_centre_.lags) lag = lag.centre();
+  for (LinearEquation::Entry& entry : flattened_.entries) entry.value = entry.value.flattened();
+  for (TaylorModel& lag : flattened_.lags) lag = lag.flattened();
+  for (std::size_t k = 0; k < linear_.lags.size(); ++k) {
+    if (linear_.lags[longest_].most() < linear_.lags[k].most()) longest_ = k;
+  }
 }
 
 // A root is an eigenvalue of Σ A_j exp(−λτ_j), and no eigenvalue exceeds the largest sum of a row.
@@ -95,12 +97,14 @@ Band Characteristic::all_frequencies() const {
   return {largest / 2, largest / 2};
 }
 
-Characteristic::Elimination Characteristic::eliminate(const LinearEquation& linear,
-                                                      const TaylorModel& omega) {
+Characteristic::Elimination Characteristic::eliminate(const LinearEquation& linear, const Band& band,
+                                                      const std::optional<TaylorModel>& phase) const {
+  const TaylorModel omega = TaylorModel::in_w(band.centre, band.half, elimination_order);
   const int n = linear.states;
   std::vector<TaylorModels> matrix(n, TaylorModels(n));
   TaylorModels factors;
-  for (const TaylorModel& lag : linear.lags) factors.push_back(-(-(omega * lag)).on_unit_circle());
+  for (std::size_t k = 0; k < linear.lags.size(); ++k)
+    factors.push_back(-(-(phase && k == longest_ ? *phase : omega * linear.lags[k])).on_unit_circle());
   for (int i = 0; i < n; ++i) matrix[i][i] = omega * Ball(0, 1);
   for (const auto& [row, column, lag, value] : linear.entries) matrix[row][column] += value * factors[lag];
 
@@ -137,23 +141,51 @@ Characteristic::Elimination Characteristic::eliminate(const LinearEquation& line
   }
 }
 
-bool Characteristic::has_no_root(const Band& band) const {
-  const TaylorModels pivots = eliminate(linear_, TaylorModel::in_w(band.centre, band.half)).pivots;
+bool Characteristic::is_regular(const TaylorModels& pivots) const {
   return std::ssize(pivots) == linear_.states && pivots.back().excludes_zero();
 }
 
-bool Characteristic::prefers_narrower(const Band& band) const {
-  return worst_variation(eliminate(at_centre_, TaylorModel::in_w(band.centre, band.half)).pivots) >
-         worst_variation(eliminate(linear_, band.centre).pivots);
+bool Characteristic::has_no_root_at_any_phase(const Band& band, const Band& angles) const {
+  constexpr double least_angle = 0.1;  // Beyond that, a narrower band gains more.
+  // The order of the band is to hold for the phase too.
+  const TaylorModel phase =
+      TaylorModel::in_sigma(angles.centre, angles.half) + TaylorModel::in_w(0, 0, elimination_order);
+  if (angles.half < 1 && is_regular(eliminate(flattened_, band, phase).pivots)) return true;
+  const auto [lower, upper] = angles.halves();
+  return least_angle < angles.half && has_no_root_at_any_phase(band, lower) &&
+         has_no_root_at_any_phase(band, upper);
+}
+
+Characteristic::Finding Characteristic::examine(const Band& band) const {
+  const TaylorModels pivots = eliminate(linear_, band).pivots;
+  if (is_regular(pivots)) return Finding::no_root;
+  const auto narrower_if = [](bool is_better) {
+    return is_better ? Finding::needs_narrower_band : Finding::needs_shorter_piece;
+  };
+  // A long delay turns many times over a box. Most frequencies have no root at any of its phases.
+  const TaylorModel& lag = linear_.lags[longest_];
+  if (2 * Ball::pi() < (TaylorModel::in_w(band.centre, band.half, 1) * lag).variation()) {
+    if (has_no_root_at_any_phase(band, {0, Ball::pi().most()})) return Finding::no_root;
+    return narrower_if(1 < band.half * lag.most());
+  }
+  const auto [along, across] = pivots.back().slopes();
+  if (pivots.back().remainder().rough_real() < std::max(along, across)) return narrower_if(across > along);
+  // A remainder does not tell where it came from, so each direction is tried alone.
+  const auto worst = [](const Elimination& line) {
+    double most = 0;
+    for (const TaylorModel& pivot : line.pivots) most = std::max(most, relative_variation(pivot));
+    return most;
+  };
+  return narrower_if(worst(eliminate(at_centre_, band)) > worst(eliminate(linear_, {band.centre, 0})));
 }
 
 std::array<int, 2> Characteristic::weakest_entry(const Ball& omega) const {
-  return eliminate(at_centre_, omega).last;
+  return eliminate(at_centre_, {omega, 0}).last;
 }
 
 std::optional<Ball> Characteristic::turn_over(const Band& band, int depth) const {
   constexpr int deepest = 100;  // Of the bits that a frequency has.
-  const TaylorModels pivots = eliminate(linear_, TaylorModel::in_w(band.centre, band.half)).pivots;
+  const TaylorModels pivots = eliminate(linear_, band).pivots;
   Ball swing;
   for (const TaylorModel& pivot : pivots) swing += pivot.variation() / pivot.centre().least();
   // A pivot that varies by the share r turns by at most 2 asin r ≤ πr. So their product turns by under π.

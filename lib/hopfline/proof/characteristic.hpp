@@ -30,9 +30,9 @@ class Characteristic {
 
   /// From zero to above the frequency of every root with Re λ ≥ 0.
   [[nodiscard]] Band all_frequencies() const;
-  [[nodiscard]] bool has_no_root(const Band& band) const;
-  /// Whether a narrower band would help `has_no_root` more than a shorter piece. Only a guess.
-  [[nodiscard]] bool prefers_narrower(const Band& band) const;
+  /// Only the first is proved. The others guess which way the box had better be halved.
+  enum class Finding { no_root, needs_narrower_band, needs_shorter_piece };
+  [[nodiscard]] Finding examine(const Band& band) const;
   /// The row and the column of an entry without which Δ(iω) stays regular at a simple root. Only a guess.
   [[nodiscard]] std::array<int, 2> weakest_entry(const Ball& omega) const;
 
@@ -46,12 +46,19 @@ class Characteristic {
     std::array<int, 2> last{};
   };
 
-  static Elimination eliminate(const LinearEquation& linear, const TaylorModel& omega);
+  /// With a `phase`, that stands for ωτ of the longest lag.
+  [[nodiscard]] Elimination eliminate(const LinearEquation& linear, const Band& band,
+                                      const std::optional<TaylorModel>& phase = {}) const;
+  [[nodiscard]] bool is_regular(const TaylorModels& pivots) const;
+  /// Whether there is no root in a band, whichever of some `angles` ωτ of the longest lag is.
+  [[nodiscard]] bool has_no_root_at_any_phase(const Band& band, const Band& angles) const;
   /// The change of arg det Δ(iω) over a band.
   [[nodiscard]] std::optional<Ball> turn_over(const Band& band, int depth) const;
 
   LinearEquation linear_;
   LinearEquation at_centre_;
+  LinearEquation flattened_;  // Holds all of the piece, and leaves σ free to stand for a phase.
+  std::size_t longest_ = 0;
 };
 
 /// At one point: the equation whose roots are those of `linear` minus a real number.

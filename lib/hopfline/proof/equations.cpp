@@ -36,8 +36,7 @@ Balls centres(const TaylorModels& constants) {
 }  // namespace
 
 Equations::Equations(const ModelData& model, const Options& options, const std::string& varied)
-    : formulas(model.messages), options_(options), names_(model.parameter_names()) {
-  ModelData exact = within_scope(model);
+    : formulas(within_scope(model)), options_(options), names_(model.parameter_names()) {
   if (!varied.empty()) varied_ = find_name(varied, names_, "parameter");
   std::map<std::size_t, double> settings;
   for (const NamedValue& setting : options.set)
@@ -45,10 +44,10 @@ Equations::Equations(const ModelData& model, const Options& options, const std::
   const std::function<NodeId(int)> parameter = [&](std::size_t index) {
     if (index == varied_) return formulas.graph.parameter(0);
     return settings.contains(index) ? formulas.decimal(text_of(index, settings[index]))
-                                    : formulas.adopt(exact.graph, exact.parameter_formulas[index], parameter);
+                                    : formulas.adopt(formulas.source.parameter_formulas[index], parameter);
   };
-  for (const NodeId equation : exact.equations)
-    rates.push_back(formulas.adopt(exact.graph, equation, parameter));
+  for (const NodeId equation : formulas.source.equations)
+    rates.push_back(formulas.adopt(equation, parameter));
   list_slots();
   differentiate();
 }

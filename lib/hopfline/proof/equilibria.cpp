@@ -232,7 +232,7 @@ std::optional<Piece> Equilibria::enclose(int chart, const Ball& centre, const Ba
     piece.point[chart] = TaylorModel::in_sigma(centre, half);
     const std::vector<int> others = unknowns(chart);
     // Each such step makes one more coefficient right.
-    for (int k = 0; k < TaylorModel::order && !half.is_zero(); ++k) {
+    for (int k = 0; k < TaylorModel::highest_order && !half.is_zero(); ++k) {
       const TaylorModels values = residual(piece.point);
       for (int i = 0; i < inverse->size(); ++i) {
         const TaylorModel step =

@@ -52,9 +52,10 @@ class Cover {
       const Band band = bands.back();
       bands.pop_back();
       const auto accounts_for_it = [&](const Crossing& one) { return is_alone(branch_, one, piece, band); };
-      if (characteristic.has_no_root(band) || std::any_of(known_.begin(), known_.end(), accounts_for_it))
-        continue;
-      if (narrowest < band.half && characteristic.prefers_narrower(band)) {
+      using enum Characteristic::Finding;
+      const Characteristic::Finding finding = characteristic.examine(band);
+      if (finding == no_root || std::any_of(known_.begin(), known_.end(), accounts_for_it)) continue;
+      if (finding == needs_narrower_band && narrowest < band.half) {
         for (const Band& half : band.halves()) bands.push_back(half);
       } else {
         left.push_back(band);

@@ -53,7 +53,7 @@ NodeId Formulas::times(NodeId a, NodeId b) {
 }
 
 NodeId Formulas::decimal(const std::string& text) {
-  return graph.decimal(text, read_double(text).value_or(0));
+  return adopt(source.graph.decimal(text, read_double(text).value_or(0)), {});
 }
 
 NodeId Formulas::power(NodeId base, NodeId exponent) {
@@ -103,24 +103,27 @@ NodeId Formulas::rewritten(Operation operation, NodeId a, NodeId b, NodeId c, Pl
     default: return g.make(operation, a, b);
   }
   // clang-format on
-  throw Unproved(messages.at(place, "proofs take no rounding function, equality or compound condition"));
+  throw Unproved(
+      source.messages.at(place, "proofs take no rounding function, equality or compound condition"));
 }
 
-NodeId Formulas::adopt(Graph& source, NodeId root, const std::function<NodeId(int)>& parameter) {
-  for (const NodeId id : source.reach({&root, 1}, [&](NodeId id) { return !images_.contains(id); })) {
+NodeId Formulas::adopt(NodeId root, const std::function<NodeId(int)>& parameter) {
+  for (const NodeId id : source.graph.reach({&root, 1}, [&](NodeId id) { return !images_.contains(id); })) {
     count_work(1000);
-    const GraphNode node = source[id];
+    const GraphNode node = source.graph[id];
     const auto [a, b, c] = node.operands;
     const auto operand = [&](int k) {
       return k < operand_count(node.operation) ? images_.at(node.operands.at(k)) : Graph::zero;
     };
-    if (source.has_time(id)) throw Unproved(messages.at(node.place, "proofs need an autonomous model"));
-    if (source.moving_lag(id)) throw Unproved(messages.at(node.place, "proofs need constant delays"));
+    if (source.graph.has_time(id))
+      throw Unproved(source.messages.at(node.place, "proofs need an autonomous model"));
+    if (source.graph.moving_lag(id))
+      throw Unproved(source.messages.at(node.place, "proofs need constant delays"));
     graph.set_place(node.place);
     images_[id] = node.operation == constant               ? graph.constant(node.value)
                   : node.operation == Operation::parameter ? parameter(a)
                   : node.operation == state
-                      ? graph.state(a, adopt(source, b, parameter))
+                      ? graph.state(a, adopt(b, parameter))
                       : rewritten(node.operation, operand(0), operand(1), operand(2), node.place);
   }
   return images_.at(root);
@@ -143,7 +146,7 @@ NodeId Formulas::derivative(NodeId id, NodeId da, NodeId db) {
     case sin: return times(da, g.make(cos, a));
     case cos: return times(da, g.negate(g.make(sin, a)));
     case atan: return times(da, g.divide(Graph::one, g.add(Graph::one, g.multiply(a, a))));
-    case erf: return times(da, g.multiply(bell(), g.divide(g.constant(2), power(g.pi(), decimal("0.5")))));
+    case erf: return times(da, g.multiply(bell(), g.divide(g.constant(2), power(g.pi(), g.divide(Graph::one, g.constant(2))))));
     case logistic: return times(da, g.multiply(id, g.make(logistic, g.negate(a))));
     default: return Graph::zero;  // Of a step.
   }
@@ -211,7 +214,7 @@ TaylorModels Program::operator()(const TaylorModels& inputs, int states) const {
                   : node.operation == parameter ? inputs.at(states + a)
                                                 : value_of(node.operation, value(a), value(b));
     } catch (const Undefined&) {
-      throw Undefined(formulas_->messages.at(node.place, "this is undefined or not smooth there"));
+      throw Undefined(formulas_->source.messages.at(node.place, "this is undefined or not smooth there"));
     }
   }
   TaylorModels results;

@@ -11,10 +11,11 @@ namespace hopfline::detail::proof {
 /// the step 0 < a. Nothing in them is rounded.
 class Formulas {
  public:
-  explicit Formulas(Messages messages) : messages(std::move(messages)) {}
+  /// `exact` has an exact graph.
+  explicit Formulas(ModelData exact) : source(std::move(exact)) {}
 
-  /// `root` of an exact graph, with `parameter` giving the image of each of its parameters. Throws Unproved.
-  NodeId adopt(Graph& source, NodeId root, const std::function<NodeId(int)>& parameter);
+  /// A formula of the source, with `parameter` giving the image of each of its parameters. Throws Unproved.
+  NodeId adopt(NodeId root, const std::function<NodeId(int)>& parameter);
   NodeId decimal(const std::string& text);
 
   /// The derivative of each root, if each leaf changes at the rate that `seed` gives for it.
@@ -23,7 +24,7 @@ class Formulas {
   /// `root` divided by a state, if on constant histories it plainly has that factor.
   std::optional<NodeId> quotient(NodeId root, int state);
 
-  Messages messages;
+  ModelData source;
   Graph graph{Graph::Arithmetic::exact};
 
  private:

@@ -8,7 +8,7 @@
 namespace hopfline::detail::proof {
 namespace {
 
-constexpr double cost_of_a_product = 250;  // Of two balls, with what goes with it.
+constexpr double cost_of_a_product = 150;  // Of two balls, with what goes with it.
 
 }  // namespace
 
@@ -18,8 +18,10 @@ TaylorModel TaylorModel::in_sigma(Ball centre, Ball half_width) {
   return line;
 }
 
-TaylorModel TaylorModel::in_w(Ball centre, Ball half_width) {
+TaylorModel TaylorModel::in_w(Ball centre, Ball half_width, int order) {
   TaylorModel line(std::move(centre));
+  line.order_ = order;
+  if (half_width.is_zero()) return line;
   line.terms_.resize(stride);
   line.terms_.push_back(std::move(half_width));
   return line;
@@ -31,6 +33,7 @@ void TaylorModel::operator+=(const TaylorModel& other) {
     if (!other.terms_[k].is_zero()) terms_[k] += other.terms_[k];
   }
   if (!other.remainder_.is_zero()) remainder_ += other.remainder_;
+  order_ = std::min(order_, other.order_);
 }
 
 TaylorModel TaylorModel::operator-() const {
@@ -41,46 +44,53 @@ TaylorModel TaylorModel::operator-() const {
   return result;
 }
 
-std::vector<std::size_t> TaylorModel::nonzero_terms() const {
-  std::vector<std::size_t> found;
-  found.reserve(terms_.size());
-  for (std::size_t k = 0; k < terms_.size(); ++k) {
-    if (!terms_[k].is_zero()) found.push_back(k);
+std::array<Ball, TaylorModel::stride> TaylorModel::norms() const {
+  std::array<Ball, stride> sums;
+  for (int k = 0; k < std::ssize(terms_); ++k) {
+    if (has_term(k)) sums.at(k % stride + k / stride) += terms_[k].most();
   }
-  return found;
+  return sums;
+}
+
+// No monomial exceeds 1, so each that is left out is bounded by its coefficient.
+Ball TaylorModel::remainder_of_product(const TaylorModel& other, int order) const {
+  const std::array<Ball, stride> own = norms();
+  const std::array<Ball, stride> others = other.norms();
+  ProductSum sum;
+  for (int k = 0; k < stride; ++k) {
+    for (int l = std::max(0, order + 1 - k); l < stride; ++l) sum.add(own.at(k), others.at(l));
+    sum.add(own.at(k), other.remainder_);
+    sum.add(remainder_, others.at(k));
+  }
+  sum.add(remainder_, other.remainder_);
+  return sum.take();
 }
 
 TaylorModel TaylorModel::times(const TaylorModel& other) const {
-  const std::vector<std::size_t> own = nonzero_terms();
-  const std::vector<std::size_t> others = other.nonzero_terms();
   TaylorModel product;
-  product.terms_.reserve(std::min(terms_.size() + other.terms_.size() - 1, stride * order + 1));
-  bool is_whole = remainder_.is_zero() && other.remainder_.is_zero();
-  double work = 1;
-  for (const std::size_t k : own) {
-    for (const std::size_t l : others) {
-      const bool is_kept = degree(k) + degree(l) <= order;
-      is_whole = is_whole && is_kept;
-      if (!is_kept) continue;
-      if (product.terms_.size() <= k + l) product.terms_.resize(k + l + 1);
-      product.terms_[k + l].add_product(terms_[k], other.terms_[l]);
-      ++work;
+  const int order = product.order_ = std::min(order_, other.order_);
+  const int size =
+      static_cast<int>(std::min(terms_.size() + other.terms_.size(), std::size_t{stride} * stride)) - 1;
+  const bool is_whole = size <= order + 1 && remainder_.is_zero() && other.remainder_.is_zero();
+  if (!is_whole) product.remainder_ = remainder_of_product(other, order);
+  product.terms_.reserve(std::min(size, stride * order + 1));
+  thread_local ProductSum sum;
+  int work = is_whole ? 1 : 20;
+  for (int term = 0; term < size; ++term) {
+    const int i = term % stride;
+    const int j = term / stride;
+    for (int own_j = 0; own_j <= j && i + j <= order; ++own_j) {
+      for (int k = stride * own_j; k <= stride * own_j + i; ++k) {
+        if (!has_term(k) || !other.has_term(term - k)) continue;
+        sum.add(terms_[k], other.terms_[term - k]);
+        ++work;
+      }
     }
+    if (sum.is_empty()) continue;
+    product.terms_.resize(term + 1);
+    product.terms_[term] = sum.take();
   }
   count_work(cost_of_a_product * work);
-  if (is_whole) return product;
-
-  // No monomial exceeds 1, so each that is dropped is bounded by its coefficient.
-  Norms own_norms;
-  Norms other_norms;
-  for (const std::size_t k : own) own_norms.at(degree(k)) += terms_[k].most();
-  for (const std::size_t l : others) other_norms.at(degree(l)) += other.terms_[l].most();
-  Ball dropped = other.remainder_;  // What is left of the other, beside a term of this degree.
-  for (std::size_t power = 0; power <= order; ++power) {
-    product.remainder_.add_product(own_norms.at(power), dropped);
-    dropped += other_norms.at(order - power);
-  }
-  product.remainder_.add_product(remainder_, dropped);
   return product;
 }
 
@@ -89,7 +99,7 @@ TaylorModel TaylorModel::composed(const Balls& coefficients, const Ball& tail) c
   offset.terms_[0] = 0;
   TaylorModel sum(coefficients[0]);
   TaylorModel power(1);
-  for (int k = 1; k <= order; ++k) {
+  for (int k = 1; k <= order_; ++k) {
     power = power * offset;
     sum += power * coefficients[k];
   }
@@ -103,20 +113,20 @@ TaylorModel TaylorModel::reciprocal() const {
   if (!(distance < size)) throw Undefined();
   Balls geometric = {1 / centre()};
   if (is_constant()) return geometric[0];
-  for (int k = 0; k < order; ++k) geometric.push_back(-geometric.back() * geometric[0]);
-  return composed(geometric, (distance / size).power(order + 1) / (size - distance));
+  for (int k = 0; k < order_; ++k) geometric.push_back(-geometric.back() * geometric[0]);
+  return composed(geometric, (distance / size).power(order_ + 1) / (size - distance));
 }
 
 TaylorModel TaylorModel::mapped(Function function) const {
   const Ball values = range();
   // Arb would go on into the complex plane.
   if (function == Function::log && !(0 < values)) throw Undefined();
-  const Balls over_range = values.series(function, is_constant() ? 1 : order + 2);
+  const Balls over_range = values.series(function, is_constant() ? 1 : order_ + 2);
   if (!over_range[0].is_finite()) throw Undefined();
   if (is_constant()) return over_range[0].real();
-  Balls coefficients = centre().series(function, order + 1);
+  Balls coefficients = centre().series(function, order_ + 1);
   for (Ball& coefficient : coefficients) coefficient = coefficient.real();
-  const TaylorModel expansion = composed(coefficients, over_range.back() * variation().power(order + 1));
+  const TaylorModel expansion = composed(coefficients, over_range.back() * variation().power(order_ + 1));
   const Ball spread = (over_range[0] - over_range[0].middle()).most();
   return expansion.remainder_ < spread ? expansion : TaylorModel(over_range[0].real()).polynomial(spread);
 }
@@ -129,7 +139,7 @@ TaylorModel TaylorModel::on_unit_circle() const {
   Balls coefficients = (i * centre()).series(Function::exp, 1);
   if (is_constant()) return coefficients[0];
   Ball tail = turn;
-  for (int k = 1; k <= order; ++k) {
+  for (int k = 1; k <= order_; ++k) {
     coefficients.push_back(coefficients.back() * i / k);
     tail = tail * turn / (k + 1);
   }
@@ -154,16 +164,26 @@ Ball TaylorModel::at(const Ball& sigma) const {
 // also projected across each of its sides.
 bool TaylorModel::excludes_zero() const {
   if (variation() < centre().least()) return true;
-  for (const std::size_t side : {std::size_t{0}, std::size_t{1}, stride}) {
-    if (side >= terms_.size()) break;
+  for (const int side : {0, 1, stride}) {
+    if (!has_term(side)) continue;
     const Ball turn = (side == 0 ? 1 : Ball(0, 1)) * terms_[side].middle().conj();
     Ball spread = remainder_ * turn.most();
-    for (const std::size_t k : nonzero_terms()) {
-      if (k > 0) spread += (turn * terms_[k]).real().most();
+    for (int k = 1; k < std::ssize(terms_); ++k) {
+      if (has_term(k)) spread += (turn * terms_[k]).real().most();
     }
     if (spread < (turn * centre()).real().least()) return true;
   }
   return false;
+}
+
+TaylorModel TaylorModel::flattened() const {
+  TaylorModel result(centre());
+  result.remainder_ = variation();
+  return result;
+}
+
+std::array<double, 2> TaylorModel::slopes() const {
+  return {has_term(1) ? terms_[1].rough_size() : 0, has_term(stride) ? terms_[stride].rough_size() : 0};
 }
 
 TaylorModel TaylorModel::polynomial(Ball remainder) const {

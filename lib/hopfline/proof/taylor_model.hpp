@@ -10,15 +10,15 @@ namespace hopfline::detail::proof {
 /// remainder in modulus.
 ///
 /// A ball forgets how its value came about, so x − x is twice as wide as x. These keep that in the
-/// polynomial, and their width falls like the sixth power of the box. σ runs along a branch, and w along the
-/// imaginary axis.
+/// polynomial, up to a total degree, the *order*. σ runs along a branch, and w along the imaginary axis. A
+/// result has the lowest order of its operands.
 class TaylorModel {
  public:
-  static constexpr int order = 5;
+  static constexpr int highest_order = 5;
 
   TaylorModel(Ball constant = {}) { terms_.push_back(std::move(constant)); }
   static TaylorModel in_sigma(Ball centre, Ball half_width);
-  static TaylorModel in_w(Ball centre, Ball half_width);
+  static TaylorModel in_w(Ball centre, Ball half_width, int order);
 
   void operator+=(const TaylorModel& other);
   TaylorModel operator-() const;
@@ -51,22 +51,29 @@ class TaylorModel {
   /// Whether it is proved to vanish nowhere.
   [[nodiscard]] bool excludes_zero() const;
 
+  /// The same values, as a constant and a remainder.
+  [[nodiscard]] TaylorModel flattened() const;
+  /// The sizes of the coefficients of σ and of w, roughly.
+  [[nodiscard]] std::array<double, 2> slopes() const;
   /// The middles of its coefficients, with another remainder.
   [[nodiscard]] TaylorModel polynomial(Ball remainder = {}) const;
 
  private:
-  using Norms = std::array<Ball, order + 1>;
-  static constexpr std::size_t stride = order + 1;
+  static constexpr int stride = highest_order + 1;
 
-  static std::size_t degree(std::size_t term) { return term % stride + term / stride; }
+  [[nodiscard]] bool has_term(int k) const { return k < std::ssize(terms_) && !terms_[k].is_zero(); }
   [[nodiscard]] bool is_constant() const { return terms_.size() == 1 && remainder_.is_zero(); }
-  [[nodiscard]] std::vector<std::size_t> nonzero_terms() const;
+  /// For each degree, the sum of the moduli of its coefficients.
+  [[nodiscard]] std::array<Ball, stride> norms() const;
+  /// Bounds what a product of the polynomials leaves out, with what the remainders add.
+  [[nodiscard]] Ball remainder_of_product(const TaylorModel& other, int order) const;
   [[nodiscard]] TaylorModel times(const TaylorModel& other) const;
   /// Σ coefficients[k] (f − centre)^k, with `tail` added to the remainder.
   [[nodiscard]] TaylorModel composed(const Balls& coefficients, const Ball& tail) const;
 
   Balls terms_;  // That of σ^i w^j is at i + stride j.
   Ball remainder_;
+  int order_ = highest_order;
 };
 
 using TaylorModels = std::vector<TaylorModel>;
