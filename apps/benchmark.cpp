@@ -21,7 +21,7 @@ struct Workload {
   std::string_view arguments;
 };
 
-constexpr std::array<Workload, 23> workloads = {{
+constexpr std::array<Workload, 25> workloads = {{
     {"B1", "branch intraguild_refuge.ode --vary tau=0:8 --min-points 200"},
     {"B2", "curves intraguild_refuge.ode --vary k=0:1 --vary tau=0:8 --min-points 400"},
     {"B3", "orbits intraguild_refuge.ode --vary tau=0:1 --mesh 40x4 --min-points 50"},
@@ -29,6 +29,8 @@ constexpr std::array<Workload, 23> workloads = {{
     {"B5", "atlas mackey_glass.ode --vary tau=0.2:1.5 --vary beta=1.5:3.5"},
     {"milling", "curves milling.ode --vary rpm=5000:25000 --vary w=0:10"},
     {"mathieu", "curves mathieu.ode --vary delta=-1:5 --vary b=-1:1"},
+    {"proof", "branch intraguild_refuge.ode --vary tau=0:8 --prove"},
+    {"proof-x10", "branch intraguild_refuge.ode --vary tau=0:80 --prove"},
     {"S1", "simulate mackey_glass.ode --set tau=1.2 --init x=0.5 --until 9999.6 --dt 10"},
     {"S2", "sweep mackey_glass.ode --vary tau=1:3"},
     {"S3", "sweep intraguild_refuge.ode --vary tau=0:8"},

@@ -2,6 +2,12 @@ find_package(Catch2 REQUIRED)
 include(Catch)
 
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cpp)
+if(NOT hopfline_has_arb)
+  list(FILTER test_sources EXCLUDE REGEX "/tests/proof/[a-z_]+.cpp$")
+  add_test(NAME "Without Arb, --prove says what is missing" COMMAND hopfline_program branch models/wright.ode --vary a=1:2 --prove
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties("Without Arb, --prove says what is missing" PROPERTIES PASS_REGULAR_EXPRESSION "not proved: this build has no Arb")
+endif()
 add_library(hopfline_test_cases OBJECT support.cpp reader/fuzz_target.cpp ${test_sources})
 target_include_directories(hopfline_test_cases PRIVATE .)
 target_link_libraries(hopfline_test_cases PRIVATE hopfline hopfline_internals Catch2::Catch2WithMain)

@@ -88,4 +88,25 @@ Run shell(const std::string& commands) {
   return {WEXITSTATUS(status), read_file(script.string() + ".out"), read_file(script.string() + ".err")};
 }
 
+std::string blocks(const std::string& page, const std::string& language) {
+  std::string text;
+  const std::string opening = "```" + language + "\n";
+  for (std::size_t start = 0; (start = page.find(opening, start)) != std::string::npos;) {
+    start += opening.size();
+    text += page.substr(start, page.find("```", start) - start);
+  }
+  REQUIRE(!text.empty());
+  return text;
+}
+
+void check_worked_example(const std::filesystem::path& page) {
+  const ScratchFolder folder;
+  const std::string text = read_file(page);
+  const Run run = shell(fmt::format("set -e\ncd '{}'\n{}", folder.path.string(), blocks(text, "sh")));
+  INFO(run.err);
+  REQUIRE(run.status == 0);
+  std::istringstream shown(blocks(text, "text"));
+  for (std::string line; std::getline(shown, line);) CHECK_THAT(run.out, says(line));
+}
+
 }  // namespace hopfline::test

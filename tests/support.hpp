@@ -95,6 +95,12 @@ struct Run {
 /// Runs shell commands in the project's root, with the program on the path.
 Run shell(const std::string& commands);
 
+/// The fenced blocks of one language in a page of the manual, joined.
+std::string blocks(const std::string& page, const std::string& language);
+
+/// Runs the `sh` blocks of a page, and looks for each line of its `text` blocks in what they print.
+void check_worked_example(const std::filesystem::path& page);
+
 }  // namespace hopfline::test
 
 using namespace hopfline;

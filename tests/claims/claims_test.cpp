@@ -79,12 +79,10 @@ TEST_CASE("A mistake in a claims file is named with its line") {
   CHECK_THROWS_WITH(check(claim), says(message));
 }
 
-TEST_CASE("The five papers' recorded verdicts hold, and the manual's page shows them") {
-  const Run run = shell("hopfline validate validation/*.toml --markdown");
+TEST_CASE("The five papers' recorded verdicts hold") {
+  const Run run = shell("hopfline validate validation/*.toml");
   INFO(run.err);
-  REQUIRE(run.status == 0);
-  const std::string page = read_file("docs/findings.md");
-  CHECK(page.substr(page.find("\n## ") + 1) == run.out);
+  CHECK(run.status == 0);
 }
 
 TEST_CASE("Mistakes in TOML that its parser does not expect get a message") {

@@ -100,8 +100,8 @@ TEST_CASE("A seasonal population dies out where its mean rate of growth is zero"
 
 TEST_CASE("A multiplier too large for a number still counts as unstable") {
   const Model model = Model::parse("par a=800\nx'=a*(1+0.3*cos(2*pi*t))*x-x^2");
-  for (const Point& point : complete(branch(model, {"a", 800, 900})).branches.at(0).points)
-    CHECK(point.unstable == 1);
+  const Diagram diagram = complete(branch(model, {"a", 800, 900}));
+  for (const Point& point : diagram.branches.at(0).points) CHECK(point.unstable == 1);
 }
 
 TEST_CASE("Random gains with the period of their delay lose stability at a mean of π/2 over that delay") {

@@ -1,29 +1,7 @@
 #include "support.hpp"
 
-namespace {
-
-/// The fenced blocks of one language, joined.
-std::string blocks(const std::string& page, const std::string& language) {
-  std::string text;
-  const std::string opening = "```" + language + "\n";
-  for (std::size_t start = 0; (start = page.find(opening, start)) != std::string::npos;) {
-    start += opening.size();
-    text += page.substr(start, page.find("```", start) - start);
-  }
-  REQUIRE(!text.empty());
-  return text;
-}
-
-}  // namespace
-
 TEST_CASE("The manual's worked examples run, and print what it shows") {
-  const ScratchFolder folder;
-  const std::string page = read_file(GENERATE("docs/tutorial.md", "docs/forcing.md"));
-  const Run run = shell(fmt::format("set -e\ncd '{}'\n{}", folder.path.string(), blocks(page, "sh")));
-  INFO(run.err);
-  REQUIRE(run.status == 0);
-  std::istringstream shown(blocks(page, "text"));
-  for (std::string line; std::getline(shown, line);) CHECK_THAT(run.out, says(line));
+  check_worked_example(GENERATE("docs/tutorial.md", "docs/forcing.md"));
 }
 
 TEST_CASE("The manual's C++ example is the one that is compiled") {
