@@ -110,6 +110,34 @@ TEST_CASE("What is degenerate or outside the scope is named") {
   CHECK(shell("hopfline roots models/logistic_gamma.ode --prove").status == 3);
 }
 
+TEST_CASE("A delay may vanish exactly, but may not be negative anywhere") {
+  CHECK_THAT(refusal(branch(Model::parse("par a=1\nx'=-x(t-((a-1.2345)^2-1e-10))"), {"a", 0.3, 2}, proving)),
+             says("negative"));
+  CHECK_THAT(refusal(roots(Model::parse("x'=-x(t+1e-90+0.1-0.1)"), proving)), says("negative"));
+  CHECK(proved(roots(Model::parse("par a=0.3, b=0.3\nx'=-x(t-a+b)"), proving)).unstable == 0);
+  CHECK(proved(branch(Model::parse("par a=1\nx'=-x(t-a+0.3)-x(t-0.9+a)"), {"a", 0.3, 0.9}, proving))
+            .special.empty());
+}
+
+TEST_CASE("What rounding puts on the wrong side of a crossing or an edge is not proved") {
+  const Model model = shipped("wright");
+  // The first is below π/2 and the second above, by less than the error of the fast path.
+  Diagram marked = complete(branch(model, {"a", 1, 2}, {.at = {{"a", {1.5707963267948}}}}));
+  for (SpecialPoint& special : marked.special)
+    special.point.unstable = special.type == SpecialType::mark ? 2 : 0;
+  detail::prove_branches(model, {}, marked);
+  CHECK_THAT(refusal(marked), says("is not 2"));
+  Diagram beyond = complete(branch(model, {"a", 1, 2}));
+  beyond.varied[0].low = 1.5707963267949;
+  detail::prove_branches(model, {}, beyond);
+  CHECK_THAT(refusal(beyond), says("outside the range"));
+  CHECK_THAT(tampered([](Diagram& d) { d.branches[0].ends[1] = End::box; }), says("stops short"));
+
+  const Diagram cancelled =
+      proved(branch(Model::parse("par a=0\nx'=(a-((1e8+0.3)-1e8))*x+x^2"), {"a", 0, 1}, proving));
+  CHECK(cancelled.stable.at(0).high == 0.3);
+}
+
 TEST_CASE("A proof can be interrupted") {
   const Options options{.progress = [](std::string_view activity) { return activity != "proving"; },
                         .prove = true};
@@ -131,6 +159,10 @@ TEST_CASE("A verdict is proved unless it is on a border or rests on a simulation
     INFO(keys);
     CHECK(claim(keys).proved == true);
   }
+  // That root is −3.82 ± 45.47i, left of the printed one.
+  const Claim far_left = claim("quantity='roots'\nprinted='-3 ± 46i'");
+  CHECK(far_left.verdict == Agreement::agrees);
+  CHECK(far_left.proved == true);
   CHECK(claim("quantity='equilibrium'\nprinted='0.6'").proved == false);
   CHECK(claim("quantity='oscillation'\nprinted='steady'").proved == false);
   // These differ from π/2 by less than a double can, on either side.

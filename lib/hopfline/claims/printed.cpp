@@ -102,7 +102,7 @@ Comparison compare(std::span<const PrintedNumber> printed, std::span<const std::
     const double gap = size > 0 && (!agrees || printed[k].value != 0.0) ? std::abs(difference) / size : 0;
     result.gap = std::max(result.gap, gap);
     if (!agrees)
-      result.agreement = std::max(result.agreement, gap <= 0.01 ? Agreement::close : Agreement::differs);
+      result.agreement = std::max(result.agreement, gap <= close_gap ? Agreement::close : Agreement::differs);
   }
   return result;
 }

@@ -23,6 +23,8 @@ std::optional<std::vector<PrintedNumber>> read_numbers(std::string_view text);
 /// +1 for "> 0" and −1 for "< 0".
 std::optional<int> read_sign(std::string_view text);
 
+inline constexpr double close_gap = 0.01;
+
 struct Comparison {
   Agreement agreement = Agreement::agrees;
   double gap = 0;

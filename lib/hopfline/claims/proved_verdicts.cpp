@@ -1,5 +1,7 @@
 #include "hopfline/claims/proved_verdicts.hpp"
 
+#include <algorithm>
+
 #include "hopfline/claims/printed.hpp"
 #include "hopfline/text/numbers.hpp"
 
@@ -18,15 +20,23 @@ bool is_proved(const std::string& text, Agreement verdict, const Computed& compu
   }
   // A word is compared as it stands, and too few numbers differ.
   if (!printed || printed->size() != chosen.size()) return true;
-  Agreement worst = Agreement::agrees;
+  // One number that is certainly as bad as the verdict, and none that may be worse.
+  bool is_reached = false;
   for (std::size_t k = 0; k < chosen.size(); ++k) {
-    const auto [value, unit] = (*printed)[k];
-    const std::optional<Agreement> own = proved_agreement(value, unit, enclosures[chosen[k]]);
-    if (own == Agreement::differs) return verdict == own;
-    if (!own && verdict != Agreement::differs) return false;
-    worst = std::max(worst, own.value_or(worst));
+    const PrintedNumber& number = (*printed)[k];
+    const auto agreement_of = [&](std::size_t index, Agreement if_in_doubt) {
+      return proved_agreement(number.value, number.unit, enclosures[index]).value_or(if_in_doubt);
+    };
+    if (agreement_of(chosen[k], Agreement::differs) > verdict) return false;
+    // Roots are matched in floating point, so none that is left over may do better.
+    Agreement best = agreement_of(chosen[k], Agreement::agrees);
+    for (std::size_t other = 0; other < enclosures.size() && best > Agreement::agrees; ++other) {
+      if (std::count(chosen.begin(), chosen.end(), other) == 0)
+        best = std::min(best, agreement_of(other, Agreement::agrees));
+    }
+    is_reached = is_reached || best == verdict;
   }
-  return worst == verdict;
+  return is_reached;
 }
 
 }  // namespace hopfline::detail

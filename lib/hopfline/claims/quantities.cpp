@@ -33,8 +33,9 @@ RootsResult roots_for(const Model& model, const ClaimRequest& claim, Options opt
   if (claim.quantity != Quantity::roots || result.state.empty()) return result;
   double leftmost = 0;
   for (const std::string& text : {claim.printed, claim.reference}) {
-    for (const PrintedNumber& root : read_numbers(text).value_or(std::vector<PrintedNumber>{}))
-      leftmost = std::min(leftmost, root.value.real());
+    // As far left as a root may lie and still agree, or be close.
+    for (const auto& [value, unit] : read_numbers(text).value_or(std::vector<PrintedNumber>{}))
+      leftmost = std::min(leftmost, value.real() - std::max(unit.real(), close_gap * std::abs(value)));
   }
   options.right_of = 1.1 * leftmost;
   return 1.1 * leftmost < result.right_of ? roots(model, options) : result;
@@ -128,10 +129,11 @@ Computed at_special_point(const Model& model, const ClaimRequest& claim, const O
       options.prove ? prove_branches(model, options, diagram) : std::vector<HopfQuantities>();
   take_warnings(diagram, notes, false);
 
-  // Which point is meant depends on all the others, so the whole branch must be proved, and their order.
+  // Which point is meant depends on all the others, so the whole branch must be proved, and their order
+  // within the range. Rounding to doubles can hide an order, but not reverse it.
   bool is_certain = diagram.proved == true;
   std::vector<std::size_t> candidates;
-  std::optional<double> reached;
+  std::optional<double> reached = diagram.varied.at(0).low;
   for (std::size_t k = 0; k < diagram.special.size(); ++k) {
     const SpecialPoint& special = diagram.special[k];
     if (special.type != claim.point) continue;
@@ -139,6 +141,7 @@ Computed at_special_point(const Model& model, const ClaimRequest& claim, const O
     is_certain = is_certain && special.proof && reached < read_double(special.proof->parameters[0].low);
     if (special.proof) reached = read_double(special.proof->parameters[0].high);
   }
+  is_certain = is_certain && reached < diagram.varied[0].high;
   if (candidates.size() < claim.index) {
     Computed none = absent;
     if (is_certain) none.enclosures.emplace();

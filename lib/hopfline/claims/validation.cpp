@@ -106,8 +106,9 @@ Claim check(const ClaimsFile& file, const ClaimRequest& request, const ProgressC
   }
   if (prove) claim.proved = is_proved(text, judgement.agreement, computed, judgement.chosen);
   if (claim.proved == false && computed.enclosures)
-    notes.warn(
-        file.messages.at(request.place, "not proved: the value is on the border between two verdicts"));
+    notes.warn(file.messages.at(
+        request.place,
+        "not proved: the value is on the border between two verdicts, or another root fits better"));
   const bool verdict_holds = !request.verdict || request.verdict == claim.verdict;
   const bool reference_holds =
       request.reference.empty() || judge(request, request.reference, computed).agreement == Agreement::agrees;

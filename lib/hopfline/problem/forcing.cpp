@@ -138,7 +138,7 @@ std::vector<double> Forcing::jumps(Parameters parameters) const {
 }
 
 std::vector<double> Forcing::knots(Parameters parameters) const {
-  const std::vector<double> own = jumps(parameters);
+  std::vector<double> own = jumps(parameters);
   if (own.empty() || carriers_.size() == 1) return own;
   const Evaluator clock = clock_at(parameters);
   std::vector<double> all;

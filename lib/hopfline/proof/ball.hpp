@@ -15,15 +15,15 @@ class Precision {
   static constexpr int usual = 128;  ///< The most that Arb keeps without allocating.
   static constexpr int high = 256;   ///< For the enclosures that are reported.
 
-  explicit Precision(int bits) : outer_(std::exchange(bits_, bits)) {}
+  explicit Precision(int bits) : outer_(std::exchange(current, bits)) {}
   Precision(const Precision&) = delete;
   Precision& operator=(const Precision&) = delete;
-  ~Precision() { bits_ = outer_; }
+  ~Precision() { current = outer_; }
 
-  static int bits() { return bits_; }
+  static int bits() { return current; }
 
  private:
-  static inline thread_local int bits_ = usual;
+  static inline thread_local int current = usual;
   int outer_;
 };
 

@@ -205,9 +205,6 @@ std::optional<Ball> Characteristic::turn_over(const Band& band, int depth) const
 // Let M bound the sums of the rows. On the half circle |λ| = 2nM, arg det Δ differs from n arg λ by at most
 // n asin(1/2n) ≤ π/6. So the count is within 1/6 of n/2 − (the turn from 0 to 2nM)/π.
 std::optional<int> Characteristic::unstable_roots() const {
-  for (const TaylorModel& lag : linear_.lags) {
-    if (lag.centre() < 0) return std::nullopt;
-  }
   const int n = linear_.states;
   const Ball half = all_frequencies().half * (2 * n);
   const std::optional<Ball> turn = turn_over({half, half}, 0);

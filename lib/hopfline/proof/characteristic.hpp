@@ -36,8 +36,8 @@ class Characteristic {
   /// The row and the column of an entry without which Δ(iω) stays regular at a simple root. Only a guess.
   [[nodiscard]] std::array<int, 2> weakest_entry(const Ball& omega) const;
 
-  /// At one point: the number of roots with Re λ > 0, by the argument principle. Nothing if one may be on the
-  /// axis.
+  /// At one point: the number of roots with Re λ > 0, by the argument principle. No lag may be negative.
+  /// Nothing if one may be on the axis.
   [[nodiscard]] std::optional<int> unstable_roots() const;
 
  private:

@@ -61,8 +61,40 @@ std::string Equations::text_of(std::size_t parameter, double value) const {
   return text;
 }
 
-Ball Equations::meant_by(double value) {
-  return Program(formulas, {formulas.decimal(text_of(varied_.value_or(0), value))})({}, 0)[0].centre();
+NodeId Equations::exactly(double value) {
+  return varied_ ? formulas.decimal(text_of(*varied_, value)) : Graph::zero;
+}
+
+Ball Equations::meant_by(double value) { return Program(formulas, {exactly(value)})({}, 0)[0].centre(); }
+
+void Equations::require_causal(double low, double high) {
+  constexpr int deepest = 60;  // Halvings of the range.
+  const std::array<Ball, 2> ends = {meant_by(low), meant_by(high)};
+  for (const NodeId lag : lags_) {
+    const Program values(
+        formulas, {lag, formulas.derivatives({&lag, 1}, [](const GraphNode&) { return Graph::one; })[0]});
+    // Whether it is zero at the lower and at the upper end, of those that a part of the range has.
+    using Zeros = std::array<bool, 2>;
+    const std::function<bool(const Ball&, const Ball&, Zeros, int)> holds = [&](const Ball& from,
+                                                                                const Ball& to, Zeros zeros,
+                                                                                int depth) {
+      const Ball middle = (from + to) / 2;
+      try {
+        const TaylorModels there = values({TaylorModel::in_sigma(middle, to - middle)}, 0);
+        const Ball slope = there[1].range();
+        if (0 < there[0].range() || (zeros[0] && (0 < slope || slope.is_zero())) || (zeros[1] && slope < 0))
+          return true;
+      } catch (const Undefined&) {
+        // A smaller part may do.
+      }
+      return depth < deepest && holds(from, middle, {zeros[0], false}, depth + 1) &&
+             holds(middle, to, {false, zeros[1]}, depth + 1);
+    };
+    if (lag != Graph::zero &&
+        !holds(ends[0], ends[1],
+               {formulas.vanishes_at(lag, exactly(low)), formulas.vanishes_at(lag, exactly(high))}, 0))
+      throw Unproved("a delay may be negative");
+  }
 }
 
 void Equations::list_slots() {

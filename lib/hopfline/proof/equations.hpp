@@ -34,6 +34,10 @@ class Equations {
   /// The exact value that the user has meant by this one, for the varied parameter.
   [[nodiscard]] Ball meant_by(double value);
 
+  /// Throws Unproved unless no lag is negative while the parameter is between these values, as they are
+  /// meant.
+  void require_causal(double low, double high);
+
   // These throw Undefined unless the equations are smooth at every point.
 
   [[nodiscard]] LinearEquation linearized(const TaylorModels& point) const;
@@ -60,6 +64,7 @@ class Equations {
     int lag;
   };
 
+  [[nodiscard]] NodeId exactly(double value);
   void list_slots();
   void differentiate();
   [[nodiscard]] int slot_of(const GraphNode& leaf) const;

@@ -31,7 +31,7 @@ struct Piece {
 class Equilibria {
  public:
   /// `guesses` are points near the branch. The parameter has the size `width`.
-  Equilibria(Equations& equations, const std::vector<Balls>& guesses, double width);
+  Equilibria(Equations& model, const std::vector<Balls>& guesses, double width);
 
   /// From a guess for the point at the centre. Nothing if the test fails.
   [[nodiscard]] std::optional<Piece> enclose(int chart, const Ball& centre, const Ball& half,
@@ -52,7 +52,7 @@ class Equilibria {
   std::vector<bool> is_divided;
 
  private:
-  void choose_free_states(Equations& formulas, const std::vector<Balls>& guesses);
+  void choose_free_states(Equations& model, const std::vector<Balls>& guesses);
   /// The free coordinates but for the chart.
   [[nodiscard]] std::vector<int> unknowns(int chart) const;
   [[nodiscard]] TaylorModels residual(const TaylorModels& point) const;

@@ -17,6 +17,7 @@ namespace {
 Balls enclose_equilibrium(Equations& equations, const std::vector<double>& state) {
   if (state.empty()) throw Unproved("there is no equilibrium to prove");
   const Precision precision(Precision::high);
+  equations.require_causal(0, 0);
   Balls guess(state.begin(), state.end());
   guess.emplace_back();
   const Equilibria equilibria(equations, {guess}, 1);

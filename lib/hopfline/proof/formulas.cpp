@@ -134,7 +134,7 @@ NodeId Formulas::derivative(NodeId id, NodeId da, NodeId db) {
   const GraphNode node = g[id];
   const auto [a, b, c] = node.operands;
   g.set_place(node.place);
-  const auto bell = [&] { return g.make(exp, g.negate(g.multiply(a, a))); };
+  const auto bell = [&](NodeId x) { return g.make(exp, g.negate(g.multiply(x, x))); };
   // clang-format off
   switch (node.operation) {
     case add: case subtract: return g.make(node.operation, da, db);
@@ -146,7 +146,7 @@ NodeId Formulas::derivative(NodeId id, NodeId da, NodeId db) {
     case sin: return times(da, g.make(cos, a));
     case cos: return times(da, g.negate(g.make(sin, a)));
     case atan: return times(da, g.divide(Graph::one, g.add(Graph::one, g.multiply(a, a))));
-    case erf: return times(da, g.multiply(bell(), g.divide(g.constant(2), power(g.pi(), g.divide(Graph::one, g.constant(2))))));
+    case erf: return times(da, g.multiply(bell(a), g.divide(g.constant(2), power(g.pi(), g.divide(Graph::one, g.constant(2))))));
     case logistic: return times(da, g.multiply(id, g.make(logistic, g.negate(a))));
     default: return Graph::zero;  // Of a step.
   }
@@ -191,6 +191,33 @@ std::optional<NodeId> Formulas::quotient(NodeId root, int state) {
     }
   }
   return parts[root] != none ? std::optional(parts[root]) : std::nullopt;
+}
+
+// As fractions of whole numbers, which balls hold exactly while they have enough bits.
+bool Formulas::vanishes_at(NodeId root, NodeId parameter) {
+  constexpr int bits = 1 << 14;
+  const Precision precision(bits);
+  const NodeId number = graph.substitute(root, on_parameter, [&](NodeId) { return parameter; });
+  std::map<NodeId, std::pair<Ball, Ball>> fractions = {{Graph::zero, {0, 1}}};
+  for (const NodeId id : all_below(graph, {&number, 1})) {
+    count_work(1000);
+    const GraphNode& node = graph[id];
+    const auto [p, q] = fractions.at(node.operands[0]);
+    const auto [r, s] = fractions.at(node.operands[1]);
+    // clang-format off
+    switch (node.operation) {
+      case constant: fractions[id] = {node.value, 1}; break;
+      case negate: fractions[id] = {-p, q}; break;
+      case add: fractions[id] = {p * s + r * q, q * s}; break;
+      case subtract: fractions[id] = {p * s - r * q, q * s}; break;
+      case multiply: fractions[id] = {p * r, q * s}; break;
+      case divide: fractions[id] = {p * s, q * r}; break;
+      default: return false;
+    }
+    // clang-format on
+    if (fractions[id].second.may_be_zero()) return false;
+  }
+  return fractions[number].first.is_zero();
 }
 
 Program::Program(Formulas& formulas, std::vector<NodeId> roots)

@@ -24,6 +24,10 @@ class Formulas {
   /// `root` divided by a state, if on constant histories it plainly has that factor.
   std::optional<NodeId> quotient(NodeId root, int state);
 
+  /// Whether a formula in the four operations of arithmetic is exactly zero, at a value of the parameter that
+  /// is such a formula too.
+  bool vanishes_at(NodeId root, NodeId parameter);
+
   ModelData source;
   Graph graph{Graph::Arithmetic::exact};
 

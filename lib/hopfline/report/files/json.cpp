@@ -106,7 +106,7 @@ Json proof_json(const Proof& proof, const std::vector<Range>& varied) {
 template <class Outcome>
 void add_proved(const Outcome& result, Json& json) {
   if (result.proved) json["proved"] = *result.proved;
-  if (result.proved == true) json["statement"] = statement_of(result);
+  if (result.proved.value_or(false)) json["statement"] = statement_of(result);
 }
 
 Json special_point(const Diagram& diagram, const SpecialPoint& special, const std::string& label) {

@@ -66,9 +66,12 @@ std::string statement_of(const Diagram& diagram) {
   const bool is_boxed = std::any_of(
       diagram.branches.begin(), diagram.branches.end(),
       [](const Branch& branch) { return branch.ends[0] == End::box || branch.ends[1] == End::box; });
+  const auto end_at = [&](double value) {
+    return value == range.low || value == range.high ? fmt::format("{}", value) : "≈ " + number(value, 10);
+  };
   std::vector<std::string> intervals;
   for (const auto& [branch, low, high] : diagram.stable) {
-    intervals.push_back(fmt::format("from {} to {}{}", number(low, 10), number(high, 10),
+    intervals.push_back(fmt::format("from {} to {}{}", end_at(low), end_at(high),
                                     are_several ? fmt::format(" on branch {}", branch) : ""));
   }
   return fmt::format(
