@@ -72,3 +72,11 @@ TEST_CASE("No limit is named for an escape whose parameter has not converged") {
   CHECK(diagram.branches.at(0).ends[0] == End::unbounded);
   CHECK_THAT(warnings_of(diagram), says("and beyond") && !says("nears"));
 }
+
+TEST_CASE("A state under a logarithm is left before it is too small for a right Hopf point") {
+  // x = exp(−0.2/r), and the roots cross where 400 r = π/2 + 2πk. At the first, x is 8e-23.
+  const Model model = Model::parse("par r=0.5\ninit x=0.67\nx'=-r*x*ln(x(t-400))-0.2*x");
+  const Diagram diagram = complete(branch(model, {"r", 0, 0.025}));
+  CHECK_THAT(warnings_of(diagram), says("a branch ends at r = 0.00"));
+  CHECK(only_point(diagram, SpecialType::hopf).point.parameters[0] == near(2.5 * pi / 400, 1e-9));
+}

@@ -99,6 +99,24 @@ TEST_CASE("Folds, points on a boundary plane and closed branches are proved") {
   }
 }
 
+TEST_CASE("An endemic branch is proved through R₀ = 1, where three classes vanish together") {
+  const Model model = Model::parse(
+      "par b=1\ninit S=0.4, E=0.1, I=0.2, "
+      "R=0.3\nS'=0.1-b*S*I-0.1*S\nE'=b*S(t-1)*I(t-1)-0.5*E\nI'=0.4*E-0.3*I\nR'=0.2*I-0.1*R");
+  for (const Options& options :
+       {Options{.switch_branches = true, .prove = true}, Options{.box = {{"", 0, 5}}, .prove = true}}) {
+    const Proof onset =
+        proof_in(only_point(proved(branch(model, {"b", 0.2, 2}, options)), SpecialType::branch_point));
+    CHECK(encloses(onset.parameters[0], "0.375"));  // 0.5 · 0.3 / 0.4
+    CHECK(onset.state.at(2).high == "0");
+  }
+}
+
+TEST_CASE("The far tail of a Gaussian coefficient does not hold a proof up") {
+  const Model model = Model::parse("par a=0\nx'=-(1+exp(-((a-0.37)/0.01)^2))*x(t-1)*(1+x)");
+  CHECK(proved(branch(model, {"a", 0, 1}, proving)).special.size() == 2);
+}
+
 TEST_CASE("Counts are proved for long delays, many states and other conventions") {
   // Pairs cross at a = π/2 + 2πk.
   CHECK(proved(roots(shipped("wright"), {.set = {{"a", 100}}, .prove = true})).unstable == 32);

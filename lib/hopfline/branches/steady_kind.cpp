@@ -119,14 +119,21 @@ bool SteadyKind::meets_end_of_domain(const Step& step) {
     const double gap = std::abs(edge - value) / scale_.states[i];
     const double steps_left = std::abs((edge - value) / change);
     const double allowed = gap < 10 * accuracy::half_digits ? slow_convergence : accuracy::same_point;
-    if (!(gap < accuracy::resolution && steps_left < 10 && steps_left * moved <= allowed)) continue;
+    // So far down it is no longer accurate relative to itself, which its logarithm would need.
+    const bool is_lost =
+        edge == 0 && gap < accuracy::rounding && is_beside_singularity(step.to.u, accuracy::rounding);
+    if (!is_lost && !(gap < accuracy::resolution && steps_left < 10 && steps_left * moved <= allowed))
+      continue;
     if (!beyond) beyond = step.to.u;
     (*beyond)[i] = 2 * edge - value;
   }
   if (!beyond || state_.move_to(beyond->data())) return false;
-  notes_.warn(
-      "a branch ends just short of a state beyond which the equations are not defined; a bifurcation there "
-      "is not listed");
+  const std::string place =
+      problem.varied_count() == 1 ? " at " + problem.describe(parameters(step.to.u)) + "," : "";
+  notes_.warn(fmt::format(
+      "a branch ends{} just short of a state beyond which the equations are not defined; a bifurcation "
+      "from there on is not listed",
+      place));
   return true;
 }
 

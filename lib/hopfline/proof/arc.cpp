@@ -19,10 +19,11 @@ constexpr double widest_remainder = accuracy::resolution;
 // Pieces meet at this σ, which is inside both.
 constexpr double joint = 1 - 0x1p-34;
 
-bool is_near(const Piece& piece, const Balls& guess, const std::vector<double>& sizes) {
+bool is_near(const Piece& piece, const Balls& guess, const Equilibria& branch) {
   const Balls there = piece.at(piece.sigma_of(guess));
-  for (std::size_t i = 0; i < guess.size(); ++i) {
-    if (!((guess[i] - there[i]).least() < accuracy::same_point * sizes[i])) return false;
+  for (int i = 0; i <= branch.parameter(); ++i) {
+    if (!branch.is_ratio(i) && !((guess[i] - there[i]).least() < accuracy::same_point * branch.sizes[i]))
+      return false;
   }
   return true;
 }
@@ -74,7 +75,9 @@ class Walk {
   }
 
   [[noreturn]] void fail(const std::string& cause) const {
-    throw Unproved(fmt::format("the branch cannot be followed at {}: {}", describe_(here), cause));
+    throw Unproved(
+        fmt::format("the branch cannot be followed at {}, so keep the range or the box clear of that: {}",
+                    describe_(here), cause));
   }
 
  private:
@@ -112,7 +115,7 @@ Arc::Arc(const Equilibria& branch, const std::vector<Balls>& guesses, const Desc
       const bool is_last = positions.size() + 1 == guesses.size();
       const double beyond = sigma + (is_last ? margin / half_width : 0);
       if (sigma < reached - accuracy::same_point / half_width || beyond > joint ||
-          !is_near(piece, guess, branch.sizes))
+          !is_near(piece, guess, branch))
         break;
       reached = sigma;
       positions.emplace_back(pieces.size(), sigma);

@@ -37,7 +37,9 @@ class BranchProof {
         high_(equations.meant_by(range_.high)),
         guesses_(guesses_of(listed_)),
         branch_(equations, guesses_, range_.high - range_.low),
-        describe_([this](const Balls& point) { return place(point.back().rough_real()); }) {}
+        describe_([this](const Balls& point) { return place(point.back().rough_real()); }) {
+    for (Balls& guess : guesses_) guess = branch_.with_ratios(guess);
+  }
 
   /// Each point that can be proved is, whatever becomes of the others.
   void prove_points(std::vector<HopfQuantities>& quantities) {
@@ -67,7 +69,7 @@ class BranchProof {
   /// That there is no other crossing, and all that follows from it. Throws Unproved.
   void prove_the_rest() {
     if (!has_all_crossings_)
-      throw Unproved("without those points, nor are the counts and the stable intervals");
+      throw Unproved("the counts and the stable intervals, which depend on those points");
     for (const std::size_t side : {0, 1}) {
       const End end = listed_.ends.at(side);
       if (end != End::range && end != End::box && end != End::closed) refuse_end(side);
@@ -106,10 +108,10 @@ class BranchProof {
   void enclose_mark(SpecialPoint& mark) {
     const Precision precision(Precision::high);
     const int n = equations_.states();
-    const Balls guess = guess_of(mark.point);
+    const Balls guess = branch_.with_ratios(guess_of(mark.point));
     const std::optional<Piece> piece =
-        branch_.enclose(n, equations_.meant_by(mark.point.parameters[0]), 0, guess);
-    if (!piece) throw Unproved(branch_.fault());
+        branch_.enclose(branch_.parameter(), equations_.meant_by(mark.point.parameters[0]), 0, guess);
+    if (!piece) throw Unproved("a mark needs a regular equilibrium, and this one may be at a fold");
     if (!is_same_point(branch_, piece->range(), guess)) throw Unproved("the listed state is no equilibrium");
     mark.proof = proof_of(piece->range(), n, true);
     marks_.emplace_back(&mark, piece->range());

@@ -85,6 +85,16 @@ Characteristic::Characteristic(LinearEquation linear) : linear_(std::move(linear
   }
 }
 
+bool Characteristic::is_sharp() const {
+  Ball sizes;
+  Ball remainders;
+  for (const LinearEquation::Entry& entry : linear_.entries) {
+    sizes += entry.value.most();
+    remainders += entry.value.remainder();
+  }
+  return remainders.is_zero() || remainders < accuracy::visible * sizes;
+}
+
 // A root is an eigenvalue of Σ A_j exp(−λτ_j), and no eigenvalue exceeds the largest sum of a row.
 Band Characteristic::all_frequencies() const {
   Balls sums(linear_.states);

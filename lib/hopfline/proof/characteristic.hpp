@@ -28,6 +28,8 @@ class Characteristic {
  public:
   explicit Characteristic(LinearEquation linear);
 
+  /// Whether the remainders of the coefficients are small enough for boxes to be of any use.
+  [[nodiscard]] bool is_sharp() const;
   /// From zero to above the frequency of every root with Re λ ≥ 0.
   [[nodiscard]] Band all_frequencies() const;
   /// Only the first is proved. The others guess which way the box had better be halved.

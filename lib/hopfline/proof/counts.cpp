@@ -8,8 +8,8 @@
 namespace hopfline::detail::proof {
 
 bool is_same_point(const Equilibria& branch, const Balls& enclosed, const Balls& listed) {
-  for (std::size_t i = 0; i < listed.size(); ++i) {
-    if (!bears_out(enclosed[i], listed[i], branch.sizes[i])) return false;
+  for (int i = 0; i <= branch.parameter(); ++i) {
+    if (!branch.is_ratio(i) && !bears_out(enclosed[i], listed[i], branch.sizes[i])) return false;
   }
   return true;
 }

@@ -45,13 +45,17 @@ std::array<Ball, 2> newton_step(const Ball& h, const Crossing& box) {
   return {along, (box.speed * along - offset).imag()};
 }
 
-/// A state that is a factor of its own rate gives a zero root where it vanishes. If that is within `around`,
-/// it is the crossing, and the state is exactly zero.
+/// A divisor gives a zero root where it vanishes. If that is within `around`, it is the crossing, and the
+/// states that it divides are exactly zero.
 void settle_on_plane(const Equilibria& branch, const Piece& around, Crossing& crossing) {
   for (int i = 0; i < branch.equations.states(); ++i) {
-    if (!branch.is_divided[i] || !crossing.point[i].may_be_zero()) continue;
+    if (branch.divisors[i] != i || !crossing.point[i].may_be_zero()) continue;
     const std::optional<Piece> on_plane = branch.enclose(i, 0, 0, crossing.point);
-    if (on_plane && around.holds(on_plane->range())) crossing.point = on_plane->range();
+    if (!on_plane || !around.holds(on_plane->range())) continue;
+    crossing.point = on_plane->range();
+    for (int j = 0; j < branch.equations.states(); ++j) {
+      if (branch.divisors[j] == i) crossing.point[j] = 0;
+    }
   }
 }
 

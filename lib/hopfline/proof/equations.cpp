@@ -65,7 +65,7 @@ NodeId Equations::exactly(double value) {
   return varied_ ? formulas.decimal(text_of(*varied_, value)) : Graph::zero;
 }
 
-Ball Equations::meant_by(double value) { return Program(formulas, {exactly(value)})({}, 0)[0].centre(); }
+Ball Equations::meant_by(double value) { return Program(formulas, {exactly(value)})({})[0].centre(); }
 
 void Equations::require_causal(double low, double high) {
   constexpr int deepest = 60;  // Halvings of the range.
@@ -80,7 +80,7 @@ void Equations::require_causal(double low, double high) {
                                                                                 int depth) {
       const Ball middle = (from + to) / 2;
       try {
-        const TaylorModels there = values({TaylorModel::in_sigma(middle, to - middle)}, 0);
+        const TaylorModels there = values({TaylorModel::in_sigma(middle, to - middle)});
         const Ball slope = there[1].range();
         if (0 < there[0].range() || (zeros[0] && (0 < slope || slope.is_zero())) || (zeros[1] && slope < 0))
           return true;
@@ -145,7 +145,7 @@ void Equations::differentiate() {
 }
 
 LinearEquation Equations::linearized(const TaylorModels& point) const {
-  TaylorModels values = linear_(point, states());
+  TaylorModels values = linear_(point);
   LinearEquation linear{states(), pattern_};
   auto next = std::make_move_iterator(values.begin());
   for (LinearEquation::Entry& entry : linear.entries) entry.value = *next++;
@@ -174,14 +174,14 @@ Equations::Direction Equations::constant(const Balls& change) const {
 }
 
 Balls Equations::form(const Balls& point, const std::vector<Direction>& directions) const {
-  TaylorModels inputs(point.begin(), point.end());
+  Balls components;
   for (const Direction& direction : directions)
-    inputs.insert(inputs.end(), direction.begin(), direction.end());
-  return centres(forms_.at(directions.size() - 2)(inputs, states()));
+    components.insert(components.end(), direction.begin(), direction.end());
+  return centres(forms_.at(directions.size() - 2)({point.begin(), point.end()}, components));
 }
 
 Balls Equations::lag_slopes(const Balls& point) const {
-  return centres(lag_slopes_({point.begin(), point.end()}, states()));
+  return centres(lag_slopes_({point.begin(), point.end()}));
 }
 
 }  // namespace hopfline::detail::proof

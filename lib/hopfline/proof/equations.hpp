@@ -21,7 +21,7 @@ struct LinearEquation {
 
 /// A model exactly as its text and the options read, with at most one parameter left free.
 ///
-/// A *point* holds the states and then that parameter.
+/// A *point* begins with the states, and ends with that parameter.
 class Equations {
  public:
   /// `varied` may be empty. Throws Unproved for a model outside the scope of proofs.

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "hopfline/proof/unproved.hpp"
-#include "hopfline/runtime/accuracy.hpp"
 
 namespace hopfline::detail::proof {
 namespace {
@@ -54,67 +53,28 @@ bool Piece::holds(const Balls& other) const {
 }
 
 Equilibria::Equilibria(Equations& model, const std::vector<Balls>& guesses, double width)
-    : equations(model), sizes(model.states() + 1), is_held(model.states() + 1), is_divided(model.states()) {
-  const int n = model.states();
-  for (const Balls& guess : guesses) {
-    for (int i = 0; i <= n; ++i) sizes[i] = std::max(sizes[i], guess[i].rough_size());
-  }
-  sizes[n] = std::max(width, accuracy::resolution * sizes[n]);
-  choose_free_states(model, guesses);
-  // What is left of a zero tells no size.
-  const double largest = *std::max_element(sizes.begin(), sizes.end() - 1);
-  for (double& size : sizes) size = size > 0 ? size : largest > 0 ? largest : 1;
-
-  std::vector<NodeId> reduced;
-  std::vector<NodeId> held_rates;
-  for (int i = 0; i < n; ++i) {
-    const std::optional<NodeId> quotient =
-        is_held[i] ? std::nullopt : model.formulas.quotient(model.rates[i], i);
-    is_divided[i] = quotient.has_value();
-    (is_held[i] ? held_rates : reduced).push_back(quotient.value_or(model.rates[i]));
-  }
+    : Desingularization(model, guesses, width), equations(model) {
   std::vector<NodeId> derivatives;
-  for (const int coordinate : free_) {
-    const std::vector<NodeId> column = model.formulas.derivatives(reduced, [&](const GraphNode& leaf) {
-      return (leaf.operation == Operation::state ? leaf.operands[0] : n) == coordinate ? Graph::one
-                                                                                       : Graph::zero;
+  for (int coordinate = 0; coordinate <= parameter(); ++coordinate) {
+    if (is_held[coordinate]) continue;
+    free_.push_back(coordinate);
+    const std::vector<NodeId> column = model.formulas.derivatives(equations_, [&](const GraphNode& leaf) {
+      return (leaf.operation == Operation::state ? leaf.operands[0] : parameter()) == coordinate
+                 ? Graph::one
+                 : Graph::zero;
     });
     derivatives.insert(derivatives.end(), column.begin(), column.end());
   }
-  reduced.insert(reduced.end(), held_rates.begin(), held_rates.end());
-  derivatives.insert(derivatives.end(), reduced.begin(), reduced.end());
-  residual_ = {model.formulas, reduced};
+  derivatives.insert(derivatives.end(), equations_.begin(), equations_.end());
+  derivatives.insert(derivatives.end(), held_rates_.begin(), held_rates_.end());
+  residual_ = {model.formulas, equations_};
   derivatives_ = {model.formulas, derivatives};
-}
-
-// Only a choice: `verify` sees to it that the rates of the held states vanish.
-void Equilibria::choose_free_states(Equations& model, const std::vector<Balls>& guesses) {
-  const int n = model.states();
-  const Program rates(model.formulas, model.rates);
-
-  for (int i = 0; i < n; ++i) is_held[i] = sizes[i] == 0;
-  for (int round = 0; round < n && std::count(is_held.begin(), is_held.end(), true) > 0; ++round) {
-    TaylorModels point;
-    for (int i = 0; i <= n; ++i) {
-      const Ball& value = guesses[guesses.size() / 2][i];
-      point.emplace_back(is_held[i] ? Ball() : value.widened(thinnest_tube * (sizes[i] > 0 ? sizes[i] : 1)));
-    }
-    const TaylorModels values = rates(point, n);
-    for (int i = 0; i < n; ++i) is_held[i] = is_held[i] && values[i].is_zero();
-  }
-  for (int i = 0; i <= n; ++i) {
-    if (!is_held[i]) free_.push_back(i);
-  }
 }
 
 std::vector<int> Equilibria::unknowns(int chart) const {
   std::vector<int> others = free_;
   std::erase(others, chart);
   return others;
-}
-
-TaylorModels Equilibria::residual(const TaylorModels& point) const {
-  return residual_(point, equations.states());
 }
 
 const TaylorModel& Equilibria::entry(const TaylorModels& derivatives, int row, int coordinate) const {
@@ -132,7 +92,7 @@ BallMatrix Equilibria::jacobian(const TaylorModels& derivatives, int chart) cons
 }
 
 std::optional<Balls> Equilibria::tangent(const Balls& box, int chart) const {
-  const TaylorModels derivatives = derivatives_({box.begin(), box.end()}, equations.states());
+  const TaylorModels derivatives = derivatives_({box.begin(), box.end()});
   const std::optional<BallMatrix> inverse = jacobian(derivatives, chart).inverse();
   if (!inverse) return std::nullopt;
   const std::vector<int> others = unknowns(chart);
@@ -146,24 +106,29 @@ std::optional<Balls> Equilibria::tangent(const Balls& box, int chart) const {
 }
 
 int Equilibria::best_chart(const Balls& point) const {
-  for (auto trial = free_.rbegin(); trial != free_.rend(); ++trial) {
-    const std::optional<Balls> direction = tangent(point, *trial);
-    if (!direction) continue;
-    return *std::max_element(free_.begin(), free_.end(), [&](int a, int b) {
-      return (*direction)[a].rough_size() / sizes[a] < (*direction)[b].rough_size() / sizes[b];
-    });
+  const auto speed = [&](const Balls& direction, int i) {
+    return is_ratio(i) ? 0 : direction[i].rough_size() / sizes[i];
+  };
+  try {
+    for (auto trial = free_.rbegin(); trial != free_.rend(); ++trial) {
+      if (const std::optional<Balls> direction = tangent(point, *trial))
+        return *std::max_element(free_.begin(), free_.end(),
+                                 [&](int a, int b) { return speed(*direction, a) < speed(*direction, b); });
+    }
+  } catch (const Undefined&) {
+    // `enclose` will say so.
   }
-  return free_.back();
+  return parameter();
 }
 
 std::optional<BallMatrix> Equilibria::converge(Piece& piece) const {
   constexpr int most_iterations = 12;
   const std::vector<int> others = unknowns(piece.chart);
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
-    const TaylorModels derivatives = derivatives_(piece.point, equations.states());
+    const TaylorModels derivatives = derivatives_(piece.point);
     std::optional<BallMatrix> inverse = jacobian(derivatives, piece.chart).rough_inverse();
     if (!inverse) break;
-    const std::span values = std::span(derivatives).last(equations.states());
+    const std::span values = std::span(derivatives).last(equations_.size() + held_rates_.size());
     double change = 0;
     for (int i = 0; i < inverse->size(); ++i) {
       const TaylorModel step = row_times(*inverse, i, [&](int k) -> const TaylorModel& { return values[k]; });
@@ -183,7 +148,7 @@ bool Equilibria::verify(Piece& piece, const BallMatrix& inverse) const {
   constexpr int iterations = 8;
   const std::vector<int> others = unknowns(piece.chart);
   const int size = inverse.size();
-  const TaylorModels values = residual(piece.point);
+  const TaylorModels values = residual_(piece.point);
   Balls defect;
   Balls margin;
   for (int i = 0; i < size; ++i) {
@@ -194,8 +159,8 @@ bool Equilibria::verify(Piece& piece, const BallMatrix& inverse) const {
   for (int attempt = 0; attempt < most_tubes; ++attempt) {
     TaylorModels tube = piece.point;
     for (int i = 0; i < size; ++i) tube[others[i]] = tube[others[i]].polynomial(radius[i]);
-    const TaylorModels derivatives = derivatives_(tube, equations.states());
-    const auto held_rates = std::span(derivatives).last(equations.states() - size);
+    const TaylorModels derivatives = derivatives_(tube);
+    const auto held_rates = std::span(derivatives).last(held_rates_.size());
     if (!std::all_of(held_rates.begin(), held_rates.end(), std::mem_fn(&TaylorModel::is_zero))) return false;
     BallMatrix z(size);
     for (int i = 0; i < size; ++i) {
@@ -223,7 +188,7 @@ bool Equilibria::verify(Piece& piece, const BallMatrix& inverse) const {
 }
 
 std::optional<Piece> Equilibria::enclose(int chart, const Ball& centre, const Ball& half, Balls guess) const {
-  fault_ = "the equations are singular there, as where two branches cross off the planes of zero states";
+  fault_ = "the equations are singular there, as where two branches cross and no population dies out";
   Piece piece{chart, centre, half, TaylorModels(guess.size())};
   for (const int i : free_) piece.point[i] = (i == chart ? centre : guess[i]).middle();
   try {
@@ -233,7 +198,7 @@ std::optional<Piece> Equilibria::enclose(int chart, const Ball& centre, const Ba
     const std::vector<int> others = unknowns(chart);
     // Each such step makes one more coefficient right.
     for (int k = 0; k < TaylorModel::highest_order && !half.is_zero(); ++k) {
-      const TaylorModels values = residual(piece.point);
+      const TaylorModels values = residual_(piece.point);
       for (int i = 0; i < inverse->size(); ++i) {
         const TaylorModel step =
             row_times(*inverse, i, [&](int j) -> const TaylorModel& { return values[j]; });

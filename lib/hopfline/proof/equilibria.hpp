@@ -1,7 +1,7 @@
 #pragma once
 
 #include "hopfline/proof/ball_matrix.hpp"
-#include "hopfline/proof/equations.hpp"
+#include "hopfline/proof/desingularization.hpp"
 
 namespace hopfline::detail::proof {
 
@@ -23,14 +23,9 @@ struct Piece {
   Balls tube{};
 };
 
-/// The equations G = 0 of one branch of equilibria, and their solution by Krawczyk's test.
-///
-/// Where a branch meets a plane x_i = 0 that the model keeps invariant, the plain equations are singular. So
-/// a state that is zero all along the branch is *held* there, once its rate is seen to be exactly zero, and
-/// the rate of any other is divided by that state if it is a factor.
-class Equilibria {
+/// The solutions of G = 0, by Krawczyk's test.
+class Equilibria : public Desingularization {
  public:
-  /// `guesses` are points near the branch. The parameter has the size `width`.
   Equilibria(Equations& model, const std::vector<Balls>& guesses, double width);
 
   /// From a guess for the point at the centre. Nothing if the test fails.
@@ -47,15 +42,11 @@ class Equilibria {
   [[nodiscard]] const std::string& fault() const { return fault_; }
 
   const Equations& equations;
-  std::vector<double> sizes;  ///< Typical of each coordinate.
-  std::vector<bool> is_held;
-  std::vector<bool> is_divided;
 
  private:
-  void choose_free_states(Equations& model, const std::vector<Balls>& guesses);
   /// The free coordinates but for the chart.
   [[nodiscard]] std::vector<int> unknowns(int chart) const;
-  [[nodiscard]] TaylorModels residual(const TaylorModels& point) const;
+
   /// The derivatives with respect to the unknowns.
   [[nodiscard]] BallMatrix jacobian(const TaylorModels& derivatives, int chart) const;
   [[nodiscard]] const TaylorModel& entry(const TaylorModels& derivatives, int row, int coordinate) const;
@@ -63,9 +54,9 @@ class Equilibria {
   [[nodiscard]] std::optional<BallMatrix> converge(Piece& piece) const;
   [[nodiscard]] bool verify(Piece& piece, const BallMatrix& inverse) const;
 
-  std::vector<int> free_;  // The states that are not held, and the parameter.
-  Program residual_;       // G, and then the rates of the held states.
-  Program derivatives_;    // Of G, coordinate by coordinate, and then all that `residual_` gives.
+  std::vector<int> free_;  // The coordinates that are not held.
+  Program residual_;       // G
+  Program derivatives_;    // Of G, coordinate by coordinate; then G, and the rates of the held states.
   mutable std::string fault_;
 };
 

@@ -23,9 +23,11 @@ class Cover {
   void settle(const Piece& piece, std::vector<Band> bands) const {
     try {
       const Characteristic characteristic(branch_.equations.linearized(piece.point));
-      if (bands.empty()) bands = {characteristic.all_frequencies()};
-      bands = unsettled(piece, characteristic, bands);
-      if (bands.empty()) return;
+      if (characteristic.is_sharp() || is_narrowest(piece)) {
+        if (bands.empty()) bands = {characteristic.all_frequencies()};
+        bands = unsettled(piece, characteristic, bands);
+        if (bands.empty()) return;
+      }
     } catch (const Undefined& failure) {
       if (is_narrowest(piece))
         throw Unproved(fmt::format("at {}: {}", describe_(piece.at(0)), failure.what()));

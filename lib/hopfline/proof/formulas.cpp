@@ -171,7 +171,7 @@ std::vector<NodeId> Formulas::derivatives(std::span<const NodeId> roots,
   return results;
 }
 
-std::optional<NodeId> Formulas::quotient(NodeId root, int state) {
+std::optional<NodeId> Formulas::quotient(NodeId root, const std::map<int, NodeId>& shares) {
   constexpr NodeId none = -1;
   std::vector<NodeId> parts(graph.size(), none);
   parts[Graph::zero] = Graph::zero;
@@ -180,8 +180,8 @@ std::optional<NodeId> Formulas::quotient(NodeId root, int state) {
     const auto [a, b, c] = node.operands;
     const Operation operation = node.operation;
     graph.set_place(node.place);
-    if (operation == Operation::state && a == state) {
-      parts[id] = Graph::one;
+    if (operation == Operation::state && shares.contains(a)) {
+      parts[id] = shares.at(a);
     } else if ((operation == add || operation == subtract) && parts[a] != none && parts[b] != none) {
       parts[id] = graph.make(operation, parts[a], parts[b]);
     } else if ((operation == multiply || operation == divide || operation == negate) && parts[a] != none) {
@@ -223,7 +223,7 @@ bool Formulas::vanishes_at(NodeId root, NodeId parameter) {
 Program::Program(Formulas& formulas, std::vector<NodeId> roots)
     : formulas_(&formulas), roots_(std::move(roots)), nodes_(all_below(formulas.graph, roots_)) {}
 
-TaylorModels Program::operator()(const TaylorModels& inputs, int states) const {
+TaylorModels Program::operator()(const TaylorModels& point, const Balls& others) const {
   // Until the end, so that a failure leaves no constant uncomputed.
   TaylorModels values = std::exchange(values_[Precision::bits()], {});
   const bool has_constants = !values.empty();
@@ -237,8 +237,8 @@ TaylorModels Program::operator()(const TaylorModels& inputs, int states) const {
     if (has_constants && node.dependence == 0) continue;
     try {
       values[k] = node.operation == constant    ? Ball(node.value)
-                  : node.operation == state     ? inputs.at(a)
-                  : node.operation == parameter ? inputs.at(states + a)
+                  : node.operation == state     ? point.at(a)
+                  : node.operation == parameter ? (a == 0 ? point.back() : others.at(a - 1))
                                                 : value_of(node.operation, value(a), value(b));
     } catch (const Undefined&) {
       throw Undefined(formulas_->source.messages.at(node.place, "this is undefined or not smooth there"));

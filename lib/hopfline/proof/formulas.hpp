@@ -21,8 +21,9 @@ class Formulas {
   /// The derivative of each root, if each leaf changes at the rate that `seed` gives for it.
   std::vector<NodeId> derivatives(std::span<const NodeId> roots,
                                   const std::function<NodeId(const GraphNode&)>& seed);
-  /// `root` divided by a state, if on constant histories it plainly has that factor.
-  std::optional<NodeId> quotient(NodeId root, int state);
+  /// `root` divided by a factor, if on constant histories it plainly has that. `shares` are the quotients of
+  /// the states that do.
+  std::optional<NodeId> quotient(NodeId root, const std::map<int, NodeId>& shares);
 
   /// Whether a formula in the four operations of arithmetic is exactly zero, at a value of the parameter that
   /// is such a formula too.
@@ -47,8 +48,8 @@ class Program {
   Program() = default;
   Program(Formulas& formulas, std::vector<NodeId> roots);
 
-  /// `inputs` are the states and then the parameters. Throws Undefined, with the place.
-  [[nodiscard]] TaylorModels operator()(const TaylorModels& inputs, int states) const;
+  /// A point ends with the first parameter, and `others` are the rest. Throws Undefined, with the place.
+  [[nodiscard]] TaylorModels operator()(const TaylorModels& point, const Balls& others = {}) const;
 
  private:
   const Formulas* formulas_ = nullptr;

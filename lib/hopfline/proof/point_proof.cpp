@@ -10,14 +10,14 @@
 namespace hopfline::detail::proof {
 namespace {
 
-// The Jacobian is block triangular. Its determinant is the product of that for the held states, the divided
-// states themselves, and det G′. If only the last can vanish, the branch is vertical.
+// The Jacobian is block triangular. Its determinant is the product of that for the held states, the divisors,
+// and det G′. If only the last can vanish, the branch is vertical.
 bool is_fold(const Equilibria& branch, const Crossing& crossing) {
   const int n = branch.equations.states();
   const BallMatrix whole = characteristic_matrix(branch.equations.linearized(crossing.point), 0);
   BallMatrix rest(n);
   for (int i = 0; i < n; ++i) {
-    rest(i, i) = branch.is_divided[i] ? crossing.point[i] : 1;
+    rest(i, i) = branch.divisors[i] == i ? crossing.point[i] : 1;
     for (int j = 0; j < n; ++j) {
       if (branch.is_held[i] && branch.is_held[j]) rest(i, j) = whole(i, j);
     }
@@ -82,9 +82,9 @@ Balls guess_of(const Point& point) {
 Crossing crossing_of(const Equilibria& branch, const SpecialPoint& special) {
   if (special.multiplicity > 1) throw Unproved("the root is multiple");
   const double omega = special.type == SpecialType::hopf ? special.point.omega.value_or(0) : 0;
-  Crossing crossing = enclose_crossing(branch, guess_of(special.point), omega);
-  if (!is_same_point(branch, crossing.point, guess_of(special.point)) ||
-      !bears_out(crossing.omega, omega, omega))
+  const Balls guess = branch.with_ratios(guess_of(special.point));
+  Crossing crossing = enclose_crossing(branch, guess, omega);
+  if (!is_same_point(branch, crossing.point, guess) || !bears_out(crossing.omega, omega, omega))
     throw Unproved(fmt::format("the crossing is not there, but at {:.10g}, with ω = {:.10g}",
                                crossing.point.back().rough_real(), crossing.omega.rough_real()));
   return crossing;

@@ -79,11 +79,10 @@ std::string statement_of(const Diagram& diagram) {
       proof_opening, range.low, range.name, range.high, is_boxed ? " and within the box" : "",
       are_several ? "these branches of equilibria have" : "this branch of equilibria has",
       crossings_in_words(diagram),
-      intervals.empty()
-          ? "the equilibria are otherwise unstable"
-          : fmt::format("the equilibria are locally asymptotically stable for {} {}, and unstable "
-                        "on any other part",
-                        range.name, in_a_series(intervals)));
+      intervals.empty() ? "the equilibria are otherwise unstable"
+                        : fmt::format("the locally asymptotically stable equilibria form {}, over {} {}",
+                                      intervals.size() == 1 ? "one arc" : counted(intervals.size(), "arc"),
+                                      range.name, in_a_series(intervals)));
 }
 
 void add_proof(const RootsResult& result, Document& document) {
