@@ -156,7 +156,7 @@ bool Characteristic::is_regular(const TaylorModels& pivots) const {
 }
 
 bool Characteristic::has_no_root_at_any_phase(const Band& band, const Band& angles) const {
-  constexpr double least_angle = 0.1;  // Beyond that, a narrower band gains more.
+  constexpr double least_angle = 0.03;  // Beyond that, a narrower band gains more.
   // The order of the band is to hold for the phase too.
   const TaylorModel phase =
       TaylorModel::in_sigma(angles.centre, angles.half) + TaylorModel::in_w(0, 0, elimination_order);
