@@ -146,7 +146,7 @@ TEST_CASE("A proof can be interrupted") {
 
 TEST_CASE("A verdict is proved unless it is on a border or rests on a simulation") {
   const ScratchFolder folder;
-  static_cast<void>(folder.write("m.ode", "par a=1, c=0.5\ninit x=0.5\nx'=-a*(x(t-1)-c)*(1+x-c)"));
+  static_cast<void>(folder.write("m.ode", "par a=1, γ=0.5\ninit x=0.5\nx'=-a*(x(t-1)-γ)*(1+x-γ)"));
   const auto claim = [&](const std::string& keys) {
     const std::string text = "citation='c'\nmodel='m.ode'\n[[claim]]\nsource='s'\n" + keys;
     return complete(validate({folder.write("c.toml", text)}, proving)).papers.at(0).claims.at(0);
@@ -167,7 +167,7 @@ TEST_CASE("A verdict is proved unless it is on a border or rests on a simulation
   CHECK(claim("quantity='oscillation'\nprinted='steady'").proved == false);
   // These differ from π/2 by less than a double can, on either side.
   const auto stability_at = [&](const std::string& a) {
-    return claim("quantity='stability'\nprinted='stable'\nset={a=" + a + "}");
+    return claim("quantity='stability'\nprinted='stable'\nset={'γ'=0.5, a=" + a + "}");
   };
   const Claim below = stability_at("1.570_796_326_794_896_619_2");
   const Claim above = stability_at("+1.5707963267948966193");

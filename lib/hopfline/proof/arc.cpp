@@ -38,7 +38,7 @@ bool is_sharp(const Piece& piece, const std::vector<double>& sizes) {
 class Walk {
  public:
   Walk(const Equilibria& branch, const std::vector<Balls>& guesses, const Describe& describe)
-      : branch_(branch), describe_(describe), here(guesses[0]) {
+      : here(guesses[0]), branch_(branch), describe_(describe) {
     chart_ = branch.best_chart(here);
     const auto apart = std::find_if(guesses.begin(), guesses.end(), [&](const Balls& guess) {
       return margin * size() < (guess[chart_] - here[chart_]).least();
@@ -80,6 +80,8 @@ class Walk {
                     describe_(here), cause));
   }
 
+  Balls here;  ///< Encloses a solution.
+
  private:
   [[nodiscard]] double size() const { return branch_.sizes[chart_]; }
 
@@ -94,49 +96,50 @@ class Walk {
   int chart_ = 0;
   double direction_ = 1;  // In which the chart changes.
   double half_width_ = first_half_width;
-
- public:
-  Balls here;  ///< Encloses a solution.
 };
+
+/// The σ of each of the first guesses that lie on a piece in turn.
+std::vector<double> places_on(const Piece& piece, std::span<const Balls> guesses, const Equilibria& branch) {
+  const double half_width = piece.half.rough_size() / branch.sizes[piece.chart];
+  std::vector<double> places;
+  for (const Balls& guess : guesses) {
+    const double sigma = piece.sigma_of(guess).rough_real();
+    const double earliest = (places.empty() ? -1 : places.back()) - accuracy::same_point / half_width;
+    // The last needs room for the margin.
+    const double latest = joint - (&guess == &guesses.back() ? margin / half_width : 0);
+    if (sigma < earliest || sigma > latest || !is_near(piece, guess, branch)) break;
+    places.push_back(sigma);
+  }
+  return places;
+}
 
 }  // namespace
 
 Arc::Arc(const Equilibria& branch, const std::vector<Balls>& guesses, const Describe& describe) {
+  constexpr double longest_search =
+      4;  // Relative to the sizes. A walk that meets no guess in it has missed one.
   Walk walk(branch, guesses, describe);
   ends[0] = walk.here;
-  // Relative to the sizes. A walk that goes much further than the guesses do has missed one.
-  constexpr double longest_search = 4;
-  for (double searched = 0; searched < longest_search;) {
-    const Piece piece = walk.next_piece();
+  for (double searched = 0; positions.size() < guesses.size();) {
+    if (searched > longest_search)
+      throw Unproved(
+          fmt::format("the listed point at {} is not on the branch", describe(guesses[positions.size()])));
+    Piece piece = walk.next_piece();
     const double half_width = piece.half.rough_size() / branch.sizes[piece.chart];
-    for (double reached = -1; positions.size() < guesses.size(); searched = -half_width) {
-      const Balls& guess = guesses[positions.size()];
-      const double sigma = piece.sigma_of(guess).rough_real();
-      const bool is_last = positions.size() + 1 == guesses.size();
-      const double beyond = sigma + (is_last ? margin / half_width : 0);
-      if (sigma < reached - accuracy::same_point / half_width || beyond > joint ||
-          !is_near(piece, guess, branch))
-        break;
-      reached = sigma;
-      positions.emplace_back(pieces.size(), sigma);
-      if (!is_last) continue;
-      const std::optional<Piece> rest = branch.part_of(piece, -1, beyond);
-      if (!rest) walk.fail(branch.fault());
-      for (std::size_t k = 0; k < guesses.size(); ++k) {
-        if (positions[k].first == pieces.size())
-          positions[k].second = rest->sigma_of(guesses[k]).rough_real();
-      }
-      pieces.push_back(*rest);
-      walk.move_along(*rest, joint);
-      ends[1] = walk.here;
-      return;
+    const std::span<const Balls> left = std::span(guesses).subspan(positions.size());
+    const std::vector<double> places = places_on(piece, left, branch);
+    searched = places.empty() ? searched + std::min(half_width, 1.0) : 0;
+    if (places.size() == left.size()) {
+      const std::optional<Piece> last = branch.part_of(piece, -1, places.back() + margin / half_width);
+      if (!last) walk.fail(branch.fault());
+      piece = *last;
     }
-    searched += std::min(half_width, 1.0);
-    pieces.push_back(piece);
+    for (const Balls& guess : left.first(places.size()))
+      positions.emplace_back(pieces.size(), piece.sigma_of(guess).rough_real());
     walk.move_along(piece, joint);
+    pieces.push_back(std::move(piece));
   }
-  throw Unproved(
-      fmt::format("the listed point at {} is not on the branch", describe(guesses[positions.size()])));
+  ends[1] = walk.here;
 }
 
 std::optional<Position> Arc::position_of(const Balls& point) const {
