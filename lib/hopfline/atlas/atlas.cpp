@@ -14,7 +14,6 @@
 #include "hopfline/continuation/diagram.hpp"
 #include "hopfline/error.hpp"
 #include "hopfline/orbits/starts.hpp"
-#include "hopfline/runtime/failure.hpp"
 
 namespace hopfline {
 namespace detail {
@@ -75,14 +74,12 @@ void map_range(const Problem& problem, const FamilyScale& scale,
   // A forced torus locks in many wide windows, and no branch leads to them.
   if (problem.forcing) thoroughness.plan.irregular_spacing = 2 * thoroughness.narrowest_window;
   Transect transect(problem, scale, thoroughness);
-  try {
+  notes.attempt([&] {
     follow_start(transect);
     transect.follow_branches();
     transect.check();
     add_intervals(transect, diagram, notes);
-  } catch (const NumericalFailure& failure) {
-    notes.fail(failure.what());
-  }
+  });
   notes.merge(transect.notes);
   add_curves(problem, scale.states, std::move(transect.equilibria.curves), diagram, notes);
   add_curves(problem, scale.states, std::move(transect.orbits.curves), diagram, notes);

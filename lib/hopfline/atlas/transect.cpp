@@ -47,7 +47,7 @@ void Transect::follow_response(Birth response) {
 }
 
 void Transect::search_for_responses() {
-  for (int place = 0; place < thoroughness_.searches && !problem.forcing->is_linear; ++place) {
+  for (int place = 0; place < thoroughness_.searches; ++place) {
     const double value =
         problem.varied[0].low + (place + scattered(place)) / thoroughness_.searches * problem.width(0);
     if (!problem.has_valid_delays({&value, 1})) continue;

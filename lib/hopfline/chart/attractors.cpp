@@ -7,6 +7,7 @@
 #include "hopfline/chart/edges.hpp"
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/solver.hpp"
+#include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/runtime/accuracy.hpp"
 #include "hopfline/spectrum/refinement.hpp"
 
@@ -24,7 +25,7 @@ bool stands_still(const Point& point) {
 
 Attractor attractor_between(const Problem& problem, const Point& from, const Point& to) {
   Attractor attractor{from.orbit ? AttractorKind::orbit : AttractorKind::equilibrium, {}};
-  attractor.multiple = from.orbit ? from.orbit->multiple : 0;
+  attractor.multiple = multiple_of(from);
   if (attractor.multiple > 0 && stands_still(from) && stands_still(to))
     attractor.kind = AttractorKind::equilibrium;
   const auto is_in = [](const Point& point, std::size_t i) {

@@ -100,15 +100,14 @@ std::optional<std::string> spelled_product(const ModelData& model, const Graph& 
                                            NodeId root) {
   Product product{factor};
   product.multiply_by(graph, root, 1);
-  if (factor == 1 && product.number == 1 && product.powers.size() == 1 &&
-      product.powers.begin()->first == root)
-    return spelled(model, root);
   Speller speller(model, graph);
+  // A lone sum needs no parentheses.
+  const bool is_product = factor != 1 || !product.powers.contains(root);
   std::string above = with_pi(product.number);
   std::string below;
   for (const auto& [id, power] : product.powers) {
     for (int k = 0; k < std::abs(power); ++k) {
-      const std::string text = speller.spell(id, false, true);
+      const std::string text = speller.spell(id, false, is_product);
       power > 0 ? above += "*" + text : below += "/" + text;
     }
   }

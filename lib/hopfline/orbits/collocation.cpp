@@ -167,8 +167,7 @@ std::optional<Matrix> Collocation::parameter_differences(ConstVectorView u) {
   Matrix columns(profile_size(), problem_.varied_count());
   for (Index k = 0; k < columns.cols(); ++k) {
     const Index index = profile_size() + 1 + k;
-    const double step =
-        std::max(accuracy::same_point * problem_.width(k), accuracy::located * std::abs(u[index]));
+    const double step = problem_.difference_step(k, u[index]);
     double span = 0;
     columns.col(k).setZero();
     for (const double side : {1, -1}) {

@@ -153,10 +153,11 @@ class OrbitKind : public CurveKind {
   }
 
   [[nodiscard]] bool may_hide_a_tongue(const Step& step) const {
+    if (!problem.forcing) return false;
     // At a branch point a multiplier may touch 1, and steps must keep their distance.
     const double shortest_at_one =
         system_.rests_at_zero(step.to.u) ? 0 : 10 * std::cbrt(system_.imperfection());
-    return problem.forcing && watch_.needs_shorter_step(here_, next_, step.length(), shortest_at_one);
+    return watch_.needs_shorter_step(here_, next_, step.length(), shortest_at_one);
   }
 
   /// Adds the bifurcations of a step to its reading, or asks for a shorter one.

@@ -43,8 +43,7 @@ void OrbitSystem::differentiate_period(ConstVectorView u) {
   Vector beside = u;
   for (Index k = 0; k < problem_.varied_count() && problem_.forcing->has_moving_period; ++k) {
     const Index index = period_index() + 1 + k;
-    const double step =
-        std::max(accuracy::same_point * problem_.width(k), accuracy::located * std::abs(u[index]));
+    const double step = problem_.difference_step(k, u[index]);
     for (const double side : {1, -1}) {
       beside[index] = u[index] + side * step;
       phase_row_[index] += side * period_mismatch(beside) / (2 * step);

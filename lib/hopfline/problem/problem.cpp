@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "hopfline/error.hpp"
+#include "hopfline/runtime/accuracy.hpp"
 #include "hopfline/text/names.hpp"
 
 namespace hopfline::detail {
@@ -353,6 +354,10 @@ std::vector<double> Problem::telling_times(std::span<const double> values) const
   for (const Forcing::Sample& sample : forcing->samples(values))
     times.push_back(sample.phase * forcing->period(values));
   return times;
+}
+
+double Problem::difference_step(Index k, double value) const {
+  return std::max(accuracy::same_point * width(k), accuracy::located * std::abs(value));
 }
 
 Vector Problem::widths() const {

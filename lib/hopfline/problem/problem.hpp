@@ -61,6 +61,8 @@ class Problem {
   [[nodiscard]] Index varied_count() const { return static_cast<Index>(varied.size()); }
   [[nodiscard]] double width(Index k) const { return varied[k].high - varied[k].low; }
   [[nodiscard]] Vector widths() const;
+  /// The step of a central difference in a varied parameter that has this value.
+  [[nodiscard]] double difference_step(Index k, double value) const;
   /// Two parameters as shares of their ranges, and back.
   [[nodiscard]] PlanePoint fractions(std::span<const double> values) const {
     return {(values[0] - varied[0].low) / width(0), (values[1] - varied[1].low) / width(1)};

@@ -69,8 +69,8 @@ class Walk {
     fail(branch_.fault());
   }
 
-  void move_along(const Piece& piece, double sigma) {
-    move_to(piece.centre + sigma * piece.half, piece.at(sigma));
+  void move_along(const Piece& piece) {
+    move_to(piece.centre + joint * piece.half, piece.at(joint));
     if (!piece.holds(here)) fail(branch_.fault());
   }
 
@@ -136,7 +136,7 @@ Arc::Arc(const Equilibria& branch, const std::vector<Balls>& guesses, const Desc
     }
     for (const Balls& guess : left.first(places.size()))
       positions.emplace_back(pieces.size(), piece.sigma_of(guess).rough_real());
-    walk.move_along(piece, joint);
+    walk.move_along(piece);
     pieces.push_back(std::move(piece));
   }
   ends[1] = walk.here;

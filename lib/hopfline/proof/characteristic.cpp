@@ -12,10 +12,6 @@ namespace {
 // Boxes are limited by the variation of the pivots more than by their remainders, so more would only cost.
 constexpr int elimination_order = 3;
 
-Ball delay_factor(const LinearEquation& linear, int lag, const Ball& lambda) {
-  return (-lambda * linear.lags[lag].centre()).series(Function::exp, 1)[0];
-}
-
 /// Rescales the states so that each row is about as large as its column. That keeps the roots, and makes the
 /// choice of pivots independent of the units.
 void balance(LinearEquation& linear) {
@@ -54,7 +50,7 @@ BallMatrix characteristic_matrix(const LinearEquation& linear, const Ball& lambd
   BallMatrix matrix(linear.states);
   for (int i = 0; i < linear.states; ++i) matrix(i, i) = lambda;
   for (const auto& [row, column, lag, value] : linear.entries)
-    matrix(row, column).add_product(-value.centre(), delay_factor(linear, lag, lambda));
+    matrix(row, column).add_product(-value.centre(), linear.delay_factor(lag, lambda));
   return matrix;
 }
 
@@ -63,12 +59,12 @@ BallMatrix characteristic_slope(const LinearEquation& linear, const Ball& lambda
   for (int i = 0; i < linear.states; ++i) matrix(i, i) = 1;
   for (const auto& [row, column, lag, value] : linear.entries)
     matrix(row, column)
-        .add_product(value.centre() * linear.lags[lag].centre(), delay_factor(linear, lag, lambda));
+        .add_product(value.centre() * linear.lags[lag].centre(), linear.delay_factor(lag, lambda));
   return matrix;
 }
 
 LinearEquation shifted(LinearEquation linear, const Ball& shift) {
-  for (auto& [row, column, lag, value] : linear.entries) value = value * delay_factor(linear, lag, shift);
+  for (auto& [row, column, lag, value] : linear.entries) value = value * linear.delay_factor(lag, shift);
   for (int i = 0; i < linear.states; ++i) linear.entries.push_back({i, i, 0, -shift});
   return linear;
 }

@@ -10,15 +10,10 @@ constexpr int most_newton_steps = 16;
 // The box of the interval Newton test, relative to the sizes. It leaves 96 bits for ill conditioning.
 constexpr double test_radius = 0x1p-160;
 
-const Ball& imaginary_unit() {
-  static const Ball i(0, 1);
-  return i;
-}
-
 /// Fills in the mode, the tangent and the speed, for all points and frequencies that the crossing holds.
 bool differentiate(const Equilibria& branch, Crossing& box) {
   const Equations& equations = branch.equations;
-  const Ball lambda = imaginary_unit() * box.omega;
+  const Ball lambda = Ball(0, 1) * box.omega;
   const LinearEquation linear = equations.linearized(box.point);
   const std::optional<Bordered> mode = Bordered::at(linear, lambda, box.entry);
   const std::optional<Balls> tangent = mode ? branch.tangent(box.point, box.chart) : std::nullopt;
@@ -30,9 +25,8 @@ bool differentiate(const Equilibria& branch, Crossing& box) {
                                                        equations.exponential(mode->v, lambda, linear)}));
   const Balls lag_slopes = equations.lag_slopes(box.point);
   for (const auto& [row, column, lag, value] : linear.entries) {
-    const Ball factor = (-lambda * linear.lags[lag].centre()).series(Function::exp, 1)[0];
     drift.add_product(mode->w[row] * value.centre() * mode->v[column],
-                      -lambda * lag_slopes[lag] * tangent->back() * factor);
+                      -lambda * lag_slopes[lag] * tangent->back() * linear.delay_factor(lag, lambda));
   }
   box.speed = -drift / mode->slope;
   return !box.speed.real().may_be_zero();

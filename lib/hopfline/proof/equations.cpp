@@ -160,8 +160,7 @@ LinearEquation Equations::linearized(const Balls& point) const {
 Equations::Direction Equations::exponential(const Balls& v, const Ball& lambda,
                                             const LinearEquation& linear) const {
   Direction direction;
-  for (const auto& [state, lag] : slots_)
-    direction.push_back(v[state] * (-lambda * linear.lags[lag].centre()).series(Function::exp, 1)[0]);
+  for (const auto& [state, lag] : slots_) direction.push_back(v[state] * linear.delay_factor(lag, lambda));
   direction.emplace_back();
   return direction;
 }

@@ -14,6 +14,11 @@ struct LinearEquation {
     TaylorModel value;
   };
 
+  /// exp(−λτ) for one of the lags, at a single point.
+  [[nodiscard]] Ball delay_factor(int lag, const Ball& lambda) const {
+    return (-lambda * lags[lag].centre()).series(Function::exp, 1)[0];
+  }
+
   int states = 0;
   std::vector<Entry> entries{};
   TaylorModels lags{};  ///< The first is zero.

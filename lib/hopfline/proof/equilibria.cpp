@@ -121,20 +121,26 @@ int Equilibria::best_chart(const Balls& point) const {
   return parameter();
 }
 
+double Equilibria::correct(Piece& piece, const BallMatrix& inverse,
+                           std::span<const TaylorModel> values) const {
+  const std::vector<int> others = unknowns(piece.chart);
+  double change = 0;
+  for (int i = 0; i < inverse.size(); ++i) {
+    const TaylorModel step = row_times(inverse, i, [&](int k) -> const TaylorModel& { return values[k]; });
+    piece.point[others[i]] = (piece.point[others[i]] - step).polynomial();
+    change = std::max(change, step.centre().rough_size() / sizes[others[i]]);
+  }
+  return change;
+}
+
 std::optional<BallMatrix> Equilibria::converge(Piece& piece) const {
   constexpr int most_iterations = 12;
-  const std::vector<int> others = unknowns(piece.chart);
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     const TaylorModels derivatives = derivatives_(piece.point);
     std::optional<BallMatrix> inverse = jacobian(derivatives, piece.chart).rough_inverse();
     if (!inverse) break;
     const std::span values = std::span(derivatives).last(equations_.size() + held_rates_.size());
-    double change = 0;
-    for (int i = 0; i < inverse->size(); ++i) {
-      const TaylorModel step = row_times(*inverse, i, [&](int k) -> const TaylorModel& { return values[k]; });
-      piece.point[others[i]] = (piece.point[others[i]] - step).polynomial();
-      change = std::max(change, step.centre().rough_size() / sizes[others[i]]);
-    }
+    const double change = correct(piece, *inverse, values);
     // The next would be at the level of rounding, and the inverse is then as good as the steps below need.
     if (change <= std::ldexp(1, -3 * Precision::bits() / 4)) return inverse;
   }
@@ -195,16 +201,9 @@ std::optional<Piece> Equilibria::enclose(int chart, const Ball& centre, const Ba
     const std::optional<BallMatrix> inverse = converge(piece);
     if (!inverse) return std::nullopt;
     piece.point[chart] = TaylorModel::in_sigma(centre, half);
-    const std::vector<int> others = unknowns(chart);
     // Each such step makes one more coefficient right.
-    for (int k = 0; k < TaylorModel::highest_order && !half.is_zero(); ++k) {
-      const TaylorModels values = residual_(piece.point);
-      for (int i = 0; i < inverse->size(); ++i) {
-        const TaylorModel step =
-            row_times(*inverse, i, [&](int j) -> const TaylorModel& { return values[j]; });
-        piece.point[others[i]] = (piece.point[others[i]] - step).polynomial();
-      }
-    }
+    for (int k = 0; k < TaylorModel::highest_order && !half.is_zero(); ++k)
+      correct(piece, *inverse, residual_(piece.point));
     if (verify(piece, *inverse)) return piece;
   } catch (const Undefined& failure) {
     fault_ = failure.what();

@@ -50,6 +50,9 @@ class Equilibria : public Desingularization {
   /// The derivatives with respect to the unknowns.
   [[nodiscard]] BallMatrix jacobian(const TaylorModels& derivatives, int chart) const;
   [[nodiscard]] const TaylorModel& entry(const TaylorModels& derivatives, int row, int coordinate) const;
+  /// One step of Newton's method from the `values` of G. Returns its length at the centre, relative to the
+  /// sizes.
+  double correct(Piece& piece, const BallMatrix& inverse, std::span<const TaylorModel> values) const;
   /// Newton's method at the centre. Returns the inverse of the Jacobian there, roughly.
   [[nodiscard]] std::optional<BallMatrix> converge(Piece& piece) const;
   [[nodiscard]] bool verify(Piece& piece, const BallMatrix& inverse) const;

@@ -46,11 +46,13 @@ Hassard::Hassard(const Equations& equations, const Crossing& hopf, const Convent
     if (!inverse) throw Unproved("another root may lie at 0 or at 2iω");
     return equations.exponential(*inverse * force, lambda, linear);
   };
-  const Equations::Direction h20 = response(2 * root, form({phi, phi}));
-  const Equations::Direction h11 = response(0, form({phi, phi_bar}));
+  const Balls f20 = form({phi, phi});
+  const Balls f11 = form({phi, phi_bar});
+  const Equations::Direction h20 = response(2 * root, f20);
+  const Equations::Direction h11 = response(0, f11);
   c1 = (dot(p, form({phi, phi, phi_bar})) + dot(p, form({phi_bar, h20})) + 2 * dot(p, form({phi, h11}))) / 2;
-  g20 = dot(p, form({phi, phi}));
-  g11 = dot(p, form({phi, phi_bar}));
+  g20 = dot(p, f20);
+  g11 = dot(p, f11);
   g02 = dot(p, form({phi_bar, phi_bar}));
   g21 = 2 * c1 - i / hopf.omega * (g20 * g11 - 2 * squared_modulus(g11) - squared_modulus(g02) / 3);
   dlambda = hopf.speed / hopf.tangent.back();

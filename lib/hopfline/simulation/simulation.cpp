@@ -98,16 +98,14 @@ void integrate(const Problem& problem, double until, Trajectory& trajectory, Not
   const Dynamics& dynamics = integrator.dynamics();
 
   recorder.begin(dynamics);
-  try {
+  notes.attempt([&] {
     while (integrator.time() < until) {
       if (integrator.steps() % 64 == 0 && !problem.proceed("simulating")) throw Interrupted();
       recorder.add(dynamics, integrator.step(until));
       trajectory.most_steps_stored = std::max(trajectory.most_steps_stored, dynamics.history().size());
     }
     note_rest(integrator, start, notes);
-  } catch (const NumericalFailure& failure) {
-    notes.fail(failure.what());
-  }
+  });
   if (const std::optional<std::string> shortfall = integrator.quadrature_shortfall()) notes.warn(*shortfall);
   recorder.finish(dynamics);
   trajectory.longest_delay = dynamics.longest_delay();

@@ -4,16 +4,12 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/report/words/vocabulary.hpp"
+
 namespace hopfline::detail {
 namespace {
 
 using Names = std::vector<std::string>;
-
-/// "x", "x and y", "x, y and z".
-std::string listed_with(const Names& names, std::string_view last_joint) {
-  if (names.size() == 1) return names[0];
-  return fmt::format("{}{}{}", fmt::join(names.begin(), names.end() - 1, ", "), last_joint, names.back());
-}
 
 /// "of x and y alone" or "without z", whichever is shorter, for an attractor on which some are absent.
 std::string company(const Diagram& atlas, const Attractor& attractor, bool is_alone) {
@@ -23,10 +19,10 @@ std::string company(const Diagram& atlas, const Attractor& attractor, bool is_al
     return std::count(attractor.present.begin(), attractor.present.end(), name) > 0;
   });
   if (attractor.present.size() <= most_named)
-    return fmt::format("{}{} alone", is_alone ? "" : "of ", listed_with(attractor.present, " and "));
+    return fmt::format("{}{} alone", is_alone ? "" : "of ", in_a_series(attractor.present));
   return fmt::format(
       "{}without {}", is_alone ? "coexistence " : "",
-      absent.size() <= most_named ? listed_with(absent, " and ") : fmt::format("{} species", absent.size()));
+      absent.size() <= most_named ? in_a_series(absent) : fmt::format("{} species", absent.size()));
 }
 
 /// The words for one attractor, and for several alike.

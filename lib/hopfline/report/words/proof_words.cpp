@@ -19,11 +19,6 @@ double value_in(const Enclosure& enclosure) {
   return low <= 0 && read_double(enclosure.high) >= 0 ? 0 : low;
 }
 
-std::string in_a_series(const std::vector<std::string>& items) {
-  if (items.size() == 1) return items[0];
-  return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());
-}
-
 std::string crossings_in_words(const Diagram& diagram) {
   constexpr std::size_t most_named = 8;
   std::map<std::string, std::vector<std::string>> places;

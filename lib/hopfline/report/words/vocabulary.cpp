@@ -5,6 +5,7 @@
 #include <map>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hopfline/runtime/accuracy.hpp"
 #include "hopfline/text/names.hpp"
@@ -110,6 +111,11 @@ std::string number(std::complex<double> value, int digits) {
 
 std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string in_a_series(const std::vector<std::string>& items) {
+  if (items.size() == 1) return items[0];
+  return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());
 }
 
 Typeset typeset(std::string_view name) {

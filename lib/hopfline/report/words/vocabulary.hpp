@@ -30,6 +30,8 @@ std::vector<std::string> labels_of(const Diagram& diagram);
 std::string number(double value, int digits = 7);
 std::string number(std::complex<double> value, int digits = 7);
 std::string counted(std::size_t count, std::string_view noun);
+/// "x", "x and y", "x, y and z".
+std::string in_a_series(const std::vector<std::string>& items);
 
 /// A name as it is typeset: "tau_1" and "tau1" have the base "τ" and the subscript "1".
 struct Typeset {
