@@ -16,7 +16,7 @@ TEST_CASE(
     }
   }
   const std::string page = read_file("docs/findings.md");
-  CHECK(page.substr(page.find("\n## ") + 1) == to_markdown(validation));
+  CHECK(page.substr(page.find("\nPrinted values that agree") + 1) == to_markdown(validation));
 }
 
 TEST_CASE("The refuge model's proof holds the 25-digit reference values") {

@@ -5,11 +5,12 @@
 #include <set>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "hopfline/expression/model_data.hpp"
 #include "hopfline/hopfline.hpp"
-#include "hopfline/report/files/csv.hpp"
 #include "hopfline/report/files/html.hpp"
+#include "hopfline/report/files/tables.hpp"
 #include "hopfline/runtime/platform.hpp"
 #include "hopfline/text/names.hpp"
 
@@ -39,16 +40,15 @@ class StagedFiles {
     for (std::size_t index = 0; index < names_.size(); ++index) fs::remove(staging_path(index), ignored);
   }
 
-  void add(const OutputFile& file) {
-    names_.push_back(file.name);
-    const fs::path target = directory_ / file.name;
+  void add(const std::string& name, std::string_view content) {
+    names_.push_back(name);
+    const fs::path target = directory_ / name;
     if (std::error_code error; fs::is_directory(target, error))
       fail(target, std::make_error_code(std::errc::is_a_directory));
     std::FILE* const stream = open_for_writing(staging_path(names_.size() - 1));
     if (stream == nullptr) fail(target, {errno, std::generic_category()});
-    const bool written =
-        std::fwrite(file.content.data(), 1, file.content.size(), stream) == file.content.size() &&
-        std::fflush(stream) == 0 && sync_to_disk(stream);
+    const bool written = std::fwrite(content.data(), 1, content.size(), stream) == content.size() &&
+                         std::fflush(stream) == 0 && sync_to_disk(stream);
     const int cause = errno;
     if (std::fclose(stream) != 0 || !written)
       fail(target, {written ? errno : cause, std::generic_category()});
@@ -82,6 +82,12 @@ std::string file_name(const Figure& figure, std::set<std::u32string>& taken) {
   return to_utf8(name) + ".svg";
 }
 
+Document whole_document(const Result& result) {
+  auto [document, details] = describe(result, Length::full);
+  document.insert(document.end(), details.begin(), details.end());
+  return document;
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -91,11 +97,21 @@ const Summary& summary_of(const Result& result) {
   return std::visit([](const Summary& summary) -> const Summary& { return summary; }, result);
 }
 
-std::string to_text(const Result& result) { return detail::render_text(detail::describe(result)); }
+std::string to_text(const Result& result) {
+  const auto [answer, details] = detail::describe(result, detail::Length::brief);
+  const std::vector<detail::Figure> figures = detail::figures_of(result, {});
+  std::vector<std::string> parts = {detail::render_text(answer),
+                                    figures.empty() ? "" : detail::render_sketch(figures[0]),
+                                    detail::render_text(details)};
+  std::erase(parts, "");
+  return fmt::format("{}", fmt::join(parts, "\n"));
+}
 
-std::string to_markdown(const Result& result) { return detail::render_markdown(detail::describe(result)); }
+std::string to_markdown(const Result& result) {
+  return detail::render_markdown(detail::whole_document(result));
+}
 
-std::string to_latex(const Result& result) { return detail::render_latex(detail::describe(result)); }
+std::string to_latex(const Result& result) { return detail::render_latex(detail::whole_document(result)); }
 
 void prepare_report(const std::filesystem::path& directory, const ReportOptions& options) {
   if (options.model) {
@@ -104,21 +120,22 @@ void prepare_report(const std::filesystem::path& directory, const ReportOptions&
     for (const std::string& name : options.plot) detail::find_name(name, columns, "state");
   }
   constexpr std::size_t usual_size = 1 << 17;
-  detail::StagedFiles(directory).add({"result.json", std::string(usual_size, ' ')});
+  detail::StagedFiles(directory).add("result.json", std::string(usual_size, ' '));
 }
 
 void write_report(const Result& result, const std::filesystem::path& directory,
                   const ReportOptions& options) {
-  const detail::Document findings = detail::describe(result);
+  const detail::Findings findings = detail::describe(result, detail::Length::brief);
   const std::vector<detail::Figure> figures = detail::figures_of(result, options.plot);
   detail::StagedFiles files(directory);
-  files.add({"result.json", to_json(result)});
-  for (const detail::OutputFile& table : detail::csv_files(result)) files.add(table);
+  files.add("result.json", to_json(result));
+  for (const detail::DataTable& table : detail::tables_of(result))
+    files.add(table.name + ".csv", detail::render_csv(table));
   std::set<std::u32string> stems;
   for (const detail::Figure& figure : figures)
-    files.add({detail::file_name(figure, stems), detail::render_svg(figure)});
-  files.add({"tables.tex", detail::render_latex(findings)});
-  files.add({"report.html", detail::report_page(summary_of(result), findings, figures, options)});
+    files.add(detail::file_name(figure, stems), detail::render_svg(figure));
+  files.add("tables.tex", to_latex(result));
+  files.add("report.html", detail::report_page(summary_of(result), findings, figures, options));
   files.commit();
 }
 

@@ -1,99 +1,23 @@
 #include <algorithm>
 #include <functional>
+#include <limits>
 #include <numbers>
+#include <span>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include "hopfline/report/figures/figure.hpp"
+#include "hopfline/report/figures/looks.hpp"
+#include "hopfline/report/figures/smoothing.hpp"
+#include "hopfline/report/figures/ticks.hpp"
+#include "hopfline/report/words/selection.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-struct Look {
-  std::string name;
-  Style style;
-};
-
 using Projection = std::function<std::optional<PlanePoint>(const Point&)>;
-
-Style marker_of(const SpecialPoint& special) {
-  using enum SpecialType;
-  // clang-format off
-  switch (special.type) {
-    case hopf: return {Shape::circle, colour::vermilion, 1, "", special.criticality == Criticality::supercritical};
-    case generalized_hopf: return {Shape::circle, colour::black};
-    case fold: case cusp: return {Shape::triangle, colour::green};
-    case orbit_fold: return {Shape::triangle, colour::blue, 1, "", false};
-    case branch_point: case hopf_hopf: return {Shape::square, colour::purple};
-    case degenerate_branch_point: case orbit_branch_point: return {Shape::square, colour::black, 1, "", false};
-    case period_doubling: case bogdanov_takens: return {Shape::diamond, colour::orange};
-    case torus: case zero_hopf: return {Shape::inverted_triangle, colour::black};
-    case orbit_cusp: return {Shape::triangle, colour::black, 1, "", false};
-    case resonance: return {Shape::circle, colour::black, 1, "", false};
-    case fold_flip: return {Shape::diamond, colour::black, 1, "", false};
-    case double_crossing: return {Shape::inverted_triangle, colour::black, 1, "", false};
-    case mark: break;
-  }
-  // clang-format on
-  return {Shape::cross, colour::black};
-}
-
-/// Of the segment between two neighbours. A special point has the lower of the counts beside it.
-Look look_of(BranchKind kind, const Point& a, const Point& b) {
-  const bool stable = a.unstable == 0 && b.unstable == 0;
-  if (kind == BranchKind::equilibria) {
-    return stable ? Look{"stable equilibria", {Shape::line, colour::black, 1.8}}
-                  : Look{"unstable equilibria", {Shape::line, colour::black, 1.2, "6 4"}};
-  }
-  if (kind == BranchKind::orbits) {
-    return stable ? Look{"stable orbits", {Shape::line, colour::blue, 3}}
-                  : Look{"unstable orbits", {Shape::line, colour::vermilion, 2, "2 3"}};
-  }
-  if (kind == BranchKind::fold) return {"fold", {Shape::line, colour::black, 1.2}};
-  if (kind == BranchKind::branch_point) return {"branch point", {Shape::line, colour::green, 1.8, "9 3 2 3"}};
-  const double l1 = a.l1.value_or(0) + b.l1.value_or(0);
-  if (l1 == 0) return {"Hopf, degenerate", {Shape::line, colour::purple, 2, "2 3"}};
-  return l1 < 0 ? Look{"Hopf, supercritical", {Shape::line, colour::blue, 2.4}}
-                : Look{"Hopf, subcritical", {Shape::line, colour::vermilion, 2.4, "7 4"}};
-}
-
-/// In an atlas, a curve is bold where an attractor changes across it.
-Look look_in_atlas(BranchKind kind, const Point& a, const Point& b) {
-  using enum BranchKind;
-  if (a.unstable > 0 || b.unstable > 0)
-    return {"bifurcations of unstable solutions", {Shape::line, colour::grey, 0.5}};
-  const auto bold = [&](std::string_view colour, std::string_view dashes) {
-    return Look{std::string(kind == branch_point ? "branch point"
-                            : kind == fold       ? "fold"
-                                                 : title_of(kind)),
-                {Shape::line, colour, 2.2, dashes}};
-  };
-  if (kind == hopf) {
-    Look look = look_of(kind, a, b);
-    look.style.colour = colour::black;
-    return look;
-  }
-  if (kind == fold) return bold(colour::green, "");
-  if (kind == branch_point) return bold(colour::black, "9 3 2 3");
-  if (kind == orbit_fold) return bold(colour::blue, "12 2");
-  if (kind == orbit_branch_point) return bold(colour::blue, "9 3 2 3 2 3");
-  if (kind == period_doubling) return bold("#7a2900", "4 2");
-  return kind == torus ? bold(colour::black, "2 3") : bold("#5b2a6e", "14 3 5 3");
-}
-
-/// In the chart of a forced model, only the boundary of the stable region is bold.
-Look look_under_forcing(BranchKind kind, const Point& a, const Point& b) {
-  if (a.unstable > 0 || b.unstable > 0)
-    return {"further multipliers cross", {Shape::line, colour::grey, 0.6}};
-  const std::string name(title_of(kind));
-  if (kind == BranchKind::torus) return {name, {Shape::line, colour::black, 2.6}};
-  if (kind == BranchKind::period_doubling) return {name, {Shape::line, colour::vermilion, 2.6, "7 2"}};
-  return {name,
-          {Shape::line, kind == BranchKind::orbit_fold ? colour::green : colour::blue, 2.6,
-           kind == BranchKind::orbit_fold ? "12 2" : "9 2 2 2"}};
-}
 
 bool is_plane_atlas(const Diagram& diagram) {
   return diagram.command == "atlas" && diagram.varied.size() == 2;
@@ -104,27 +28,51 @@ bool shows_stable_side(const Diagram& diagram) {
   return is_plane_atlas(diagram) || (diagram.forcing && diagram.varied.size() == 2);
 }
 
+bool has_stable_point(const Diagram& diagram) {
+  return std::any_of(diagram.branches.begin(), diagram.branches.end(), [](const Branch& branch) {
+    return std::any_of(branch.points.begin(), branch.points.end(), touches_stability);
+  });
+}
+
+/// Empty if the branch has no place in this figure.
+Path projected(const Branch& branch, const Projection& project) {
+  Path path;
+  for (const Point& point : branch.points) {
+    const std::optional<PlanePoint> at = project(point);
+    if (!at) break;
+    path.push_back(*at);
+  }
+  return path;
+}
+
+/// The figure must have its limits.
 void add_branches(const Diagram& diagram, const Projection& project, Figure& figure) {
-  const auto look_between = is_plane_atlas(diagram)      ? look_in_atlas
-                            : shows_stable_side(diagram) ? look_under_forcing
-                                                         : look_of;
+  const auto look_between = is_plane_atlas(diagram)                                   ? look_in_atlas
+                            : shows_stable_side(diagram)                              ? look_under_forcing
+                            : diagram.varied.size() == 2 && has_stable_point(diagram) ? look_in_chart
+                                                                                      : look_of;
+  const auto [left, right] = limits_of(figure, 0);
+  const auto [bottom, top] = limits_of(figure, 1);
   for (const Branch& branch : diagram.branches) {
+    const std::vector<Path> pieces = smooth_pieces(projected(branch, project), {right - left, top - bottom});
     std::string last_look;
-    for (std::size_t k = 1; k < branch.points.size(); ++k) {
-      const std::optional<PlanePoint> from = project(branch.points[k - 1]);
-      const std::optional<PlanePoint> to = project(branch.points[k]);
-      if (!from || !to) break;
-      const Look look = look_between(branch.kind, branch.points[k - 1], branch.points[k]);
+    for (std::size_t k = 0; k < pieces.size(); ++k) {
+      const Look look = look_between(branch.kind, branch.points[k], branch.points[k + 1]);
       std::vector<Path>& paths = figure.paths(look.name, look.style);
-      if (look.name != last_look) paths.push_back({*from});
-      paths.back().push_back(*to);
+      if (look.name != last_look) paths.push_back({pieces[k][0]});
+      paths.back().insert(paths.back().end(), pieces[k].begin() + 1, pieces[k].end());
       last_look = look.name;
     }
   }
 }
 
+/// Of many special points, only those that bound a stable region are drawn, and only those of the tables are
+/// named.
 void add_special_points(const Diagram& diagram, const Projection& project, Figure& figure) {
   const std::vector<std::string> labels = labels_of(diagram);
+  const Selection listed = select_special_points(diagram, Length::brief);
+  const bool hides_unstable = shows_stable_side(diagram) || listed.that_matter > 0;
+  const bool is_crowded = listed.is_cut() && listed.that_matter != listed.shown.size();
   for (std::size_t index = 0; index < labels.size(); ++index) {
     const SpecialPoint& special = diagram.special[index];
     const std::optional<PlanePoint> at = project(special.point);
@@ -132,16 +80,79 @@ void add_special_points(const Diagram& diagram, const Projection& project, Figur
     const bool is_clutter =
         diagram.forcing && shows_stable_side(diagram) &&
         (special.type == SpecialType::resonance || special.type == SpecialType::double_crossing);
-    if (!at || is_clutter || (shows_stable_side(diagram) && special.point.unstable > 0)) continue;
+    const bool is_hidden =
+        hides_unstable && !touches_stability(special.point) && special.type != SpecialType::mark;
+    if (!at || is_clutter || is_hidden) continue;
     std::string name(title_of(special.type));
     if (special.criticality) name += fmt::format(", {}", key_of(*special.criticality));
-    figure.paths(name, marker_of(special)).push_back({*at});
+    Style marker = marker_of(special);
+    if (is_crowded) marker.size = 0.6;
+    figure.paths(name, marker).push_back({*at});
     std::string readout = fmt::format("{} ({})", labels[index], name);
     for (std::size_t k = 0; k < diagram.varied.size(); ++k) {
       readout += fmt::format(", {} = {}", diagram.varied[k].name, number(special.point.parameters[k], 10));
     }
-    figure.labels.push_back({*at, labels[index], false, readout});
+    const bool is_listed = std::binary_search(listed.shown.begin(), listed.shown.end(), index);
+    figure.labels.push_back({*at, is_listed ? labels[index] : "", false, readout});
   }
+}
+
+/// The least and the greatest of some values.
+struct Spread {
+  void add(double value) {
+    low = std::min(low, value);
+    high = std::max(high, value);
+  }
+
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+};
+
+/// The points of a branch that are not on its way to an end at which it may grow without bound.
+std::span<const PlanePoint> without_singular_ends(const Branch& branch, const Path& path, bool is_period) {
+  constexpr double approach = 0.05;  // Of the interval that the branch covers.
+  Spread interval;
+  for (const PlanePoint& point : path) interval.add(point[0]);
+  const auto is_away_from = [&](std::size_t side) {
+    const End end = branch.ends.at(side);
+    const bool may_be_singular = end == End::unbounded || end == End::range || end == End::box ||
+                                 end == End::failed || end == End::step_limit ||
+                                 (is_period && (end == End::period_diverges || end == End::bogdanov_takens));
+    return [=, last = path[side == 0 ? 0 : path.size() - 1][0]](const PlanePoint& point) {
+      return !may_be_singular || std::abs(point[0] - last) >= approach * (interval.high - interval.low);
+    };
+  };
+  const auto first = std::find_if(path.begin(), path.end(), is_away_from(0));
+  return {first, std::max(first, std::find_if(path.rbegin(), path.rend(), is_away_from(1)).base())};
+}
+
+/// Draws a quantity against the parameter. A singular end may not flatten the rest, so it leaves the frame.
+void add_against_parameter(const Diagram& diagram, const std::vector<Projection>& projections,
+                           Figure& figure) {
+  constexpr double most_stretch = 3;
+  const bool is_period = figure.file_stem == "period";
+  Spread whole;
+  Spread core;
+  for (const Projection& project : projections) {
+    for (const Branch& branch : diagram.branches) {
+      const Path path = projected(branch, project);
+      if (path.empty()) continue;
+      for (const PlanePoint& point : path) whole.add(point[1]);
+      for (const PlanePoint& point : without_singular_ends(branch, path, is_period)) core.add(point[1]);
+    }
+    for (const SpecialPoint& special : diagram.special) {
+      if (const std::optional<PlanePoint> at = project(special.point)) core.add((*at)[1]);
+    }
+  }
+  const bool is_cut = core.low < core.high && whole.high - whole.low > most_stretch * (core.high - core.low);
+  figure.y.limits = is_cut ? padded_limits(core.low, core.high) : padded_limits(whole.low, whole.high);
+  if (is_cut) {
+    const bool is_above = whole.high - core.high > core.low - whole.low;
+    figure.note = fmt::format("A branch leaves the frame, and reaches {}.",
+                              number(is_above ? whole.high : whole.low, 4));
+  }
+  for (const Projection& project : projections) add_branches(diagram, project, figure);
+  add_special_points(diagram, projections[0], figure);
 }
 
 Axis axis_of(const Range& range) { return {range.name, {{range.low, range.high}}}; }
@@ -155,7 +166,8 @@ void add_curves_in_plane(const Diagram& diagram, Figure& figure) {
   add_branches(diagram, in_plane, figure);
   // The faint curves go underneath.
   std::stable_partition(figure.series.begin() + areas, figure.series.end(),
-                        [](const Series& series) { return series.style.width < 1; });
+                        [](const Series& series) { return series.style.is_faint(); });
+  figure.is_plane = true;
 }
 
 Figure chart(const Diagram& diagram) {
@@ -169,7 +181,12 @@ Figure chart(const Diagram& diagram) {
 
   add_curves_in_plane(diagram, figure);
   add_special_points(diagram, in_plane, figure);
-  for (const Region& region : diagram.regions) {
+  // The largest regions come first, and a crowd of small ones is left unnumbered.
+  std::vector<Region> largest = diagram.regions;
+  std::stable_sort(largest.begin(), largest.end(),
+                   [](const Region& a, const Region& b) { return a.area > b.area; });
+  largest.resize(std::min(largest.size(), long_list));
+  for (const Region& region : largest) {
     figure.labels.push_back(
         {region.inside,
          region.unstable.empty() ? "none" : fmt::format("{}", fmt::join(region.unstable, ", ")), true});
@@ -194,46 +211,26 @@ Figure state_diagram(const Diagram& diagram, std::size_t state) {
   const Projection upper = [&](const Point& point) {
     return PlanePoint{point.parameters[0], point.orbit ? point.orbit->max[state] : point.state[state]};
   };
-  add_branches(diagram, upper, figure);
-  add_branches(
-      diagram,
-      [&](const Point& point) {
-        return point.orbit ? std::optional(PlanePoint{point.parameters[0], point.orbit->min[state]})
-                           : std::nullopt;
-      },
-      figure);
-  add_special_points(diagram, upper, figure);
-
-  // A branch that runs off to infinity must not flatten the rest.
-  const auto runs_off = [](const Branch& branch) {
-    return std::count(branch.ends.begin(), branch.ends.end(), End::unbounded) > 0;
+  const Projection lower = [&](const Point& point) {
+    return point.orbit ? std::optional(PlanePoint{point.parameters[0], point.orbit->min[state]})
+                       : std::nullopt;
   };
-  if (std::none_of(diagram.branches.begin(), diagram.branches.end(), runs_off)) return figure;
-  constexpr double least_progress = 2e-3;  // Of the range, which is a tenth of the usual step.
-  std::vector<double> values;
-  for (const Branch& branch : diagram.branches) {
-    for (std::size_t k = 1; k < branch.points.size(); ++k) {
-      const double progress = std::abs(branch.points[k].parameters[0] - branch.points[k - 1].parameters[0]);
-      if (progress > least_progress * (diagram.varied[0].high - diagram.varied[0].low))
-        values.push_back(upper(branch.points[k]).value_or(PlanePoint{})[1]);
-    }
-  }
-  for (const SpecialPoint& special : diagram.special)
-    values.push_back(upper(special.point).value_or(PlanePoint{})[1]);
-  const auto [low, high] = std::minmax_element(values.begin(), values.end());
-  if (!values.empty() && *low < *high)
-    figure.y.limits = {*low - 0.1 * (*high - *low), *high + 0.1 * (*high - *low)};
+  add_against_parameter(diagram, {upper, lower}, figure);
   return figure;
 }
 
-/// Marks and bifurcations, or else the largest orbit.
-std::vector<const Point*> orbits_to_show(const Diagram& diagram, std::size_t state) {
-  constexpr std::size_t most = 5;
-  std::vector<const Point*> shown;
+/// A point with an orbit, and its label if it is special.
+using ShownOrbit = std::pair<const Point*, std::string>;
+
+/// Marks, or else bifurcations, or else the largest orbit.
+std::vector<ShownOrbit> orbits_to_show(const Diagram& diagram, std::size_t state) {
+  const std::vector<std::string> labels = labels_of(diagram);
+  std::vector<ShownOrbit> shown;
   for (const bool marks : {true, false}) {
-    for (const SpecialPoint& special : diagram.special) {
-      if (special.point.orbit && (special.type == SpecialType::mark) == marks && shown.size() < most)
-        shown.push_back(&special.point);
+    for (std::size_t index = 0; index < labels.size(); ++index) {
+      const SpecialPoint& special = diagram.special[index];
+      if (special.point.orbit && (special.type == SpecialType::mark) == marks)
+        shown.emplace_back(&special.point, labels[index]);
     }
     if (!shown.empty()) return shown;
   }
@@ -242,21 +239,21 @@ std::vector<const Point*> orbits_to_show(const Diagram& diagram, std::size_t sta
   };
   for (const Branch& branch : diagram.branches) {
     for (const Point& point : branch.points) {
-      if (point.orbit && (shown.empty() || size(&point) > size(shown[0]))) shown = {&point};
+      if (point.orbit && (shown.empty() || size(&point) > size(shown[0].first))) shown = {{&point, ""}};
     }
   }
   return shown;
 }
 
 void add_orbit_figures(const Diagram& diagram, const PlottedStates& plotted, std::vector<Figure>& figures) {
-  const std::vector<const Point*> shown = orbits_to_show(diagram, plotted[0]);
+  constexpr std::size_t most_orbits = 5;  // Each has a style of its own.
+  const std::vector<ShownOrbit> shown = orbits_to_show(diagram, plotted[0]);
   if (shown.empty()) return;
   Figure period{"period", "The period of the orbits", axis_of(diagram.varied[0]), {"period"}};
   const Projection of_period = [](const Point& point) {
     return point.orbit ? std::optional(PlanePoint{point.parameters[0], point.orbit->period}) : std::nullopt;
   };
-  add_branches(diagram, of_period, period);
-  add_special_points(diagram, of_period, period);
+  add_against_parameter(diagram, {of_period}, period);
 
   const std::string& first = diagram.states[plotted[0]];
   Figure profiles{"profiles", "One period of " + first, {"t"}, {first}};
@@ -271,11 +268,14 @@ void add_orbit_figures(const Diagram& diagram, const PlottedStates& plotted, std
     circle.push_back({std::cos(k * std::numbers::pi / 60), std::sin(k * std::numbers::pi / 60)});
   double radius = 1;
   const std::size_t n = diagram.states.size();
-  for (std::size_t index = 0; index < shown.size(); ++index) {
-    if (!shown[index]->orbit) continue;
-    const Orbit& orbit = *shown[index]->orbit;
-    const std::string name = fmt::format("{} = {}, period {}", diagram.varied[0].name,
-                                         number(shown[index]->parameters[0], 5), number(orbit.period, 4));
+  for (std::size_t index = 0; index < std::min(shown.size(), most_orbits); ++index) {
+    const auto& [point, label] = shown[index];
+    if (!point->orbit) continue;
+    const Orbit& orbit = *point->orbit;
+    // The label keeps apart two orbits that agree in all else, as a symmetric pair does.
+    const std::string name =
+        fmt::format("{} = {}, period {}{}", diagram.varied[0].name, number(point->parameters[0], 5),
+                    number(orbit.period, 4), label.empty() ? "" : " (" + label + ")");
     Path& profile = profiles.paths(name, line_style(index)).emplace_back();
     Path& loop = portrait.paths(name, line_style(index)).emplace_back();
     for (std::size_t node = 0; node < orbit.times.size(); ++node) {
@@ -290,7 +290,10 @@ void add_orbit_figures(const Diagram& diagram, const PlottedStates& plotted, std
       radius = std::max(radius, std::abs(mu));
     }
   }
-  if (radius > 4) multipliers.note = "Multipliers beyond 4 are not shown.";
+  if (shown.size() > most_orbits)
+    profiles.note = portrait.note = multipliers.note =
+        fmt::format("The first {} of {} orbits. ", most_orbits, shown.size());
+  if (radius > 4) multipliers.note += "Multipliers beyond 4 are not shown.";
   multipliers.x.limits = multipliers.y.limits = {-1.15 * std::min(radius, 4.0), 1.15 * std::min(radius, 4.0)};
   multipliers.is_square = true;
   figures.insert(figures.end(), {period, profiles, multipliers});

@@ -31,7 +31,12 @@ struct Style {
   double width = 1.6;
   std::string_view dashes{};
   bool filled = true;
-  int hatch = 0;  ///< Of an area: 0 for none, and up to `hatches`.
+  int hatch = 0;    ///< Of an area: 0 for none, and up to `hatches`.
+  double size = 1;  ///< Of a marker, against the usual one.
+
+  [[nodiscard]] bool is_marker() const { return shape > Shape::dot; }
+  /// A faint line lies underneath the others, and a label may cover it.
+  [[nodiscard]] bool is_faint() const { return shape == Shape::line && width < 1; }
 };
 
 using Path = std::vector<PlanePoint>;
@@ -57,6 +62,8 @@ struct Axis {
   std::string suffix{};                           ///< Upright, after the name.
 };
 
+/// All that a renderer needs. Lengths are pixels of a frame of the size that `frame_size` gives. An area lies
+/// to the left of each of its paths, so either fill rule draws it.
 struct Figure {
   std::string file_stem;
   std::string caption;
@@ -65,7 +72,8 @@ struct Figure {
   std::vector<Series> series{};
   std::vector<Label> labels{};
   bool is_square = false;
-  std::string note{};  ///< Under the legend.
+  std::string note{};     ///< Under the legend.
+  bool is_plane = false;  ///< Both axes are parameters.
 
   /// The paths of the series with this name, which is added if it is new.
   std::vector<Path>& paths(const std::string& name, const Style& style);
@@ -74,6 +82,7 @@ struct Figure {
 /// The indices of the states to draw.
 using PlottedStates = std::vector<std::size_t>;
 
+/// The first figure is the one that gives the answer.
 std::vector<Figure> figures_of(const Result& result, const std::vector<std::string>& plot);
 std::vector<Figure> diagram_figures(const Diagram& diagram, const PlottedStates& plotted);
 
@@ -87,5 +96,7 @@ std::array<double, 2> limits_of(const Figure& figure, std::size_t dimension);
 Style line_style(std::size_t index);
 
 std::string render_svg(const Figure& figure);
+/// A rough picture in characters, for a terminal.
+std::string render_sketch(const Figure& figure);
 
 }  // namespace hopfline::detail

@@ -4,6 +4,7 @@
 
 #include "hopfline/expression/model_data.hpp"
 #include "hopfline/hopfline.hpp"
+#include "hopfline/report/words/equations.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
 
 namespace hopfline::detail {
@@ -19,6 +20,8 @@ th, td { padding: 0.2em 0.7em; text-align: left; vertical-align: top; border-bot
 th { border-bottom-color: #111; }
 figure { display: inline-block; vertical-align: top; margin: 0.5em 1em 1em 0; max-width: 100%; }
 svg { max-width: 100%; height: auto; cursor: crosshair; }
+.equation { overflow-x: auto; overflow-y: hidden; padding: 0.2em 0; margin: 0.4em 0; font-size: 18px; }
+.warning { border-left: 3px solid #e69f00; padding-left: 0.7em; }
 figcaption { font-size: 14px; color: #444; }
 #readout { position: fixed; pointer-events: none; background: #111; color: #fff; font-size: 13px; padding: 2px 6px; }
 )";
@@ -64,23 +67,32 @@ Document parameter_tables(const std::vector<NamedValue>& parameters) {
   return tables;
 }
 
+std::string figure_element(const Figure& figure) {
+  return fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", render_svg(figure),
+                     escape_markup(figure.caption));
+}
+
 }  // namespace
 
-std::string report_page(const Summary& summary, const Document& findings, const std::vector<Figure>& figures,
+std::string answer_element(const Summary& summary, const Findings& findings) {
+  std::string html = render_html(findings.answer);
+  for (const std::string& warning : summary.warnings)
+    html += fmt::format("<p class=\"warning\">Note: {}</p>\n", escape_markup(warning));
+  return html;
+}
+
+std::string report_page(const Summary& summary, const Findings& findings, const std::vector<Figure>& figures,
                         const ReportOptions& options) {
   const std::string title = escape_markup(
       options.model ? std::filesystem::path(options.model->data().messages.file()).filename().string()
                     : "Hopfline report");
-  std::string body = fmt::format("<h1>{}</h1>\n", title);
-  if (!summary.warnings.empty()) body += "<h2>Warnings</h2>\n";
-  for (const std::string& warning : summary.warnings) body += render_html({Paragraph{warning}});
-  body += "<h2>Findings</h2>\n" + render_html(findings);
-  if (!figures.empty()) body += "<h2>Figures</h2>\n";
-  for (const Figure& figure : figures) {
-    body += fmt::format("<figure>{}<figcaption>{}</figcaption></figure>\n", render_svg(figure),
-                        escape_markup(figure.caption));
+  std::string body = fmt::format("<h1>{}</h1>\n{}", title, answer_element(summary, findings));
+  for (const Figure& figure : figures) body += figure_element(figure);
+  if (!findings.details.empty()) body += "<h2>Details</h2>\n" + render_html(findings.details);
+  if (options.model) {
+    body += fmt::format("<h2>Equations</h2>\n{}<details><summary>The model file</summary>{}</details>\n",
+                        typeset_equations(*options.model), preformatted(options.model->data().text));
   }
-  if (options.model) body += "<h2>Equations</h2>\n" + preformatted(options.model->data().text);
   if (!summary.parameters.empty())
     body += "<h2>Parameters in this run</h2>\n" + render_html(parameter_tables(summary.parameters));
   if (!options.command.empty()) body += "<h2>To reproduce</h2>\n" + preformatted(options.command);

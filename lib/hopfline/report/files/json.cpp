@@ -1,6 +1,5 @@
-#include <nlohmann/json.hpp>
+#include "hopfline/report/files/json.hpp"
 
-#include "hopfline/report.hpp"
 #include "hopfline/report/words/outcomes.hpp"
 #include "hopfline/report/words/proof_words.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
@@ -160,7 +159,7 @@ Json region_of(const Diagram& diagram, const Region& region) {
   return json;
 }
 
-Json document(const Diagram& diagram) {
+Json document(const Diagram& diagram, std::size_t most_states) {
   Json json = header(diagram, diagram.command);
   json["varied"] = ranges(diagram.varied);
   add_forcing(diagram.forcing, json);
@@ -173,7 +172,7 @@ Json document(const Diagram& diagram) {
     entry["ends"] = std::array{key_of(branch.ends[0]), key_of(branch.ends[1])};
     entry["points"] = list(branch.points, [&](const Point& point) {
       Json item = object(point.orbit ? 9 : 5);
-      add_point(diagram, point, diagram.states.size() <= many_states, item);
+      add_point(diagram, point, diagram.states.size() <= most_states, item);
       return item;
     });
     return entry;
@@ -193,7 +192,7 @@ Json document(const Diagram& diagram) {
   return json;
 }
 
-Json document(const RootsResult& result) {
+Json document(const RootsResult& result, std::size_t /*most_states*/) {
   Json json = header(result, "roots");
   add_proved(result, json);
   if (result.proof) json["proof"] = proof_json(*result.proof, {});
@@ -224,7 +223,7 @@ Json document(const RootsResult& result) {
   return json;
 }
 
-Json document(const EquilibriaResult& result) {
+Json document(const EquilibriaResult& result, std::size_t /*most_states*/) {
   Json json = header(result, "equilibria");
   json["box"] = ranges(result.box);
   json["equilibria"] = list(result.equilibria, [](const Equilibrium& equilibrium) {
@@ -235,12 +234,12 @@ Json document(const EquilibriaResult& result) {
   return json;
 }
 
-Json document(const Trajectory& trajectory) {
+Json document(const Trajectory& trajectory, std::size_t most_states) {
   Json json = header(trajectory, "simulate");
   json["time"] = trajectory.final_time;
   json["final"] = trajectory.final_state;
   json["steps"] = trajectory.steps;
-  if (trajectory.states.size() > many_states) return json;
+  if (trajectory.states.size() > most_states) return json;
   json["columns"] = trajectory.columns;
   json["times"] = trajectory.times;
   json["values"] = list(trajectory.times, [&](const double& time) {
@@ -251,7 +250,7 @@ Json document(const Trajectory& trajectory) {
   return json;
 }
 
-Json document(const SweepResult& result) {
+Json document(const SweepResult& result, std::size_t /*most_states*/) {
   Json json = header(result, "sweep");
   json["varied"] = ranges({result.varied});
   add_forcing(result.forcing, json);
@@ -279,7 +278,7 @@ Json computed_value(const Claim& claim) {
   return claim.values.size() == 1 ? values[0] : values;
 }
 
-Json document(const Validation& validation) {
+Json document(const Validation& validation, std::size_t /*most_states*/) {
   Json json = header(validation, "validate");
   json["papers"] = list(validation.papers, [](const Paper& paper) {
     return Json{{"citation", paper.citation}, {"model", paper.model}};
@@ -308,10 +307,15 @@ Json document(const Validation& validation) {
 }
 
 }  // namespace
+
+Json json_document(const Result& result, std::size_t most_states) {
+  return std::visit([&](const auto& value) { return document(value, most_states); }, result);
+}
+
 }  // namespace detail
 
 std::string to_json(const Result& result) {
-  const detail::Json json = std::visit([](const auto& value) { return detail::document(value); }, result);
+  const detail::Json json = detail::json_document(result, detail::many_states);
   // A file's name need not be UTF-8.
   return json.dump(-1, ' ', false, detail::Json::error_handler_t::replace) + "\n";
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "hopfline/report.hpp"
+#include "hopfline/report/words/selection.hpp"
 
 namespace hopfline::detail {
 
@@ -21,11 +22,25 @@ struct Table {
   std::vector<std::vector<std::string>> rows{};
 };
 
-/// A result in words and tables, as plain text that each format escapes for itself.
+/// Words and tables, as plain text that each format escapes for itself.
 using Document = std::vector<std::variant<Heading, Paragraph, Table>>;
 
-Document describe(const Result& result);
-Document describe_diagram(const Diagram& diagram);
+/// A figure goes between the two parts.
+struct Findings {
+  Document answer;
+  Document details{};
+};
+
+Findings describe(const Result& result, Length length);
+Document diagram_answer(const Diagram& diagram, Length length);
+Document diagram_details(const Diagram& diagram, Length length);
+
+/// The sentence on where the equilibria, or the orbits, are stable. Empty if there are none.
+std::string stable_intervals(const Diagram& diagram, bool of_orbits);
+
+/// Adds a table, and the sentence on what it leaves out.
+void add_table(Table table, const Selection& selection, std::string_view items, std::string_view quality,
+               Document& document);
 
 /// "x = 1, y = 2", cut short for a large model.
 std::string state_in_words(const std::vector<std::string>& names, const std::vector<double>& values);

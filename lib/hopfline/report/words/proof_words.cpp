@@ -91,12 +91,12 @@ void add_proof(const RootsResult& result, Document& document) {
   for (std::size_t i = 0; i < result.states.size(); ++i)
     table.rows.push_back({result.states[i], result.proof->state[i].low, result.proof->state[i].high});
   document.emplace_back(std::move(table));
-  if (result.proved == true) document.emplace_back(Paragraph{statement_of(result)});
 }
 
-void add_proof(const Diagram& diagram, const std::vector<std::string>& labels, Document& document) {
+void add_proof(const Diagram& diagram, const std::vector<std::size_t>& shown, Document& document) {
+  const std::vector<std::string> labels = labels_of(diagram);
   Table table{{"point", "quantity", "low", "high"}};
-  for (std::size_t k = 0; k < labels.size(); ++k) {
+  for (const std::size_t k : shown) {
     const std::optional<Proof>& proof = diagram.special[k].proof;
     if (!proof) continue;
     const auto add = [&](const std::string& name, const Enclosure& enclosure) {
@@ -112,7 +112,6 @@ void add_proof(const Diagram& diagram, const std::vector<std::string>& labels, D
   }
   if (!table.rows.empty()) document.emplace_back(Paragraph{"Proved enclosures:"});
   document.emplace_back(std::move(table));
-  if (diagram.proved == true) document.emplace_back(Paragraph{statement_of(diagram)});
 }
 
 }  // namespace hopfline::detail

@@ -8,8 +8,8 @@ namespace hopfline::detail {
 std::string statement_of(const RootsResult& result);
 std::string statement_of(const Diagram& diagram);
 
-/// The enclosures, and that sentence. `labels` are those of the special points to show.
+/// The enclosures. `shown` holds indices of special points.
 void add_proof(const RootsResult& result, Document& document);
-void add_proof(const Diagram& diagram, const std::vector<std::string>& labels, Document& document);
+void add_proof(const Diagram& diagram, const std::vector<std::size_t>& shown, Document& document);
 
 }  // namespace hopfline::detail

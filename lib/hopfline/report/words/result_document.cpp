@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <map>
 #include <numbers>
 #include <span>
 
@@ -13,6 +14,8 @@ namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t most_state_columns = 6;
+/// The rows of a table that is all that a command has to show.
+constexpr std::size_t screenful = 2 * long_list;
 
 std::string stability(int unstable) {
   return unstable == 0 ? "stable" : "unstable, with " + counted(unstable, "root") + " right of the axis";
@@ -68,27 +71,33 @@ void add_crossings(const std::vector<DelayCrossing>& crossings, Document& docume
   document.emplace_back(std::move(table));
 }
 
-Document document_of(const RootsResult& result) {
+Findings findings_of(const RootsResult& result, Length length) {
   if (result.state.empty()) return {};
-  Document document = {Paragraph{fmt::format(
+  Document answer = {Paragraph{fmt::format(
       "The equilibrium {} is {}.", state_in_words(result.states, result.state), stability(result.unstable))}};
+  if (result.proved == true) answer.emplace_back(Paragraph{statement_of(result)});
+  std::vector<Root> upper = result.roots;
+  std::erase_if(upper, [](const Root& root) { return root.value.imag() < 0; });
+  const Selection selection = select_items(upper.size(), length, {}, screenful);
   Table table{{"Re λ", "Im λ", "multiplicity"}};
-  for (const auto& [value, multiplicity] : result.roots) {
-    if (value.imag() < 0) continue;
+  for (const std::size_t index : selection.shown) {
+    const auto& [value, multiplicity] = upper[index];
     table.rows.push_back({number(value.real(), 10), (value.imag() > 0 ? "±" : "") + number(value.imag(), 10),
                           std::to_string(multiplicity)});
   }
-  document.emplace_back(Paragraph{fmt::format("{} with real part above {}{}",
-                                              table.rows.empty() ? "There is no root" : "All roots",
-                                              number(result.right_of, 4), table.rows.empty() ? "." : ":")});
-  document.emplace_back(std::move(table));
+  Document document = {Paragraph{fmt::format("{} with real part above {}{}",
+                                             upper.empty()        ? "There is no root"
+                                             : selection.is_cut() ? "Roots"
+                                                                  : "All roots",
+                                             number(result.right_of, 4), upper.empty() ? "." : ":")}};
+  add_table(std::move(table), selection, "real roots and pairs", "", document);
   if (!result.characteristic.empty()) document.emplace_back(Paragraph{characteristic_equation(result)});
   if (result.crossings) add_crossings(*result.crossings, document);
   add_proof(result, document);
-  return document;
+  return {answer, document};
 }
 
-Document document_of(const EquilibriaResult& result) {
+Findings findings_of(const EquilibriaResult& result, Length length) {
   if (result.box.empty()) return {};
   std::vector<std::string> sides;
   for (const Range& side : std::span(result.box).first(std::min(result.box.size(), most_state_columns))) {
@@ -97,22 +106,40 @@ Document document_of(const EquilibriaResult& result) {
   Table table;
   append_states(table.headers, result.states);
   table.headers.insert(table.headers.end(), {"stability", "unstable roots", "rightmost root"});
-  for (const auto& [state, unstable, rightmost] : result.equilibria) {
+  const std::vector<Equilibrium>& all = result.equilibria;
+  const Selection selection = select_items(
+      all.size(), length, [&](std::size_t index) { return all[index].unstable == 0; }, screenful);
+  for (const std::size_t index : selection.shown) {
+    const auto& [state, unstable, rightmost] = all[index];
     std::vector<std::string>& row = table.rows.emplace_back();
     append_states(row, state);
     std::string root;
     if (rightmost) root = rightmost->imag() == 0 ? number(rightmost->real()) : number(*rightmost);
     row.insert(row.end(), {unstable == 0 ? "stable" : "unstable", std::to_string(unstable), root});
   }
-  return {Paragraph{fmt::format("{} equilibri{} in the box {}{}.", table.rows.size(),
-                                table.rows.size() == 1 ? "um" : "a", fmt::join(sides, ", "),
-                                sides.size() < result.box.size() ? ", ..." : "")},
-          table};
+  std::string answer =
+      fmt::format("{} equilibri{} in the box {}{}.", all.size(), all.size() == 1 ? "um" : "a",
+                  fmt::join(sides, ", "), sides.size() < result.box.size() ? ", ..." : "");
+  const auto is_stable = [](const Equilibrium& equilibrium) { return equilibrium.unstable == 0; };
+  const auto stable = std::count_if(all.begin(), all.end(), is_stable);
+  if (stable == 1) {
+    answer +=
+        fmt::format(" The one at {} is stable.",
+                    state_in_words(result.states, std::find_if(all.begin(), all.end(), is_stable)->state));
+  } else if (!all.empty()) {
+    answer += stable == 0 ? " None is stable." : fmt::format(" {} are stable.", stable);
+  }
+  Findings findings{{Paragraph{answer}}};
+  add_table(std::move(table), selection, "equilibria", "are stable", findings.details);
+  return findings;
 }
 
-Document document_of(const Diagram& diagram) { return describe_diagram(diagram); }
+Findings findings_of(const Diagram& diagram, Length length) {
+  if (diagram.branches.empty() && diagram.regions.empty()) return {};
+  return {diagram_answer(diagram, length), diagram_details(diagram, length)};
+}
 
-Document document_of(const Trajectory& trajectory) {
+Findings findings_of(const Trajectory& trajectory, Length /*length*/) {
   if (trajectory.final_state.empty()) return {};
   const std::size_t width = trajectory.columns.size();
   Table table{{"state", "final", "minimum", "maximum"}};
@@ -132,10 +159,15 @@ Document document_of(const Trajectory& trajectory) {
     table.rows.push_back(
         {trajectory.states[i], number(trajectory.final_state[i], 9), number(low, 5), number(high, 5)});
   }
-  return {Paragraph{
-              fmt::format("Simulated to t = {} in {}. The extremes are those of the last quarter of the run.",
-                          number(trajectory.final_time, 10), counted(trajectory.steps, "step"))},
-          table};
+  const std::vector<std::string>& first = table.rows[0];
+  return {{Paragraph{fmt::format("Simulated to t = {}. In the last quarter of the run, {} {}.",
+                                 number(trajectory.final_time, 10), first[0],
+                                 first[2] == first[3]
+                                     ? "stays at " + first[2]
+                                     : fmt::format("ranges from {} to {}", first[2], first[3]))}},
+          {Paragraph{fmt::format("The run took {}. The extremes are those of its last quarter.",
+                                 counted(trajectory.steps, "step"))},
+           table}};
 }
 
 std::string behaviour(const SweepResult& result, const SweepPoint& point) {
@@ -151,7 +183,28 @@ std::string behaviour(const SweepResult& result, const SweepPoint& point) {
   return point.is_unstable ? words + ", but unstable" : words;
 }
 
-Document document_of(const SweepResult& result) {
+/// How many of the values show each behaviour, and where they lie.
+std::string behaviours_in_words(const SweepResult& result) {
+  std::vector<Behaviour> order;
+  std::map<Behaviour, std::vector<double>> values;
+  for (const SweepPoint& point : result.points) {
+    if (!values.contains(point.behaviour)) order.push_back(point.behaviour);
+    values[point.behaviour].push_back(point.parameter);
+  }
+  std::vector<std::string> parts;
+  for (const Behaviour behaviour : order) {
+    const std::vector<double>& at = values[behaviour];
+    parts.push_back(fmt::format(
+        "{} at {} ({})", title_of(behaviour), at.size(),
+        at.size() == 1 ? number(at[0], 5)
+                       : fmt::format("between {} and {}", number(at.front(), 5), number(at.back(), 5))));
+  }
+  return fmt::format("Of {} of {}, the long-run motion is {}.", counted(result.points.size(), "value"),
+                     result.varied.name, in_a_series(parts));
+}
+
+Findings findings_of(const SweepResult& result, Length length) {
+  if (result.points.empty()) return {};
   Table table{{"from", "to", "behaviour", "largest exponent"}};
   double spacing = result.varied.high - result.varied.low;
   for (std::size_t k = 1; k < result.points.size(); ++k)
@@ -169,13 +222,18 @@ Document document_of(const SweepResult& result) {
                           behaviour(result, *first), number(exponent, 3)});
     first = last;
   }
-  return {Paragraph{fmt::format("{}Long-run behaviour at {} of {}, and the largest Lyapunov exponent:",
-                                result.forcing ? describe(*result.forcing) + " " : "",
-                                counted(result.points.size(), "value"), result.varied.name)},
-          table};
+  Findings findings{{Paragraph{behaviours_in_words(result)}},
+                    {Paragraph{"Long-run behaviour, and the largest Lyapunov exponent:"}}};
+  if (result.forcing) findings.answer.emplace_back(Paragraph{describe(*result.forcing)});
+  const Selection selection = select_items(table.rows.size(), length, {}, screenful);
+  table.rows.resize(selection.shown.size());
+  add_table(std::move(table), selection, "stretches", "", findings.details);
+  return findings;
 }
 
-Document document_of(const Validation& validation) {
+/// Every claim is an answer that was asked for, so none is left out.
+Findings findings_of(const Validation& validation, Length /*length*/) {
+  std::array<int, 3> total{};
   Document document;
   for (const Paper& paper : validation.papers) {
     document.emplace_back(Heading{paper.citation});
@@ -199,11 +257,15 @@ Document document_of(const Validation& validation) {
     }
     document.emplace_back(Paragraph{fmt::format("Model {}. Agrees: {}. Close: {}. Differs: {}.", paper.model,
                                                 tally[0], tally[1], tally[2])});
+    std::transform(tally.begin(), tally.end(), total.begin(), total.begin(), std::plus());
     document.emplace_back(std::move(table));
     for (std::size_t k = 0; k < explanations.size(); ++k)
       document.emplace_back(Paragraph{fmt::format("({}) {}", k + 1, explanations[k])});
   }
-  return document;
+  return {{Paragraph{fmt::format("Printed values that agree with the model: {}. Close: {}. Different: {}.{}",
+                                 total[0], total[1], total[2],
+                                 validation.holds() ? "" : " Some verdicts are NOT AS RECORDED.")}},
+          document};
 }
 
 }  // namespace
@@ -226,14 +288,21 @@ void append_states(std::vector<std::string>& cells, const std::vector<double>& v
   append_states(cells, texts);
 }
 
-Document describe(const Result& result) {
-  Document document = std::visit([](const auto& value) { return document_of(value); }, result);
-  std::erase_if(document, [](const auto& block) {
+void add_table(Table table, const Selection& selection, std::string_view items, std::string_view quality,
+               Document& document) {
+  document.emplace_back(std::move(table));
+  if (selection.is_cut()) document.emplace_back(Paragraph{selection.remark(items, quality)});
+}
+
+Findings describe(const Result& result, Length length) {
+  Findings findings = std::visit([&](const auto& value) { return findings_of(value, length); }, result);
+  std::erase_if(findings.details, [](const auto& block) {
     return std::holds_alternative<Table>(block) && std::get<Table>(block).rows.empty();
   });
   if (!summary_of(result).complete)
-    document.emplace_back(Paragraph{"This result is INCOMPLETE; the warnings say why."});
-  return document;
+    findings.answer.emplace(findings.answer.begin(),
+                            Paragraph{"This result is INCOMPLETE; the warnings say why."});
+  return findings;
 }
 
 }  // namespace hopfline::detail

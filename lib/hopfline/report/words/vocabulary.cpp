@@ -109,6 +109,8 @@ std::string number(std::complex<double> value, int digits) {
                      number(std::abs(value.imag()), digits));
 }
 
+std::string percentage(double share) { return number(100 * share, share < 0.99 ? 2 : 3) + "%"; }
+
 std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -139,6 +141,11 @@ std::string describe(const ForcingPeriod& forcing) {
   const bool is_plain = forcing.formula.empty() || forcing.formula == value;
   return fmt::format("The forcing has the period {}.",
                      is_plain ? value : fmt::format("{}, which is {} at the start", forcing.formula, value));
+}
+
+Criticality criticality_between(const Point& a, const Point& b) {
+  const double l1 = a.l1.value_or(0) + b.l1.value_or(0);
+  return l1 < 0 ? Criticality::supercritical : l1 > 0 ? Criticality::subcritical : Criticality::degenerate;
 }
 
 std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter) {

@@ -29,6 +29,7 @@ std::vector<std::string> labels_of(const Diagram& diagram);
 
 std::string number(double value, int digits = 7);
 std::string number(std::complex<double> value, int digits = 7);
+std::string percentage(double share);
 std::string counted(std::size_t count, std::string_view noun);
 /// "x", "x and y", "x, y and z".
 std::string in_a_series(const std::vector<std::string>& items);
@@ -43,6 +44,9 @@ Typeset typeset(std::string_view name);
 std::string describe(const Convention& convention);
 /// A whole sentence.
 std::string describe(const ForcingPeriod& forcing);
+
+/// Of the piece of a Hopf curve between two neighbours.
+Criticality criticality_between(const Point& a, const Point& b);
 
 /// The side on which the orbits of a Hopf point lie, their stability and the trend of their period.
 std::string hopf_sentence(const SpecialPoint& hopf, const std::string& parameter);
