@@ -4,6 +4,8 @@ project(hopfline VERSION 0.1.0 LANGUAGES C CXX
 
 option(HOPFLINE_BUILD_PROGRAMS "Build the program and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(HOPFLINE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(HOPFLINE_BUILD_PAGE "Build the program behind `explore`, if libmicrohttpd and CodeMirror are found" ${UNIX})
+option(HOPFLINE_BUILD_PYTHON "Build the Python package, and run its tests and the page's with the others" OFF)
 option(HOPFLINE_BUILD_FUZZER "Build the libFuzzer target (needs Clang)" OFF)
 option(HOPFLINE_WARNINGS_AS_ERRORS "Treat warnings as errors" OFF)
 option(HOPFLINE_WITH_ARB "Build the prover, if the Arb library is found" ON)
@@ -42,6 +44,10 @@ function(hopfline_compile_together target unit)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${HOPFLINE_UNITY} UNITY_BUILD_MODE GROUP)
   set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${unit})
 endfunction()
+
+if(HOPFLINE_BUILD_PYTHON)
+  find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+endif()
 
 add_subdirectory(lib)
 if(HOPFLINE_BUILD_PROGRAMS)

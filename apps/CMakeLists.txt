@@ -1,16 +1,17 @@
-find_package(CLI11 2.1 REQUIRED)
-
-set(program_sources main.cpp command_line.cpp option_values.cpp progress.cpp)
+set(program_sources main.cpp progress.cpp)
 add_executable(hopfline_program ${program_sources})
 hopfline_compile_together(hopfline_program program ${program_sources})
-# Reading a command line is not worth the time that full optimisation takes to compile.
-target_compile_options(hopfline_program PRIVATE -O1)
 set_target_properties(hopfline_program PROPERTIES OUTPUT_NAME hopfline)
-target_link_libraries(hopfline_program PRIVATE hopfline CLI11::CLI11 ${hopfline_fmt})
+target_link_libraries(hopfline_program PRIVATE hopfline_commands)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT HOPFLINE_SANITIZERS)
   target_link_options(hopfline_program PRIVATE -Wl,--as-needed)
 endif()
 install(TARGETS hopfline_program)
+
+add_custom_target(hopfline_programs DEPENDS hopfline_program)
+if(HOPFLINE_BUILD_PAGE)
+  add_subdirectory(explore)
+endif()
 
 add_executable(hopfline_benchmark benchmark.cpp)
 set_target_properties(hopfline_benchmark PROPERTIES OUTPUT_NAME hopfline-benchmark)

@@ -1,46 +1,28 @@
 #include <cerrno>
 #include <cstdio>
-#include <new>
 
 #include <fmt/format.h>
 
-#include "command_line.hpp"
-#include "hopfline/expression/model_data.hpp"
+#include "commands/analyse.hpp"
+#include "commands/exit_status.hpp"
 #include "hopfline/runtime/platform.hpp"
-#include "option_values.hpp"
 #include "progress.hpp"
 
 namespace hopfline::cli {
 namespace {
 
-enum ExitStatus { done = 0, verdict_changed = 1, bad_input = 2, incomplete = 3 };
-
-/// A bare name takes XPPAUT's `@ parmin` and `@ parmax`.
-Range varied_range(const Model& model, const std::string& text) {
-  const std::map<std::string, double>& settings = model.data().settings;
-  const bool has_default = settings.contains("parmin") && settings.contains("parmax");
-  if (text.find('=') == std::string::npos && has_default)
-    return {text, settings.at("parmin"), settings.at("parmax")};
-  return parse_range(text, "--vary");
+Result analyse_with_progress(const Request& request) {
+  Progress progress;
+  return analyse(request, [&](std::string_view activity) { return progress.report(activity); });
 }
 
-Result analyse(const Request& request) {
-  Progress progress;
-  Options options = request.options;
-  options.progress = [&](std::string_view activity) { return progress.report(activity); };
-  if (!request.report.model) return validate({request.files.begin(), request.files.end()}, options);
-  const Model& model = *request.report.model;
-  const auto range = [&](std::size_t k) { return varied_range(model, request.vary[k]); };
-  if (request.command == "roots") return roots(model, options);
-  if (request.command == "equilibria") return equilibria(model, options);
-  if (request.command == "branch") return branch(model, range(0), options);
-  if (request.command == "curves") return curves(model, range(0), range(1), options);
-  if (request.command == "orbits") return orbits(model, range(0), options);
-  if (request.command == "atlas")
-    return request.vary.size() == 1 ? atlas(model, range(0), options)
-                                    : atlas(model, range(0), range(1), options);
-  if (request.command == "sweep") return sweep(model, range(0), options);
-  return simulate(model, options);
+/// The page has a program of its own, since loading an HTTP library would slow the start of every command.
+[[noreturn]] void hand_over_to_explorer(const std::vector<std::string>& arguments) {
+  const std::filesystem::path explorer = detail::program_path().replace_filename("hopfline-explore");
+  detail::replace_process(explorer, arguments);
+  throw InputError(
+      fmt::format("{}: cannot run: {}. `./bootstrap build` builds it, from libmicrohttpd and CodeMirror",
+                  explorer.string(), std::generic_category().message(errno)));
 }
 
 void print(const std::string& text) {
@@ -54,6 +36,7 @@ ExitStatus run(const std::vector<std::string>& arguments) {
     print(request.answer);
     return done;
   }
+  if (request.command == "explore") hand_over_to_explorer(arguments);
   if (request.command != "validate") request.report.model = Model::load(request.files[0]);
   try {
     if (request.out) prepare_report(*request.out, request.report);
@@ -61,7 +44,7 @@ ExitStatus run(const std::vector<std::string>& arguments) {
     throw InputError(error.what());
   }
 
-  const Result result = analyse(request);
+  const Result result = analyse_with_progress(request);
   const Summary& summary = summary_of(result);
   for (const std::string& warning : summary.warnings) fmt::print(stderr, "{}\n", warning);
   // If one destination fails, the other still gets the result.
@@ -77,11 +60,6 @@ ExitStatus run(const std::vector<std::string>& arguments) {
   return validation != nullptr && !validation->holds() ? verdict_changed : done;
 }
 
-int fail(const char* message, ExitStatus status) {
-  std::fprintf(stderr, "%s\n", message);
-  return status;
-}
-
 }  // namespace
 }  // namespace hopfline::cli
 
@@ -89,13 +67,5 @@ int main(int count, char** arguments) {
   using namespace hopfline::cli;
   hopfline::detail::survive_file_size_limit();
   hopfline::detail::keep_freed_memory();
-  try {
-    return run({arguments + 1, arguments + count});
-  } catch (const hopfline::InputError& error) {
-    return fail(error.what(), bad_input);
-  } catch (const std::bad_alloc&) {
-    return fail("out of memory", incomplete);
-  } catch (const std::exception& error) {
-    return fail(error.what(), incomplete);
-  }
+  return report_failure([&] { return run({arguments + 1, arguments + count}); });
 }

@@ -92,6 +92,13 @@ foreach(solver kinsol cvode)
 endforeach()
 target_link_libraries(hopfline PRIVATE ${hopfline_fmt} Threads::Threads ${CMAKE_DL_LIBS} $<BUILD_INTERFACE:hopfline_internals>)
 
+if(HOPFLINE_BUILD_PROGRAMS OR HOPFLINE_BUILD_PYTHON)
+  add_subdirectory(commands)
+endif()
+if(HOPFLINE_BUILD_PYTHON)
+  add_subdirectory(python)
+endif()
+
 if(PROJECT_IS_TOP_LEVEL)
   include(CMakePackageConfigHelpers)
   set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/hopfline)

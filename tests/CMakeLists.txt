@@ -32,6 +32,14 @@ target_link_libraries(hopfline_example PRIVATE hopfline::hopfline)
 add_test(NAME "The manual's C++ example runs" COMMAND hopfline_example WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/models)
 set_tests_properties("The manual's C++ example runs" PROPERTIES PASS_REGULAR_EXPRESSION "tau = 0.191098, mu2 = 2.72252")
 
+if(HOPFLINE_BUILD_PYTHON)
+  add_test(NAME "The Python package" COMMAND Python::Interpreter -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/python)
+  add_test(NAME "The live page" COMMAND Python::Interpreter -B -m pytest -q ${CMAKE_CURRENT_SOURCE_DIR}/page)
+  # They are the longest, so they start first.
+  set_tests_properties("The Python package" "The live page" PROPERTIES COST 1000
+                       ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/python;HOPFLINE_PROGRAM=$<TARGET_FILE:hopfline_program>")
+endif()
+
 if(HOPFLINE_BUILD_FUZZER)
   file(GLOB reader_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/lib/hopfline/text/*.cpp
        ${PROJECT_SOURCE_DIR}/lib/hopfline/expression/*.cpp ${PROJECT_SOURCE_DIR}/lib/hopfline/reader/*.cpp)

@@ -7,12 +7,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "hopfline/expression/model_data.hpp"
 #include "hopfline/hopfline.hpp"
 #include "hopfline/report/files/html.hpp"
 #include "hopfline/report/files/tables.hpp"
 #include "hopfline/runtime/platform.hpp"
-#include "hopfline/text/names.hpp"
+#include "hopfline/text/source_text.hpp"
 
 namespace hopfline {
 namespace detail {
@@ -114,11 +113,7 @@ std::string to_markdown(const Result& result) {
 std::string to_latex(const Result& result) { return detail::render_latex(detail::whole_document(result)); }
 
 void prepare_report(const std::filesystem::path& directory, const ReportOptions& options) {
-  if (options.model) {
-    std::vector<std::string> columns = options.model->states();
-    for (const detail::NamedNode& aux : options.model->data().aux) columns.push_back(aux.name);
-    for (const std::string& name : options.plot) detail::find_name(name, columns, "state");
-  }
+  detail::check_plotted_states(options);
   constexpr std::size_t usual_size = 1 << 17;
   detail::StagedFiles(directory).add("result.json", std::string(usual_size, ' '));
 }

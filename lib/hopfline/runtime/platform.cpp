@@ -1,6 +1,7 @@
 #include "hopfline/runtime/platform.hpp"
 
 #include <cerrno>
+#include <climits>
 #include <csignal>
 
 #ifdef _WIN32
@@ -11,6 +12,9 @@
 #else
 #include <dlfcn.h>
 #include <unistd.h>
+#endif
+#ifdef __APPLE__
+#include <mach-o/dyld.h>
 #endif
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -29,6 +33,8 @@ void* find_symbol(void* library, const char* name) {
   return reinterpret_cast<void*>(GetProcAddress(static_cast<HMODULE>(library), name));
 }
 void survive_file_size_limit() {}  // Windows has no such limit.
+std::filesystem::path program_path() { return {}; }
+void replace_process(const std::filesystem::path&, std::vector<std::string>) { errno = ENOSYS; }
 
 #else
 
@@ -40,6 +46,25 @@ int process_id() { return getpid(); }
 void* load_library(const char* name) { return dlopen(name, RTLD_LAZY | RTLD_LOCAL); }
 void* find_symbol(void* library, const char* name) { return dlsym(library, name); }
 void survive_file_size_limit() { std::signal(SIGXFSZ, SIG_IGN); }
+
+std::filesystem::path program_path() {
+  std::string link = "/proc/self/exe";
+#ifdef __APPLE__
+  std::uint32_t size = PATH_MAX;
+  link.assign(size, '\0');
+  _NSGetExecutablePath(link.data(), &size);
+#endif
+  std::error_code ignored;
+  return std::filesystem::canonical(link.c_str(), ignored);
+}
+
+void replace_process(const std::filesystem::path& program, std::vector<std::string> arguments) {
+  arguments.insert(arguments.begin(), program.string());
+  std::vector<char*> words;
+  for (std::string& argument : arguments) words.push_back(argument.data());
+  words.push_back(nullptr);
+  execv(program.c_str(), words.data());
+}
 
 #endif
 

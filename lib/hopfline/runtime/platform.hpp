@@ -2,6 +2,8 @@
 
 #include <cstdio>
 #include <filesystem>
+#include <string>
+#include <vector>
 
 namespace hopfline::detail {
 
@@ -16,6 +18,11 @@ bool sync_to_disk(std::FILE* stream);
 bool is_terminal(std::FILE* stream);
 
 int process_id();
+
+/// The file of the running program. Empty if the system does not tell.
+std::filesystem::path program_path();
+/// Runs another program in place of this one. It returns, with `errno` set, only on failure.
+void replace_process(const std::filesystem::path& program, std::vector<std::string> arguments);
 
 /// Loads a shared library for the rest of the process. Null on failure.
 void* load_library(const char* name);

@@ -39,7 +39,7 @@ void count_work(double operations) {
   unreported_operations += operations;
   if (unreported_operations < operations_between_questions) return;
   unreported_operations = 0;
-  if (thread_supervisor != nullptr && !thread_supervisor->proceed("computing")) throw Interrupted();
+  if (thread_supervisor != nullptr && !thread_supervisor->proceed(unnamed_activity)) throw Interrupted();
 }
 
 }  // namespace hopfline::detail

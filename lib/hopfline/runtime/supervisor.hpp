@@ -9,6 +9,9 @@
 
 namespace hopfline::detail {
 
+/// What the kernels report, which do not know what they are working for.
+inline constexpr std::string_view unnamed_activity = "computing";
+
 /// Puts the user's progress callback in charge of one analysis, on any number of threads.
 class Supervisor {
  public:

@@ -79,8 +79,13 @@ struct Figure {
   std::vector<Path>& paths(const std::string& name, const Style& style);
 };
 
+inline constexpr std::size_t states_drawn_by_default = 4;
+
 /// The indices of the states to draw.
 using PlottedStates = std::vector<std::size_t>;
+
+/// Throws InputError for a name in `plot` that the model lacks.
+void check_plotted_states(const ReportOptions& options);
 
 /// The first figure is the one that gives the answer.
 std::vector<Figure> figures_of(const Result& result, const std::vector<std::string>& plot);

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "hopfline/expression/model_data.hpp"
 #include "hopfline/report/figures/figure.hpp"
 #include "hopfline/report/figures/ticks.hpp"
 #include "hopfline/report/words/vocabulary.hpp"
@@ -19,8 +20,7 @@ constexpr Style unstable_marker{Shape::square, colour::vermilion, 1, "", false};
 
 PlottedStates choose(const std::vector<std::string>& names, std::size_t states,
                      const std::vector<std::string>& plot) {
-  constexpr std::size_t most_by_default = 4;
-  PlottedStates plotted(plot.empty() ? std::min(states, most_by_default) : 0);
+  PlottedStates plotted(plot.empty() ? std::min(states, states_drawn_by_default) : 0);
   std::iota(plotted.begin(), plotted.end(), 0);
   for (const std::string& name : plot) plotted.push_back(find_name(name, names, "state"));
   return plotted;
@@ -182,6 +182,13 @@ Style line_style(std::size_t index) {
                                             {Shape::line, colour::green, 1.8, "9 3 2 3"},
                                             {Shape::line, colour::purple, 3}}};
   return styles[index % styles.size()];
+}
+
+void check_plotted_states(const ReportOptions& options) {
+  if (!options.model) return;
+  std::vector<std::string> columns = options.model->states();
+  for (const NamedNode& aux : options.model->data().aux) columns.push_back(aux.name);
+  for (const std::string& name : options.plot) find_name(name, columns, "state");
 }
 
 std::vector<Figure> figures_of(const Result& result, const std::vector<std::string>& plot) {

@@ -81,6 +81,15 @@ std::string answer_element(const Summary& summary, const Findings& findings) {
   return html;
 }
 
+std::string report_element(const Result& result, const std::vector<Figure>& figures) {
+  const Findings findings = describe(result, Length::brief);
+  const std::string answer = answer_element(summary_of(result), findings);
+  const std::string details = render_html(findings.details);
+  if (figures.empty()) return answer + details;
+  return fmt::format("{}{}<details><summary>Details</summary>{}</details>\n", answer, render_svg(figures[0]),
+                     details);
+}
+
 std::string report_page(const Summary& summary, const Findings& findings, const std::vector<Figure>& figures,
                         const ReportOptions& options) {
   const std::string title = escape_markup(

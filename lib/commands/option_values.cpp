@@ -1,6 +1,7 @@
-#include "option_values.hpp"
+#include "commands/option_values.hpp"
 
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 #include <fmt/format.h>
@@ -50,6 +51,12 @@ int parse_count(std::string_view text, std::string_view option) {
   if (value < 1 || value > std::numeric_limits<int>::max() || value != std::floor(value))
     refuse(option, text, "a positive whole number");
   return static_cast<int>(value);
+}
+
+int parse_port(std::string_view text) {
+  const int port = parse_count(text, "--port");
+  if (port > std::numeric_limits<std::uint16_t>::max()) refuse("--port", text, "a number up to 65535");
+  return port;
 }
 
 NamedValue parse_assignment(std::string_view text, std::string_view option) {

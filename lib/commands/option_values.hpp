@@ -9,6 +9,7 @@ namespace hopfline::cli {
 
 double parse_number(std::string_view text, std::string_view option);
 int parse_count(std::string_view text, std::string_view option);
+int parse_port(std::string_view text);
 /// NAME=VALUE
 NamedValue parse_assignment(std::string_view text, std::string_view option);
 /// [NAME=]LO:HI

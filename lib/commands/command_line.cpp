@@ -1,4 +1,4 @@
-#include "command_line.hpp"
+#include "commands/command_line.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,8 +6,8 @@
 #include <CLI/CLI.hpp>
 #include <fmt/format.h>
 
+#include "commands/option_values.hpp"
 #include "hopfline/text/names.hpp"
-#include "option_values.hpp"
 
 namespace hopfline::cli {
 namespace {
@@ -20,9 +20,11 @@ struct Command {
   std::size_t most_varied = varied;
 };
 
-constexpr std::array<Command, 9> commands = {{
+constexpr std::array<Command, 10> commands = {{
     {"atlas", "What the model does everywhere in one or two parameters",
      "models/intraguild_refuge.ode --vary k=0:1 --vary tau=0:8 --out out/atlas", 1, 2},
+    {"explore", "A live page in the browser, with a slider for each parameter",
+     "models/intraguild_refuge.ode --vary k=0:1 --vary tau=0:8", 0, 2},
     {"roots", "An equilibrium and its characteristic roots", "models/mackey_glass.ode --set tau=2", 0},
     {"equilibria", "All equilibria in a box, with their stability", "models/subsidy_refuge.ode --box 0:30",
      0},
@@ -77,6 +79,7 @@ class Parser {
     add_problem_options();
     add_method_options();
     add_output_options();
+    add_page_options();
   }
 
   void parse(std::vector<std::string> reversed) {
@@ -122,10 +125,11 @@ class Parser {
  private:
   using Names = std::initializer_list<std::string_view>;
 
-  /// An empty list means every command.
+  /// An empty list means every command that prints a result.
   bool applies(const std::string& name, Names users) {
-    const bool is_used =
-        users.size() == 0 || std::find(users.begin(), users.end(), command_.name) != users.end();
+    const bool is_used = users.size() == 0
+                             ? command_.name != "explore"
+                             : std::find(users.begin(), users.end(), command_.name) != users.end();
     (is_used ? own_ : foreign_).push_back(name);
     return is_used;
   }
@@ -153,10 +157,10 @@ class Parser {
   }
 
   void add_problem_options() {
-    const Names with_model = {"roots",  "equilibria", "branch",   "curves",
-                              "orbits", "atlas",      "simulate", "sweep"};
+    const Names with_model = {"roots", "equilibria", "branch", "curves", "orbits",
+                              "atlas", "simulate",   "sweep",  "explore"};
     value("--vary", "NAME=LO:HI", "A parameter and its range.",
-          {"branch", "curves", "orbits", "atlas", "sweep"}, true,
+          {"branch", "curves", "orbits", "atlas", "sweep", "explore"}, true,
           [&](auto& text) { request_.vary.push_back(text); });
     value("--set", "NAME=VALUE", "Change a parameter.", with_model, true, [&](auto& text) {
       options_.set.push_back(parse_assignment(text, "--set"));
@@ -165,7 +169,7 @@ class Parser {
     value("--init", "NAME=VALUE", "Change a start value.", with_model, true,
           [&](auto& text) { options_.init.push_back(parse_assignment(text, "--init")); });
     value("--box", "[STATE=]LO:HI", "Bounds on one state or on all.",
-          {"roots", "equilibria", "branch", "curves", "orbits", "atlas"}, true,
+          {"roots", "equilibria", "branch", "curves", "orbits", "atlas", "explore"}, true,
           [&](auto& text) { options_.box.push_back(parse_range(text, "--box")); });
     value("--right-of", "X", "List every root with a real part above X.", {"roots"}, false,
           [&](auto& text) { options_.right_of = parse_number(text, "--right-of"); });
@@ -217,6 +221,13 @@ class Parser {
     value("--plot", "X,Y", "The states to draw; the first two span phase portraits.",
           {"equilibria", "branch", "orbits", "atlas", "simulate", "sweep"}, false,
           [&](auto& text) { request_.report.plot = split(text, ','); });
+  }
+
+  void add_page_options() {
+    value("--port", "N", "Listen on this port, and not on any free one.", {"explore"}, false,
+          [&](auto& text) { request_.port = parse_port(text); });
+    flag("--no-browser", "Only print the page's address.", {"explore"},
+         [&] { request_.opens_browser = false; });
   }
 
   const Command& command_;

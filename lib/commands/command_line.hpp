@@ -17,6 +17,8 @@ struct Request {
   ReportOptions report;
   std::optional<std::string> out;
   std::string (*format)(const Result&) = to_text;
+  int port = 0;  ///< Of `explore`; 0 takes a free one.
+  bool opens_browser = true;
   std::string answer;  ///< To --help or --version; if it is not empty, there is nothing else to do.
 };
 
