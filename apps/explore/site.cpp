@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <set>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -67,14 +66,14 @@ Json description_of(const Model& model) {
   const detail::ModelData& data = model.data();
   std::vector<detail::NodeId> lags;
   for (const auto& lag : data.lags) lags.push_back(lag.first);
-  std::set<std::size_t> delays;
-  detail::Graph graph = data.graph;
-  for (const detail::NodeId node : graph.reach(lags, [](detail::NodeId) { return true; })) {
-    if (graph[node].operation == detail::Operation::parameter) delays.insert(graph[node].operands[0]);
-  }
   Json parameters = Json::array();
   for (const auto& [name, value] : model.parameters())
-    parameters.push_back({{"name", name}, {"value", value}, {"isDelay", delays.contains(parameters.size())}});
+    parameters.push_back({{"name", name}, {"value", value}, {"isDelay", false}, {"entersDelay", false}});
+  detail::Graph graph = data.graph;
+  for (const detail::NodeId node : graph.reach(lags, [](detail::NodeId) { return true; })) {
+    if (graph[node].operation != detail::Operation::parameter) continue;
+    parameters[graph[node].operands[0]].update({{"isDelay", data.lags.contains(node)}, {"entersDelay", true}});
+  }
   return {{"model",
            {{"name", data.messages.file()},
             {"parameters", parameters},

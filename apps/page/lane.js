@@ -3,7 +3,7 @@
 /**
  * @typedef {{name: string, caption: string, svg: string}} Figure
  * @typedef {{answer: string, details: string, figures: Figure[], command: string}} View
- * @typedef {{name: string, value: number, isDelay: boolean}} Parameter
+ * @typedef {{name: string, value: number, isDelay: boolean, entersDelay: boolean}} Parameter
  * @typedef {{name: string, parameters: Parameter[], equations: string, warnings: string[]}} Model
  * @typedef {Partial<View> & {panel?: string, model?: Model, files?: Record<string, string>,
  *   error?: string, activity?: string, done?: boolean}} Message
@@ -53,6 +53,11 @@ export class Lane {
   /** Whether the messages that come are for the latest request. */
   get isCurrent() {
     return !this.#isOutdated;
+  }
+
+  /** Whether work is running that should end at any moment. */
+  get isAboutToAnswer() {
+    return this.#running !== null && this.#isQuick;
   }
 
   /** @param {object | null} request Null cancels all. */

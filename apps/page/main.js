@@ -49,7 +49,10 @@ const [chart, spectrum, series, portrait] = ["chart", "spectrum", "series", "por
 );
 const pointPanels = [spectrum, series, portrait];
 const modelLane = new Lane("model", onModel);
-const chartLane = new Lane("chart", onChart, (progress) => chart.showProgress(progress));
+const chartLane = new Lane("chart", onChart, (progress) => {
+  chart.showProgress(progress);
+  askForPoint();
+});
 const pointLane = new Lane("point", onPoint, (progress) => series.showProgress(progress));
 const editor = new Editor(state.text, (text) => {
   state.text = text;
@@ -67,7 +70,7 @@ function onModel(message) {
   find("#equations", HTMLElement).classList.toggle("stale", !model);
   if (!model) {
     editor.show([message.error ?? ""], "error");
-    chart.fail(`The model cannot be read. ${message.error}`);
+    chart.fail("The model cannot be read.");
     for (const panel of pointPanels) panel.fail("");
     files = {};
   } else {
@@ -89,6 +92,7 @@ function onChart(message) {
   if (message.error && /:\d+:\d+: /.test(message.error) && chartLane.isCurrent)
     editor.show([message.error], "error");
   else if (message.figures && model) editor.show(model.warnings, "warning");
+  if (message.files) askForPoint();
   markPoint();
   offerDownloads();
 }
@@ -151,20 +155,28 @@ function refreshControls() {
   const axes = axesOf(state);
   for (const slider of sliders) slider.refresh(axes.includes(slider.setting));
 
-  const showsPoint = state.hasPoint || axes.length === 0;
   const where = axes.map((axis) => `${axis.name} = ${valueOf(axis)}`).join(", ");
-  find("#where", HTMLElement).textContent = showsPoint
+  find("#where", HTMLElement).textContent = showsPoint()
     ? where && `At ${where}`
     : "Click the chart for the roots and a simulation there.";
-  find("#panels", HTMLElement).hidden = !showsPoint;
+  find("#panels", HTMLElement).hidden = !showsPoint();
   find("#edited", HTMLElement).hidden = state.text === opening.text;
+}
+
+/** @returns {boolean} With no chart to click, the model's own point is shown. */
+function showsPoint() {
+  return state.hasPoint || (model !== null && model.parameters.length === 0);
+}
+
+function askForPoint() {
+  pointLane.ask(model && showsPoint() ? pointRequest(state, model.parameters) : null);
 }
 
 function update() {
   isStored = store(state);
-  const showsPoint = state.hasPoint || axesOf(state).length === 0;
   chartLane.ask(model && chartRequest(state, model.parameters));
-  pointLane.ask(model && showsPoint ? pointRequest(state, model.parameters) : null);
+  // The chart has the processor first.
+  if (!chartLane.isAboutToAnswer || !model) askForPoint();
   refreshControls();
   markPoint();
   offerDownloads();

@@ -140,6 +140,7 @@ export class Panel {
       this.figure?.name ?? "",
     );
     this.select.hidden = this.#figures.length < 2;
+    this.part("output").textContent = "";
     this.part(".figure").innerHTML = this.figure?.svg ?? "";
     const svg = this.part(".figure").querySelector("svg");
     this.frame = svg && new Frame(svg);

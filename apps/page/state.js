@@ -99,15 +99,15 @@ export function valueOf(setting) {
 }
 
 /**
- * From zero to twice the value, which nothing but the user can improve on.
+ * Up to twice the value. A delay starts at zero, and anything else at a tenth, since zero often leaves no model.
  * @param {Parameter} parameter
  * @param {number} value
  * @returns {[number, number]}
  */
 function firstRange({ isDelay }, value) {
   if (value === 0) return [0, isDelay ? 10 : 1];
-  const end = Number((2 * value).toPrecision(2));
-  return [Math.min(0, end), Math.max(0, end)];
+  const ends = [isDelay ? 0 : value / 10, 2 * value].map((end) => Number(end.toPrecision(2)));
+  return [Math.min(...ends), Math.max(...ends)];
 }
 
 /**
@@ -128,7 +128,7 @@ export function adopt(state, parameters) {
     }
   }
   const names = parameters.map((parameter) => parameter.name);
-  const delay = parameters.find((parameter) => parameter.isDelay)?.name;
+  const delay = parameters.find((parameter) => parameter.entersDelay)?.name;
   if (state.y !== "" && !names.includes(state.y ?? "")) {
     state.y = [delay, names[1]].find((name) => name && name !== state.x && names.length > 1) ?? "";
   }

@@ -36,6 +36,7 @@ def explore(program, root, tmp_path):
     yield start
     for server in started:
         server.process.send_signal(signal.SIGINT)
+    for server in started:
         assert server.process.wait(timeout=30) == 0
         assert server.file.read_text() == server.text
 

@@ -125,7 +125,7 @@ def test_a_mistake_is_marked_in_its_place_until_it_is_mended(page):
 
 def test_a_reload_loses_nothing_and_the_command_reproduces_the_data(page, program):
     view = page(WRIGHT)
-    view.expect("#chart code", "--vary a=0:2 --vary tau=0:2")
+    view.expect("#chart code", "--vary a=0.1:2 --vary tau=0:2")
     view.fill("[data-name=c] .value", 3)
     view.fill("[data-name=a] .low", 0.5)
     view.append("y' = x - y")
@@ -144,7 +144,7 @@ def test_a_reload_loses_nothing_and_the_command_reproduces_the_data(page, progra
     view.find("#reset").click()
     view.until(
         lambda: view.text("#chart code").endswith(
-            "model.ode --vary a=0:2 --vary tau=0:2 --out out/curves"
+            "model.ode --vary a=0.1:2 --vary tau=0:2 --out out/curves"
         )
     )
 
@@ -175,7 +175,7 @@ def test_the_atlas_and_a_forced_model(page):
 def test_names_and_comments_stay_text(page):
     markup = "<img src=x onerror=alert(1)></script>"
     view = page(f"# {markup}\npar __proto__=1, constructor=2\nx' = -__proto__*x\n")
-    view.expect("#chart code", "--vary __proto__=0:2")
+    view.expect("#chart code", "--vary __proto__=0.1:2")
     view.fill("#box", markup.replace(" ", "/"))
     view.expect("#chart .error", "<img/src")
     view.append("<b>")

@@ -21,6 +21,7 @@ th { border-bottom-color: #111; }
 figure { display: inline-block; vertical-align: top; margin: 0.5em 1em 1em 0; max-width: 100%; }
 svg { max-width: 100%; height: auto; cursor: crosshair; }
 .equation { overflow-x: auto; overflow-y: hidden; padding: 0.2em 0; margin: 0.4em 0; font-size: 18px; }
+math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", "Noto Sans Math", math; }
 .warning { border-left: 3px solid #e69f00; padding-left: 0.7em; }
 figcaption { font-size: 14px; color: #444; }
 #readout { position: fixed; pointer-events: none; background: #111; color: #fff; font-size: 13px; padding: 2px 6px; }

@@ -32,7 +32,11 @@ struct Math {
 std::string math_operator(std::string_view sign) { return fmt::format("<mo>{}</mo>", escape_markup(sign)); }
 
 Math fenced(std::string_view inside, std::string_view open = "(", std::string_view close = ")") {
-  return {fmt::format("<mrow>{}{}{}</mrow>", math_operator(open), inside, math_operator(close))};
+  // Without a mathematical font, a bracket that may stretch is at once too large.
+  const bool is_tall = inside.find("<mfrac>") != inside.npos || inside.find("<mtable>") != inside.npos ||
+                       inside.find("<msubsup>") != inside.npos;
+  return {fmt::format(R"(<mrow><mo stretchy="{0}">{1}</mo>{2}<mo stretchy="{0}">{3}</mo></mrow>)", is_tall,
+                      open, inside, close)};
 }
 
 /// In parentheses if it holds together less tightly than its place needs.
