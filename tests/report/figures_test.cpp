@@ -6,10 +6,10 @@ namespace {
 
 const std::string turning_model = "par Om=1, w=0.1\nx'' = -0.04*x' - x + w*(x(t - 2*pi/Om) - x) + x^3";
 
-const detail::Series& series_named(const detail::Figure& figure, const std::string& name) {
-  const auto found = std::find_if(figure.series.begin(), figure.series.end(),
-                                  [&](const detail::Series& series) { return series.name == name; });
-  REQUIRE(found != figure.series.end());
+const detail::Layer& layer_named(const detail::Figure& figure, const std::string& name) {
+  const auto found = std::find_if(figure.layers.begin(), figure.layers.end(),
+                                  [&](const detail::Layer& layer) { return layer.name == name; });
+  REQUIRE(found != figure.layers.end());
   return *found;
 }
 
@@ -54,11 +54,11 @@ TEST_CASE("A singular end leaves the frame, and plain growth does not") {
 TEST_CASE("Only the lobes' boundary is bold, and only its points are drawn") {
   const Diagram lobes = complete(curves(Model::parse(turning_model), {"Om", 0.1, 2}, {"w", 0, 0.6}));
   const detail::Figure chart = detail::figures_of(lobes, {})[0];
-  CHECK(series_named(chart, "Hopf, already unstable").style.is_faint());
+  CHECK(layer_named(chart, "Hopf, already unstable").style.is_faint());
   // The lowest lobe has its foot at w = 2ζ(1 + ζ), and below 1/5 the lobes meet before w = 0.15.
-  for (const detail::Series& series : chart.series) {
-    if (series.style.shape == detail::Shape::area || series.style.is_faint()) continue;
-    for (const detail::Path& path : series.paths) {
+  for (const detail::Layer& layer : chart.layers) {
+    if (layer.style.shape == detail::Shape::area || layer.style.is_faint()) continue;
+    for (const detail::Path& path : layer.paths) {
       CHECK(std::all_of(path.begin(), path.end(), [](PlanePoint at) {
         return at[1] > 0.999 * 0.04 * 1.02 && (at[0] > 0.2 || at[1] < 0.15);
       }));
@@ -66,7 +66,7 @@ TEST_CASE("Only the lobes' boundary is bold, and only its points are drawn") {
   }
   const std::string text = to_text(lobes);
   CHECK(text.starts_with("Equilibria are stable on 2"));
-  CHECK_THAT(text, says("Of 25 special points, only those that bound a stable region are shown; --json") &&
+  CHECK_THAT(text, says("Of 35 special points, 19 bound a stable region, and these are the first 12; --json") &&
                        !says("g2100") && !says("unstable, around"));
   CHECK(std::count(text.begin(), text.end(), '\n') < 60);
   CHECK_THAT(to_markdown(lobes), says("HH25") && says("HH1 ") && says("g2100") && says("unstable, around"));
@@ -88,20 +88,24 @@ TEST_CASE("Labels keep their distance") {
 }
 
 TEST_CASE("Two orbits that agree in parameter and period have a style and a name each") {
-  const Model twins = Model::parse("par m=-0.2\nr2=x^2+y^2\nx'=(m-r2)*x-y\ny'=(m-r2)*y+x\nz'=(r2-0.25)*z-z^3");
-  Diagram diagram = complete(orbits(twins, {"m", -0.2, 0.6}, {.at = {{"m", {0.5}}}, .switch_branches = true}));
+  const Model twins =
+      Model::parse("par m=-0.2\nr2=x^2+y^2\nx'=(m-r2)*x-y\ny'=(m-r2)*y+x\nz'=(r2-0.25)*z-z^3");
+  Diagram diagram =
+      complete(orbits(twins, {"m", -0.2, 0.6}, {.at = {{"m", {0.5}}}, .switch_branches = true}));
   const std::vector<detail::Figure> figures = detail::figures_of(diagram, {"z"});
   const detail::Figure& profiles = figures.at(2);
-  REQUIRE(profiles.series.size() >= 2);
-  CHECK(profiles.series[0].style.colour != profiles.series[1].style.colour);
-  for (const detail::Series& series : profiles.series) CHECK(series.paths.size() == 1);
+  REQUIRE(profiles.layers.size() >= 2);
+  CHECK(profiles.layers[0].style.colour != profiles.layers[1].style.colour);
+  for (const detail::Layer& layer : profiles.layers) CHECK(layer.paths.size() == 1);
 }
 
 TEST_CASE("The terminal's sketch shades what is stable") {
   const Model model = Model::parse("par a=1, b=1\nx'=(a-b)*x-x^3");
-  const std::string text = to_text(curves(model, {"a", 0, 1}, {"b", 0, 1}));
-  const auto shade = [](int cells) { return fmt::format("│{}\n", fmt::join(std::vector<std::string>(cells, "░"), "")); };
-  // The middles of the first and the last of 13 rows are at b = 25/26 and 1/26, of 64 columns.
-  CHECK_THAT(text, says("1 " + shade(62)) && says("0 " + shade(2)) && says("░ stable"));
-  CHECK(text.find("stable on 50%") < text.find("░"));
+  const std::string text = to_text(curves(model, {"a", 0, 2}, {"b", 0, 1}));
+  const auto shade = [](int cells) {
+    return fmt::format("│{}\n", fmt::join(std::vector<std::string>(cells, "░"), ""));
+  };
+  // The middles of the first and the last of 13 rows are at b = 25/26 and 1/26, and b = 1 spans 32 columns.
+  CHECK_THAT(text, says("1 " + shade(31)) && says("0 " + shade(1)) && says("░ stable"));
+  CHECK(text.find("stable on 25%") < text.find("░"));
 }

@@ -57,10 +57,10 @@ py::dict caption_of(const std::string& name, const std::string& rest) {
                   "subscript"_a = text_of(subscript), "rest"_a = text_of(rest));
 }
 
-py::dict series_of(const detail::Series& series) {
+py::dict layer_of(const detail::Layer& layer) {
   constexpr std::array<const char*, 9> shapes = {
       "line", "area", "dot", "circle", "square", "diamond", "triangle", "inverted_triangle", "cross"};
-  const auto& [name, style, paths] = series;
+  const auto& [name, style, paths] = layer;
   const std::size_t equals = std::min(name.find(" = "), name.size());
   return py::dict("name"_a = caption_of(name.substr(0, equals), name.substr(equals)),
                   "shape"_a = shapes.at(static_cast<std::size_t>(style.shape)), "colour"_a = style.colour,
@@ -85,8 +85,8 @@ py::list columns_of(const detail::DataTable& table) {
 }
 
 py::dict drawing_of(const detail::Figure& figure) {
-  py::list series;
-  for (const detail::Series& one : figure.series) series.append(series_of(one));
+  py::list layers;
+  for (const detail::Layer& one : figure.layers) layers.append(layer_of(one));
   py::list labels;
   for (const auto& [label, shift] : detail::place_labels(figure))
     labels.append(py::dict("at"_a = label->at, "text"_a = text_of(label->text), "shift"_a = shift,
@@ -95,7 +95,7 @@ py::dict drawing_of(const detail::Figure& figure) {
                   "y"_a = caption_of(figure.y.name, figure.y.suffix),
                   "x_limits"_a = detail::limits_of(figure, 0), "y_limits"_a = detail::limits_of(figure, 1),
                   "size"_a = detail::frame_size(figure), "is_square"_a = figure.is_square,
-                  "series"_a = series, "labels"_a = labels, "note"_a = text_of(figure.note));
+                  "layers"_a = layers, "labels"_a = labels, "note"_a = text_of(figure.note));
 }
 
 }  // namespace hopfline::python

@@ -6,7 +6,7 @@ class Caption(TypedDict):
     subscript: str
     rest: str
 
-class Series(TypedDict):
+class Layer(TypedDict):
     name: Caption
     shape: str
     colour: str
@@ -30,7 +30,7 @@ class Drawing(TypedDict):
     y_limits: list[float]
     size: list[float]
     is_square: bool
-    series: list[Series]
+    layers: list[Layer]
     labels: list[Label]
     note: str
 

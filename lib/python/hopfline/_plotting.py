@@ -11,7 +11,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import ScaledTranslation
 
 if TYPE_CHECKING:
-    from ._core import Caption, Drawing, Label, Series
+    from ._core import Caption, Drawing, Label, Layer
 
 # A description is in pixels. At this scale its frame is five inches wide.
 _POINTS_PER_PIXEL = 0.72
@@ -43,38 +43,38 @@ def _typeset(caption: "Caption") -> str:
     return f"${base}{lowered}${_plain(caption['rest'])}"
 
 
-def _draw_area(ax: Axes, series: "Series") -> Artist:
-    outlines = [Path([*path, path[0]], closed=True) for path in series["paths"]]
+def _draw_area(ax: Axes, layer: "Layer") -> Artist:
+    outlines = [Path([*path, path[0]], closed=True) for path in layer["paths"]]
     patch = PathPatch(
         Path.make_compound_path(*outlines),
-        facecolor=series["colour"],
+        facecolor=layer["colour"],
         # A hatching takes the colour of the edge. A plain area has a rim of its own
         # colour, or the page would show between two that meet.
-        edgecolor="#666666" if series["hatch"] else series["colour"],
-        linewidth=0 if series["hatch"] else _POINTS_PER_PIXEL,
-        hatch=_HATCHES[series["hatch"]],
+        edgecolor="#666666" if layer["hatch"] else layer["colour"],
+        linewidth=0 if layer["hatch"] else _POINTS_PER_PIXEL,
+        hatch=_HATCHES[layer["hatch"]],
     )
     return ax.add_patch(patch)
 
 
-def _draw_points(ax: Axes, series: "Series") -> Artist:
+def _draw_points(ax: Axes, layer: "Layer") -> Artist:
     gap = [np.nan, np.nan]
-    x, y = np.array([point for path in series["paths"] for point in [*path, gap]]).T
-    colour, width = series["colour"], series["width"] * _POINTS_PER_PIXEL
+    x, y = np.array([point for path in layer["paths"] for point in [*path, gap]]).T
+    colour, width = layer["colour"], layer["width"] * _POINTS_PER_PIXEL
     style: dict[str, object]
-    if series["shape"] == "line":
+    if layer["shape"] == "line":
         # Matplotlib measures dashes in line widths.
-        dashes = [float(dash) / series["width"] for dash in series["dashes"].split()]
+        dashes = [float(dash) / layer["width"] for dash in layer["dashes"].split()]
         style = {"linewidth": width, "linestyle": (0, dashes) if dashes else "-"}
-    elif series["shape"] == "dot":
+    elif layer["shape"] == "dot":
         style = {"linestyle": "", "marker": "o", "markersize": width, "mew": 0}
     else:
-        marker, size = _MARKERS[series["shape"]]
+        marker, size = _MARKERS[layer["shape"]]
         style = {
             "linestyle": "",
             "marker": marker,
-            "markersize": size * series["size"] * _POINTS_PER_PIXEL,
-            "markerfacecolor": colour if series["filled"] else "white",
+            "markersize": size * layer["size"] * _POINTS_PER_PIXEL,
+            "markerfacecolor": colour if layer["filled"] else "white",
             "zorder": 3,
         }
     return ax.plot(x, y, color=colour, **style)[0]
@@ -129,12 +129,12 @@ def draw(drawing: "Drawing", ax: Axes | None) -> Axes:
         margins = (width + 0.9, height + 1.4)  # Inches for the axes and the legend.
         ax = pyplot.subplots(figsize=margins, layout="constrained")[1]
     entries = []
-    for series in drawing["series"]:
-        if not any(series["paths"]):
+    for layer in drawing["layers"]:
+        if not any(layer["paths"]):
             continue
-        artist = (_draw_area if series["shape"] == "area" else _draw_points)(ax, series)
-        if series["name"]["text"]:
-            artist.set_label(_typeset(series["name"]))
+        artist = (_draw_area if layer["shape"] == "area" else _draw_points)(ax, layer)
+        if layer["name"]["text"]:
+            artist.set_label(_typeset(layer["name"]))
             entries.append(artist)
     for label in drawing["labels"]:
         _draw_label(ax, label)

@@ -162,11 +162,11 @@ std::optional<PlanePoint> in_plane(const Point& point) {
 }
 
 void add_curves_in_plane(const Diagram& diagram, Figure& figure) {
-  const auto areas = std::ssize(figure.series);
+  const auto areas = std::ssize(figure.layers);
   add_branches(diagram, in_plane, figure);
   // The faint curves go underneath.
-  std::stable_partition(figure.series.begin() + areas, figure.series.end(),
-                        [](const Series& series) { return series.style.is_faint(); });
+  std::stable_partition(figure.layers.begin() + areas, figure.layers.end(),
+                        [](const Layer& layer) { return layer.style.is_faint(); });
   figure.is_plane = true;
 }
 

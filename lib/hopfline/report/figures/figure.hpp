@@ -42,7 +42,7 @@ struct Style {
 using Path = std::vector<PlanePoint>;
 
 /// Things drawn alike, with one entry in the legend unless `name` is empty.
-struct Series {
+struct Layer {
   std::string name;
   Style style;
   std::vector<Path> paths{};
@@ -69,13 +69,13 @@ struct Figure {
   std::string caption;
   Axis x;
   Axis y;
-  std::vector<Series> series{};
+  std::vector<Layer> layers{};
   std::vector<Label> labels{};
   bool is_square = false;
   std::string note{};     ///< Under the legend.
   bool is_plane = false;  ///< Both axes are parameters.
 
-  /// The paths of the series with this name, which is added if it is new.
+  /// The paths of the layer with this name, which is added if it is new.
   std::vector<Path>& paths(const std::string& name, const Style& style);
 };
 

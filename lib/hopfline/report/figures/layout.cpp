@@ -25,7 +25,7 @@ class LabelPlacer {
  public:
   explicit LabelPlacer(const Figure& figure) : map_(figure) {
     constexpr double marker_size = 11;
-    for (const auto& [name, style, paths] : figure.series) {
+    for (const auto& [name, style, paths] : figure.layers) {
       for (const Path& path : paths) {
         for (std::size_t k = 0; k < path.size(); ++k) {
           if (style.is_marker())
@@ -125,8 +125,8 @@ std::array<double, 2> limits_of(const Figure& figure, std::size_t dimension) {
   if (const auto& given = (dimension == 0 ? figure.x : figure.y).limits) return *given;
   double low = std::numeric_limits<double>::infinity();
   double high = -low;
-  for (const Series& series : figure.series) {
-    for (const Path& path : series.paths) {
+  for (const Layer& layer : figure.layers) {
+    for (const Path& path : layer.paths) {
       for (const PlanePoint& point : path) {
         if (!(std::abs(point[dimension]) < largest_drawn)) continue;
         low = std::min(low, point[dimension]);

@@ -28,7 +28,7 @@ void add_outcomes(const Diagram& atlas, Figure& figure) {
   const double floor = low - band * (high - low);
   if (atlas.varied.size() == 1) figure.y.limits = {floor, high};
 
-  std::vector<Series> areas;
+  std::vector<Layer> areas;
   int hatched = 0;
   for (const Outcome& outcome : outcomes_of(atlas)) {
     const Region& largest = *outcome.regions[0];
@@ -38,20 +38,20 @@ void add_outcomes(const Diagram& atlas, Figure& figure) {
         (largest.attractors.size() == 1 && largest.attractors[0].multiple <= 2 &&
          largest.attractors[0].evidence != Evidence::too_slow &&
          (largest.attractors[0].present.size() == atlas.states.size() || !are_populations(atlas)));
-    Series& series = areas.emplace_back(Series{outcome.words,
-                                               {.shape = Shape::area,
-                                                .colour = tint_of(atlas, largest),
-                                                .hatch = is_usual ? 0 : 1 + hatched++ % hatches}});
+    Layer& layer = areas.emplace_back(Layer{outcome.words,
+                                            {.shape = Shape::area,
+                                             .colour = tint_of(atlas, largest),
+                                             .hatch = is_usual ? 0 : 1 + hatched++ % hatches}});
     for (const Region* region : outcome.regions) {
-      series.paths.insert(series.paths.end(), region->outline.begin(), region->outline.end());
+      layer.paths.insert(layer.paths.end(), region->outline.begin(), region->outline.end());
       const auto [from, to] = region->interval;
       if (atlas.varied.size() == 1)
-        series.paths.push_back({{from, floor}, {to, floor}, {to, low}, {from, low}});
+        layer.paths.push_back({{from, floor}, {to, floor}, {to, low}, {from, low}});
     }
-    if (atlas.varied.size() == 2 && series.style.hatch == 0)
+    if (atlas.varied.size() == 2 && layer.style.hatch == 0)
       figure.labels.push_back({largest.inside, outcome.words, true});
   }
-  figure.series.insert(figure.series.begin(), areas.begin(), areas.end());
+  figure.layers.insert(figure.layers.begin(), areas.begin(), areas.end());
 }
 
 }  // namespace hopfline::detail

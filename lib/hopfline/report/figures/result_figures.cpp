@@ -152,11 +152,11 @@ Figures figures(const SweepResult& result, const PlottedStates& plotted) {
     if (result.forcing) all.push_back(stroboscopic_figure(result, axis, state));
   }
   Figure exponents{"lyapunov", "The largest Lyapunov exponent", axis, {"largest Lyapunov exponent"}};
-  exponents.series = {{"", guide, {{{result.varied.low, 0}, {result.varied.high, 0}}}},
+  exponents.layers = {{"", guide, {{{result.varied.low, 0}, {result.varied.high, 0}}}},
                       {"", {Shape::line, colour::blue}, {{}}}};
   double highest = 0;
   for (const SweepPoint& point : result.points) {
-    exponents.series[1].paths[0].push_back({point.parameter, point.lyapunov});
+    exponents.layers[1].paths[0].push_back({point.parameter, point.lyapunov});
     if (point.behaviour == Behaviour::chaotic) highest = std::max(highest, point.lyapunov);
   }
   // Fast decay elsewhere must not flatten the chaotic part.
@@ -171,8 +171,8 @@ Figures figures(const Validation& /*validation*/, const PlottedStates& /*plotted
 
 std::vector<Path>& Figure::paths(const std::string& name, const Style& style) {
   const auto found =
-      std::find_if(series.begin(), series.end(), [&](const Series& known) { return known.name == name; });
-  return (found == series.end() ? series.emplace_back(Series{name, style}) : *found).paths;
+      std::find_if(layers.begin(), layers.end(), [&](const Layer& known) { return known.name == name; });
+  return (found == layers.end() ? layers.emplace_back(Layer{name, style}) : *found).paths;
 }
 
 Style line_style(std::size_t index) {

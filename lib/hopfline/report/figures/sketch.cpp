@@ -1,4 +1,4 @@
-// A figure in characters, one kind for each of its series.
+// A figure in characters, one kind for each of its layers.
 #include <algorithm>
 #include <cmath>
 
@@ -21,14 +21,14 @@ class Sketch {
   explicit Sketch(const Figure& figure)
       : figure_(figure), map_(figure), cells_(sketch_rows, std::u32string(sketch_columns, ' ')) {
     // Where areas tell the story, curves would only hide them.
-    const bool is_map = std::any_of(figure.series.begin(), figure.series.end(),
-                                    [](const Series& series) { return series.style.shape == Shape::area; }) &&
+    const bool is_map = std::any_of(figure.layers.begin(), figure.layers.end(),
+                                    [](const Layer& layer) { return layer.style.shape == Shape::area; }) &&
                         figure.is_plane;
-    for (const Series& series : figure.series) {
-      const Style& style = series.style;
+    for (const Layer& layer : figure.layers) {
+      const Style& style = layer.style;
       if (is_map ? style.shape == Shape::area
                  : !style.is_faint() && (!style.is_marker() || !has_point_labels()))
-        draw(series);
+        draw(layer);
     }
     for (const Label& label : figure.labels) {
       if (!label.readout.empty()) write(label);
@@ -99,18 +99,18 @@ class Sketch {
           [std::min(static_cast<int>(cell[0]), sketch_columns - 1)] = glyph;
   }
 
-  void draw(const Series& series) {
-    const char32_t glyph = next_glyph(series.style);
-    if (series.style.shape == Shape::area) {
-      fill(series.paths, glyph);
+  void draw(const Layer& layer) {
+    const char32_t glyph = next_glyph(layer.style);
+    if (layer.style.shape == Shape::area) {
+      fill(layer.paths, glyph);
     } else {
-      for (const Path& path : series.paths) trace(path, series.style.shape == Shape::line, glyph);
+      for (const Path& path : layer.paths) trace(path, layer.style.shape == Shape::line, glyph);
     }
-    if (series.name.empty()) return;
+    if (layer.name.empty()) return;
     const bool shows =
         std::any_of(cells_.begin(), cells_.end(), [&](auto& row) { return row.find(glyph) != row.npos; });
     if (!shows) return;
-    const std::string entry = fmt::format("   {} {}", to_utf8({&glyph, 1}), series.name);
+    const std::string entry = fmt::format("   {} {}", to_utf8({&glyph, 1}), layer.name);
     if (legend_.empty() || display_width(legend_.back() + entry) > sketch_columns + 3) legend_.emplace_back();
     legend_.back() += entry;
   }

@@ -56,13 +56,13 @@ class SvgWriter {
     put(R"(<clipPath id="{}"><rect x="{}" y="{}" width="{}" height="{}"/></clipPath>)", frame, frame_.left,
         frame_.top, map_.size[0], map_.size[1]);
     put(R"svg(<g clip-path="url(#{})">)svg", frame);
-    for (const Series& series : figure_.series) {
-      if (!series.style.is_marker()) draw_paths(series);
+    for (const Layer& layer : figure_.layers) {
+      if (!layer.style.is_marker()) draw_paths(layer);
     }
     put("</g>");
     draw_axes();
-    for (const Series& series : figure_.series) {
-      if (series.style.is_marker()) draw_markers(series);
+    for (const Layer& layer : figure_.layers) {
+      if (layer.style.is_marker()) draw_markers(layer);
     }
     draw_labels();
     const double height = draw_legend(frame_.bottom + 66);
@@ -110,18 +110,18 @@ class SvgWriter {
         "M-1 9L9-1M-1 1L1-1M7 9L9 7", "M2 2h1M6 6h1", "M-1-1L9 9M-1 7L1 9M7-1L9 1", "M0 4h8", "M4 0v8",
         "M0 0L8 8M0 8L8 0",           "M0 4h8M4 0v8"};
     for (int hatch = 1; hatch <= hatches; ++hatch) {
-      if (std::none_of(figure_.series.begin(), figure_.series.end(),
-                       [&](const Series& series) { return series.style.hatch == hatch; }))
+      if (std::none_of(figure_.layers.begin(), figure_.layers.end(),
+                       [&](const Layer& layer) { return layer.style.hatch == hatch; }))
         continue;
       put(R"(<pattern id="hatch-{}" width="8" height="8" patternUnits="userSpaceOnUse"><path d="{}" stroke="#000" stroke-opacity="0.4" stroke-width="{}"/></pattern>)",
           hatch, tiles.at(hatch - 1), hatch == 2 ? 1.2 : 0.7);
     }
   }
 
-  void draw_paths(const Series& series) {
-    const Shape shape = series.style.shape;
+  void draw_paths(const Layer& layer) {
+    const Shape shape = layer.style.shape;
     std::string data;
-    for (const Path& path : series.paths) {
+    for (const Path& path : layer.paths) {
       std::optional<PlanePoint> last;
       for (const PlanePoint& point : path) {
         const PlanePoint p = on_page(point);
@@ -134,7 +134,7 @@ class SvgWriter {
       }
       if (shape == Shape::area) data += 'Z';
     }
-    put_path(data, series.style);
+    put_path(data, layer.style);
   }
 
   void draw_marker(const Style& style, PlanePoint p) {
@@ -150,10 +150,10 @@ class SvgWriter {
         style.filled ? style.colour : colour::white, style.colour);
   }
 
-  void draw_markers(const Series& series) {
-    for (const Path& path : series.paths) {
+  void draw_markers(const Layer& layer) {
+    for (const Path& path : layer.paths) {
       for (const PlanePoint& point : path) {
-        if (map_.holds(map_(point))) draw_marker(series.style, on_page(point));
+        if (map_.holds(map_(point))) draw_marker(layer.style, on_page(point));
       }
     }
   }
@@ -203,7 +203,7 @@ class SvgWriter {
   /// Under the plot, where it covers nothing. Returns the height of the figure.
   double draw_legend(double y) {
     double x = frame_.left;
-    for (const auto& [name, style, paths] : figure_.series) {
+    for (const auto& [name, style, paths] : figure_.layers) {
       if (name.empty() || paths.empty()) continue;
       const double width = 44 + 0.9 * text_width(name, label_font);
       if (x > frame_.left && x + width > frame_.right + 28) {
