@@ -8,6 +8,17 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT HOPFLINE_SANITIZERS)
 endif()
 install(TARGETS hopfline_program)
 
+# The program writes its own man page and completions.
+if(UNIX AND NOT CMAKE_CROSSCOMPILING)
+  add_custom_command(TARGET hopfline_program POST_BUILD
+                     COMMAND hopfline_program --man-page > hopfline.1
+                     COMMAND hopfline_program --completion bash > hopfline.bash
+                     COMMAND hopfline_program --completion fish > hopfline.fish)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/hopfline.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/hopfline.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/hopfline.fish DESTINATION ${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d)
+endif()
+
 add_custom_target(hopfline_programs DEPENDS hopfline_program)
 if(HOPFLINE_BUILD_PAGE)
   add_subdirectory(explore)

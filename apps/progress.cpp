@@ -1,29 +1,17 @@
 #include "progress.hpp"
 
-#include <atomic>
-#include <csignal>
 #include <cstdio>
 
 #include <fmt/format.h>
 
+#include "commands/interrupt.hpp"
 #include "hopfline/runtime/platform.hpp"
 
 namespace hopfline::cli {
-namespace {
-
-std::atomic<bool> interrupted = false;
-
-void on_signal(int signal) {
-  interrupted = true;
-  std::signal(signal, SIG_DFL);  // A second one ends the program at once.
-}
-
-}  // namespace
 
 Progress::Progress()
     : on_terminal_(detail::is_terminal(stderr)), next_update_(started_ + std::chrono::milliseconds(500)) {
-  std::signal(SIGINT, on_signal);
-  std::signal(SIGTERM, on_signal);
+  catch_interrupts();
 }
 
 Progress::~Progress() {
@@ -39,7 +27,7 @@ bool Progress::report(std::string_view activity) {
                steps_, elapsed.count());
     shown_ = true;
   }
-  return !interrupted;
+  return !is_interrupted;
 }
 
 }  // namespace hopfline::cli

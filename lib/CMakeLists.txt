@@ -49,6 +49,10 @@ foreach(source ${sources})
   endif()
   hopfline_compile_together(hopfline ${folder} ${source})
 endforeach()
+if(HOPFLINE_SANITIZERS)
+  # Only these builds, so that the others still notice a missing #include.
+  target_precompile_headers(hopfline PRIVATE hopfline/numerics/types.hpp hopfline/hopfline.hpp <fmt/format.h> <map> <mutex>)
+endif()
 set_target_properties(hopfline PROPERTIES POSITION_INDEPENDENT_CODE ON)
 target_compile_features(hopfline PUBLIC cxx_std_20)
 target_include_directories(hopfline PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>

@@ -24,8 +24,23 @@ target_link_libraries(hopfline_tests PRIVATE hopfline Catch2::Catch2WithMain)
 add_dependencies(hopfline_tests hopfline_program)
 catch_discover_tests(hopfline_tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
-add_test(NAME "Results do not depend on the number of threads"
-         COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/program/same_on_any_threads $<TARGET_FILE:hopfline_program> WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+foreach(command
+        "atlas models/mackey_glass.ode --vary tau=0.2:1.5 --vary beta=1.5:3.5"
+        "curves models/milling.ode --vary rpm=17000:19000 --vary w=0:2"
+        "curves models/intraguild_refuge.ode --vary k=0:1 --vary tau=0:8"
+        "orbits models/intraguild_refuge.ode --vary tau=0:8 --mesh 12x3"
+        "sweep models/mackey_glass.ode --vary tau=0.6:1 --min-points 3"
+        "validate validation/leslie_gower_fear.toml")
+  separate_arguments(arguments UNIX_COMMAND ${command})
+  add_test(NAME "Results do not depend on the number of threads: ${command}" WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/program/same_on_any_threads $<TARGET_FILE:hopfline_program> ${arguments})
+endforeach()
+
+# Under the sanitizers it would take minutes, on models that other tests cover there.
+if(NOT HOPFLINE_SANITIZERS)
+  add_test(NAME "The gallery's commands draw its figures" COMMAND ${PROJECT_SOURCE_DIR}/docs/gallery/redraw ${CMAKE_CURRENT_BINARY_DIR}/gallery)
+  set_tests_properties("The gallery's commands draw its figures" PROPERTIES ENVIRONMENT HOPFLINE_PROGRAM=$<TARGET_FILE:hopfline_program>)
+endif()
 
 add_executable(hopfline_example package/example.cpp)
 target_link_libraries(hopfline_example PRIVATE hopfline::hopfline)

@@ -1,7 +1,5 @@
 // `hopfline explore`, to which the main program hands its arguments.
 #include <array>
-#include <atomic>
-#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <spawn.h>
@@ -10,6 +8,7 @@
 #include <fmt/format.h>
 
 #include "commands/exit_status.hpp"
+#include "commands/interrupt.hpp"
 #include "hopfline/runtime/platform.hpp"
 #include "site.hpp"
 
@@ -17,13 +16,6 @@ extern char** environ;  // Not every system declares it.
 
 namespace hopfline::explore {
 namespace {
-
-std::atomic<bool> is_ending = false;
-
-void on_signal(int signal) {
-  is_ending = true;
-  std::signal(signal, SIG_DFL);  // A second one ends the program at once.
-}
 
 /// If that fails, the printed address will do.
 void open_in_browser(std::string address) {
@@ -48,15 +40,14 @@ void serve(const std::vector<std::string>& arguments) {
   const cli::Request request = cli::parse_command_line(arguments);
   if (request.command != "explore" || !request.answer.empty())
     throw InputError("this program is run as `hopfline explore MODEL`");
-  std::signal(SIGINT, on_signal);
-  std::signal(SIGTERM, on_signal);
+  cli::catch_interrupts();
   Server server(request.port, site_for(request));
   fmt::print("{}\n", server.address());
   std::fflush(stdout);
   fmt::print(stderr, "Open this address in a browser. Ctrl-C ends the page; it never changes {}.\n",
              request.files[0]);
   if (request.opens_browser) open_in_browser(server.address());
-  while (!is_ending) {
+  while (!cli::is_interrupted) {
     std::this_thread::sleep_for(std::chrono::milliseconds(100));
     server.drop_slow_requests();
   }

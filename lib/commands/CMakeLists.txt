@@ -1,6 +1,6 @@
 find_package(CLI11 2.1 REQUIRED)
 
-set(sources analyse.cpp command_line.cpp job.cpp option_values.cpp)
+set(sources analyse.cpp command_line.cpp help.cpp job.cpp option_table.cpp option_values.cpp)
 add_library(hopfline_commands STATIC ${sources})
 hopfline_compile_together(hopfline_commands commands ${sources})
 set_target_properties(hopfline_commands PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -19,7 +19,7 @@ struct Request {
   std::string (*format)(const Result&) = to_text;
   int port = 0;  ///< Of `explore`; 0 takes a free one.
   bool opens_browser = true;
-  std::string answer;  ///< To --help or --version; if it is not empty, there is nothing else to do.
+  std::string answer;  ///< To --help and the like; if it is not empty, there is nothing else to do.
 };
 
 /// `arguments` are without the program's name. Throws InputError.

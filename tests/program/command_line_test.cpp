@@ -1,3 +1,5 @@
+#include <sstream>
+
 #include "support.hpp"
 
 TEST_CASE("Bad options are refused with their cause") {
@@ -43,7 +45,7 @@ TEST_CASE("The examples in the help run") {
   const ScratchFolder folder;
   const Run run =
       shell(fmt::format("cp -r models validation '{0}' && cd '{0}' && hopfline --help | grep '^  hopfline' | "
-                        "grep -v -e sweep -e validate | bash -e",
+                        "grep -v -e explore -e sweep -e validate | bash -e",
                         folder.path.string()));
   CHECK(run.status == 0);
   CHECK(std::filesystem::exists(folder.path / "out/chart/chart.svg"));
@@ -123,4 +125,34 @@ TEST_CASE("Every analysis stops soon after it is told to, wherever it is") {
   CHECK(calls <= patience);
   CHECK(result.complete == (calls < patience));
   if (!result.complete) CHECK_THAT(warnings_of(result), says("interrupted") && !says("failed"));
+}
+
+TEST_CASE("The man page and the manual name every option of the help") {
+  const std::string page = shell("hopfline --man-page | tr -d '\\\\'").out;
+  const std::string manual = read_file("docs/commands.md") + read_file("docs/explore.md");
+  const Run help =
+      shell("for c in orbits roots simulate explore; do hopfline $c --help; done | grep -o '^  --[a-z-]*'");
+  std::istringstream options(help.out);
+  int count = 0;
+  for (std::string option; options >> option; ++count) {
+    CHECK_THAT(page, says("fB" + option + "fR"));
+    CHECK_THAT(manual, says("`" + option));
+  }
+  CHECK(count > 24);
+}
+
+TEST_CASE("Completion offers commands, a command's own options, and its kind of file") {
+  const auto offers = [](const std::string& words) {
+    return shell(fmt::format("bash -c 'source <(hopfline --completion bash); COMP_WORDS=(hopfline {}); "
+                             "COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _hopfline; echo ${{COMPREPLY[@]}}'",
+                             words))
+        .out;
+  };
+  CHECK(offers("e") == "explore equilibria\n");
+  CHECK(offers("roots m.ode --r") == "--right-of\n");
+  CHECK(offers("branch m.ode --r") == "\n");
+  CHECK(offers("branch models/wr") == "models/wright.ode\n");
+  CHECK(offers("validate models/wr") == "\n");
+  CHECK(offers("branch m.ode --vary mod") == "\n");
+  CHECK(shell("hopfline --completion csh").status == 2);
 }
