@@ -24,13 +24,15 @@ struct Plan {
 };
 
 /// Ten times what the rightmost root takes to grow or decay by a factor e, within the limits on cycles.
+/// Nothing limits a motion that has none.
 double duration_from(const RootsResult& result) {
   const std::complex<double> rightmost = result.roots[0].value;
-  double cycle = 0;
-  for (const NamedValue& delay : result.delays) cycle = std::max(cycle, delay.value);
-  if (rightmost.imag() != 0) cycle = std::max(cycle, 2 * std::numbers::pi / std::abs(rightmost.imag()));
   const double settling = 10 / std::abs(rightmost.real());
-  return cycle > 0 ? std::clamp(settling, fewest_cycles * cycle, most_cycles * cycle) : settling;
+  double delay = 0;
+  for (const NamedValue& lag : result.delays) delay = std::max(delay, lag.value);
+  if (rightmost.imag() == 0) return std::max(settling, fewest_cycles * delay);
+  const double cycle = std::max(delay, 2 * std::numbers::pi / std::abs(rightmost.imag()));
+  return std::clamp(settling, fewest_cycles * cycle, most_cycles * cycle);
 }
 
 /// A run from the equilibrium itself would show nothing, so it starts some percent away, and not

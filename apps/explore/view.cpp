@@ -9,6 +9,7 @@
 #include "hopfline/expression/model_data.hpp"
 #include "hopfline/report/files/html.hpp"
 #include "hopfline/report/files/tables.hpp"
+#include "hopfline/report/words/outcomes.hpp"
 
 namespace hopfline::explore {
 namespace {
@@ -45,7 +46,11 @@ Json View::shown_in(const std::string& panel) const {
   for (const detail::Figure& figure : detail::figures_of(result, request.report.plot))
     figures.push_back(
         {{"name", figure.file_stem}, {"caption", figure.caption}, {"svg", detail::render_svg(figure)}});
+  const auto* const diagram = std::get_if<Diagram>(&result);
+  const bool is_of_populations =
+      diagram != nullptr && diagram->command == "atlas" && detail::are_populations(*diagram);
   return {{"panel", panel},
+          {"box", is_of_populations ? "0:inf" : ""},
           {"answer", detail::answer_element(summary_of(result), findings)},
           {"details", detail::render_html(findings.details)},
           {"figures", std::move(figures)},

@@ -21,7 +21,7 @@ struct View {
   /// Throws InputError.
   View(const std::string& command, const Subject& subject, const Words& further, const Channel& channel);
 
-  /// For one panel of the page: the answer, the figures and the command.
+  /// For one panel of the page: the answer, the figures, the command, and the box that an atlas chose.
   [[nodiscard]] Json shown_in(const std::string& panel) const;
   /// The JSON and the CSV tables, by the names of their files.
   [[nodiscard]] Json files() const;

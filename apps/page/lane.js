@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{name: string, caption: string, svg: string}} Figure
- * @typedef {{answer: string, details: string, figures: Figure[], command: string}} View
+ * @typedef {{answer: string, details: string, figures: Figure[], command: string, box: string}} View
  * @typedef {{name: string, value: number, isDelay: boolean, entersDelay: boolean}} Parameter
  * @typedef {{name: string, parameters: Parameter[], equations: string, warnings: string[]}} Model
  * @typedef {Partial<View> & {panel?: string, model?: Model, files?: Record<string, string>,
@@ -60,14 +60,18 @@ export class Lane {
     return this.#running !== null && this.#isQuick;
   }
 
-  /** @param {object | null} request Null cancels all. */
+  /**
+   * @param {object | null} request Null cancels all.
+   * @returns {boolean} Whether it is a change.
+   */
   ask(request) {
     const body = request && JSON.stringify(request);
-    if (body === this.#wanted) return;
+    if (body === this.#wanted) return false;
     this.#wanted = body;
     this.#isOutdated = true;
     if (!this.#running) void this.#run();
     else if (!this.#isQuick || !body) this.#running.abort();
+    return true;
   }
 
   async #run() {

@@ -33,8 +33,9 @@ let state = storedState() ?? openingState(opening);
 let model = null;
 /** @type {Slider[]} */
 let sliders = [];
-/** @type {Record<string, string>} The data of the chart that is shown. */
+/** @type {Record<string, string>} The data of the chart, if it is the one that was last asked for. */
 let files = {};
+let chartBox = "";
 let isStored = true;
 let typing = 0;
 
@@ -72,7 +73,6 @@ function onModel(message) {
     editor.show([message.error ?? ""], "error");
     chart.fail("The model cannot be read.");
     for (const panel of pointPanels) panel.fail("");
-    files = {};
   } else {
     editor.show(model.warnings, "warning");
     find("#equations", HTMLElement).innerHTML = model.equations;
@@ -86,7 +86,8 @@ function onModel(message) {
 
 /** @param {Message} message */
 function onChart(message) {
-  files = message.files ?? {};
+  files = chartLane.isCurrent ? (message.files ?? {}) : {};
+  chartBox = message.box ?? chartBox;
   if (message.figures) chart.show(/** @type {View} */ (message));
   if (message.error) chart.fail(message.error);
   if (message.error && /:\d+:\d+: /.test(message.error) && chartLane.isCurrent)
@@ -169,12 +170,12 @@ function showsPoint() {
 }
 
 function askForPoint() {
-  pointLane.ask(model && showsPoint() ? pointRequest(state, model.parameters) : null);
+  pointLane.ask(model && showsPoint() ? pointRequest(state, model.parameters, chartBox) : null);
 }
 
 function update() {
   isStored = store(state);
-  chartLane.ask(model && chartRequest(state, model.parameters));
+  if (chartLane.ask(model && chartRequest(state, model.parameters))) files = {};
   // The chart has the processor first.
   if (!chartLane.isAboutToAnswer || !model) askForPoint();
   refreshControls();

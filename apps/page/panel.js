@@ -113,7 +113,7 @@ export class Panel {
     this.#draw();
     this.part(".answer").innerHTML = answer;
     this.part(".details").innerHTML = details;
-    this.part("code").textContent = command;
+    this.part("details > code").textContent = command;
     this.part("details").hidden = !command;
     this.fail(null);
   }

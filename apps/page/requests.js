@@ -56,15 +56,16 @@ export function chartRequest(state, parameters) {
 /**
  * @param {State} state
  * @param {Parameter[]} parameters
+ * @param {string} chartBox The box that the chart took by itself.
  * @returns {object}
  */
-export function pointRequest(state, parameters) {
+export function pointRequest(state, parameters, chartBox) {
   const [axis] = axesOf(state);
   const value = axis ? valueOf(axis) : 0;
   const [low, high] = axis?.range ?? [0, 0];
   return {
     text: state.text,
-    options: [...heldOptions(state, parameters), ...repeated("--box", state.box)],
+    options: [...heldOptions(state, parameters), ...repeated("--box", state.box || chartBox)],
     along: { name: axis?.name ?? "", value, low: Math.min(low, value), high: Math.max(high, value) },
   };
 }

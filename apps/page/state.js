@@ -15,7 +15,8 @@
  * @property {string} name
  * @property {number | null} written The value in the text, once that is known.
  * @property {number | null} moved The value that replaces it.
- * @property {[number, number] | null} range Null until one is chosen.
+ * @property {[number, number] | null} range Null until there is one.
+ * @property {boolean} isChosen Whether that range is the user's.
  *
  * @typedef {object} State
  * @property {string} text
@@ -50,7 +51,8 @@ export function openingState({ text, vary, set, box, init }) {
     hasPoint: false,
     figures: {},
   };
-  for (const { name, low, high } of vary) settingOf(state, name).range = [low, high];
+  for (const { name, low, high } of vary)
+    Object.assign(settingOf(state, name), { range: [low, high], isChosen: true });
   for (const { name, value } of set) settingOf(state, name).moved = value;
   return state;
 }
@@ -86,7 +88,8 @@ export function store(state) {
  */
 export function settingOf(state, name) {
   let setting = state.settings.find((known) => known.name === name);
-  if (!setting) state.settings.push((setting = { name, written: null, moved: null, range: null }));
+  if (!setting)
+    state.settings.push((setting = { name, written: null, moved: null, range: null, isChosen: false }));
   return setting;
 }
 
@@ -111,6 +114,15 @@ function firstRange({ isDelay }, value) {
 }
 
 /**
+ * @param {[number, number]} range
+ * @param {number} value
+ * @returns {[number, number]}
+ */
+export function widened([low, high], value) {
+  return [Math.min(low, value), Math.max(high, value)];
+}
+
+/**
  * Takes in the parameters of a text that has just been read.
  * @param {State} state
  * @param {Parameter[]} parameters
@@ -118,14 +130,13 @@ function firstRange({ isDelay }, value) {
 export function adopt(state, parameters) {
   for (const parameter of parameters) {
     const setting = settingOf(state, parameter.name);
+    const isRewritten = setting.written !== null && setting.written !== parameter.value;
     // A value typed into the text is newer than the slider's.
-    if (setting.written !== null && setting.written !== parameter.value) setting.moved = null;
+    if (isRewritten) setting.moved = null;
     setting.written = parameter.value;
     const value = valueOf(setting);
-    const isAxis = parameter.name === state.x || parameter.name === state.y;
-    if (!setting.range || (!isAxis && (value < setting.range[0] || value > setting.range[1]))) {
-      setting.range = firstRange(parameter, value);
-    }
+    if (!setting.range || (isRewritten && !setting.isChosen)) setting.range = firstRange(parameter, value);
+    else if (isRewritten) setting.range = widened(setting.range, value);
   }
   const names = parameters.map((parameter) => parameter.name);
   const delay = parameters.find((parameter) => parameter.entersDelay)?.name;

@@ -90,7 +90,7 @@ def test_a_click_shows_the_roots_and_the_motion(page):
     view.expect("#spectrum .answer", "unstable, with 2 roots")
     where = re.findall(r"= ([\d.]+)", view.text("#where"))
     assert list(map(float, where)) == pytest.approx([0.5, 2], rel=0.02)
-    view.expect("#series code", f"--set tau={where[1]}")
+    view.expect("#series details > code", f"--set tau={where[1]}")
     assert view.find("#series svg").get_attribute("data-x") == "t"
     assert view.find("#portrait svg").get_attribute("data-y") == "y"
 
@@ -104,7 +104,9 @@ def test_the_diagram_follows_a_slider(page):
     assert tau > 1.1
     view.expect("#chart .answer", f"a = {math.pi / 2 / tau:.7g})")
     view.click_chart(0.7, 0.5)
-    view.expect("#series code", "--init x=")  # The file starts at the equilibrium.
+    view.expect(
+        "#series details > code", "--init x="
+    )  # The file starts at the equilibrium.
     view.choose("#analysis", "orbits")
     view.expect("#chart .answer", "Orbits are stable")
     view.choose("#chart select", "period")
@@ -125,25 +127,26 @@ def test_a_mistake_is_marked_in_its_place_until_it_is_mended(page):
 
 def test_a_reload_loses_nothing_and_the_command_reproduces_the_data(page, program):
     view = page(WRIGHT)
-    view.expect("#chart code", "--vary a=0.1:2 --vary tau=0:2")
+    view.expect("#chart details > code", "--vary a=0.1:2 --vary tau=0:2")
     view.fill("[data-name=c] .value", 3)
     view.fill("[data-name=a] .low", 0.5)
     view.append("y' = x - y")
     view.browser.refresh()
     view.expect(
-        "#chart code", "model_edited.ode --vary a=0.5:2 --vary tau=0:2 --set c=3"
+        "#chart details > code",
+        "model_edited.ode --vary a=0.5:2 --vary tau=0:2 --set c=3",
     )
     assert view.download("model", "model_edited.ode") == WRIGHT + "y' = x - y"
     data = json.loads(view.download("result.json", "result.json"))
     figure = view.download("chart.svg", "chart.svg")
-    words = view.text("#chart code").split()
+    words = view.text("#chart details > code").split()
     subprocess.run([program, *words[1:]], cwd=view.folder, check=True)
     assert json.loads((view.folder / words[-1] / "result.json").read_text()) == data
     assert (view.folder / words[-1] / "chart.svg").read_text() == figure
 
     view.find("#reset").click()
     view.until(
-        lambda: view.text("#chart code").endswith(
+        lambda: view.text("#chart details > code").endswith(
             "model.ode --vary a=0.1:2 --vary tau=0:2 --out out/curves"
         )
     )
@@ -157,6 +160,7 @@ def test_slow_work_shows_progress_and_the_next_change_ends_it(page, explore):
     view.choose("#analysis", "sweep")
     view.until(lambda: re.search(r", [1-9]\.\d s", view.text("#chart .progress")))
     assert view.find("#chart progress").is_displayed()
+    assert view.text("#downloads") == "Savemodel"  # And no data of an earlier view.
     view.append("\n?")
     view.expect("#chart .error", "cannot be read")
     (process,) = [server.process for server in explore.started]
@@ -175,10 +179,38 @@ def test_the_atlas_and_a_forced_model(page):
 def test_names_and_comments_stay_text(page):
     markup = "<img src=x onerror=alert(1)></script>"
     view = page(f"# {markup}\npar __proto__=1, constructor=2\nx' = -__proto__*x\n")
-    view.expect("#chart code", "--vary __proto__=0.1:2")
+    view.expect("#chart details > code", "--vary __proto__=0.1:2")
     view.fill("#box", markup.replace(" ", "/"))
     view.expect("#chart .error", "<img/src")
     view.append("<b>")
     view.expect(".line-error", "'<'")
     assert markup in view.text(".CodeMirror-code")
     assert view.browser.find_elements(By.CSS_SELECTOR, "main img, main b") == []
+
+
+def test_what_is_typed_is_never_misread(page):
+    view = page(WRIGHT, "--vary a=0.5:3")
+    view.expect("#chart .answer", "a = 1.570796")
+    view.fill("[data-name=c] .value", "0,5")
+    view.fill("[data-name=a] .high", 0.1)
+    assert view.find("[data-name=a] .high:invalid") and view.find(".value:invalid")
+    assert "a=0.5:3 --out" in view.text("#chart details > code")
+    view.fill("[data-name=tau] .value", 0.02)
+    view.fill("[data-name=a] .low", 0.1)
+    view.fill("[data-name=a] .high", 0.3)
+    view.expect("#chart details > code", "a=0.1:0.3")
+    view.click_chart(0.5, 0.5)
+    # Ten time constants of the root near -0.2, however short the delay is.
+    view.expect("#series .answer", "Simulated to t = 50.")
+
+
+def test_a_point_of_an_atlas_lies_in_its_box(page):
+    epidemic = (
+        "par b=0.5\ninit S=0.24, I=0.13\nS'=0.02*(1-S)-b*S*I(t-2)\nI'=b*S*I(t-2)-0.12*I"
+    )
+    view = page(epidemic, "--vary b=0.05:0.5")
+    view.until(lambda: view.find("[data-name=b]"))
+    view.choose("#analysis", "atlas")
+    view.expect("#chart .answer", "S alone")
+    view.click_chart(0.08, 0.5)
+    view.expect("#spectrum .answer", "S = 1, I = 0 is stable")

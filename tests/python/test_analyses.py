@@ -132,3 +132,14 @@ def test_another_thread_runs_and_its_interrupt_stops_the_work(shipped):
     with pytest.raises(KeyboardInterrupt):
         hopfline.sweep(shipped("mackey_glass"), {"tau": (2, 3)}, min_points=100_000)
     assert hopfline.roots(shipped("wright")).complete
+
+
+def test_a_change_to_a_model_is_refused_and_not_lost():
+    model = hopfline.Model.parse(WRIGHT)
+    with pytest.raises(TypeError, match="set="):
+        model.parameters["a"] = 2
+    with pytest.raises(AttributeError, match="set="):
+        model.a = 2
+    assert hopfline.roots(model, set={**model.parameters, "a": 2}).unstable == 2
+    with pytest.raises(hopfline.InputError, match="Model.load"):
+        hopfline.Model.parse("wright.ode")

@@ -21,6 +21,7 @@ TEST_CASE("Typeset equations have just the brackets that their meaning needs") {
   CHECK(reading_of("x'=-(a+b)*x - -x") == "x′=−(a+b)x−(−x)");
   CHECK(reading_of("x'=(-x)^2-x^2^a+(a/b)^2") == "x′=sup{(−x)2}−sup{(sup{x2})a}+sup{(frac{ab})2}");
   CHECK(reading_of("x'=2*3*x+2*(1/3)") == "x′=2·3x+2·frac{13}");
+  CHECK(reading_of("x'=1.5e-3^2*x") == "x′=sup{(1.5·sup{10−3})2}x");
   // XPPAUT's precedence, which a reader would not assume.
   CHECK(reading_of("x'=2*x<=1") == "x′=2(x≤1)");
   CHECK(reading_of("x'=a+b&x") == "x′=a+(b∧x)");
@@ -41,7 +42,8 @@ TEST_CASE("A report gives the answer, the figure, the tables and the equations, 
   write_report(branch(model, {"tau", 0, 8}), folder.path, {model});
   const std::string page = read_file(folder.path / "report.html");
   std::vector<std::size_t> places;
-  for (const char* part : {"Equilibria are stable", "H1: supercritical", "<svg", "<table", "<mfrac>", "</html>"})
+  for (const char* part :
+       {"Equilibria are stable", "H1: supercritical", "<svg", "<table", "<mfrac>", "</html>"})
     places.push_back(page.find(part));
   CHECK(std::is_sorted(places.begin(), places.end()));
   CHECK(places.back() != std::string::npos);

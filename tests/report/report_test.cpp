@@ -110,3 +110,21 @@ TEST_CASE("CSV headers are distinct, and no cell is a negative NaN") {
       folder.path);
   CHECK_THAT(read_file(folder.path / "trajectory.csv"), says("t,x,t_,t__,x_\n0,0,1,2,nan\n"));
 }
+
+TEST_CASE("An answer about negative populations says so, and that it is about one family") {
+  // Below beta = 0.12 the endemic equilibrium has a negative I, and the stable one is free of disease.
+  const Model epidemic = Model::parse(
+      "par beta=0.5, tau=2\ninit S=0.24, I=0.13\n"
+      "S'=0.02-beta*S*I(t-tau)-0.02*S\nI'=beta*S*I(t-tau)-0.12*I");
+  const Diagram below = complete(branch(epidemic, {"beta", 0.05, 0.11}));
+  CHECK_THAT(warnings_of(below), says("all of these equilibria have a negative population, such as I"));
+  CHECK_THAT(to_text(below), says("only the family of equilibria"));
+  CHECK_THAT(warnings_of(orbits(epidemic, {"beta", 0.1, 0.5})), says("some of these equilibria"));
+  CHECK_THAT(warnings_of(curves(epidemic, {"beta", 0.05, 0.11}, {"tau", 0, 1})),
+             says("a negative population"));
+  CHECK_THAT(warnings_of(roots(epidemic, {.set = {{"beta", 0.11}}})),
+             says("this equilibrium has a negative"));
+  CHECK(branch(epidemic, {"beta", 0.1, 0.5}, {.box = {{"", 0, 9}}}).warnings.empty());
+  const Diagram above = branch(epidemic, {"beta", 0.2, 0.5});
+  CHECK((above.warnings.empty() && to_text(above).find("family") == std::string::npos));
+}

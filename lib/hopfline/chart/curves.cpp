@@ -62,15 +62,22 @@ class PopulationFamily : public EquilibriumFamily {
 void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
   const Start start = find_start(problem, notes);
   check_range_limit(problem, start);
-  if (has_negative_state(problem, start.u) || !has_meaningless_negative_part(problem))
-    return chart_family(problem, EquilibriumFamily(problem, start), diagram, notes);
-  chart_family(problem, PopulationFamily(problem, start), diagram, notes);
+  const bool is_guarded = !has_negative_state(problem, start.u) && has_meaningless_negative_part(problem);
+  if (is_guarded) {
+    chart_family(problem, PopulationFamily(problem, start), diagram, notes);
+  } else {
+    chart_family(problem, EquilibriumFamily(problem, start), diagram, notes);
+  }
+  // The start stands for the regions, of which a chart with no curve has one.
+  std::vector<Branch> seen = diagram.branches;
+  seen.push_back({.points = {{{}, {start.u.begin(), start.u.end()}}}});
+  note_negative_populations(problem, seen, start.scale.states, notes);
   const auto goes_beyond = [&](const Branch& curve) {
     return std::any_of(curve.points.begin(), curve.points.end(), [&](const Point& point) {
       return has_negative_state(problem, as_vector(point.state));
     });
   };
-  if (!notes.complete && !problem.has_stopped() &&
+  if (is_guarded && !notes.complete && !problem.has_stopped() &&
       std::any_of(diagram.branches.begin(), diagram.branches.end(), goes_beyond))
     throw TroubleBeyondExtinction();
 }

@@ -91,7 +91,8 @@ void note_symmetry(const Problem& problem, SteadyState& state, const Vector& gue
 }
 
 void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
-  const Vector u = find_start(problem, notes).u;
+  const Start start = find_start(problem, notes);
+  const Vector& u = start.u;
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   state.move_to(u.data());
   std::optional<double> line = problem.options.right_of;
@@ -106,6 +107,8 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   confirm_quadratures(problem, state, u, spectrum);
   note_doubts(spectrum, "", notes);
   result.state.assign(u.begin(), u.end());
+  note_negative_populations(problem, std::array{Branch{.points = {{{}, result.state}}}}, start.scale.states,
+                            notes);
   result.unstable = spectrum.unstable();
   result.right_of = line.value_or(spectrum.edge);
   result.roots = listed(problem, spectrum, result.right_of);

@@ -322,6 +322,30 @@ bool is_population(const Problem& problem, SteadyState& state, const Vector& gue
   });
 }
 
+void note_negative_populations(const Problem& problem, std::span<const Branch> branches, const Vector& sizes,
+                               Notes& notes) {
+  std::optional<Index> negative;
+  bool are_all = true;
+  for (const Branch& branch : branches) {
+    for (const Point& point : branch.points) {
+      if (point.state.empty()) continue;
+      const Index own = problem.own_states();
+      Index lowest = 0;
+      const bool is_negative =
+          as_vector(point.state).head(own).cwiseQuotient(sizes.head(own)).minCoeff(&lowest) <
+          -accuracy::half_digits;
+      if (is_negative && !negative) negative = lowest;
+      are_all = are_all && is_negative;
+    }
+  }
+  if (!negative || !has_meaningless_negative_part(problem)) return;
+  const std::string_view which = problem.varied.empty() ? "this equilibrium has"
+                                 : are_all              ? "all of these equilibria have"
+                                                        : "some of these equilibria have";
+  notes.warn(fmt::format("{} a negative population, such as {}; --box 0:inf keeps to those that have none",
+                         which, problem.model.states[*negative]));
+}
+
 bool has_meaningless_negative_part(const Problem& problem) {
   SteadyState state(problem.tape, problem.layout, problem.parameters);
   const Vector guess = start_guess(problem);

@@ -100,9 +100,9 @@ def _draw_legend(ax: Axes, entries: list[Artist], note: str) -> None:
     """Under the axes, where it covers nothing, if the figure will make room for it."""
     if ax.figure.get_layout_engine() is None:
         if note:
-            ax.set_title(_plain(note), loc="right", fontsize=_SMALL_FONT)
+            ax.set_title(_plain(note), loc="right", fontsize="xx-small")
         if entries:
-            ax.legend(handles=entries, fontsize=_SMALL_FONT)
+            ax.legend(handles=entries, fontsize="xx-small", framealpha=0.6)
         return
     if not entries and not note:
         return
@@ -140,6 +140,7 @@ def draw(drawing: "Drawing", ax: Axes | None) -> Axes:
         _draw_label(ax, label)
     ax.set(xlim=drawing["x_limits"], xlabel=_typeset(drawing["x"]))
     ax.set(ylim=drawing["y_limits"], ylabel=_typeset(drawing["y"]))
+    ax.locator_params(axis="x", nbins=6)  # Long numbers must not run together.
     if drawing["is_square"]:
         ax.set_aspect("equal")
     _draw_legend(ax, entries, drawing["note"])

@@ -69,6 +69,8 @@ class Result(Record):
 
         `states` are those to draw. The first two span a phase portrait.
         """
+        if not (figure is None or isinstance(figure, str)):
+            raise TypeError(f"figure is one of {self.figures}; axes are given as ax")
         # Matplotlib takes longer to load than most analyses take.
         from ._plotting import draw
 
@@ -146,9 +148,11 @@ class Trajectory(Result):
     values: Reals
 
     def __getitem__(self, column: str) -> Reals:
-        """The values of one state or `aux` quantity."""
+        """The values of `t`, of a state or of an `aux` quantity."""
+        if column == "t" and column not in self.columns:
+            return self.times
         if column not in self.columns:
-            raise KeyError(column)
+            raise KeyError(f"{column!r} is none of {self.columns}")
         return self.values.reshape(-1, len(self.columns))[:, self.columns.index(column)]
 
 

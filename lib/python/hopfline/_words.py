@@ -55,4 +55,6 @@ def file_word(file: str | os.PathLike[str]) -> str:
 def state_names(names: str | Iterable[str] | None) -> list[str]:
     if isinstance(names, str):
         return [name.strip() for name in names.split(",")]
+    if not (names is None or isinstance(names, Iterable)):
+        raise TypeError("name the states to draw; a result's plot() draws them")
     return [] if names is None else list(names)

@@ -78,7 +78,7 @@ void add_special_points(const Diagram& diagram, const Projection& project, Figur
     const std::optional<PlanePoint> at = project(special.point);
     // Stability lobes have dozens of these, which would hide the boundary.
     const bool is_clutter =
-        diagram.forcing && shows_stable_side(diagram) &&
+        listed.is_cut() && diagram.forcing && shows_stable_side(diagram) &&
         (special.type == SpecialType::resonance || special.type == SpecialType::double_crossing);
     const bool is_hidden =
         hides_unstable && !touches_stability(special.point) && special.type != SpecialType::mark;
@@ -191,8 +191,9 @@ Figure chart(const Diagram& diagram) {
         {region.inside,
          region.unstable.empty() ? "none" : fmt::format("{}", fmt::join(region.unstable, ", ")), true});
   }
-  figure.note = diagram.forcing ? "Bold numbers count the unstable multipliers of each response."
-                                : "Bold numbers count the unstable roots of each equilibrium.";
+  figure.note = diagram.forcing
+                    ? "Bold numbers count the unstable multipliers of each response of this family."
+                    : "Bold numbers count the unstable roots of each equilibrium of this family.";
   return figure;
 }
 

@@ -78,7 +78,7 @@ std::string figure_element(const Figure& figure) {
 std::string answer_element(const Summary& summary, const Findings& findings) {
   std::string html = render_html(findings.answer);
   for (const std::string& warning : summary.warnings)
-    html += fmt::format("<p class=\"warning\">Note: {}</p>\n", escape_markup(warning));
+    html += fmt::format("<div class=\"warning\">{}</div>\n", render_html({Paragraph{"Note: " + warning}}));
   return html;
 }
 

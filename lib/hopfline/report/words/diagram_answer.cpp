@@ -25,6 +25,10 @@ std::string first_few(Phrases items, std::size_t most) {
   return in_a_series(items);
 }
 
+std::string place_in(const Region& region) {
+  return fmt::format("({}, {})", number(region.inside[0], 4), number(region.inside[1], 4));
+}
+
 /// What happens across a curve, between two of its points.
 std::string crossing_between(BranchKind kind, const Point& a, const Point& b) {
   if (kind == BranchKind::hopf) return fmt::format("{} Hopf", key_of(criticality_between(a, b)));
@@ -50,7 +54,9 @@ class AnswerWriter {
       add_stable_intervals(true);
     }
     add_changes();
-    add_hopf_sentences();
+    add_hopf_sentences(diagram_, length_, true, document_);
+    if (diagram_.command != "atlas" && !diagram_.forcing && has_other_families())
+      add("This is only the family of equilibria to which the start values lead. `atlas` finds the others.");
     if (diagram_.command == "orbits" && !diagram_.forcing)
       add("There may be other cycles, which no Hopf point of this branch leads to. `atlas` searches for "
           "them.");
@@ -66,10 +72,10 @@ class AnswerWriter {
     if (diagram_.regions.empty()) return;
     add("What the model does in the long run:");
     const std::vector<Range>& varied = diagram_.varied;
-    Table table{{"outcome", "share of the window", "for example at " + varied[0].name, varied[1].name}};
+    Table table{{"outcome", "share of the window",
+                 fmt::format("for example at ({}, {})", varied[0].name, varied[1].name)}};
     for (const auto& [words, area, regions] : outcomes_of(diagram_))
-      table.rows.push_back(
-          {words, percentage(area), number(regions[0]->inside[0], 4), number(regions[0]->inside[1], 4)});
+      table.rows.push_back({words, percentage(area), place_in(*regions[0])});
     document_.emplace_back(std::move(table));
   }
 
@@ -108,8 +114,7 @@ class AnswerWriter {
       return add(fmt::format("{} of this family are stable in no region of the window.", subject));
     std::stable_sort(stable.begin(), stable.end(), [](auto* a, auto* b) { return a->area > b->area; });
     Phrases places;
-    for (const Region* region : stable)
-      places.push_back(fmt::format("({}, {})", number(region->inside[0], 4), number(region->inside[1], 4)));
+    for (const Region* region : stable) places.push_back(place_in(*region));
     const std::string crossings = crossings_of_the_boundary();
     add(fmt::format("{} are stable on {} of the window, around ({}, {}) = {}.{}", subject, percentage(area),
                     diagram_.varied[0].name, diagram_.varied[1].name, first_few(places, 3),
@@ -141,19 +146,23 @@ class AnswerWriter {
     if (!points.empty()) add(fmt::format("Stability changes at {}.", first_few(points, long_list / 2)));
   }
 
-  void add_hopf_sentences() {
-    std::vector<std::pair<std::string, Phrases>> sentences;  // Each with the points of which it holds.
-    for (const std::size_t index : select_special_points(diagram_, length_).shown) {
-      const SpecialPoint& special = diagram_.special[index];
-      if (special.type != SpecialType::hopf) continue;
-      const std::string sentence = hopf_sentence(special, diagram_.varied[0].name);
-      const auto same = std::find_if(sentences.begin(), sentences.end(),
-                                     [&](auto& known) { return known.first == sentence; });
-      (same == sentences.end() ? sentences.emplace_back(sentence, Phrases{}) : *same)
-          .second.push_back(labels_[index]);
+  /// Whether the diagram hints at equilibria that it does not follow.
+  [[nodiscard]] bool has_other_families() const {
+    const auto is_branching = [](const auto& item) {
+      return item.kind == BranchKind::branch_point || item.kind == BranchKind::fold;
+    };
+    const auto is_empty = [](const Region& region) { return region.unstable.empty(); };
+    const auto is_stable = [](const Region& region) { return region.is_stable(); };
+    const std::vector<Region>& regions = diagram_.regions;
+    if (diagram_.varied.size() == 2) {
+      return std::any_of(diagram_.branches.begin(), diagram_.branches.end(), is_branching) ||
+             std::any_of(regions.begin(), regions.end(), is_empty) ||
+             std::none_of(regions.begin(), regions.end(), is_stable);
     }
-    for (const auto& [sentence, points] : sentences)
-      add(fmt::format("{}: {}", fmt::join(points, ", "), sentence));
+    return diagram_.stable.empty() ||
+           std::any_of(diagram_.special.begin(), diagram_.special.end(), [](const SpecialPoint& special) {
+             return special.type == SpecialType::branch_point || special.type == SpecialType::fold;
+           });
   }
 
   const Diagram& diagram_;
@@ -180,6 +189,22 @@ std::string stable_intervals(const Diagram& diagram, bool of_orbits) {
     return of_orbits ? "None of the orbits followed is stable." : "Equilibria are nowhere stable.";
   return fmt::format("{} are stable for {} in {}.", of_orbits ? "Orbits" : "Equilibria",
                      diagram.varied[0].name, fmt::join(parts, ", "));
+}
+
+void add_hopf_sentences(const Diagram& diagram, Length length, bool on_boundary, Document& document) {
+  const std::vector<std::string> labels = labels_of(diagram);
+  std::vector<std::pair<std::string, Phrases>> sentences;  // Each with the points of which it holds.
+  for (const std::size_t index : select_special_points(diagram, length).shown) {
+    const SpecialPoint& special = diagram.special[index];
+    if (special.type != SpecialType::hopf || touches_stability(special.point) != on_boundary) continue;
+    const std::string sentence = hopf_sentence(special, diagram.varied[0].name);
+    const auto same = std::find_if(sentences.begin(), sentences.end(),
+                                   [&](auto& known) { return known.first == sentence; });
+    (same == sentences.end() ? sentences.emplace_back(sentence, Phrases{}) : *same)
+        .second.push_back(labels[index]);
+  }
+  for (const auto& [sentence, points] : sentences)
+    document.emplace_back(Paragraph{fmt::format("{}: {}", fmt::join(points, ", "), sentence)});
 }
 
 Document diagram_answer(const Diagram& diagram, Length length) {

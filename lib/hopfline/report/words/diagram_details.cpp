@@ -26,6 +26,7 @@ class DetailsWriter {
     add_steady_points();
     add_orbits();
     add_hopf_points();
+    add_hopf_sentences(diagram_, length_, false, document_);
     if (has_room()) add_coefficients();
     if (diagram_.special.empty()) add("There is no special point.");
     if (points_.is_cut())

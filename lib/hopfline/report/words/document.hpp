@@ -35,6 +35,9 @@ Findings describe(const Result& result, Length length);
 Document diagram_answer(const Diagram& diagram, Length length);
 Document diagram_details(const Diagram& diagram, Length length);
 
+/// What the Hopf points mean: those at which stability changes, or the others.
+void add_hopf_sentences(const Diagram& diagram, Length length, bool on_boundary, Document& document);
+
 /// The sentence on where the equilibria, or the orbits, are stable. Empty if there are none.
 std::string stable_intervals(const Diagram& diagram, bool of_orbits);
 

@@ -89,6 +89,21 @@ Math product(const Math& a, const Math& b) {
                Binding::product);
 }
 
+Math math_number(std::string_view text) {
+  const auto digits = [](std::string_view part) {
+    return Math{.markup = fmt::format("<mn>{}</mn>", escape_markup(part)),
+                .opens_with_number = true,
+                .closes_with_number = true};
+  };
+  const std::size_t mark = text.find_first_of("eE");
+  if (mark == std::string_view::npos) return digits(text);
+  const std::string_view size = text.substr(text.find_first_not_of("+-", mark + 1));
+  const std::string exponent = (text[mark + 1] == '-' ? "−" : "") + std::string(size);
+  Math power = digits("10");
+  power.markup = fmt::format("<msup>{}{}</msup>", power.markup, digits(exponent).markup);
+  return product(digits(text.substr(0, mark)), power);
+}
+
 std::optional<Math> operation(const std::string& name, const Math& a, const Math& b) {
   static const std::map<std::string, std::string_view> relations = {
       {"<", "<"}, {">", ">"}, {"<=", "≤"}, {">=", "≥"}, {"==", "="}, {"!=", "≠"}, {"&", "∧"}, {"|", "∨"}};
@@ -158,9 +173,7 @@ Math math_of(const Formula& formula) {
     const Term& term = formula[index];
     switch (term.kind) {
       case Term::Kind::number:
-        stack.push_back({.markup = fmt::format("<mn>{}</mn>", escape_markup(term.name)),
-                         .opens_with_number = true,
-                         .closes_with_number = true});
+        stack.push_back(math_number(term.name));
         break;
       case Term::Kind::name:
       case Term::Kind::counter:

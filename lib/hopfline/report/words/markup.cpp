@@ -175,6 +175,17 @@ std::string html_table(const Table& table) {
   return text + "</table></div>\n";
 }
 
+/// What stands between two backticks is a command or a key.
+std::string html_text(std::string_view text) {
+  std::string html = escape_markup(text);
+  for (std::size_t open = 0; (open = html.find('`', open)) != std::string::npos;) {
+    const std::size_t close = html.find('`', open + 1);
+    if (close == std::string::npos) break;
+    html.replace(close, 1, "</code>").replace(open, 1, "<code>");
+  }
+  return html;
+}
+
 struct Format {
   Escape escape;
   std::string_view heading;
@@ -218,7 +229,7 @@ std::string render_latex(const Document& document) {
 }
 
 std::string render_html(const Document& document) {
-  return render(document, {escape_markup, "<h3>{}</h3>\n", "<p>{}</p>\n", html_table});
+  return render(document, {html_text, "<h3>{}</h3>\n", "<p>{}</p>\n", html_table});
 }
 
 }  // namespace hopfline::detail
