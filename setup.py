@@ -30,9 +30,11 @@ class BuildWithCMake(build_ext):  # type: ignore[misc]
         # A folder that already holds the library saves compiling it again.
         reused = os.environ.get("HOPFLINE_BUILD_FOLDER")
         folder = Path(reused or self.build_temp).resolve()
+        # Not the link in a virtual environment, which the folder may outlive.
+        python = Path(sys.executable).resolve()
         options = [
             "-DHOPFLINE_BUILD_PYTHON=ON",
-            f"-DPython_EXECUTABLE={sys.executable}",
+            f"-DPython_EXECUTABLE={python}",
         ]
         if not reused:
             options += [

@@ -83,7 +83,8 @@ def test_a_click_shows_the_roots_and_the_motion(page):
     view = page("intraguild_refuge", "--vary k=0:1 --vary tau=0:8")
     view.expect("#chart .answer", "Equilibria are stable on 21%")
     assert len(view.browser.find_elements(By.CSS_SELECTOR, ".slider")) == 13
-    assert view.find("#equations mfrac").size["height"] > 30
+    above, below = (view.find(f"#equations mfrac > :nth-child({k})") for k in (1, 2))
+    assert above.rect["y"] < below.rect["y"]
     view.click_chart(0.1, 0.1)
     view.expect("#spectrum .answer", "is stable")
     view.click_chart(0.5, 0.25)
