@@ -72,7 +72,8 @@ Json description_of(const Model& model) {
   detail::Graph graph = data.graph;
   for (const detail::NodeId node : graph.reach(lags, [](detail::NodeId) { return true; })) {
     if (graph[node].operation != detail::Operation::parameter) continue;
-    parameters[graph[node].operands[0]].update({{"isDelay", data.lags.contains(node)}, {"entersDelay", true}});
+    parameters[graph[node].operands[0]].update(
+        {{"isDelay", data.lags.contains(node)}, {"entersDelay", true}});
   }
   return {{"model",
            {{"name", data.messages.file()},

@@ -66,8 +66,9 @@ TEST_CASE("Only the lobes' boundary is bold, and only its points are drawn") {
   }
   const std::string text = to_text(lobes);
   CHECK(text.starts_with("Equilibria are stable on 2"));
-  CHECK_THAT(text, says("Of 35 special points, 19 bound a stable region, and these are the first 12; --json") &&
-                       !says("g2100") && !says("unstable, around"));
+  CHECK_THAT(text,
+             says("Of 35 special points, 19 bound a stable region, and these are the first 12; --json") &&
+                 !says("g2100") && !says("unstable, around"));
   CHECK(std::count(text.begin(), text.end(), '\n') < 60);
   CHECK_THAT(to_markdown(lobes), says("HH25") && says("HH1 ") && says("g2100") && says("unstable, around"));
 }
