@@ -76,8 +76,7 @@ Json description_of(const Model& model) {
         {{"isDelay", data.lags.contains(node)}, {"entersDelay", true}});
   }
   return {{"model",
-           {{"name", data.messages.file()},
-            {"parameters", parameters},
+           {{"parameters", parameters},
             {"equations", detail::typeset_equations(model)},
             {"warnings", data.messages.warnings()}}}};
 }

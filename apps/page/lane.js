@@ -4,7 +4,7 @@
  * @typedef {{name: string, caption: string, svg: string}} Figure
  * @typedef {{answer: string, details: string, figures: Figure[], command: string, box: string}} View
  * @typedef {{name: string, value: number, isDelay: boolean, entersDelay: boolean}} Parameter
- * @typedef {{name: string, parameters: Parameter[], equations: string, warnings: string[]}} Model
+ * @typedef {{parameters: Parameter[], equations: string, warnings: string[]}} Model
  * @typedef {Partial<View> & {panel?: string, model?: Model, files?: Record<string, string>,
  *   error?: string, activity?: string, done?: boolean}} Message
  */

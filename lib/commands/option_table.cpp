@@ -1,6 +1,5 @@
 #include "commands/option_table.hpp"
 
-#include <algorithm>
 #include <array>
 
 #include "commands/option_values.hpp"
@@ -109,8 +108,12 @@ constexpr std::array options = {
 }  // namespace
 
 bool Option::applies_to(const Command& command) const {
-  const std::vector<std::string> names = split(users, ' ');
-  return std::find(names.begin(), names.end(), command.name) != names.end();
+  for (std::size_t start = 0; start < users.size();) {
+    const std::string_view user = users.substr(start, users.find(' ', start) - start);
+    if (user == command.name) return true;
+    start += user.size() + 1;
+  }
+  return false;
 }
 
 std::span<const Command> all_commands() { return commands; }

@@ -59,7 +59,7 @@ std::vector<Curve> trace_branches(const Problem& problem, const Start& start, bo
 void add_branch(const Problem& problem, Diagram& diagram, Notes& notes) {
   const Start start = find_start(problem, notes);
   add_curves(problem, start.scale.states, trace_branches(problem, start, true), diagram, notes);
-  note_negative_populations(problem, diagram.branches, start.scale.states, notes);
+  note_negative_populations(problem, start, diagram.branches, notes);
   find_stable_intervals(diagram);
 }
 

@@ -68,10 +68,7 @@ void chart_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
   } else {
     chart_family(problem, EquilibriumFamily(problem, start), diagram, notes);
   }
-  // The start stands for the regions, of which a chart with no curve has one.
-  std::vector<Branch> seen = diagram.branches;
-  seen.push_back({.points = {{{}, {start.u.begin(), start.u.end()}}}});
-  note_negative_populations(problem, seen, start.scale.states, notes);
+  note_negative_populations(problem, start, diagram.branches, notes);
   const auto goes_beyond = [&](const Branch& curve) {
     return std::any_of(curve.points.begin(), curve.points.end(), [&](const Point& point) {
       return has_negative_state(problem, as_vector(point.state));

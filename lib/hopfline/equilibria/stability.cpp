@@ -107,8 +107,7 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   confirm_quadratures(problem, state, u, spectrum);
   note_doubts(spectrum, "", notes);
   result.state.assign(u.begin(), u.end());
-  note_negative_populations(problem, std::array{Branch{.points = {{{}, result.state}}}}, start.scale.states,
-                            notes);
+  note_negative_populations(problem, start, {}, notes);
   result.unstable = spectrum.unstable();
   result.right_of = line.value_or(spectrum.edge);
   result.roots = listed(problem, spectrum, result.right_of);

@@ -322,22 +322,24 @@ bool is_population(const Problem& problem, SteadyState& state, const Vector& gue
   });
 }
 
-void note_negative_populations(const Problem& problem, std::span<const Branch> branches, const Vector& sizes,
+void note_negative_populations(const Problem& problem, const Start& start, std::span<const Branch> branches,
                                Notes& notes) {
+  const Index own = problem.own_states();
   std::optional<Index> negative;
   bool are_all = true;
+  const auto look_at = [&](ConstVectorView state) {
+    Index lowest = 0;
+    const bool is_negative = state.head(own).cwiseQuotient(start.scale.states.head(own)).minCoeff(&lowest) <
+                             -accuracy::half_digits;
+    if (is_negative && !negative) negative = lowest;
+    are_all = are_all && is_negative;
+  };
   for (const Branch& branch : branches) {
     for (const Point& point : branch.points) {
-      if (point.state.empty()) continue;
-      const Index own = problem.own_states();
-      Index lowest = 0;
-      const bool is_negative =
-          as_vector(point.state).head(own).cwiseQuotient(sizes.head(own)).minCoeff(&lowest) <
-          -accuracy::half_digits;
-      if (is_negative && !negative) negative = lowest;
-      are_all = are_all && is_negative;
+      if (!point.state.empty()) look_at(as_vector(point.state));
     }
   }
+  look_at(start.u);
   if (!negative || !has_meaningless_negative_part(problem)) return;
   const std::string_view which = problem.varied.empty() ? "this equilibrium has"
                                  : are_all              ? "all of these equilibria have"

@@ -26,9 +26,9 @@ bool is_population(const Problem& problem, SteadyState& state, const Vector& gue
 /// they mirror the positive ones, as in a network of neurons that excite each other.
 bool has_meaningless_negative_part(const Problem& problem);
 
-/// Warns if such populations are negative at some of these equilibria, whose stability then says nothing.
-/// `sizes` are those of the states.
-void note_negative_populations(const Problem& problem, std::span<const Branch> branches, const Vector& sizes,
+/// Warns if such populations are negative at the start or on these branches, whose stability then says
+/// nothing.
+void note_negative_populations(const Problem& problem, const Start& start, std::span<const Branch> branches,
                                Notes& notes);
 
 }  // namespace hopfline::detail

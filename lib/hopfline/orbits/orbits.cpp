@@ -31,7 +31,7 @@ Starts add_equilibria(const Problem& problem, Diagram& diagram, Notes& notes) {
     starts.span += room_for_orbits(problem, finding.special);
   }
   add_curves(problem, start.scale.states, std::move(branches), diagram, notes);
-  note_negative_populations(problem, diagram.branches, start.scale.states, notes);
+  note_negative_populations(problem, start, diagram.branches, notes);
   if (is_cut_short) notes.fail("no orbits are followed from a branch that is cut short");
 
   return starts;

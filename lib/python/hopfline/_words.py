@@ -18,8 +18,6 @@ def _spelled(value: object, separator: str) -> str:
         value = value.tolist()
     if isinstance(value, Real) and not isinstance(value, Integral):
         return repr(float(value))
-    if isinstance(value, os.PathLike):
-        return os.fsdecode(value)
     if isinstance(value, Iterable) and not isinstance(value, str):
         return separator.join(_spelled(item, ",") for item in value)
     return str(value)

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <functional>
-#include <limits>
 #include <numbers>
 #include <span>
 
@@ -28,12 +27,6 @@ bool shows_stable_side(const Diagram& diagram) {
   return is_plane_atlas(diagram) || (diagram.forcing && diagram.varied.size() == 2);
 }
 
-bool has_stable_point(const Diagram& diagram) {
-  return std::any_of(diagram.branches.begin(), diagram.branches.end(), [](const Branch& branch) {
-    return std::any_of(branch.points.begin(), branch.points.end(), touches_stability);
-  });
-}
-
 /// Empty if the branch has no place in this figure.
 Path projected(const Branch& branch, const Projection& project) {
   Path path;
@@ -47,10 +40,12 @@ Path projected(const Branch& branch, const Projection& project) {
 
 /// The figure must have its limits.
 void add_branches(const Diagram& diagram, const Projection& project, Figure& figure) {
-  const auto look_between = is_plane_atlas(diagram)                                   ? look_in_atlas
-                            : shows_stable_side(diagram)                              ? look_under_forcing
-                            : diagram.varied.size() == 2 && has_stable_point(diagram) ? look_in_chart
-                                                                                      : look_of;
+  const bool has_boundary = diagram.varied.size() == 2 &&
+                            std::any_of(diagram.branches.begin(), diagram.branches.end(), has_stable_point);
+  const auto look_between = is_plane_atlas(diagram)      ? look_in_atlas
+                            : shows_stable_side(diagram) ? look_under_forcing
+                            : has_boundary               ? look_in_chart
+                                                         : look_of;
   const auto [left, right] = limits_of(figure, 0);
   const auto [bottom, top] = limits_of(figure, 1);
   for (const Branch& branch : diagram.branches) {
@@ -96,17 +91,6 @@ void add_special_points(const Diagram& diagram, const Projection& project, Figur
     figure.labels.push_back({*at, is_listed ? labels[index] : "", false, readout});
   }
 }
-
-/// The least and the greatest of some values.
-struct Spread {
-  void add(double value) {
-    low = std::min(low, value);
-    high = std::max(high, value);
-  }
-
-  double low = std::numeric_limits<double>::infinity();
-  double high = -low;
-};
 
 /// The points of a branch that are not on its way to an end at which it may grow without bound.
 std::span<const PlanePoint> without_singular_ends(const Branch& branch, const Path& path, bool is_period) {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
 #include "hopfline/report/figures/ticks.hpp"
 #include "hopfline/text/source_text.hpp"
@@ -121,20 +120,14 @@ std::vector<PlacedLabel> place_labels(const Figure& figure) {
 }
 
 std::array<double, 2> limits_of(const Figure& figure, std::size_t dimension) {
-  constexpr double largest_drawn = 1e300;  // The difference of two such values is still finite.
   if (const auto& given = (dimension == 0 ? figure.x : figure.y).limits) return *given;
-  double low = std::numeric_limits<double>::infinity();
-  double high = -low;
+  Spread spread;
   for (const Layer& layer : figure.layers) {
     for (const Path& path : layer.paths) {
-      for (const PlanePoint& point : path) {
-        if (!(std::abs(point[dimension]) < largest_drawn)) continue;
-        low = std::min(low, point[dimension]);
-        high = std::max(high, point[dimension]);
-      }
+      for (const PlanePoint& point : path) spread.add(point[dimension]);
     }
   }
-  return padded_limits(low, high);
+  return padded_limits(spread.low, spread.high);
 }
 
 }  // namespace hopfline::detail

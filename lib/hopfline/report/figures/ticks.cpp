@@ -46,6 +46,13 @@ std::vector<Tick> round_ticks(double low, double high, int most) {
   return ticks;
 }
 
+void Spread::add(double value) {
+  constexpr double largest_drawn = 1e300;  // The difference of two such values is still finite.
+  if (!(std::abs(value) < largest_drawn)) return;
+  low = std::min(low, value);
+  high = std::max(high, value);
+}
+
 std::array<double, 2> padded_limits(double low, double high) {
   if (!(low <= high)) return {0, 1};
   const double size = std::max(std::abs(low), std::abs(high));

@@ -39,6 +39,25 @@ std::string crossing_between(BranchKind kind, const Point& a, const Point& b) {
              : std::string(title_of(kind));
 }
 
+/// Empty if there are no such branches.
+std::string stable_intervals(const Diagram& diagram, bool of_orbits) {
+  const auto is_meant = [&](const Branch& branch) {
+    return (branch.kind == BranchKind::orbits) == of_orbits;
+  };
+  const auto branches = std::count_if(diagram.branches.begin(), diagram.branches.end(), is_meant);
+  if (branches == 0) return "";
+  Phrases parts;
+  for (const auto& [branch, low, high] : diagram.stable) {
+    if (!is_meant(diagram.branches[branch])) continue;
+    parts.push_back(fmt::format("[{}, {}]{}", number(low, 10), number(high, 10),
+                                branches > 1 ? fmt::format(" (branch {})", branch) : ""));
+  }
+  if (parts.empty())
+    return of_orbits ? "None of the orbits followed is stable." : "Equilibria are nowhere stable.";
+  return fmt::format("{} are stable for {} in {}.", of_orbits ? "Orbits" : "Equilibria",
+                     diagram.varied[0].name, fmt::join(parts, ", "));
+}
+
 class AnswerWriter {
  public:
   AnswerWriter(const Diagram& diagram, Length length)
@@ -50,8 +69,7 @@ class AnswerWriter {
     } else if (diagram_.varied.size() == 2) {
       add_stable_regions();
     } else {
-      add_stable_intervals(false);
-      add_stable_intervals(true);
+      add_stable_intervals(diagram_, document_);
     }
     add_changes();
     add_hopf_sentences(diagram_, length_, true, document_);
@@ -94,10 +112,6 @@ class AnswerWriter {
       table.rows.back()[2] = number(region.interval[1]);
     }
     document_.emplace_back(std::move(table));
-  }
-
-  void add_stable_intervals(bool of_orbits) {
-    if (const std::string sentence = stable_intervals(diagram_, of_orbits); !sentence.empty()) add(sentence);
   }
 
   void add_stable_regions() {
@@ -173,22 +187,11 @@ class AnswerWriter {
 
 }  // namespace
 
-std::string stable_intervals(const Diagram& diagram, bool of_orbits) {
-  const auto is_meant = [&](const Branch& branch) {
-    return (branch.kind == BranchKind::orbits) == of_orbits;
-  };
-  const auto branches = std::count_if(diagram.branches.begin(), diagram.branches.end(), is_meant);
-  if (branches == 0) return "";
-  Phrases parts;
-  for (const auto& [branch, low, high] : diagram.stable) {
-    if (!is_meant(diagram.branches[branch])) continue;
-    parts.push_back(fmt::format("[{}, {}]{}", number(low, 10), number(high, 10),
-                                branches > 1 ? fmt::format(" (branch {})", branch) : ""));
+void add_stable_intervals(const Diagram& diagram, Document& document) {
+  for (const bool of_orbits : {false, true}) {
+    if (std::string sentence = stable_intervals(diagram, of_orbits); !sentence.empty())
+      document.emplace_back(Paragraph{std::move(sentence)});
   }
-  if (parts.empty())
-    return of_orbits ? "None of the orbits followed is stable." : "Equilibria are nowhere stable.";
-  return fmt::format("{} are stable for {} in {}.", of_orbits ? "Orbits" : "Equilibria",
-                     diagram.varied[0].name, fmt::join(parts, ", "));
 }
 
 void add_hopf_sentences(const Diagram& diagram, Length length, bool on_boundary, Document& document) {

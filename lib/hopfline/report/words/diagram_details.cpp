@@ -33,7 +33,7 @@ class DetailsWriter {
       add(points_.remark("special points",
                          has_marks() ? "bound a stable region or are marks" : "bound a stable region"));
     add_proof(diagram_, points_.shown, document_);
-    if (is_atlas && diagram_.varied.size() == 1) add_stable_intervals();
+    if (is_atlas && diagram_.varied.size() == 1) add_stable_intervals(diagram_, document_);
     if (!is_atlas && diagram_.varied.size() == 2) add_regions();
     add_branches();
     return std::move(document_);
@@ -85,8 +85,7 @@ class DetailsWriter {
         varied.size() == 1 ? varied[0].name : fmt::format("({}, {})", varied[0].name, varied[1].name);
     Table table{{"branch", "kind", "points", "from " + names, "to", "ends"}};
     const Selection selection = select_items(diagram_.branches.size(), length_, [&](std::size_t index) {
-      const std::vector<Point>& points = diagram_.branches[index].points;
-      return std::any_of(points.begin(), points.end(), touches_stability);
+      return has_stable_point(diagram_.branches[index]);
     });
     for (const std::size_t index : selection.shown) {
       const Branch& branch = diagram_.branches[index];
@@ -175,13 +174,6 @@ class DetailsWriter {
                   number(point.orbit->leading_multiplier), std::to_string(point.unstable)});
     }
     document_.emplace_back(std::move(table));
-  }
-
-  void add_stable_intervals() {
-    for (const bool of_orbits : {false, true}) {
-      if (const std::string sentence = stable_intervals(diagram_, of_orbits); !sentence.empty())
-        add(sentence);
-    }
   }
 
   void add_regions() {

@@ -38,8 +38,8 @@ Document diagram_details(const Diagram& diagram, Length length);
 /// What the Hopf points mean: those at which stability changes, or the others.
 void add_hopf_sentences(const Diagram& diagram, Length length, bool on_boundary, Document& document);
 
-/// The sentence on where the equilibria, or the orbits, are stable. Empty if there are none.
-std::string stable_intervals(const Diagram& diagram, bool of_orbits);
+/// Where the equilibria are stable, and where the orbits are.
+void add_stable_intervals(const Diagram& diagram, Document& document);
 
 /// Adds a table, and the sentence on what it leaves out.
 void add_table(Table table, const Selection& selection, std::string_view items, std::string_view quality,

@@ -80,7 +80,7 @@ Math difference(const Math& a, const Math& b) {
 }
 
 Math product(const Math& a, const Math& b) {
-  const Math left = a.opens_with_sign && a.binding == Binding::product ? a : at_least(Binding::product, a);
+  const Math left = at_least(Binding::product, a);
   const Math right = second_operand(Binding::product, b);
   // Side by side, these would read as one number or as a mixed fraction.
   const bool needs_dot =

@@ -31,6 +31,10 @@ Selection select_items(std::size_t count, Length length, const std::function<boo
   return selection;
 }
 
+bool has_stable_point(const Branch& branch) {
+  return std::any_of(branch.points.begin(), branch.points.end(), touches_stability);
+}
+
 Selection select_special_points(const Diagram& diagram, Length length) {
   constexpr std::size_t most_in_full = 300;  // Some ten pages of tables.
   const std::vector<SpecialPoint>& special = diagram.special;

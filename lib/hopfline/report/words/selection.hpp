@@ -20,7 +20,7 @@ inline constexpr std::size_t long_list = 12;
 struct Selection {
   [[nodiscard]] bool is_cut() const { return shown.size() < all; }
   /// The sentence that says what was left out and where it is. `quality` says what those that matter do.
-  [[nodiscard]] std::string remark(std::string_view items, std::string_view quality = "") const;
+  [[nodiscard]] std::string remark(std::string_view items, std::string_view quality) const;
 
   std::vector<std::size_t> shown;  ///< Ascending.
   std::size_t all = 0;
@@ -33,6 +33,8 @@ Selection select_items(std::size_t count, Length length, const std::function<boo
 
 /// Critical roots and multipliers are not counted, so this holds on the edge of a stable region too.
 inline bool touches_stability(const Point& point) { return point.unstable == 0; }
+
+bool has_stable_point(const Branch& branch);
 
 /// The special points that bound a stable region, and the marks, which the user has asked for.
 Selection select_special_points(const Diagram& diagram, Length length);
