@@ -215,3 +215,17 @@ def test_a_point_of_an_atlas_lies_in_its_box(page):
     view.expect("#chart .answer", "S alone")
     view.click_chart(0.08, 0.5)
     view.expect("#spectrum .answer", "S = 1, I = 0 is stable")
+
+
+def test_a_change_withdraws_the_data_of_the_earlier_view(page):
+    view = page(WRIGHT, "--vary a=0.5:3")
+    view.expect("#downloads", "result.json")
+    # In one script, so that no answer can arrive in between.
+    offered = view.browser.execute_script(
+        """const slider = document.querySelector("[data-name=tau] .range");
+        slider.value = 1.5;
+        slider.dispatchEvent(new Event("input"));
+        return document.querySelector("#downloads").textContent;"""
+    )
+    assert offered == "Savemodel"
+    view.expect("#downloads", "result.json")
