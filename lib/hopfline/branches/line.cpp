@@ -15,12 +15,7 @@ constexpr double sidestep = 10 * accuracy::resolution;
 /// The equations of the line through u along one parameter.
 struct LineEquations : SteadyEquations {
   LineEquations(const SteadySettings& settings, const Vector& u, Index moving)
-      : SteadyEquations(settings.problem,
-                        [&scale = settings.scale, origin = Vector(parameters_of(settings.problem.tape, u)),
-                         moving](SteadyState& model) {
-                          return std::make_unique<LineSystem>(model, scale, origin,
-                                                              Vector::Unit(origin.size(), moving), moving);
-                        }) {
+      : SteadyEquations(settings.problem, line_through(settings, u, moving)) {
     corrector.rescale(u);
   }
 
@@ -53,6 +48,13 @@ struct LineEquations : SteadyEquations {
 };
 
 }  // namespace
+
+SteadyEquations::Maker line_through(const SteadySettings& settings, const Vector& u, Index moving) {
+  return [&scale = settings.scale, origin = Vector(parameters_of(settings.problem.tape, u)),
+          moving](SteadyState& model) {
+    return std::make_unique<LineSystem>(model, scale, origin, Vector::Unit(origin.size(), moving), moving);
+  };
+}
 
 bool is_singular_point(SteadyState& state, const FamilyScale& scale, const Vector& u) {
   return EquilibriumSolver(state).is_singular(u, scale.sizes(u));

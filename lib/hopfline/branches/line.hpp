@@ -4,6 +4,9 @@
 
 namespace hopfline::detail {
 
+/// The equations of the line through u along which only the varied parameter `moving` changes.
+SteadyEquations::Maker line_through(const SteadySettings& settings, const Vector& u, Index moving);
+
 /// The branch of equilibria through a node as the varied parameter `moving` changes and any other stays, with
 /// its Hopf points, folds and branch points. The tangent may be left empty.
 Curve trace_line(const SteadySettings& settings, const Node& through, Index moving,

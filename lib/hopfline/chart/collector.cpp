@@ -40,7 +40,9 @@ class CurveCollector {
     std::vector<Seed> seeds;
     for (const SurveyLine& line : lines) {
       if (line.is_lead) continue;
+      const std::size_t known = seeds.size();
       for (const Curve& piece : line.pieces) add_seeds(piece, seeds);
+      for (std::size_t k = known; line.is_exact && k < seeds.size(); ++k) seeds[k].fit = Fit::tight;
     }
     while (!seeds.empty() && problem_.proceed("following curves")) {
       const std::size_t known = curves_.size();

@@ -36,8 +36,6 @@ class PopulationFamily : public EquilibriumFamily {
 
   [[nodiscard]] Curve trace_line(const TraceSettings& settings, const Seed& seed,
                                  Index moving) const override {
-    // Fewer than the crossings that are shown on the way to a pole.
-    constexpr std::ptrdiff_t most_crossings = 5;
     Curve line = EquilibriumFamily::trace_line(settings, seed, moving);
     const auto is_beyond = [&](const Finding& finding) {
       return finding.special.type != SpecialType::mark &&
@@ -48,7 +46,23 @@ class PopulationFamily : public EquilibriumFamily {
     return line;
   }
 
+  [[nodiscard]] std::optional<DelayProfile> delay_profile(const Curve& line) const override {
+    std::optional<DelayProfile> profile = EquilibriumFamily::delay_profile(line);
+    if (!profile) return profile;
+    const Range& delays = problem().varied[1 - line.moving.value_or(0)];
+    for (const DelayRun& run : *profile) {
+      for (const DelaySample& sample : run) {
+        if (has_negative_state(problem(), sample.u) && sample.crossings(delays) > most_crossings)
+          throw TroubleBeyondExtinction();
+      }
+    }
+    return profile;
+  }
+
  private:
+  // On one line. Fewer than the crossings that are shown on the way to a pole.
+  static constexpr int most_crossings = 5;
+
   [[nodiscard]] SteadySettings with_scale(const TraceSettings& settings) const override {
     SteadySettings steady = EquilibriumFamily::with_scale(settings);
     steady.inspect = [&problem = settings.problem](ConstVectorView states, std::size_t roots) {

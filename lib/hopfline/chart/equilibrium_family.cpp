@@ -47,6 +47,10 @@ void EquilibriumFamily::extend_line(const TraceSettings& settings, std::vector<C
   add_further_branches(with_scale(settings), pieces, pieces.size() - 1, moving);
 }
 
+std::optional<DelayProfile> EquilibriumFamily::delay_profile(const Curve& line) const {
+  return detail::delay_profile(with_scale({problem_, problem_.marks, 0}), line);
+}
+
 std::vector<Seed> EquilibriumFamily::seeds_at(const TraceSettings& settings, const Curve& curve,
                                               const Finding& finding) const {
   std::vector<Seed> seeds;

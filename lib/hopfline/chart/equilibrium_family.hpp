@@ -28,6 +28,7 @@ class EquilibriumFamily : public Family {
   [[nodiscard]] Curve trace_line(const TraceSettings& settings, const Seed& seed,
                                  Index moving) const override;
   void extend_line(const TraceSettings& settings, std::vector<Curve>& pieces, Index moving) const override;
+  [[nodiscard]] std::optional<DelayProfile> delay_profile(const Curve& line) const override;
   [[nodiscard]] std::vector<Seed> seeds_at(const TraceSettings& settings, const Curve& curve,
                                            const Finding& finding) const override;
   [[nodiscard]] Curve trace_curve(const TraceSettings& settings, const Seed& seed) const override;
@@ -36,6 +37,7 @@ class EquilibriumFamily : public Family {
   [[nodiscard]] const Vector& state_sizes() const override { return start_.scale.states; }
 
  protected:
+  [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] virtual SteadySettings with_scale(const TraceSettings& settings) const {
     return {settings, start_.scale};
   }

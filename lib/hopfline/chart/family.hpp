@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "hopfline/branches/delay_profile.hpp"
 #include "hopfline/continuation/tracer.hpp"
 
 namespace hopfline::detail {
@@ -30,6 +31,11 @@ class Family {
                                          Index moving) const = 0;
   /// Adds the pieces of the same line that go on from the last one.
   virtual void extend_line(const TraceSettings& settings, std::vector<Curve>& pieces, Index moving) const = 0;
+
+  /// The crossing frequencies along a line, if the other parameter is a pure delay and they are certain.
+  [[nodiscard]] virtual std::optional<DelayProfile> delay_profile(const Curve& /*line*/) const {
+    return std::nullopt;
+  }
 
   /// The curves that leave a special point of a line or of another curve.
   [[nodiscard]] virtual std::vector<Seed> seeds_at(const TraceSettings& settings, const Curve& curve,

@@ -31,8 +31,9 @@ constexpr double largest_crumb = 1e-3;  // Of the window's area: a few squares o
 
 class RegionFinder {
  public:
-  /// With a scale, it lists the equilibria that are attractors.
-  RegionFinder(const Problem& problem, const FamilyScale* scale) : problem_(problem), scale_(scale) {}
+  /// The rows run `along` one parameter. With a scale, it lists the equilibria that are attractors.
+  RegionFinder(const Problem& problem, Index along, const FamilyScale* scale)
+      : problem_(problem), along_(along), scale_(scale) {}
 
   void add_walls(const Branch& curve) {
     for (std::size_t k = 1; k < curve.points.size(); ++k)
@@ -43,7 +44,7 @@ class RegionFinder {
     const Index fixed = 1 - line.moving;
     const int level = Raster::cell_of((line.level - problem_.varied[fixed].low) / problem_.width(fixed));
     const auto index_of = [&](int cell) {
-      return line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
+      return line.moving == along_ ? cell_at(cell, level) : cell_at(level, cell);
     };
     std::vector<Crossed> found;
     for (const Curve& piece : line.pieces) {
@@ -73,9 +74,9 @@ class RegionFinder {
     }
     std::sort(found.begin(), found.end(),
               [](auto& a, auto& b) { return std::pair(a.cell, a.count) < std::pair(b.cell, b.count); });
-    if (line.moving == 0) rows_.push_back(level);
+    if (line.moving == along_) rows_.push_back(level);
     // An edge may be degenerate, and so hold nothing of a family that comes right up to it.
-    const bool is_conclusive = line.moving == 0 && level > 0 && level < Raster::side - 1;
+    const bool is_conclusive = line.moving == along_ && level > 0 && level < Raster::side - 1;
     auto next = found.begin();
     Contents contents;
     for (int cell = 0; cell < Raster::side; ++cell) {
@@ -102,9 +103,9 @@ class RegionFinder {
       for (int column = 0; column < Raster::side; ++column) {
         run = disagree(column, rows_[k - 1], rows_[k]) ? run + 1 : 0;
         if (run <= tolerated) continue;
-        notes.fail(fmt::format("the unstable count changes near {} without a curve; one may be missing",
-                               problem_.describe(Eigen::Vector2d(
-                                   in_window(Raster::centre(Raster::index(column, rows_[k]))).data()))));
+        notes.fail(fmt::format(
+            "the unstable count changes near {} without a curve; one may be missing",
+            problem_.describe(Eigen::Vector2d(in_window(Raster::centre(cell_at(column, rows_[k]))).data()))));
         return;
       }
     }
@@ -114,7 +115,7 @@ class RegionFinder {
   void forget_edge_rows() {
     for (const int row : {0, Raster::side - 1}) {
       for (int column = 0; column < Raster::side; ++column) {
-        int& cell = raster_.cells[Raster::index(column, row)];
+        int& cell = raster_.cells[cell_at(column, row)];
         cell = std::min(cell, Raster::unknown);
       }
     }
@@ -183,6 +184,9 @@ class RegionFinder {
   }
 
  private:
+  [[nodiscard]] int cell_at(int column, int row) const {
+    return along_ == 0 ? Raster::index(column, row) : Raster::index(row, column);
+  }
   [[nodiscard]] PlanePoint fractions(const Point& point) const {
     return problem_.fractions(point.parameters);
   }
@@ -231,18 +235,19 @@ class RegionFinder {
 
   /// A different number of sheets is no disagreement: one may have left the box.
   [[nodiscard]] bool disagree(int column, int lower_row, int upper_row) const {
-    const int lower = raster_.cells[Raster::index(column, lower_row)];
-    const int upper = raster_.cells[Raster::index(column, upper_row)];
+    const int lower = raster_.cells[cell_at(column, lower_row)];
+    const int upper = raster_.cells[cell_at(column, upper_row)];
     if (lower < 0 || upper < 0 || lower == upper ||
         labels_[lower].counts.size() != labels_[upper].counts.size())
       return false;
     for (int row = lower_row; row <= upper_row; ++row) {
-      if (raster_.is_near_wall(Raster::index(column, row))) return false;
+      if (raster_.is_near_wall(cell_at(column, row))) return false;
     }
     return true;
   }
 
   const Problem& problem_;
+  Index along_;
   Raster raster_;
   const FamilyScale* scale_;
   std::vector<Contents> labels_;
@@ -255,20 +260,21 @@ class RegionFinder {
 
 std::vector<Region> find_regions(const Problem& problem, const std::vector<SurveyLine>& lines,
                                  const std::vector<Branch>& curves, Notes& notes, const Overlay* overlay) {
-  RegionFinder finder(problem, overlay != nullptr ? overlay->scale : nullptr);
+  const Index along = lines.front().moving;
+  RegionFinder finder(problem, along, overlay != nullptr ? overlay->scale : nullptr);
   for (const Branch& curve : curves) {
     if (curve.kind < BranchKind::orbits || problem.forcing) finder.add_walls(curve);
   }
   for (const SurveyLine& line : lines) {
-    if (line.is_grid && line.moving == 0) finder.add_samples(line);
+    if (line.is_grid && line.moving == along) finder.add_samples(line);
   }
   finder.check_rows(notes);
   // The inner rows decide. The other lines only serve regions so flat that none of those meets them.
   finder.forget_edge_rows();
   finder.spread();
   for (const SurveyLine& line : lines) {
-    const Range& across = problem.varied[1];
-    if (line.is_grid && (line.moving == 1 || line.level == across.low || line.level == across.high))
+    const Range& across = problem.varied[1 - along];
+    if (line.is_grid && (line.moving != along || line.level == across.low || line.level == across.high))
       finder.add_samples(line);
   }
   finder.spread();

@@ -4,16 +4,14 @@
 #include <span>
 #include <utility>
 
+#include "hopfline/chart/delay_survey.hpp"
 #include "hopfline/runtime/parallel.hpp"
 
 namespace hopfline::detail {
 namespace {
 
-// Primes, so that the lines miss the round values at which models are degenerate.
-constexpr std::array<int, 2> gaps = {53, 3};
+constexpr std::array<int, 2> gaps = {row_gaps, 3};
 constexpr double off_round_shift = 0.0719;  // Thirds are round values too.
-constexpr double survey_change = 0.04;
-constexpr std::size_t most_pieces = 40;
 constexpr std::size_t most_lines = 400;
 
 class Survey {
@@ -74,7 +72,11 @@ class Survey {
       std::optional<std::size_t> last_task;
       run_in_order(
           due.size(), problem_.options.threads, [&](std::size_t) { return !last_task; },
-          [&](std::size_t task) { trace_entries(due[task]); },
+          [&](std::size_t task) {
+            SurveyLine& line = lines_[due[task]];
+            trace_entries(problem_, family_, std::exchange(entries_[due[task]], {}), levels_[line.moving],
+                          line);
+          },
           [&](std::size_t task) {
             if (has_end(lines_[due[task]], End::step_limit)) last_task = task;
           });
@@ -98,73 +100,6 @@ class Survey {
   [[nodiscard]] bool has_entries() const {
     return std::any_of(entries_.begin(), entries_.end(),
                        [](const std::vector<Seed>& list) { return !list.empty(); });
-  }
-
-  [[nodiscard]] bool covers(const SurveyLine& line, const Vector& u) const {
-    return std::any_of(line.pieces.begin(), line.pieces.end(),
-                       [&](const Curve& piece) { return family_.lies_on(piece, u, Fit::loose); });
-  }
-
-  void trace_entries(std::size_t index) {
-    SurveyLine& line = lines_[index];
-    std::vector<std::vector<double>> marks(2);
-    marks[line.moving] = levels_[line.moving];
-    const TraceSettings settings{problem_, marks, survey_change, true};
-    for (const Seed& entry : std::exchange(entries_[index], {})) {
-      if (covers(line, entry.u)) continue;
-      if (line.pieces.size() >= most_pieces) {
-        line.pieces.back().notes.fail("the family has too many sheets to survey; try a smaller --box");
-        return;
-      }
-      line.pieces.push_back(trace_piece(settings, line, entry));
-      drop_repeated_points(line);
-      family_.extend_line(settings, line.pieces, line.moving);
-    }
-  }
-
-  /// A piece that stops short of an entry is traced again from there. Only the longer keeps its points, so
-  /// that the sheet counts once.
-  void drop_repeated_points(SurveyLine& line) const {
-    Curve& newest = line.pieces.back();
-    const auto holds_middle_of = [&](const Curve& piece, const Curve& other) {
-      if (other.nodes.size() < 3) return false;
-      return family_.lies_on(piece, other.nodes[other.nodes.size() / 2].u, Fit::loose);
-    };
-    for (Curve& piece : std::span(line.pieces).first(line.pieces.size() - 1)) {
-      if (piece.branch.points.empty() || !(holds_middle_of(piece, newest) || holds_middle_of(newest, piece)))
-        continue;
-      const auto extent = [&](const Curve& curve) {
-        double sum = 0;
-        for (std::size_t k = 1; k < curve.nodes.size(); ++k)
-          sum += std::abs(parameter(curve.nodes[k].u, line.moving) -
-                          parameter(curve.nodes[k - 1].u, line.moving));
-        return sum;
-      };
-      (extent(piece) < extent(newest) ? piece : newest).branch.points.clear();
-    }
-  }
-
-  /// A line through a degenerate point, or on a degenerate edge, is replaced by one just beside it.
-  [[nodiscard]] Curve trace_piece(const TraceSettings& settings, const SurveyLine& line,
-                                  const Seed& entry) const {
-    Curve piece = family_.trace_line(settings, entry, line.moving);
-    const Index fixed = 1 - line.moving;
-    const bool is_edge =
-        line.level == problem_.varied[fixed].low || line.level == problem_.varied[fixed].high;
-    // Inside the window, a line beside one that escapes would escape too.
-    const std::size_t expected_warnings = std::size_t{!is_edge && piece.has_end(End::unbounded)};
-    if ((piece.notes.complete && piece.notes.warnings.size() <= expected_warnings) ||
-        piece.has_end(End::step_limit))
-      return piece;
-    const double middle = (problem_.varied[fixed].low + problem_.varied[fixed].high) / 2;
-    constexpr double shift = 1.37 * edge_margin;  // Clear of the margin, and not round.
-    const Seed beside =
-        family_.shifted(entry, fixed, std::copysign(shift * problem_.width(fixed), middle - line.level));
-    Curve other = family_.trace_line(settings, beside, line.moving);
-    if (!other.notes.complete || (piece.notes.complete && !other.notes.warnings.empty())) return piece;
-    // It stands for the line itself when entries are compared.
-    for (Node& node : other.nodes) node.u[family_.parameter_index(node.u, fixed)] = line.level;
-    return other;
   }
 
   void spread(std::size_t index, std::size_t piece_index) {
@@ -233,12 +168,9 @@ class Survey {
 
 }  // namespace
 
-bool has_end(const SurveyLine& line, End end) {
-  return std::any_of(line.pieces.begin(), line.pieces.end(),
-                     [&](const Curve& piece) { return piece.has_end(end); });
-}
-
 std::vector<SurveyLine> survey(const Problem& problem, const Family& family, std::span<const Seed> others) {
+  if (std::optional<std::vector<SurveyLine>> lines = survey_by_frequencies(problem, family, others))
+    return std::move(*lines);
   Survey survey(problem, family);
   for (const Seed& seed : others) survey.add_entry(seed);
   return survey.run();

@@ -69,19 +69,6 @@ void trim(RootsResult& result) {
   roots.resize(kept);
 }
 
-/// Whether the one delay can change while the coefficients stay.
-bool has_one_free_delay(const Problem& problem) {
-  if (problem.tape.lags.size() != 2 || problem.tape.is_moving(1)) return false;
-  Graph graph = problem.model.graph;
-  const auto any = [](NodeId) { return true; };
-  const std::vector<NodeId> in_equations = graph.reach(problem.model.equations, any);
-  const std::vector<NodeId> in_delay = graph.reach({&problem.tape.lags[1].node, 1}, any);
-  return std::none_of(in_delay.begin(), in_delay.end(), [&](NodeId id) {
-    return graph[id].operation == Operation::parameter &&
-           std::binary_search(in_equations.begin(), in_equations.end(), id);
-  });
-}
-
 /// A rotation hides solutions even where the equilibria that were found are isolated.
 void note_symmetry(const Problem& problem, SteadyState& state, const Vector& guess, bool is_singular,
                    Notes& notes) {
@@ -118,8 +105,8 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   }
   if (result.delays.size() + 1 == problem.tape.lags.size())
     result.characteristic = expand_determinant(state.root_matrix());
-  if (!result.characteristic.empty() && has_one_free_delay(problem))
-    result.crossings = delay_crossings(result.characteristic);
+  if (!result.characteristic.empty() && problem.has_one_free_delay())
+    result.crossings = crossing_frequencies(result.characteristic).crossings;
   if (spectrum.has_zero_root()) note_symmetry(problem, state, u, true, notes);
 }
 

@@ -360,6 +360,18 @@ double Problem::difference_step(Index k, double value) const {
   return std::max(accuracy::same_point * width(k), accuracy::located * std::abs(value));
 }
 
+bool Problem::has_one_free_delay() const {
+  if (tape.lags.size() != 2 || tape.is_moving(1)) return false;
+  Graph graph = model.graph;
+  const auto any = [](NodeId) { return true; };
+  const std::vector<NodeId> in_equations = graph.reach(model.equations, any);
+  const std::vector<NodeId> in_delay = graph.reach({&tape.lags[1].node, 1}, any);
+  return std::none_of(in_delay.begin(), in_delay.end(), [&](NodeId id) {
+    return graph[id].operation == Operation::parameter &&
+           std::binary_search(in_equations.begin(), in_equations.end(), id);
+  });
+}
+
 Vector Problem::widths() const {
   Vector result(varied_count());
   for (Index k = 0; k < varied_count(); ++k) result[k] = width(k);

@@ -54,6 +54,8 @@ class Problem {
   /// The states in which the equations repeat and that the box leaves free. They are sought on first use.
   [[nodiscard]] const std::vector<Period>& phases() const;
 
+  /// Whether there is one delay, which can change while the coefficients stay.
+  [[nodiscard]] bool has_one_free_delay() const;
   [[nodiscard]] bool is_forced_and_linear() const { return forcing && forcing->is_linear; }
   [[nodiscard]] Index states() const { return tape.states; }
   /// They come before the hidden ones.

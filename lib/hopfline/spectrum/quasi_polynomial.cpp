@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <map>
 #include <numbers>
 
 #include "hopfline/numerics/dense.hpp"
@@ -10,25 +9,29 @@
 namespace hopfline::detail {
 namespace {
 
-constexpr Index most_states_expanded = 6;
 constexpr std::size_t most_lags = 5;
+constexpr double full_turn = 2 * std::numbers::pi;
 
-/// A coefficient, and the sum of the magnitudes of its parts, by which a cancellation is told from a value.
-struct Sum {
+struct Term {
+  unsigned powers = 0;  // Of λ and of each exp(−λτ_j), as the digits of an octal number.
   double value = 0;
-  double parts = 0;
+  double parts = 0;  // The sum of their magnitudes, by which a cancellation is told from a value.
 };
 
-/// Keyed by the powers of λ and of each exp(−λτ_j).
-using Polynomial = std::map<std::vector<int>, Sum>;
+constexpr unsigned digit_of(std::size_t variable) { return 1U << (3 * variable); }
 
-void add_product(Polynomial& result, const Polynomial& factor, double coefficient,
-                 std::optional<int> variable) {
-  for (const auto& [powers, sum] : factor) {
-    std::vector<int> raised = powers;
-    if (variable) ++raised[*variable];
-    result[raised].value += coefficient * sum.value;
-    result[raised].parts += std::abs(coefficient) * sum.parts;
+/// Ascending in `powers`.
+using Polynomial = std::vector<Term>;
+
+void add_product(Polynomial& result, const Polynomial& factor, double coefficient, unsigned powers) {
+  std::size_t place = 0;
+  for (const Term& term : factor) {
+    const unsigned raised = term.powers + powers;
+    while (place < result.size() && result[place].powers < raised) ++place;
+    if (place == result.size() || result[place].powers != raised)
+      result.insert(result.begin() + static_cast<std::ptrdiff_t>(place), {raised});
+    result[place].value += coefficient * term.value;
+    result[place].parts += std::abs(coefficient) * term.parts;
   }
 }
 
@@ -55,11 +58,13 @@ class Bivariate {
 
   /// h, λ ∂h/∂λ and z ∂h/∂z at λ = iω and z = exp(−iθ).
   [[nodiscard]] std::array<Complex, 3> operator()(double omega, double theta) const {
+    const Complex z = std::polar(1.0, -theta);
     std::array<Complex, 3> sums{};
-    for (int power = 0; power < coefficients_.rows(); ++power) {
-      for (int count = 0; count < coefficients_.cols(); ++count) {
-        const Complex term = coefficients_(power, count) * std::pow(omega, power) *
-                             std::polar(1.0, power * std::numbers::pi / 2 - count * theta);
+    Complex first = 1;
+    for (int power = 0; power < coefficients_.rows(); ++power, first *= Complex(0, omega)) {
+      Complex monomial = first;
+      for (int count = 0; count < coefficients_.cols(); ++count, monomial *= z) {
+        const Complex term = coefficients_(power, count) * monomial;
         sums = {sums[0] + term, sums[1] + 1.0 * power * term, sums[2] + 1.0 * count * term};
       }
     }
@@ -97,7 +102,11 @@ ComplexVector candidate_roots(const Matrix& h) {
 
 /// Newton's method for h(iω, exp(−iθ)) = 0.
 std::optional<DelayCrossing> polish(const Bivariate& h, double omega, double theta) {
-  constexpr double full_turn = 2 * std::numbers::pi;
+  // The guess for ω is good already, and an error in θ would throw it far off.
+  for (int iteration = 0; iteration < 3; ++iteration) {
+    const auto [value, by_lambda, by_z] = h(omega, theta);
+    theta += (value / by_z).imag();
+  }
   for (int iteration = 0; iteration < 40 && omega > 10 * accuracy::half_digits; ++iteration) {
     const auto [value, by_lambda, by_z] = h(omega, theta);
     const Complex by_omega = by_lambda / omega;
@@ -119,49 +128,32 @@ std::optional<DelayCrossing> polish(const Bivariate& h, double omega, double the
   return std::nullopt;
 }
 
-}  // namespace
-
-std::vector<CharacteristicTerm> expand_determinant(const CharacteristicMatrix& matrix) {
-  const std::size_t lags = matrix.linearization().delays.size();
-  if (matrix.size() > most_states_expanded || lags > most_lags) return {};
-  // Laplace expansion: minors[columns] uses those columns and as many of the first rows.
-  std::vector<Polynomial> minors(1U << static_cast<unsigned>(matrix.size()));
-  minors[0][std::vector<int>(lags)] = {1, 1};
-  for (unsigned columns = 0; columns + 1 < minors.size(); ++columns) {
-    const int row = std::popcount(columns);
-    const auto extend = [&](unsigned column, double coefficient, std::optional<int> variable) {
-      if ((columns >> column & 1U) != 0) return;
-      const double sign = std::popcount(columns >> column) % 2 == 0 ? 1 : -1;
-      add_product(minors[columns | 1U << column], minors[columns], sign * coefficient, variable);
-    };
-    extend(row, matrix.mass(row), 0);
-    for (std::size_t k = 0; k < matrix.layout().entries.size(); ++k) {
-      const JacobianEntry& entry = matrix.layout().entries[k];
-      if (entry.row != row || std::abs(matrix.balanced(k)) <= 8 * epsilon * matrix.rate()) continue;
-      extend(entry.column, -matrix.balanced(k), entry.lag == 0 ? std::nullopt : std::optional(entry.lag));
-    }
+/// Where to start from for the crossings at one frequency: the minima of |h| on the unit circle, or all round
+/// it if several crossings may share a minimum.
+std::vector<double> starting_angles(const Bivariate& h, double omega, bool is_multiple) {
+  const Index count = 8 * (h.coefficients().cols() - 1);
+  const double spacing = full_turn / static_cast<double>(count);
+  Vector sizes(count);
+  for (Index k = 0; k < count; ++k) sizes[k] = modulus(h(omega, spacing * static_cast<double>(k))[0]);
+  std::vector<double> angles;
+  for (Index k = 0; k < count; ++k) {
+    if (is_multiple || sizes[k] <= std::min(sizes[(k + 1) % count], sizes[(k + count - 1) % count]))
+      angles.push_back(spacing * static_cast<double>(k));
   }
-  std::vector<CharacteristicTerm> terms;
-  for (const auto& [powers, sum] : minors.back()) {
-    if (std::abs(sum.value) > accuracy::rounding * sum.parts)
-      terms.push_back({sum.value, powers[0], {powers.begin() + 1, powers.end()}});
-  }
-  std::sort(terms.begin(), terms.end(), [](const CharacteristicTerm& a, const CharacteristicTerm& b) {
-    return std::tie(a.delay_counts, b.power) < std::tie(b.delay_counts, a.power);
-  });
-  return terms;
+  return angles;
 }
 
-std::vector<DelayCrossing> delay_crossings(const std::vector<CharacteristicTerm>& terms) {
-  constexpr int angles = 16;
-  const Bivariate h(terms);
+std::vector<DelayCrossing> crossings_among(const Bivariate& h, const ComplexVector& candidates) {
+  // Rounding moves a root of multiplicity six this far from the axis and from its copies, and no further.
+  constexpr double scatter = 0.05;
   std::vector<DelayCrossing> crossings;
-  if (h.coefficients().cols() == 1) return crossings;
-  for (const Complex lambda : candidate_roots(h.coefficients())) {
-    if (lambda.imag() <= 0 || std::abs(lambda.real()) > 0.05 * lambda.imag()) continue;
-    for (int angle = 0; angle < angles; ++angle) {
-      const std::optional<DelayCrossing> found =
-          polish(h, lambda.imag(), 2 * std::numbers::pi * angle / angles);
+  for (const Complex lambda : candidates) {
+    const double reach = scatter * lambda.imag();
+    if (lambda.imag() <= 0 || std::abs(lambda.real()) > reach) continue;
+    const auto is_near = [&](Complex other) { return modulus(other - lambda) <= reach; };
+    const bool is_multiple = std::count_if(candidates.begin(), candidates.end(), is_near) > 1;
+    for (const double angle : starting_angles(h, lambda.imag(), is_multiple)) {
+      const std::optional<DelayCrossing> found = polish(h, lambda.imag(), angle);
       const auto same = [&](const DelayCrossing& known) {
         return std::abs(known.omega / found->omega - 1) +
                    known.omega * std::abs(known.first_delay - found->first_delay) <
@@ -173,6 +165,77 @@ std::vector<DelayCrossing> delay_crossings(const std::vector<CharacteristicTerm>
   std::sort(crossings.begin(), crossings.end(),
             [](auto& a, auto& b) { return a.first_delay < b.first_delay; });
   return crossings;
+}
+
+/// The candidates that are left when each crossing has taken the pair nearest to it.
+std::vector<Complex> other_roots(const ComplexVector& candidates, const std::vector<DelayCrossing>& crossings,
+                                 double unit) {
+  std::vector<Complex> others(candidates.begin(), candidates.end());
+  for (const DelayCrossing& crossing : crossings) {
+    for (const Complex root : {Complex(0, crossing.omega / unit), Complex(0, -crossing.omega / unit)}) {
+      const auto is_nearer = [&](Complex a, Complex b) { return modulus(a - root) < modulus(b - root); };
+      if (!others.empty()) others.erase(std::min_element(others.begin(), others.end(), is_nearer));
+    }
+  }
+  return others;
+}
+
+}  // namespace
+
+std::vector<CharacteristicTerm> expand_determinant(const CharacteristicMatrix& matrix) {
+  const std::size_t lags = matrix.linearization().delays.size();
+  if (matrix.size() > most_states_expanded || lags > most_lags) return {};
+  // Laplace expansion: minors[columns] uses those columns and as many of the first rows.
+  std::vector<Polynomial> minors(1U << static_cast<unsigned>(matrix.size()));
+  minors[0] = {{0, 1, 1}};
+  for (unsigned columns = 0; columns + 1 < minors.size(); ++columns) {
+    const int row = std::popcount(columns);
+    const auto extend = [&](unsigned column, double coefficient, unsigned powers) {
+      if ((columns >> column & 1U) != 0) return;
+      const double sign = std::popcount(columns >> column) % 2 == 0 ? 1 : -1;
+      add_product(minors[columns | 1U << column], minors[columns], sign * coefficient, powers);
+    };
+    extend(row, matrix.mass(row), digit_of(0));
+    for (std::size_t k = 0; k < matrix.layout().entries.size(); ++k) {
+      const JacobianEntry& entry = matrix.layout().entries[k];
+      if (entry.row != row || std::abs(matrix.balanced(k)) <= 8 * epsilon * matrix.rate()) continue;
+      extend(entry.column, -matrix.balanced(k), entry.lag == 0 ? 0 : digit_of(entry.lag));
+    }
+  }
+  std::vector<CharacteristicTerm> terms;
+  for (const Term& term : minors.back()) {
+    if (!(std::abs(term.value) > accuracy::rounding * term.parts)) continue;
+    const auto power_of = [&](std::size_t variable) {
+      return static_cast<int>(term.powers / digit_of(variable) % digit_of(1));
+    };
+    terms.push_back({term.value, power_of(0), {}});
+    for (std::size_t lag = 1; lag < lags; ++lag) terms.back().delay_counts.push_back(power_of(lag));
+  }
+  std::sort(terms.begin(), terms.end(), [](const CharacteristicTerm& a, const CharacteristicTerm& b) {
+    return std::tie(a.delay_counts, b.power) < std::tie(b.delay_counts, a.power);
+  });
+  return terms;
+}
+
+CrossingFrequencies crossing_frequencies(const std::vector<CharacteristicTerm>& terms) {
+  const Bivariate h(terms);
+  if (h.coefficients().cols() == 1) return {};
+  const ComplexVector candidates = candidate_roots(h.coefficients());
+  // No coefficient exceeds 1, so the relative error of a simple root is at most ε over the constant ones.
+  CrossingFrequencies result{
+      .crossings = crossings_among(h, candidates),
+      .is_certain = candidates.size() > 0 && h.coefficients().row(0).norm() > accuracy::half_digits};
+  const std::vector<Complex> others = other_roots(candidates, result.crossings, h.unit());
+  // They lie symmetrically about the axis, so each on the right is compared with the mirror images.
+  for (std::size_t i = 0; i < others.size(); ++i) {
+    if (std::abs(others[i].real()) < accuracy::resolution * others[i].imag()) result.is_certain = false;
+    for (std::size_t j = 0; j <= i && others[i].real() > 0; ++j) {
+      if (others[j].real() > 0)
+        result.clearance *=
+            modulus(others[i] + std::conj(others[j])) / (modulus(others[i]) + modulus(others[j]));
+    }
+  }
+  return result;
 }
 
 }  // namespace hopfline::detail
