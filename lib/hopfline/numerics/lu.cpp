@@ -5,17 +5,11 @@
 #include <numbers>
 #include <type_traits>
 
+#include "hopfline/numerics/pivots.hpp"
 #include "hopfline/runtime/supervisor.hpp"
 
 namespace hopfline::detail {
 namespace {
-
-// Callers scale their matrices to a size near 1. Its square, and the product of five reciprocals, stay
-// finite.
-constexpr double tiny_pivot = 1e-60;
-
-// The operations of a sparse factorisation for each entry, as is usual on a grid.
-constexpr int sparse_fill = 200;
 
 /// Calls `action` with the size as a constant if it is small, and with 0 otherwise.
 template <class Action>
@@ -49,9 +43,6 @@ struct Shape {
   int shift;
 };
 
-double reciprocal(double x) { return 1 / x; }
-Complex reciprocal(Complex z) { return std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())); }
-
 }  // namespace
 
 template <class Scalar>
@@ -68,7 +59,7 @@ Lu<Scalar>::Lu(const Pattern& pattern)
   } else {
     factors_.resize(Shape<0>(pattern).at(pattern.size - 1, pattern.size));
   }
-  cost_ = static_cast<double>(factors_.size()) * (sparse_ ? sparse_fill : pattern.bandwidth + 1);
+  cost_ = static_cast<double>(factors_.size()) * (sparse_ ? 1 : pattern.bandwidth + 1);
 }
 
 template <class Scalar>
@@ -110,8 +101,7 @@ void Lu<Scalar>::eliminate(bool may_exchange) {
       if constexpr (with_slopes) std::swap(da[shape.at(k, j)], da[shape.at(pivot, j)]);
     }
     Scalar& diagonal = a[shape.at(k, k)];
-    const Scalar inverse = diagonal =
-        reciprocal(magnitude(diagonal) < tiny_pivot ? Scalar{tiny_pivot} : diagonal);
+    const Scalar inverse = diagonal = reciprocal(nonzero_pivot(diagonal));
     for (int i = k + 1; i < shape.row_end(k); ++i) {
       const Scalar factor = a[shape.at(i, k)] *= inverse;
       if constexpr (with_slopes) {
@@ -207,19 +197,14 @@ LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::
   }
   with_fixed_size(pattern_->size, [this](auto size) { this->template eliminate<size(), true>(); });
   const Shape<0> shape(*pattern_);
-  Complex inverse = 1;
-  double log_scale = 0;
+  PivotProduct inverse;
   Complex slope = 0;
   for (int k = 0; k < shape.size; ++k) {
     const Scalar inverse_pivot = factors_[shape.at(k, k)];
     slope += slopes_[shape.at(k, k)] * inverse_pivot;
-    inverse *= pivots_[k] == k ? inverse_pivot : -inverse_pivot;
-    if (const double size = magnitude(inverse); size > 1 / tiny_pivot || size < tiny_pivot) {
-      log_scale += std::log(size);
-      inverse /= size;
-    }
+    inverse.multiply(pivots_[k] == k ? inverse_pivot : -inverse_pivot);
   }
-  return {-Complex(log_scale + std::log(modulus(inverse)), std::arg(inverse)), slope};
+  return {-inverse.log(), slope};
 }
 
 template <class Scalar>

@@ -50,7 +50,7 @@ class Lu {
   void substitute_transposed();
 
   const Pattern* pattern_;
-  double cost_ = 0;  // Of a factorisation, in operations.
+  double cost_ = 0;  // Of a factorisation, in operations. A sparse one counts its own.
   Vector row_scales_;
   Vector column_scales_;
   std::vector<double> entry_scales_;

@@ -67,13 +67,9 @@ std::vector<int> sparse_order(int size, const std::vector<Position>& positions) 
 Pattern::Pattern(int size, std::vector<Position> positions)
     : size(size), positions(std::move(positions)), order(size) {
   std::iota(order.begin(), order.end(), 0);
-  std::vector<int> rank = order;
-  if (size > always_dense) {
-    order = band_order(size, this->positions);
-    for (int index = 0; index < size; ++index) rank[order[index]] = index;
-  }
-  for (const auto& [row, column] : this->positions)
-    bandwidth = std::max(bandwidth, std::abs(rank[row] - rank[column]));
+  if (size > always_dense) order = band_order(size, this->positions);
+  const std::vector<Position> reordered = reordered_positions();
+  for (const auto& [row, column] : reordered) bandwidth = std::max(bandwidth, std::abs(row - column));
 
   const bool full = static_cast<double>(this->positions.size()) > dense_fill * size * size;
   if (bandwidth > widest_band && !full) {
@@ -90,8 +86,15 @@ Pattern::Pattern(int size, std::vector<Position> positions)
     bandwidth = size - 1;
     stride = size;
   }
-  for (const auto& [row, column] : this->positions)
-    offsets.push_back(rank[row] * stride + rank[column] + shift);
+  for (const auto& [row, column] : reordered) offsets.push_back(row * stride + column + shift);
+}
+
+std::vector<Position> Pattern::reordered_positions() const {
+  std::vector<int> rank(size);
+  for (int index = 0; index < size; ++index) rank[order[index]] = index;
+  std::vector<Position> reordered = positions;
+  for (Position& position : reordered) position = {rank[position.row], rank[position.column]};
+  return reordered;
 }
 
 }  // namespace hopfline::detail

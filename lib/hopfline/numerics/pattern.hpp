@@ -17,6 +17,8 @@ struct Pattern {
 
   Pattern(int size, std::vector<Position> positions);
 
+  [[nodiscard]] std::vector<Position> reordered_positions() const;
+
   int size;
   std::vector<Position> positions;
   Storage storage = Storage::dense;

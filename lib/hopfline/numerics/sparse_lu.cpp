@@ -1,9 +1,8 @@
 #include "hopfline/numerics/sparse_lu.hpp"
 
-#include <numbers>
-
 #include <Eigen/SparseLU>
 
+#include "hopfline/numerics/pivots.hpp"
 #include "hopfline/runtime/supervisor.hpp"
 
 namespace hopfline::detail {
@@ -13,90 +12,108 @@ namespace {
 constexpr double factor_cost = 20;
 constexpr double solve_cost = 2;
 
+// UMFPACK and KLU also keep a diagonal pivot until it is this much smaller than the rest of its column.
+constexpr double largest_multiplier = 1e3;
+
 }  // namespace
 
 // Derived, since the factors' diagonal is protected and Eigen's own determinant overflows.
 template <class Scalar>
-struct SparseLu<Scalar>::Implementation
+class SparseLu<Scalar>::WithExchanges
     : Eigen::SparseLU<Eigen::SparseMatrix<Scalar>, Eigen::NaturalOrdering<int>> {
-  Eigen::SparseMatrix<Scalar> matrix;
-  std::vector<Index> offsets;
-
-  [[nodiscard]] bool is_odd() const { return this->m_detPermR * this->m_detPermC < 0; }
-
-  [[nodiscard]] Scalar pivot(Index column) const {
-    typename Implementation::SCMatrix::InnerIterator entry(this->m_Lstore, column);
-    while (entry.row() != column) ++entry;
-    return entry.value();
+ public:
+  explicit WithExchanges(const Pattern& pattern) : matrix_(pattern.size, pattern.size) {
+    const std::vector<Position> positions = pattern.reordered_positions();
+    std::vector<Eigen::Triplet<Scalar>> entries;
+    for (const auto& [row, column] : positions) entries.emplace_back(row, column, 1);
+    for (int index = 0; index < pattern.size; ++index) entries.emplace_back(index, index, 1);
+    matrix_.setFromTriplets(entries.begin(), entries.end());
+    for (const auto& [row, column] : positions)
+      offsets_.push_back(&matrix_.coeffRef(row, column) - matrix_.valuePtr());
+    this->isSymmetric(true);
+    // A diagonal pivot is kept unless it is ten times too small, since each exchange spoils the ordering.
+    this->setPivotThreshold(0.1);
+    this->analyzePattern(matrix_);
   }
+
+  void factor(std::span<const Scalar> values) {
+    matrix_.coeffs().setZero();
+    for (std::size_t k = 0; k < values.size(); ++k) matrix_.valuePtr()[offsets_[k]] += values[k];
+    this->factorize(matrix_);
+    // Only now is the fill known.
+    if (has_factors()) return count_work(factor_cost * fill());
+    // Exactly singular, as at a root: move off it by a rounding error.
+    const double nudge = 4 * epsilon * std::max(matrix_.coeffs().abs().maxCoeff(), epsilon);
+    for (Index index = 0; index < matrix_.cols(); ++index) matrix_.coeffRef(index, index) += nudge;
+    this->factorize(matrix_);
+  }
+
+  void solve_in_place(Scalar* vector, bool transposed) {
+    using Dense = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
+    Eigen::Map<Dense> view(vector, matrix_.cols());
+    const Dense right_side = view;
+    count_work(solve_cost * fill());
+    if (!has_factors()) {
+      view.setConstant(std::numeric_limits<double>::quiet_NaN());
+    } else if (transposed) {
+      view = Dense(this->transpose().solve(right_side));
+    } else {
+      view = Dense(this->solve(right_side));
+    }
+  }
+
+  [[nodiscard]] bool is_odd() const { return has_factors() && this->m_detPermR * this->m_detPermC < 0; }
+
+  [[nodiscard]] std::vector<Scalar> pivots() const {
+    std::vector<Scalar> pivots(matrix_.cols(), std::numeric_limits<double>::quiet_NaN());
+    for (Index column = 0; column < matrix_.cols() && has_factors(); ++column) {
+      typename WithExchanges::SCMatrix::InnerIterator entry(this->m_Lstore, column);
+      while (entry.row() != column) ++entry;
+      pivots[column] = entry.value();
+    }
+    return pivots;
+  }
+
+ private:
+  [[nodiscard]] bool has_factors() const { return this->info() == Eigen::Success; }
+  [[nodiscard]] double fill() const { return static_cast<double>(this->nnzL() + this->nnzU()); }
+
+  Eigen::SparseMatrix<Scalar> matrix_;
+  std::vector<Index> offsets_;
 };
 
 template <class Scalar>
-SparseLu<Scalar>::SparseLu(const Pattern& pattern) : implementation_(std::make_unique<Implementation>()) {
-  std::vector<int> rank(pattern.size);
-  for (int index = 0; index < pattern.size; ++index) rank[pattern.order[index]] = index;
-  std::vector<Eigen::Triplet<Scalar>> entries;
-  for (const auto& [row, column] : pattern.positions) entries.emplace_back(rank[row], rank[column], 1);
-  for (int index = 0; index < pattern.size; ++index) entries.emplace_back(index, index, 1);
-  Eigen::SparseMatrix<Scalar>& matrix = implementation_->matrix;
-  matrix.resize(pattern.size, pattern.size);
-  matrix.setFromTriplets(entries.begin(), entries.end());
-  for (const auto& [row, column] : pattern.positions) {
-    implementation_->offsets.push_back(&matrix.coeffRef(rank[row], rank[column]) - matrix.valuePtr());
-  }
-  implementation_->isSymmetric(true);
-  implementation_->analyzePattern(matrix);
-}
+SparseLu<Scalar>::SparseLu(const Pattern& pattern) : pattern_(&pattern) {}
 
 template <class Scalar>
 SparseLu<Scalar>::~SparseLu() = default;
 
 template <class Scalar>
 void SparseLu<Scalar>::factor(std::span<const Scalar> values, bool may_exchange) {
-  Implementation& lu = *implementation_;
-  // A diagonal pivot is kept unless it is ten times too small, since each exchange spoils the ordering.
-  lu.setPivotThreshold(may_exchange ? 0.1 : 0);
-  lu.matrix.coeffs().setZero();
-  for (std::size_t k = 0; k < values.size(); ++k) lu.matrix.valuePtr()[lu.offsets[k]] += values[k];
-  lu.factorize(lu.matrix);
-  // Only now is the fill known.
-  if (lu.info() == Eigen::Success)
-    return count_work(factor_cost * static_cast<double>(lu.nnzL() + lu.nnzU()));
-  // Exactly singular, as at a root: move off it by a rounding error.
-  const double nudge = 4 * epsilon * std::max(lu.matrix.coeffs().abs().maxCoeff(), epsilon);
-  for (Index index = 0; index < lu.matrix.cols(); ++index) lu.matrix.coeffRef(index, index) += nudge;
-  lu.factorize(lu.matrix);
+  if (!frontal_) frontal_ = std::make_unique<FrontalLu<Scalar>>(*pattern_);
+  has_exchanges_ = !frontal_->factor(values, may_exchange ? largest_multiplier : infinity);
+  if (!has_exchanges_) return;
+  if (!with_exchanges_) with_exchanges_ = std::make_unique<WithExchanges>(*pattern_);
+  with_exchanges_->factor(values);
 }
 
 template <class Scalar>
 void SparseLu<Scalar>::solve(Scalar* vector, bool transposed) {
-  using Dense = Eigen::Matrix<Scalar, Eigen::Dynamic, 1>;
-  Implementation& lu = *implementation_;
-  Eigen::Map<Dense> view(vector, lu.matrix.cols());
-  const Dense right_side = view;
-  count_work(solve_cost * static_cast<double>(lu.nnzL() + lu.nnzU()));
-  if (lu.info() != Eigen::Success) {
-    view.setConstant(std::numeric_limits<double>::quiet_NaN());
-  } else if (transposed) {
-    view = Dense(lu.transpose().solve(right_side));
-  } else {
-    view = Dense(lu.solve(right_side));
-  }
+  if (has_exchanges_) return with_exchanges_->solve_in_place(vector, transposed);
+  transposed ? frontal_->solve_transposed(vector) : frontal_->solve(vector);
 }
 
 template <class Scalar>
 std::vector<Scalar> SparseLu<Scalar>::pivots() const {
-  const Implementation& lu = *implementation_;
-  std::vector<Scalar> pivots(lu.matrix.cols(), std::numeric_limits<double>::quiet_NaN());
-  for (Index k = 0; k < lu.matrix.cols() && lu.info() == Eigen::Success; ++k) pivots[k] = lu.pivot(k);
-  return pivots;
+  return has_exchanges_ ? with_exchanges_->pivots() : frontal_->pivots();
 }
 
 template <class Scalar>
 Complex SparseLu<Scalar>::log_determinant() const {
-  Complex sum = 0;
-  for (const Scalar pivot : pivots()) sum += Complex(std::log(modulus(pivot)), std::arg(pivot));
-  return std::isfinite(sum.real()) && implementation_->is_odd() ? sum + Complex(0, std::numbers::pi) : sum;
+  PivotProduct product;
+  for (const Scalar pivot : pivots()) product.multiply(pivot);
+  if (has_exchanges_ && with_exchanges_->is_odd()) product.multiply(-1);
+  return product.log();
 }
 
 template class SparseLu<double>;

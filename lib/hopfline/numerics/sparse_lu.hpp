@@ -3,12 +3,12 @@
 #include <memory>
 #include <span>
 
-#include "hopfline/numerics/pattern.hpp"
-#include "hopfline/numerics/types.hpp"
+#include "hopfline/numerics/frontal_lu.hpp"
 
 namespace hopfline::detail {
 
-/// Eigen's supernodal LU of the reordered matrix, behind an interface that keeps its templates in one file.
+/// LU of the reordered matrix: along the diagonal where that is stable, and otherwise Eigen's, with row
+/// exchanges.
 template <class Scalar>
 class SparseLu {
  public:
@@ -25,8 +25,13 @@ class SparseLu {
   [[nodiscard]] Complex log_determinant() const;
 
  private:
-  struct Implementation;
-  std::unique_ptr<Implementation> implementation_;
+  class WithExchanges;
+
+  const Pattern* pattern_;
+  // Each is made on first use.
+  std::unique_ptr<FrontalLu<Scalar>> frontal_;
+  std::unique_ptr<WithExchanges> with_exchanges_;
+  bool has_exchanges_ = false;
 };
 
 }  // namespace hopfline::detail

@@ -108,7 +108,7 @@ Problem::Problem(const Model& model, std::vector<Range> ranges, const Options& o
       tape(this->model, this->model.equations, resolve(this->model, varied)),
       layout(tape),
       notes{(equations.with_aux ? this->model : model.data()).messages.warnings()},
-      supervisor_(std::make_shared<Supervisor>(options.progress)),
+      supervisor_(std::make_shared<Supervisor>(options.progress, options.threads)),
       supervision_(supervisor_.get()) {
   check_counts(options);
   apply_settings();

@@ -1,15 +1,22 @@
 #include "hopfline/runtime/parallel.hpp"
 
 #include <algorithm>
+#include <array>
 #include <exception>
 #include <mutex>
 #include <system_error>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "hopfline/runtime/supervisor.hpp"
 
 namespace hopfline::detail {
+namespace {
+
+thread_local bool shares_a_loop = false;
+
+}  // namespace
 
 void run_in_order(std::size_t count, int threads, const std::function<bool(std::size_t)>& wanted,
                   const std::function<void(std::size_t)>& work,
@@ -39,22 +46,25 @@ void run_in_order(std::size_t count, int threads, const std::function<bool(std::
       commit(committed);
     }
   };
+  const std::size_t workers =
+      count < 2 ? count
+                : std::min<std::size_t>(count, threads > 0 ? threads : std::thread::hardware_concurrency());
   const auto worker = [&, supervisor = Supervision::current()] {
     const Supervision supervision(supervisor);
+    const bool outer = std::exchange(shares_a_loop, shares_a_loop || workers > 1);
     std::unique_lock lock(mutex);
     try {
       while (started < count && !first_error) run_next(lock);
     } catch (...) {
       first_error = std::current_exception();
     }
+    shares_a_loop = outer;
   };
 
-  const std::size_t workers =
-      threads > 0 ? static_cast<std::size_t>(threads) : std::thread::hardware_concurrency();
   std::vector<std::thread> helpers;
-  helpers.reserve(std::min(workers, count));
+  helpers.reserve(workers);
   try {
-    while (helpers.size() + 1 < std::min(workers, count)) helpers.emplace_back(worker);
+    while (helpers.size() + 1 < workers) helpers.emplace_back(worker);
   } catch (const std::system_error&) {
     // The system allows no more threads; those that started do all the work.
   }
@@ -66,6 +76,18 @@ void run_in_order(std::size_t count, int threads, const std::function<bool(std::
 void run_each(std::size_t count, int threads, const std::function<void(std::size_t)>& work) {
   run_in_order(
       count, threads, [](std::size_t) { return true; }, work, [](std::size_t) {});
+}
+
+void run_halves(const std::function<void(std::size_t)>& work) {
+  const Supervisor* const supervisor = Supervision::current();
+  std::array<std::int64_t, 2> costs{};
+  const std::int64_t start = work_done();
+  run_each(2, supervisor != nullptr && !shares_a_loop ? supervisor->threads() : 1, [&](std::size_t half) {
+    const std::int64_t before = work_done();
+    work(half);
+    costs.at(half) = work_done() - before;
+  });
+  count_work(static_cast<double>(start + costs[0] + costs[1] - work_done()));
 }
 
 }  // namespace hopfline::detail

@@ -15,4 +15,8 @@ void run_in_order(std::size_t count, int threads, const std::function<bool(std::
 
 void run_each(std::size_t count, int threads, const std::function<void(std::size_t)>& work);
 
+/// Runs work(0) and work(1) side by side, if the analysis may use a second thread and does not already. Their
+/// operations count as this thread's.
+void run_halves(const std::function<void(std::size_t)>& work);
+
 }  // namespace hopfline::detail

@@ -15,14 +15,18 @@ inline constexpr std::string_view unnamed_activity = "computing";
 /// Puts the user's progress callback in charge of one analysis, on any number of threads.
 class Supervisor {
  public:
-  explicit Supervisor(const ProgressCallback& callback) : callback_(callback) {}
+  explicit Supervisor(const ProgressCallback& callback, int threads = 1)
+      : callback_(callback), threads_(threads) {}
 
   /// Reports progress. Once it has returned false, it always does.
   [[nodiscard]] bool proceed(std::string_view activity) const;
   [[nodiscard]] bool has_stopped() const { return stopped_; }
+  /// As in `Options`.
+  [[nodiscard]] int threads() const { return threads_; }
 
  private:
   const ProgressCallback& callback_;
+  int threads_;
   mutable std::mutex mutex_;
   mutable std::atomic<bool> stopped_ = false;
 };

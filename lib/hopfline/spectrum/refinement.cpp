@@ -1,6 +1,7 @@
 #include "hopfline/spectrum/refinement.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "hopfline/spectrum/cluster.hpp"
 
@@ -73,6 +74,7 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
   const double spacing = 1 / matrix_->longest_delay();
   RefinedRoot root{.value = guess, .velocity = 0};
   double previous = 0;
+  Complex last_jump = 0;
   restart();
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     matrix_->factor(root.value);
@@ -85,7 +87,11 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
     const double size = magnitude(step);
     if (!std::isfinite(size)) return std::nullopt;
     // A long step would land among other roots.
-    root.value -= size > spacing ? step * (spacing / size) : step;
+    const Complex taken = size > spacing ? step * (spacing / size) : step;
+    // With no real root near, a real guess jumps to and fro.
+    if (magnitude(std::exchange(last_jump, taken) + taken) < accuracy::rounding * spacing && size > spacing)
+      return std::nullopt;
+    root.value -= taken;
 
     const double scale = magnitude(root.value);
     const bool quadratic =
@@ -117,15 +123,16 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
 }
 
 // The trapezoidal rule for the argument principle on a small circle, with two points.
-int RootRefiner::multiplicity(const RefinedRoot& root) {
+void RootRefiner::measure_multiplicity(RefinedRoot& root) {
+  if (std::exchange(root.is_multiplicity_measured, true)) return;
   const double radius = std::max(root.radius(), epsilon * epsilon * matrix_->unit());
   const Complex offset = std::polar(radius, 0.7);
   const Complex ahead = matrix_->log_determinant(root.value + offset, radius / 30).slope;
   const Complex behind = matrix_->log_determinant(root.value - offset, radius / 30).slope;
   const double count = std::round((offset * (ahead - behind)).real() / 2);
-  return count >= 1 && count <= static_cast<double>(matrix_->layout().pattern.positions.size())
-             ? static_cast<int>(count)
-             : 1;
+  root.multiplicity = count >= 1 && count <= static_cast<double>(matrix_->layout().pattern.positions.size())
+                          ? static_cast<int>(count)
+                          : 1;
 }
 
 // Maehly's method: Newton's on det Δ, with the known roots divided out.

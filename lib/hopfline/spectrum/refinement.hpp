@@ -44,8 +44,8 @@ class RootRefiner {
   explicit RootRefiner(CharacteristicMatrix& matrix);
 
   std::optional<RefinedRoot> refine(Complex guess, const Linearization* drift = nullptr);
-  /// The number of roots within the radius of `root`.
-  int multiplicity(const RefinedRoot& root);
+  /// Counts the roots within the radius of `root`, unless that has been done.
+  void measure_multiplicity(RefinedRoot& root);
   /// A guess for a root very near `root` that is not among the `known`, which include `root`.
   std::optional<Complex> neighbour(const RefinedRoot& root, std::span<const RefinedRoot> known);
   /// At a simple root.

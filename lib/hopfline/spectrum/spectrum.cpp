@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <utility>
 
+#include "hopfline/runtime/parallel.hpp"
 #include "hopfline/spectrum/arnoldi.hpp"
 #include "hopfline/spectrum/generator.hpp"
 
@@ -12,6 +12,8 @@ namespace {
 
 constexpr int greatest_effort = 2;
 constexpr int most_retreats = 8;
+// With fewer states, half of a count takes little longer than starting a thread.
+constexpr Index fewest_for_two_threads = 500;
 // Two guesses within this many times their distance from a known root may stand for two roots of a cluster.
 constexpr double rival_reach = 1e3;
 
@@ -56,23 +58,52 @@ std::optional<std::size_t> Spectrum::nearest(Complex z, std::optional<std::size_
   return best;
 }
 
-void SpectrumSolver::measure_multiplicity(RefinedRoot& root) {
-  if (!std::exchange(root.is_multiplicity_measured, true)) root.multiplicity = refiner_.multiplicity(root);
+SpectrumSolver::SpectrumSolver(CharacteristicMatrix& matrix)
+    : matrix_(&matrix),
+      refiner_(matrix),
+      counter_(matrix),
+      twin_(matrix.size() >= fewest_for_two_threads ? std::make_unique<Twin>(matrix.layout()) : nullptr) {}
+
+bool SpectrumSolver::is_known(const RefinedRoot& root) const {
+  const std::optional<std::size_t> index = spectrum_.nearest(root.value);
+  return index && modulus(spectrum_.roots[*index].value - root.value) <=
+                      std::max(spectrum_.roots[*index].radius(), root.radius());
+}
+
+void SpectrumSolver::insert(const RefinedRoot& root) {
+  std::vector<RefinedRoot>& roots = spectrum_.roots;
+  roots.insert(roots.begin() + static_cast<std::ptrdiff_t>(position_of(roots, root.value.imag())), root);
 }
 
 void SpectrumSolver::add(Complex guess, bool check_multiplicity) {
   std::optional<RefinedRoot> root = refiner_.refine(guess, drift_);
-  if (!root) return;
-  std::vector<RefinedRoot>& roots = spectrum_.roots;
-  if (const std::optional<std::size_t> twin = spectrum_.nearest(root->value)) {
-    if (modulus(roots[*twin].value - root->value) <= std::max(roots[*twin].radius(), root->radius())) return;
+  if (!root || is_known(*root)) return;
+  if (check_multiplicity) refiner_.measure_multiplicity(*root);
+  insert(*root);
+}
+
+void SpectrumSolver::add(std::span<const RefinedRoot> guesses) {
+  if (!twin_ || guesses.size() < 2) {
+    for (const RefinedRoot& guess : guesses) add(guess.value, guess.multiplicity > 1);
+    return;
   }
-  if (check_multiplicity) measure_multiplicity(*root);
-  roots.insert(roots.begin() + static_cast<std::ptrdiff_t>(position_of(roots, root->value.imag())), *root);
+  std::vector<std::optional<RefinedRoot>> roots(guesses.size());
+  run_halves([&](std::size_t half) {
+    RootRefiner& refiner = half == 0 ? refiner_ : twin_->refiner;
+    for (std::size_t k = half; k < roots.size(); k += 2) {
+      std::optional<RefinedRoot>& root = roots[k] = refiner.refine(guesses[k].value, drift_);
+      if (root && guesses[k].multiplicity > 1) refiner.measure_multiplicity(*root);
+    }
+  });
+  for (const std::optional<RefinedRoot>& root : roots) {
+    if (root && !is_known(*root)) insert(*root);
+  }
 }
 
 void SpectrumSolver::add(const std::vector<Complex>& guesses) {
-  for (const Complex guess : guesses) add(guess);
+  std::vector<RefinedRoot> roots;
+  for (const Complex guess : guesses) roots.push_back({.value = guess, .velocity = 0});
+  add(roots);
 }
 
 std::vector<Complex> SpectrumSolver::unknown_among(const std::vector<Complex>& guesses) const {
@@ -109,7 +140,9 @@ std::optional<int> SpectrumSolver::count_at_a_clear_edge(double leftmost, double
   });
   for (const auto& [clearance, edge] : candidates) {
     spectrum_.edge = edge;
-    if (const std::optional<int> count = counter_.count(edge)) return count;
+    if (const std::optional<int> count =
+            counter_.count(edge, spectrum_.roots, twin_ ? &twin_->matrix : nullptr))
+      return count;
   }
   return std::nullopt;
 }
@@ -118,7 +151,7 @@ std::optional<int> SpectrumSolver::count_at_a_clear_edge(double leftmost, double
 bool SpectrumSolver::reaches(int count) {
   if (spectrum_.count_right_of(spectrum_.edge) == count) return true;
   for (RefinedRoot& root : spectrum_.roots) {
-    if (root.value.real() > spectrum_.edge) measure_multiplicity(root);
+    if (root.value.real() > spectrum_.edge) refiner_.measure_multiplicity(root);
   }
   return spectrum_.count_right_of(spectrum_.edge) == count;
 }
@@ -147,6 +180,18 @@ void SpectrumSolver::open_clusters(int count) {
   }
 }
 
+/// Following a root just beyond the edge costs far less than counting past it at each point of a curve.
+void SpectrumSolver::add_near_misses() {
+  for (const Complex place : counter_.near_misses()) {
+    if (spectrum_.roots.size() > 2 * std::size_t{crowd} || !counter_.divides_out(spectrum_.roots.size() + 1))
+      return;
+    std::optional<RefinedRoot> root = refiner_.refine(place, drift_);
+    if (!root || root->value.real() >= spectrum_.edge || is_known(*root)) continue;
+    refiner_.measure_multiplicity(*root);
+    insert(*root);
+  }
+}
+
 void SpectrumSolver::use_generator(int count, int effort) {
   if (const std::optional<std::vector<Complex>> guesses =
           collocated_roots(*matrix_, spectrum_.edge, effort)) {
@@ -165,9 +210,10 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
                                const Linearization* drift) {
   spectrum_ = {};
   drift_ = drift;
+  if (twin_) twin_->matrix.assign(matrix_->linearization());
   if (guesses) {
     spectrum_.roots.reserve(guesses->size() + 2);
-    for (const RefinedRoot& guess : *guesses) add(guess.value, guess.multiplicity > 1);
+    add(*guesses);
   }
   std::optional<int> count = count_at_a_clear_edge(leftmost, rightmost);
   for (int retreat = 0; guesses && count && retreat < most_retreats && meets_crowd(*count); ++retreat)
@@ -193,6 +239,7 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
     open_clusters(*count);
     spectrum_.confirmed = reaches(*count);
   }
+  if (guesses && spectrum_.confirmed) add_near_misses();
   return std::move(spectrum_);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <span>
 #include <vector>
@@ -32,8 +33,7 @@ struct Spectrum {
 /// point, places where the counting contour passed a root, and the collocated generator at rising degrees.
 class SpectrumSolver {
  public:
-  explicit SpectrumSolver(CharacteristicMatrix& matrix)
-      : matrix_(&matrix), refiner_(matrix), counter_(matrix) {}
+  explicit SpectrumSolver(CharacteristicMatrix& matrix);
 
   /// The edge is put between `leftmost` and `rightmost`, away from the roots. Without guesses, the generator
   /// comes first. With them, the edge of a large model retreats towards the axis from a crowd of new roots.
@@ -56,20 +56,34 @@ class SpectrumSolver {
   static constexpr int crowd = 16;
 
  private:
+  /// A second copy of a very large matrix. It does half of the work on any number of threads, so that results
+  /// do not depend on that number.
+  struct Twin {
+    explicit Twin(const Layout& layout) : matrix(layout), refiner(matrix) {}
+
+    CharacteristicMatrix matrix;
+    RootRefiner refiner;
+  };
+
+  [[nodiscard]] bool is_known(const RefinedRoot& root) const;
+  void insert(const RefinedRoot& root);
   void add(Complex guess, bool check_multiplicity = false);
+  /// Checks the multiplicity of those that had one.
+  void add(std::span<const RefinedRoot> guesses);
   void add(const std::vector<Complex>& guesses);
-  void measure_multiplicity(RefinedRoot& root);
   /// Drops the guesses that can only be a root already found.
   [[nodiscard]] std::vector<Complex> unknown_among(const std::vector<Complex>& guesses) const;
   std::optional<int> count_at_a_clear_edge(double leftmost, double rightmost);
   bool reaches(int count);
   void open_clusters(int count);
   bool meets_crowd(int count);
+  void add_near_misses();
   void use_generator(int count, int effort);
 
   CharacteristicMatrix* matrix_;
   RootRefiner refiner_;
   RootCounter counter_;
+  std::unique_ptr<Twin> twin_;
 
   Spectrum spectrum_;
   const Linearization* drift_ = nullptr;
