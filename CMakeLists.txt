@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(hopfline VERSION 0.1.0 LANGUAGES C CXX
+project(hopfline VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Numerical continuation of delay differential equations")
 
 option(HOPFLINE_BUILD_PROGRAMS "Build the program and the benchmark" ${PROJECT_IS_TOP_LEVEL})
@@ -7,6 +7,7 @@ option(HOPFLINE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HOPFLINE_BUILD_PAGE "Build the program behind `explore`, if libmicrohttpd and CodeMirror are found" ${UNIX})
 option(HOPFLINE_BUILD_PYTHON "Build the Python package, and run its tests and the page's with the others" OFF)
 option(HOPFLINE_BUILD_FUZZER "Build the libFuzzer target (needs Clang)" OFF)
+option(HOPFLINE_STATIC "Link the program statically, where the system has the libraries for that" ${PROJECT_IS_TOP_LEVEL})
 option(HOPFLINE_WARNINGS_AS_ERRORS "Treat warnings as errors" OFF)
 option(HOPFLINE_WITH_ARB "Build the prover, if the Arb library is found" ON)
 option(HOPFLINE_UNITY "Compile each folder as one unit" ON)
@@ -20,6 +21,7 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(CheckCXXCompilerFlag)
+include(CheckCXXSourceCompiles)
 include(GNUInstallDirs)
 
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${HOPFLINE_WARNINGS_AS_ERRORS}>:-Werror>)
@@ -32,8 +34,22 @@ if(HOPFLINE_SANITIZERS)
   add_link_options(-fsanitize=${HOPFLINE_SANITIZERS})
 endif()
 
+# Loading shared libraries takes longer than a small analysis does.
+set(hopfline_is_static FALSE)
+if(HOPFLINE_STATIC AND HOPFLINE_BUILD_PROGRAMS AND CMAKE_SYSTEM_NAME STREQUAL "Linux" AND NOT HOPFLINE_SANITIZERS)
+  find_package(SUNDIALS REQUIRED)
+  set(CMAKE_REQUIRED_LINK_OPTIONS -static)
+  set(CMAKE_REQUIRED_LIBRARIES SUNDIALS::kinsol_static SUNDIALS::cvode_static)
+  if(TARGET SUNDIALS::kinsol_static AND TARGET SUNDIALS::cvode_static)
+    check_cxx_source_compiles("#include <thread>\nint main() { std::thread([] {}).join(); }" HOPFLINE_LINKS_STATICALLY)
+    set(hopfline_is_static ${HOPFLINE_LINKS_STATICALLY})
+  endif()
+  unset(CMAKE_REQUIRED_LINK_OPTIONS)
+  unset(CMAKE_REQUIRED_LIBRARIES)
+endif()
+
 find_package(fmt 9 REQUIRED)
-if(HOPFLINE_HEADER_ONLY_FMT)
+if(HOPFLINE_HEADER_ONLY_FMT OR hopfline_is_static)
   set(hopfline_fmt fmt::fmt-header-only)
 else()
   set(hopfline_fmt fmt::fmt)

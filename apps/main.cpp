@@ -6,6 +6,7 @@
 #include "commands/analyse.hpp"
 #include "commands/exit_status.hpp"
 #include "hopfline/runtime/platform.hpp"
+#include "linkage.hpp"
 #include "progress.hpp"
 
 namespace hopfline::cli {
@@ -16,13 +17,13 @@ Result analyse_with_progress(const Request& request) {
   return analyse(request, [&](std::string_view activity) { return progress.report(activity); });
 }
 
-/// The page has a program of its own, since loading an HTTP library would slow the start of every command.
-[[noreturn]] void hand_over_to_explorer(const std::vector<std::string>& arguments) {
-  const std::filesystem::path explorer = detail::program_path().replace_filename("hopfline-explore");
-  detail::replace_process(explorer, arguments);
-  throw InputError(
-      fmt::format("{}: cannot run: {}. `./bootstrap build` builds it, from libmicrohttpd and CodeMirror",
-                  explorer.string(), std::generic_category().message(errno)));
+/// What needs a shared library has a program of its own beside this one, so that the rest starts quickly.
+[[noreturn]] void hand_over(const std::string& name, const std::vector<std::string>& arguments,
+                            std::string_view advice) {
+  const std::filesystem::path program = detail::program_path().replace_filename(name);
+  detail::replace_process(program, arguments);
+  throw InputError(fmt::format("{}: cannot run: {}. {}", program.string(),
+                               std::generic_category().message(errno), advice));
 }
 
 void print(const std::string& text) {
@@ -36,7 +37,11 @@ ExitStatus run(const std::vector<std::string>& arguments) {
     print(request.answer);
     return done;
   }
-  if (request.command == "explore") hand_over_to_explorer(arguments);
+  if (request.command == "explore")
+    hand_over("hopfline-explore", arguments,
+              "`./bootstrap build` builds it, from libmicrohttpd and CodeMirror");
+  if (request.options.prove && !can_load_libraries())
+    hand_over("hopfline-prove", arguments, "--prove needs it in the same folder as hopfline");
   if (request.command != "validate") request.report.model = Model::load(request.files[0]);
   try {
     if (request.out) prepare_report(*request.out, request.report);

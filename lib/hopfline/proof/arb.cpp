@@ -7,7 +7,9 @@ namespace hopfline::detail::proof {
 namespace {
 
 Arb load() {
-  void* const library = load_library(HOPFLINE_ARB_LIBRARY);
+  // By its name first, which finds the copy that comes with a portable program.
+  void* library = load_library(std::filesystem::path(HOPFLINE_ARB_LIBRARY).filename().string().c_str());
+  if (library == nullptr) library = load_library(HOPFLINE_ARB_LIBRARY);
   const auto find = [&](const char* name) {
     void* const symbol = library != nullptr ? find_symbol(library, name) : nullptr;
     if (symbol == nullptr)

@@ -130,7 +130,7 @@ std::optional<int> RootCounter::count(double right_of, std::span<const RefinedRo
       if (!root.is_real()) divisors_.push_back({std::conj(root.value), 1.0 * root.multiplicity});
     }
   }
-  const double step = std::clamp(std::abs(right_of), accuracy::same_point * top, top);
+  const double step = right_of == 0 ? top : std::clamp(std::abs(right_of), accuracy::same_point * top, top);
   const std::optional<double> climbed = twin != nullptr ? climb_halves(*twin, right_of, top, step)
                                                         : climb(*matrix_, right_of, top, step, visits_);
   if (!climbed) return std::nullopt;
