@@ -8,7 +8,7 @@ TEST_CASE("Input past a limit is refused") {
   CHECK_THROWS_WITH(Model::load("/dev/zero"), says("limit"));
   CHECK_THROWS_WITH(Model::parse("x'=" + std::string(100'000, '(')), says("limit"));
   CHECK_THROWS_WITH(Model::parse("x[1..999999999]'=1"), says("limit"));
-  CHECK_THROWS_WITH(Model::parse("x[1..99999]'=1" + std::string(100, ' ') + "+1"), says("limit"));
+  CHECK_THROWS_WITH(Model::parse("x[1..99999]'=1" + std::string(200, ' ') + "+1"), says("limit"));
   CHECK_THROWS_WITH(Model::parse("x'=sum(1,99999)of(sum(1,99999)of(x))"), says("limit"));
   CHECK_THROWS_WITH(Model::parse("x'=sum(1,2000)of(delay(x,i'))"), says("limit"));
   CHECK_THROWS_WITH(Model::parse("x" + std::string(11, '\'') + "=-x"), says("limit"));

@@ -193,7 +193,7 @@ std::optional<std::vector<SurveyLine>> read_off(const Problem& problem, const Fa
 std::optional<std::vector<SurveyLine>> survey_by_frequencies(const Problem& problem, const Family& family,
                                                              std::span<const Seed> others) {
   const std::optional<Index> delay = pure_delay(problem);
-  if (!delay) return std::nullopt;
+  if (!delay || !problem.proceed("surveying the window")) return std::nullopt;
   std::vector<Seed> entries = {family.start()};
   for (const Seed& other : others) entries.push_back({.u = other.u});
   try {

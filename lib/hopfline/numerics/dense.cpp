@@ -1,7 +1,11 @@
 #include "hopfline/numerics/dense.hpp"
 
+#include <algorithm>
+
 #include <Eigen/LU>
 #include <Eigen/QR>
+
+#include "hopfline/numerics/row_kernels.hpp"
 
 namespace hopfline::detail {
 
@@ -32,18 +36,60 @@ Matrix inverse(const Matrix& matrix) {
   return result;
 }
 
+// Column by column, since at these sizes Eigen's blocked kernels spend most of their time on packing.
 void DenseLu::factor(const Matrix& matrix) {
-  row_scales_ = matrix.cwiseAbs().rowwise().maxCoeff();
+  const Index n = matrix.rows();
+  row_scales_.setZero(n);
+  for (const auto column : matrix.colwise()) row_scales_ = row_scales_.cwiseMax(column.cwiseAbs());
   for (double& scale : row_scales_) scale = scale > 0 ? 1 / scale : 1;
-  factors_ = row_scales_.asDiagonal() * matrix;
-  const Eigen::PartialPivLU<Eigen::Ref<Matrix>> in_place(factors_);
-  exchanges_ = in_place.permutationP();
+  factors_.setZero(padded(n), n);
+  factors_.topRows(n) = row_scales_.asDiagonal() * matrix;
+  exchanges_.resize(n);
+  negated_.resize(n);
+  for (Index k = 0; k < n; ++k) {
+    auto column = factors_.col(k);
+    eliminate(column.data(), k);
+    Index pivot = k;
+    const double largest = column.tail(column.size() - k).cwiseAbs().maxCoeff();
+    while (pivot + 1 < n && std::abs(column[pivot]) < largest) ++pivot;
+    exchanges_[k] = pivot;
+    if (pivot != k) factors_.row(k).swap(factors_.row(pivot));
+    if (std::isnormal(column[k])) column.segment(k + 1, n - k - 1) *= 1 / column[k];
+  }
+}
+
+void DenseLu::eliminate(double* vector, Index columns) const {
+  const Index rows = factors_.rows();
+  // The rows of a granule gather all earlier columns at once, and so do all the rows below the last.
+  Index first = 0;
+  for (; first < columns; first += row_granule) {
+    add_rows(vector + first, negated_.data(), first, factors_.data() + first, rows, row_granule);
+    Eigen::Vector4d own = Eigen::Map<Eigen::Vector4d>(vector + first);
+    for (Index k = 0; k < row_granule && first + k < columns; ++k) {
+      negated_[first + k] = -own[k];
+      for (Index i = k + 1; i < row_granule; ++i) own[i] -= own[k] * factors_(first + i, first + k);
+    }
+    Eigen::Map<Eigen::Vector4d>(vector + first) = own;
+  }
+  add_rows(vector + first, negated_.data(), columns, factors_.data() + first, rows, rows - first);
 }
 
 void DenseLu::solve(VectorView vector) const {
-  vector = exchanges_ * Vector(vector.cwiseProduct(row_scales_));
-  factors_.triangularView<Eigen::UnitLower>().solveInPlace(vector);
-  factors_.triangularView<Eigen::Upper>().solveInPlace(vector);
+  const Index n = vector.size();
+  Vector x = Vector::Zero(factors_.rows());
+  x.head(n) = vector.cwiseProduct(row_scales_);
+  for (Index k = 0; k < n; ++k) std::swap(x[k], x[exchanges_[k]]);
+  eliminate(x.data(), n);
+  for (Index first = factors_.rows(); first > 0;) {
+    const Index end = std::min(first, n);
+    first -= row_granule;
+    if (end < n)
+      add_rows(&x[first], &negated_[end], n - end, &factors_(first, end), factors_.rows(), row_granule);
+    for (Index k = end; k-- > first;) {
+      negated_[k] = -(vector[k] = x[k] / factors_(k, k));
+      for (Index i = first; i < k; ++i) x[i] += negated_[k] * factors_(i, k);
+    }
+  }
 }
 
 }  // namespace hopfline::detail

@@ -2,7 +2,7 @@
 
 #include "hopfline/numerics/types.hpp"
 
-// Eigen's dense decompositions, compiled once.
+// Dense decompositions, so that Eigen's are compiled once.
 namespace hopfline::detail {
 
 /// Empty if the iteration does not converge.
@@ -24,9 +24,13 @@ class DenseLu {
   void solve(VectorView vector) const;
 
  private:
-  Matrix factors_;
-  Eigen::PermutationMatrix<Eigen::Dynamic> exchanges_;
+  /// Applies the first so many columns of L to a padded vector.
+  void eliminate(double* vector, Index columns) const;
+
+  Matrix factors_;  // With padded columns.
+  std::vector<Index> exchanges_;
   Vector row_scales_;
+  mutable Vector negated_;  // The unknowns found so far.
 };
 
 }  // namespace hopfline::detail

@@ -42,20 +42,6 @@ Interpolation Interpolation::radau(int degree) {
   return Interpolation(nodes);
 }
 
-void Interpolation::basis(double x, double* values) const {
-  // Products from the left and from the right need no division, and no special case at a node.
-  double product = 1;
-  for (Index k = 0; k < size(); ++k) {
-    values[k] = weights_[k] * product;
-    product *= x - nodes_[k];
-  }
-  product = 1;
-  for (Index k = size() - 1; k >= 0; --k) {
-    values[k] *= product;
-    product *= x - nodes_[k];
-  }
-}
-
 Vector Interpolation::basis(double x) const {
   Vector values(size());
   basis(x, values.data());

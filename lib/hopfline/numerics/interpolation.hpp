@@ -15,7 +15,22 @@ class Interpolation {
   static Interpolation radau(int degree);
 
   /// Writes the value at x of each node's Lagrange polynomial.
-  void basis(double x, double* values) const;
+  void basis(double x, double* values) const { basis(x, values, size() - 1); }
+  /// The same, for a caller that knows the degree as a constant.
+  template <class Degree>
+  void basis(double x, double* __restrict values, Degree degree) const {
+    // Products from the left and from the right need no division, and no special case at a node.
+    double product = 1;
+    for (Index k = 0; k <= degree; ++k) {
+      values[k] = weights_[k] * product;
+      product *= x - nodes_[k];
+    }
+    product = 1;
+    for (Index k = degree; k >= 0; --k) {
+      values[k] *= product;
+      product *= x - nodes_[k];
+    }
+  }
   [[nodiscard]] Vector basis(double x) const;
 
   [[nodiscard]] Index size() const { return nodes_.size(); }

@@ -15,6 +15,9 @@ constexpr int most_factorisations = 8;
 // waiting.
 constexpr double contraction_with_old_factors = 0.3;
 constexpr double contraction_with_fresh_factors = 2;
+constexpr double converged_step = accuracy::half_digits / 2;
+// Factors that are made this near to a solution serve as its own, with room for an error in the estimate.
+constexpr double negligible_step = accuracy::half_digits / 20;
 
 }  // namespace
 
@@ -29,18 +32,24 @@ struct Newton::Kinsol {
 
   /// Refuses a step that does not promise convergence, before KINSOL takes it.
   bool solve_linear(VectorView vector) {
+    // The last step needs fresh factors anyway, so a step with old ones that could only confirm is saved.
+    if (!has_fresh_factors && expected_step < negligible_step) return false;
     problem.solve(vector);
     const double step = vector.cwiseProduct(view(unknown_scales)).cwiseAbs().maxCoeff();
+    is_finished = keeps_factors && has_fresh_factors && step < converged_step;
     const double contraction = std::exchange(has_fresh_factors, false) ? contraction_with_fresh_factors
                                                                        : contraction_with_old_factors;
     // Rounding makes the ratio of very small steps meaningless.
     if (!(step <= 1) || (step > contraction * last_step && step > accuracy::same_point)) return false;
+    expected_step = last_step < infinity ? step * step / last_step : infinity;
     last_step = step;
     return true;
   }
 
   static int evaluate(N_Vector unknowns, N_Vector residual, void* data) {
     Kinsol& self = *static_cast<Kinsol*>(data);
+    // KINSOL asks for the residual after its last step too, and has no use for it.
+    if (self.is_finished) return 0;
     Eigen::Map<Vector> result = view(residual);
     return self.bridge.guard([&] { return self.problem.residual(view(unknowns), result) ? 0 : -1; });
   }
@@ -59,11 +68,15 @@ struct Newton::Kinsol {
   N_Vector residual_scales;
   void* memory;
   double last_step = infinity;
+  double expected_step = infinity;
   bool has_fresh_factors = false;
+  bool keeps_factors = false;
+  bool is_finished = false;
 };
 
 Newton::Newton(NewtonProblem& problem, Index size, int reuse)
-    : kinsol_(std::make_unique<Kinsol>(problem, size)), keeps_factors_(reuse > 1) {
+    : kinsol_(std::make_unique<Kinsol>(problem, size)) {
+  kinsol_->keeps_factors = reuse > 1;
   void* const memory = kinsol_->memory;
   const bool ready =
       memory != nullptr && KINInit(memory, Kinsol::evaluate, kinsol_->unknowns) == KIN_SUCCESS &&
@@ -80,7 +93,7 @@ Newton::Newton(NewtonProblem& problem, Index size, int reuse)
   // For the same reason only a residual of exactly zero counts. KINSOL measures a step against the scale plus
   // the unknown, which is up to twice the scale.
   KINSetFuncNormTol(memory, std::numeric_limits<double>::min());
-  KINSetScaledStepTol(memory, accuracy::half_digits / 2);
+  KINSetScaledStepTol(memory, converged_step);
   KINSetMaxNewtonStep(memory, std::numeric_limits<double>::max());
 }
 
@@ -91,7 +104,8 @@ Index Newton::size() const { return view(kinsol_->unknowns).size(); }
 int Newton::attempt(const Vector& guess, bool with_old_factors) {
   Kinsol& kinsol = *kinsol_;
   view(kinsol.unknowns) = guess;
-  kinsol.last_step = infinity;
+  kinsol.last_step = kinsol.expected_step = infinity;
+  kinsol.is_finished = false;
   KINSetNoInitSetup(kinsol.memory, static_cast<int>(with_old_factors));
   const int status =
       KINSol(kinsol.memory, kinsol.unknowns, KIN_NONE, kinsol.unknown_scales, kinsol.residual_scales);
@@ -106,7 +120,7 @@ bool Newton::solve(Vector& unknowns, const Vector& sizes) {
   int status = attempt(unknowns, had_factors);
   if (status < 0 && had_factors) status = attempt(unknowns, false);
   if (status < 0) return false;
-  has_factors_ = keeps_factors_;
+  has_factors_ = kinsol.keeps_factors;
   unknowns = view(kinsol.unknowns);
   // KINSOL accepts a small step only from fresh factors, but a zero residual from any.
   return status == KIN_STEP_LT_STPTOL || kinsol.problem.factor(unknowns);

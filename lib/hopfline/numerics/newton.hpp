@@ -39,7 +39,6 @@ class Newton {
   int attempt(const Vector& guess, bool with_old_factors);
 
   std::unique_ptr<Kinsol> kinsol_;
-  bool keeps_factors_;
   bool has_factors_ = false;
 };
 

@@ -5,87 +5,166 @@
 namespace hopfline::detail {
 namespace {
 
-/// Keeps the sums in registers, of `lanes` numbers each.
-template <int lanes, int granules>
-[[gnu::always_inline]] inline void add_strip(double* target, const double* factors, Index count,
-                                             const double* source, Index stride) {
-  // Read and written in place, at any alignment. GCC would copy one in halves, at a stall each.
-  using Pack [[gnu::vector_size(lanes * sizeof(double)), gnu::aligned(alignof(double)), gnu::may_alias]] =
+/// Read and written in place, at any alignment. GCC would copy one in halves, at a stall each.
+template <int lanes>
+struct Packed {
+  using Type [[gnu::vector_size(lanes * sizeof(double)), gnu::aligned(alignof(double)), gnu::may_alias]] =
       double;
+};
+
+/// Keeps the sums in registers, of `lanes` numbers each. The factors are `spacing` apart.
+template <int lanes, int granules>
+[[gnu::always_inline]] inline void add_strip(double* target, const double* factors, Index spacing,
+                                             Index count, const double* source, Index stride) {
+  using Pack = typename Packed<lanes>::Type;
   constexpr Index packs = granules * row_granule / lanes;
   Pack sums[packs];  // NOLINT(modernize-avoid-c-arrays): std::array would drop the attributes.
   for (Index p = 0; p < packs; ++p) sums[p] = reinterpret_cast<const Pack*>(target)[p];
   for (Index k = 0; k < count; ++k) {
     for (Index p = 0; p < packs; ++p)
-      sums[p] += factors[k] * reinterpret_cast<const Pack*>(source + k * stride)[p];
+      sums[p] += factors[k * spacing] * reinterpret_cast<const Pack*>(source + k * stride)[p];
   }
   for (Index p = 0; p < packs; ++p) reinterpret_cast<Pack*>(target)[p] = sums[p];
 }
 
 template <int lanes>
-[[gnu::always_inline]] inline void add_strips(double* target, const double* factors, Index count,
-                                              const double* source, Index stride, Index width) {
+[[gnu::always_inline]] inline void add_strips(double* target, const double* factors, Index spacing,
+                                              Index count, const double* source, Index stride, Index width) {
   Index done = 0;
   for (; done + 4 * row_granule <= width; done += 4 * row_granule)
-    add_strip<lanes, 4>(target + done, factors, count, source + done, stride);
+    add_strip<lanes, 4>(target + done, factors, spacing, count, source + done, stride);
   const Index left = (width - done) / row_granule;
-  if (left == 3) add_strip<lanes, 3>(target + done, factors, count, source + done, stride);
-  if (left == 2) add_strip<lanes, 2>(target + done, factors, count, source + done, stride);
-  if (left == 1) add_strip<lanes, 1>(target + done, factors, count, source + done, stride);
+  if (left == 3) add_strip<lanes, 3>(target + done, factors, spacing, count, source + done, stride);
+  if (left == 2) add_strip<lanes, 2>(target + done, factors, spacing, count, source + done, stride);
+  if (left == 1) add_strip<lanes, 1>(target + done, factors, spacing, count, source + done, stride);
 }
 
-template <int lanes>
-[[gnu::always_inline]] inline void invert(double* matrix, Index size, int* exchanges) {
-  const Index width = padded(size);
-  for (Index k = 0; k < size; ++k) {
-    Index pivot = k;
-    for (Index i = k + 1; i < size; ++i)
-      pivot = std::abs(matrix[i * width + k]) > std::abs(matrix[pivot * width + k]) ? i : pivot;
-    exchanges[k] = static_cast<int>(pivot);
-    double* const row = matrix + k * width;
-    if (pivot != k) std::swap_ranges(row, row + width, matrix + pivot * width);
-    const double inverse = 1 / row[k];
-    for (Index j = 0; j < width; ++j) row[j] *= inverse;
-    for (Index i = 0; i < size; ++i) {
-      const double factor = -matrix[i * width + k];
-      if (i == k || factor == 0) continue;
-      add_strips<lanes>(matrix + i * width, &factor, 1, row, 0, width);
-      matrix[i * width + k] = factor * inverse;
+struct AddRows {
+  template <int lanes>
+  [[gnu::always_inline]] static void run(double* target, const double* factors, Index count,
+                                         const double* source, Index stride, Index width) {
+    add_strips<lanes>(target, factors, 1, count, source, stride, width);
+  }
+};
+
+struct AddTransposedProduct {
+  template <int lanes>
+  [[gnu::always_inline]] static void run(double* target, const double* a, Index stride, Index size,
+                                         const double* source, Index width) {
+    for (Index i = 0; i < size; ++i)
+      add_strips<lanes>(target + i * width, a + i, stride, size, source, width, width);
+  }
+};
+
+struct MultiplyRows {
+  template <int lanes>
+  [[gnu::always_inline]] static void run(double* target, const double* matrix, Index rows,
+                                         const double* vector, Index width) {
+    using Pack = Packed<row_granule>::Type;
+    for (Index i = 0; i < rows; ++i, matrix += width) {
+      Pack sums{};
+      for (Index p = 0; p < width / row_granule; ++p)
+        sums += reinterpret_cast<const Pack*>(matrix)[p] * reinterpret_cast<const Pack*>(vector)[p];
+      target[i] = (sums[0] + sums[2]) + (sums[1] + sums[3]);
     }
-    row[k] = inverse;
   }
-  for (Index k = size - 1; k >= 0; --k) {
-    for (Index i = 0; i < size && exchanges[k] != k; ++i)
-      std::swap(matrix[i * width + k], matrix[i * width + exchanges[k]]);
+};
+
+struct LargestMagnitude {
+  template <int lanes>
+  [[gnu::always_inline]] static double run(const double* values, Index count) {
+    using Pack = typename Packed<lanes>::Type;
+    Pack high{};
+    Pack low{};
+    for (Index p = 0; p < count / lanes; ++p) {
+      const Pack next = reinterpret_cast<const Pack*>(values)[p];
+      high = next > high ? next : high;
+      low = next < low ? next : low;
+    }
+    double largest = 0;
+    for (int lane = 0; lane < lanes; ++lane) largest = std::max({largest, +high[lane], -low[lane]});
+    return largest;
   }
-}
+};
+
+/// With 0 granules, for any size.
+template <int granules>
+struct Invert {
+  template <int lanes>
+  [[gnu::always_inline]] static void run(double* matrix, Index size, int* exchanges) {
+    const Index width = granules > 0 ? granules * row_granule : padded(size);
+    for (Index k = 0; k < size; ++k) {
+      Index pivot = k;
+      double largest = 0;
+      for (Index i = k; i < size; ++i) {
+        pivot = std::abs(matrix[i * width + k]) > largest ? i : pivot;
+        largest = std::max(largest, std::abs(matrix[i * width + k]));
+      }
+      exchanges[k] = static_cast<int>(pivot);
+      double* const row = matrix + k * width;
+      if (pivot != k) std::swap_ranges(row, row + width, matrix + pivot * width);
+      const double inverse = 1 / row[k];
+      for (Index j = 0; j < width; ++j) row[j] *= inverse;
+      for (Index i = 0; i < size; ++i) {
+        const double factor = -matrix[i * width + k];
+        if (i == k || factor == 0) continue;
+        add_strips<lanes>(matrix + i * width, &factor, 1, 1, row, 0, width);
+        matrix[i * width + k] = factor * inverse;
+      }
+      row[k] = inverse;
+    }
+    for (Index k = size - 1; k >= 0; --k) {
+      for (Index i = 0; i < size && exchanges[k] != k; ++i)
+        std::swap(matrix[i * width + k], matrix[i * width + exchanges[k]]);
+    }
+  }
+};
 
 #ifdef __x86_64__
-[[gnu::target("avx2")]] void add_rows_avx2(double* target, const double* factors, Index count,
-                                           const double* source, Index stride, Index width) {
-  add_strips<4>(target, factors, count, source, stride, width);
-}
-
-[[gnu::target("avx2")]] void invert_avx2(double* matrix, Index size, int* exchanges) {
-  invert<4>(matrix, size, exchanges);
+template <class Kernel, class... Arguments>
+[[gnu::target("avx2")]] auto run_with_avx2(Arguments... arguments) {
+  return Kernel::template run<4>(arguments...);
 }
 #endif
+
+template <class Kernel, class... Arguments>
+auto run_widest(Arguments... arguments) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2")) return run_with_avx2<Kernel>(arguments...);
+#endif
+  return Kernel::template run<2>(arguments...);
+}
 
 }  // namespace
 
 void add_rows(double* target, const double* factors, Index count, const double* source, Index stride,
               Index width) {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) return add_rows_avx2(target, factors, count, source, stride, width);
-#endif
-  add_strips<2>(target, factors, count, source, stride, width);
+  run_widest<AddRows>(target, factors, count, source, stride, width);
+}
+
+void add_transposed_product(double* target, const double* a, Index stride, Index size, const double* source,
+                            Index width) {
+  run_widest<AddTransposedProduct>(target, a, stride, size, source, width);
+}
+
+void multiply_rows(double* target, const double* matrix, Index rows, const double* vector, Index width) {
+  run_widest<MultiplyRows>(target, matrix, rows, vector, width);
+}
+
+double largest_magnitude(const double* values, Index count) {
+  return run_widest<LargestMagnitude>(values, count);
 }
 
 void invert_in_place(double* matrix, Index size, int* exchanges) {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) return invert_avx2(matrix, size, exchanges);
-#endif
-  invert<2>(matrix, size, exchanges);
+  // clang-format off
+  switch (padded(size) / row_granule) {
+    case 1: return run_widest<Invert<1>>(matrix, size, exchanges);
+    case 2: return run_widest<Invert<2>>(matrix, size, exchanges);
+    case 3: return run_widest<Invert<3>>(matrix, size, exchanges);
+    case 4: return run_widest<Invert<4>>(matrix, size, exchanges);
+    default: return run_widest<Invert<0>>(matrix, size, exchanges);
+  }
+  // clang-format on
 }
 
 }  // namespace hopfline::detail

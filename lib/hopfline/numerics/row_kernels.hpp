@@ -2,7 +2,7 @@
 
 #include "hopfline/numerics/types.hpp"
 
-// The inner loops for orbits, on matrices too small for Eigen's blocked kernels to pay. On x86-64 each is
+// Inner loops on matrices too small for Eigen's blocked kernels to pay. On x86-64 each is
 // also compiled for AVX2 and chosen at run time; the sums are taken in the same order, so the results are the
 // same.
 namespace hopfline::detail {
@@ -15,6 +15,16 @@ constexpr Index padded(Index width) { return (width + row_granule - 1) / row_gra
 /// target += Σ factors[k] · (the row at source + k · stride)
 void add_rows(double* target, const double* factors, Index count, const double* source, Index stride,
               Index width);
+
+/// target += Aᵀ source, where A is square and its rows are `stride` apart. The other rows have this width.
+void add_transposed_product(double* target, const double* a, Index stride, Index size, const double* source,
+                            Index width);
+
+/// target = matrix · vector, for so many rows of this width.
+void multiply_rows(double* target, const double* matrix, Index rows, const double* vector, Index width);
+
+/// Of a whole number of granules. It passes over NaN.
+double largest_magnitude(const double* values, Index count);
 
 /// Inverts a row-major matrix with rows of padded(size), by Gauss-Jordan elimination with row exchanges.
 void invert_in_place(double* matrix, Index size, int* exchanges);

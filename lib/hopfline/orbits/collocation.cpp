@@ -70,21 +70,19 @@ bool Collocation::take_scalars(ConstVectorView u) {
 }
 
 void Collocation::load_slot(const Eigen::Map<const Matrix>& x, int slot, int first_node) {
-  const int degree = mesh_.degree();
-  const auto [state, lag] = tape().slots[slot];
-  double* const lanes = batch_[slot];
-  for (int lane = 0; lane < BatchEvaluator::lanes; ++lane) {
-    const int node = std::min(first_node + lane, mesh_.nodes() - 1);
-    if (lag == 0) {
-      lanes[lane] = x(state, node);
-      continue;
-    }
-    const int interval = stencils_.interval(node, lag);
-    const double* const w = stencils_.weights(node, lag);
-    double value = w[0] * x(state, mesh_.node(interval, 0));
-    for (int local = 1; local <= degree; ++local) value += w[local] * x(state, interval * degree + local - 1);
-    lanes[lane] = value;
+  const Slot source = tape().slots[slot];
+  double* __restrict const lanes = batch_[slot];
+  const int count = std::min(BatchEvaluator::lanes, mesh_.nodes() - first_node);
+  if (source.lag == 0) {
+    for (int lane = 0; lane < count; ++lane) lanes[lane] = x(source.state, first_node + lane);
+  } else {
+    mesh_.with_degree([&](auto m) {
+      for (int lane = 0, node = first_node; lane < count; ++lane, ++node)
+        lanes[lane] = mesh_.combine(x, source.state, stencils_.interval(node, source.lag),
+                                    stencils_.weights(node, source.lag), m);
+    });
   }
+  std::fill(lanes + count, lanes + BatchEvaluator::lanes, lanes[count - 1]);
 }
 
 inline double Collocation::delayed_slope(int state, int node, int lag) const {
@@ -125,31 +123,68 @@ bool Collocation::run_batch(const Eigen::Map<const Matrix>& x, int first_node, b
   return true;
 }
 
-void Collocation::store_derivatives(int node, int lane, double period) {
+void Collocation::store_derivatives(int first_node, int count) {
   const Tape& code = tape();
-  const double width = mesh_.width(node / mesh_.degree());
+  const Index n = code.states;
   const Index varied = std::ssize(code.varied);
-  auto by_scalar = by_scalars.middleRows(static_cast<Index>(node) * code.states, code.states);
-  for (int row = 0; row < code.states; ++row) {
-    by_scalar(row, 0) = -width * batch_[code.outputs[row]][lane];
+  const double period = period_;
+  const double* const widths = &mesh_.node_widths()[first_node];
+  // Of one equation by one scalar, at the nodes of the batch.
+  const auto by_scalar = [&](Index row, Index scalar) {
+    return Eigen::Map<Vector, 0, Eigen::InnerStride<>>(&by_scalars(first_node * n + row, scalar), count,
+                                                       Eigen::InnerStride<>(n));
+  };
+  const auto lanes = [&](int index) { return Eigen::Map<const Eigen::ArrayXd>(batch_[index], count); };
+  const Eigen::Map<const Eigen::ArrayXd> width(widths, count);
+  for (int row = 0; row < n; ++row) {
+    by_scalar(row, 0) = -width * lanes(code.outputs[row]);
     for (Index p = 0; p < varied; ++p)
-      by_scalar(row, 1 + p) = -width * period * batch_[code.sensitivities[p][row]][lane];
+      by_scalar(row, 1 + p) = -width * period * lanes(code.sensitivities[p][row]);
   }
-  for (int row = code.own_states(); row < code.states; ++row) {
-    for (Index p = 0; p < varied; ++p)
-      by_scalar(row, 1 + p) += width * slopes_(row, node + node / mesh_.degree() + 1) *
-                               scalar_.mass_sensitivity(p, row - code.own_states());
+  for (int row = code.own_states(); row < n; ++row) {
+    for (Index p = 0; p < varied; ++p) {
+      for (int lane = 0, node = first_node; lane < count; ++lane, ++node)
+        by_scalar(row, 1 + p)[lane] += width[lane] * slopes_(row, node + node / mesh_.degree() + 1) *
+                                       scalar_.mass_sensitivity(p, row - code.own_states());
+    }
   }
+  Eigen::Array<double, Eigen::Dynamic, 1, 0, BatchEvaluator::lanes> by_delay(count);
   for (Index k = 0; k < coefficients.rows(); ++k) {
     const auto [row, slot, column, lag] = code.entries[k];
-    const double coefficient = coefficients(k, node) = width * period * batch_[code.jacobian[k]][lane];
+    coefficients.row(k).segment(first_node, count) = width * period * lanes(code.jacobian[k]);
     if (lag == 0) continue;
     // The delayed time t − τ/T moves with both. What a moving lag takes from a parameter is in the tape.
-    const double by_delay = coefficient * delayed_slope(column, node, lag) / period;
-    by_scalar(row, 0) -= by_delay * batch_[code.delays[lag]][lane] / period;
+    for (int lane = 0, node = first_node; lane < count; ++lane, ++node)
+      by_delay[lane] = coefficients(k, node) * delayed_slope(column, node, lag);
+    by_delay /= period;
+    by_scalar(row, 0).array() -= by_delay * lanes(code.delays[lag]) / period;
     for (Index p = 0; p < varied && !code.is_moving(lag); ++p)
-      by_scalar(row, 1 + p) += by_delay * scalar_.delay_sensitivity(p, lag);
+      by_scalar(row, 1 + p).array() += by_delay * scalar_.delay_sensitivity(p, lag);
   }
+}
+
+bool Collocation::store_residual(int first_node, int count) {
+  const Tape& code = tape();
+  const int m = mesh_.degree();
+  for (int row = 0; row < code.states; ++row) {
+    const double* const rates = batch_[code.outputs[row]];
+    const double mass = masses_[row];
+    const double period = period_;
+    // The slopes have one more point in each interval.
+    for (int lane = 0, interval = first_node / m; lane < count; ++interval) {
+      for (const int end = std::min(count, (interval + 1) * m - first_node); lane < end; ++lane) {
+        const int node = first_node + lane;
+        residual(row, node) =
+            mesh_.node_widths()[node] * (mass * slopes_(row, node + interval + 1) - period * rates[lane]);
+      }
+    }
+  }
+  if (std::isfinite(Eigen::Map<const Vector>(&residual(0, first_node), Index{count} * code.states).sum()))
+    return true;
+  int lane = 0;
+  while (lane + 1 < count && std::isfinite(residual.col(first_node + lane).sum())) ++lane;
+  explain_failure(lane);
+  return false;
 }
 
 void Collocation::explain_failure(int lane) {
@@ -206,10 +241,9 @@ bool Collocation::evaluate_on_mesh(ConstVectorView u, bool with_derivatives) {
   const Tape& code = tape();
   const Eigen::Map<const Matrix> x = profile(u.data());
   if (!take_scalars(u)) return false;
-  const double period = period_;
   last_failure_.clear();
   batch_.adopt_parameters(scalar_);
-  stencils_.place(mesh_, scalar_, period);
+  stencils_.place(mesh_, scalar_, period_);
   // Newton's method asks for the derivatives where it has just had the residual.
   if (differentiated_.size() != u.size() || differentiated_ != u) mesh_.differentiate(x, slopes_);
   differentiated_ = u;
@@ -220,20 +254,9 @@ bool Collocation::evaluate_on_mesh(ConstVectorView u, bool with_derivatives) {
   }
   for (int first = 0; first < mesh_.nodes(); first += BatchEvaluator::lanes) {
     if (!run_batch(x, first, with_derivatives)) return false;
-    for (int lane = 0; lane < std::min(BatchEvaluator::lanes, mesh_.nodes() - first); ++lane) {
-      const int node = first + lane;
-      const int interval = node / mesh_.degree();
-      double sum = 0;
-      for (int row = 0; row < code.states; ++row) {
-        sum += residual(row, node) =
-            mesh_.width(interval) *
-            (masses_[row] * slopes_(row, node + interval + 1) - period * batch_[code.outputs[row]][lane]);
-      }
-      if (with_derivatives) store_derivatives(node, lane, period);
-      if (std::isfinite(sum)) continue;
-      explain_failure(lane);
-      return false;
-    }
+    const int count = std::min(BatchEvaluator::lanes, mesh_.nodes() - first);
+    if (!store_residual(first, count)) return false;
+    if (with_derivatives) store_derivatives(first, count);
   }
   if (u.size() > x.size() + 1 + std::ssize(code.varied) && unfolding.size() == x.size()) {
     residual += u[u.size() - 1] * unfolding;

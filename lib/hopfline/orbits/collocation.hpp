@@ -97,7 +97,9 @@ class Collocation {
   bool run_batch(const Eigen::Map<const Matrix>& x, int first_node, bool with_derivatives);
   /// Per period, of a state at a node and a lag.
   [[nodiscard]] double delayed_slope(int state, int node, int lag) const;
-  void store_derivatives(int node, int lane, double period);
+  // Each of these takes the results of the batch that begins at a node.
+  bool store_residual(int first_node, int count);
+  void store_derivatives(int first_node, int count);
   void explain_failure(int lane);
 
   const Problem& problem_;

@@ -17,10 +17,12 @@ void Mesh::set_widths(const Vector& widths) {
   for (const double width : widths_) breaks_.push_back(breaks_.back() + width);
   breaks_.back() = 1;
   times_.clear();
+  node_widths_.clear();
   for (int interval = 0; interval < intervals(); ++interval) {
     for (int local = 1; local < degree(); ++local)
       times_.push_back(start(interval) + width(interval) * basis_->nodes()[local]);
     times_.push_back(breaks_[interval + 1]);
+    node_widths_.resize(times_.size(), width(interval));
   }
 }
 
@@ -43,44 +45,50 @@ Mesh Mesh::first_half() const {
 }
 
 void Mesh::differentiate(const Profile& profile, Matrix& slopes) const {
-  const int points = degree() + 1;
-  const Matrix& derivative = basis_->derivative();
-  slopes.resize(profile.rows(), static_cast<Index>(intervals()) * points);
-  for (int interval = 0; interval < intervals(); ++interval) {
-    const double inverse_width = 1 / width(interval);
-    const int first = interval * degree() - 1;
-    for (Index state = 0; state < profile.rows(); ++state) {
-      const double base = profile(state, node(interval, 0));
-      for (int i = 0; i < points; ++i) {
-        double sum = 0;
-        for (int j = 1; j < points; ++j) sum += derivative(i, j) * (profile(state, first + j) - base);
-        slopes(state, interval * points + i) = sum * inverse_width;
+  slopes.resize(profile.rows(), static_cast<Index>(intervals()) * (degree() + 1));
+  with_degree([&](auto m) {
+    const double* const derivative = basis_->derivative().data();
+    const Index n = profile.rows();
+    const Index stride = profile.outerStride();
+    for (int interval = 0; interval < intervals(); ++interval) {
+      const double inverse_width = 1 / width(interval);
+      for (Index state = 0; state < n; ++state) {
+        const double base = profile(state, node(interval, 0));
+        const double* const values = profile.data() + interval * m * stride + state;
+        double* __restrict const own = &slopes(state, interval * (m + 1));
+        for (int i = 0; i <= m; ++i) {
+          double sum = 0;
+          for (int j = 1; j <= m; ++j) sum += derivative[j * (m + 1) + i] * (values[(j - 1) * stride] - base);
+          own[i * n] = sum * inverse_width;
+        }
       }
     }
-  }
+  });
 }
 
 Matrix Mesh::flow(const Profile& profile) const {
   Matrix slopes;
   differentiate(profile, slopes);
   Matrix flow(profile.rows(), nodes());
-  for (int node = 0; node < nodes(); ++node) flow.col(node) = slopes.col(node + node / degree() + 1);
+  for (Index interval = 0; interval < intervals(); ++interval)
+    std::copy_n(&slopes(0, interval * (degree() + 1) + 1), flow.rows() * degree(),
+                &flow(0, interval * degree()));
   return flow;
 }
 
 Matrix Mesh::resample(const Profile& profile, const Mesh& target, double shift) const {
-  Matrix result = Matrix::Zero(profile.rows(), target.nodes());
+  Matrix result(profile.rows(), target.nodes());
   Vector weights(basis_->size());
-  int interval = 0;
-  for (int k = 0; k < target.nodes(); ++k) {
-    const double t = target.time(k) - shift + 1 - std::ceil(target.time(k) - shift);
-    interval = interval_of(t, interval);
-    basis_->basis((t - start(interval)) / width(interval), weights.data());
-    for (Index state = 0; state < profile.rows(); ++state) {
-      for (int local = 0; local <= degree(); ++local)
-        result(state, k) += weights[local] * profile(state, node(interval, local));
+  with_degree([&](auto m) {
+    int interval = 0;
+    for (int k = 0; k < target.nodes(); ++k) {
+      const double t = target.time(k) - shift + 1 - std::ceil(target.time(k) - shift);
+      interval = interval_of(t, interval);
+      basis_->basis((t - start(interval)) / width(interval), weights.data(), m);
+      for (Index state = 0; state < profile.rows(); ++state)
+        result(state, k) = combine(profile, state, interval, weights.data(), m);
     }
-  }
+  });
   return result;
 }
 
@@ -88,10 +96,7 @@ double Mesh::value(const Profile& profile, Index state, double t) const {
   t += 1 - std::ceil(t);
   const int interval = interval_of(t, 0);
   const Vector weights = basis_->basis((t - start(interval)) / width(interval));
-  double sum = 0;
-  for (int local = 0; local <= degree(); ++local)
-    sum += weights[local] * profile(state, node(interval, local));
-  return sum;
+  return combine(profile, state, interval, weights.data(), degree());
 }
 
 void Mesh::extrema(const Profile& profile, std::vector<double>& minima, std::vector<double>& maxima) const {
@@ -117,9 +122,7 @@ void Mesh::extrema(const Profile& profile, std::vector<double>& minima, std::vec
         basis_->basis(
             find_zero(slope_at, left, {abscissae[k], slope[k]}, accuracy::half_digits).value_or(left.x),
             weights.data());
-        double value = 0;
-        for (int local = 0; local < points; ++local)
-          value += weights[local] * profile(state, node(interval, local));
+        const double value = combine(profile, state, interval, weights.data(), degree());
         low = std::min(low, value);
         high = std::max(high, value);
       }
@@ -155,7 +158,7 @@ Vector Mesh::errors(const Profile& profile, const Vector& state_sizes) const {
         errors[interval] = std::max(errors[interval], local_error(own, size));
         continue;
       }
-      const int before = (interval + count - 1) % count;
+      const int before = (interval == 0 ? count : interval) - 1;
       const double jump = std::abs(slopes(state, interval * (m + 1)) - slopes(state, before * (m + 1) + m));
       const double rounding = accuracy::rounding * local_size / std::min(width(interval), width(before));
       errors[interval] = std::max(errors[interval], factor * (jump - rounding) * width(interval) / size);

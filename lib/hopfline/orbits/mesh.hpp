@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <type_traits>
 #include <vector>
 
 #include "hopfline/numerics/interpolation.hpp"
@@ -28,21 +29,40 @@ class Mesh {
 
   [[nodiscard]] int intervals() const { return static_cast<int>(breaks_.size()) - 1; }
   [[nodiscard]] int degree() const { return static_cast<int>(basis_->size()) - 1; }
+  /// Calls `action` with the degree, which is a constant if it is a usual one, so that short loops unroll.
+  template <class Action>
+  auto with_degree(const Action& action) const {
+    if (degree() == 7) return action(std::integral_constant<int, 7>{});
+    if (degree() == 4) return action(std::integral_constant<int, 4>{});
+    return action(degree());
+  }
   [[nodiscard]] int nodes() const { return intervals() * degree(); }
   [[nodiscard]] double start(int interval) const { return breaks_[interval]; }
   [[nodiscard]] double width(int interval) const { return widths_[interval]; }
   [[nodiscard]] const Vector& widths() const { return widths_; }
+  /// For each node, the width of its interval.
+  [[nodiscard]] const std::vector<double>& node_widths() const { return node_widths_; }
   [[nodiscard]] double time(int node) const { return times_[node]; }
   [[nodiscard]] const Interpolation& basis() const { return *basis_; }
   /// The column of the point `local`, from 0 to the degree, of an interval.
   [[nodiscard]] int node(int interval, int local) const {
     return interval + local == 0 ? nodes() - 1 : interval * degree() + local - 1;
   }
-  /// The interval with start < t ≤ end, for t in (0, 1], which is likely to be `hint`.
+  /// The interval with start < t ≤ end, for t in (0, 1], which is likely to be `hint` or the next.
   [[nodiscard]] int interval_of(double t, int hint) const {
     if (t > breaks_[hint] && t <= breaks_[hint + 1]) return hint;
+    if (hint + 1 < intervals() && t > breaks_[hint + 1] && t <= breaks_[hint + 2]) return hint + 1;
     return static_cast<int>(std::lower_bound(breaks_.begin() + 1, breaks_.end() - 1, t) - breaks_.begin()) -
            1;
+  }
+
+  /// The sum of a state's values at the points of an interval, times these weights.
+  template <class Values, class Degree>
+  [[nodiscard]] double combine(const Values& profile, Index state, int interval, const double* weights,
+                               Degree m) const {
+    double sum = weights[0] * profile(state, node(interval, 0));
+    for (int local = 1; local <= m; ++local) sum += weights[local] * profile(state, interval * m + local - 1);
+    return sum;
   }
 
   /// The time derivative at the degree + 1 points of each interval in turn.
@@ -73,6 +93,7 @@ class Mesh {
   Vector widths_;  // Kept apart, since a difference of breaks would lose the digits of a narrow one.
   std::vector<double> breaks_;
   std::vector<double> times_;
+  std::vector<double> node_widths_;
   int multiple_;
 };
 

@@ -185,10 +185,12 @@ Vector OrbitSystem::magnitudes(const Vector& u, const Vector& largest) const {
 
 Vector OrbitSystem::sizes_at(const Vector& u) const {
   const Vector least = (coordinates()->units.array() == 0).select(state_sizes_, 1);
-  const Vector states = profile(u).cwiseAbs().rowwise().maxCoeff().cwiseMax(least);
+  const Eigen::Map<const Matrix> values = profile(u);
   Vector sizes = Vector::Ones(u.size());
-  sizes.head(period_index() + 1 + problem_.varied_count()) << states.replicate(profile(u).cols(), 1),
-      u[period_index()], problem_.widths();
+  Eigen::Map<Matrix> of_profile(sizes.data(), values.rows(), values.cols());
+  for (Index i = 0; i < values.rows(); ++i)
+    of_profile.row(i).setConstant(std::max(values.row(i).cwiseAbs().maxCoeff(), least[i]));
+  sizes.segment(period_index(), 1 + problem_.varied_count()) << u[period_index()], problem_.widths();
   return sizes;
 }
 
@@ -255,7 +257,7 @@ Vector OrbitSystem::phase_direction(const Vector& u, const Vector& reference) co
       flow.row(i).array() /=
           (values.cwiseAbs() / values.cwiseAbs().maxCoeff()).cwiseMax(accuracy::resolution).array().square();
   }
-  for (int node = 0; node < mesh.nodes(); ++node) flow.col(node) *= mesh.width(node / mesh.degree());
+  for (auto row : flow.rowwise()) row.array() *= as_vector(mesh.node_widths()).transpose().array();
   Vector direction = Vector::Zero(u.size());
   direction.head(flow.size()) = flow.reshaped();
   return direction.cwiseQuotient(sizes_at(u)).normalized();
@@ -268,9 +270,7 @@ void OrbitSystem::fix_phase(const Vector& u, const Vector& reference) {
 }
 
 void OrbitSystem::unfold_along(const Vector& direction) {
-  Matrix& unfolding = collocation_->unfolding = profile(direction);
-  for (int node = 0; node < mesh().nodes(); ++node)
-    unfolding.col(node) *= mesh().width(node / mesh().degree());
+  collocation_->unfolding = profile(direction) * as_vector(mesh().node_widths()).asDiagonal();
 }
 
 Vector OrbitSystem::mesh_errors(const Vector& u) const {

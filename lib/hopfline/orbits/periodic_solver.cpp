@@ -47,8 +47,14 @@ void PeriodicSolver::condense() {
 }
 
 Vector PeriodicSolver::expand(ConstVectorView condensed) const {
-  if (propagator_.response().size() > 0) return propagator_.response().leftCols(condensed.size()) * condensed;
+  const Propagator::RowMatrix& response = propagator_.response();
   Vector profile = Vector::Zero(propagator_.drive().rows());
+  if (response.size() > 0) {
+    Vector factors = Vector::Zero(response.cols());
+    factors.head(condensed.size()) = condensed;
+    multiply_rows(profile.data(), response.data(), response.rows(), factors.data(), factors.size());
+    return profile;
+  }
   propagator_.sweep(condensed.head(condensed.size() - scalars()), profile);
   return profile + propagator_.drive().lazyProduct(condensed.tail(scalars()));
 }

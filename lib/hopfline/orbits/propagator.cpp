@@ -80,10 +80,10 @@ void Propagator::invert_block(int interval) {
   invert_in_place(block.data(), size, exchanges_.data());
 }
 
-void Propagator::sweep_interval(int interval, Vector& values) const {
+template <class Degree>
+void Propagator::sweep_interval(int interval, Vector& values, Degree m) const {
   double* const profile = values.data() + lead_;
   const Mesh& mesh = collocation_->mesh();
-  const int m = mesh.degree();
   const Index n = n_;
   const Index size = m * n;
   double* const own = profile + interval * size;
@@ -101,16 +101,20 @@ void Propagator::sweep_interval(int interval, Vector& values) const {
       const int first = stencils_.first(node, lag);
       const double* const weights = stencils_.weights(node, lag);
       const double* const past = profile + first * n + column;
-      const int count = std::min(m + 1, interval * m - first);
+      const int count = interval * m - first;
       double delayed = 0;
-      for (int j = 0; j < count; ++j) delayed += weights[j] * past[j * n];
+      for (int j = 0; j <= m && j < count; ++j) delayed += weights[j] * past[j * n];
       own[i * n + row] += coefficient * delayed;
     }
   }
-  block_values_.setZero();
+  for (Index k = 0; k < size; k += row_granule) block_values_.segment<row_granule>(k).setZero();
   add_rows(block_values_.data(), own, size, &inverses_(interval * size, 0), inverses_.cols(),
            inverses_.cols());
-  std::copy_n(block_values_.data(), size, own);
+  for (Index k = 0; k < size; k += m) std::copy_n(&block_values_[k], int{m}, own + k);
+}
+
+void Propagator::sweep_interval(int interval, Vector& values) const {
+  collocation_->mesh().with_degree([&](auto m) { sweep_interval(interval, values, m); });
 }
 
 void Propagator::respond() {
@@ -124,7 +128,7 @@ void Propagator::respond() {
   response_.setZero(drive_.rows(), width);
   count_work(static_cast<double>(response_.size() * (16 + size)) / 8);
   RowMatrix sides(size, width);
-  Vector factors(std::max<Index>(size, m + 1));
+  Vector factors(m + 1);
   // Adds the first `count` factors times a state at consecutive nodes; those before 0 are unit vectors.
   const auto add_nodes = [&](double* target, int first, int count, int state) {
     int used = 0;
@@ -153,12 +157,11 @@ void Propagator::respond() {
         add_nodes(&sides(i * n + row, 0), first, std::min(m + 1, interval * m - first), column);
       }
     }
-    for (Index i = 0; i < size; ++i) {
-      for (Index j = 0; j < size; ++j) factors[j] = inverses_(interval * size + j, i);
-      add_rows(&response_(interval * size + i, 0), factors.data(), size, sides.data(), width, width);
-    }
+    add_transposed_product(&response_(interval * size, 0), &inverses_(interval * size, 0), inverses_.cols(),
+                           size, sides.data(), width);
   }
   drive_ = response_.middleCols(periodic_size_, drive_.cols());
+  monodromy_.resize(0, 0);
 }
 
 void Propagator::factor(const Vector& sizes, bool only_sweeps) {
@@ -181,12 +184,18 @@ void Propagator::factor(const Vector& sizes, bool only_sweeps) {
 
   if (only_sweeps) {
     drive_.setZero(unknowns, 1);
+    growth_ = 0;
     return response_.resize(0, 0);
   }
   drive_ = -equations.scaled_by_scalars(sizes);
-  if (periodic_size_ <= longest_dense_history) return respond();
-  response_.resize(0, 0);
-  for (auto column : drive_.colwise()) sweep(Vector(), column);
+  if (periodic_size_ <= longest_dense_history) {
+    respond();
+  } else {
+    response_.resize(0, 0);
+    for (auto column : drive_.colwise()) sweep(Vector(), column);
+  }
+  growth_ = std::max(drive_.cwiseAbs().maxCoeff<Eigen::PropagateNaN>(),
+                     largest_magnitude(response_.data(), response_.size()));
 }
 
 void Propagator::load(ConstVectorView history, Vector& values) const {
@@ -209,8 +218,15 @@ void Propagator::sweep(ConstVectorView history, VectorView profile) const {
 
 void Propagator::advance(ConstVectorView history, VectorView later) const {
   if (response_.size() > 0 && periodic_size_ == history_size()) {
-    for (Index entry = 0; entry < periodic_size_; ++entry)
-      later[entry] = response_.row(unknown_of(entry)).head(periodic_size_).dot(history);
+    if (monodromy_.size() == 0) {
+      monodromy_.setZero(padded(periodic_size_), periodic_size_);
+      for (Index entry = 0; entry < periodic_size_; ++entry)
+        monodromy_.row(entry) = response_.row(unknown_of(entry)).head(periodic_size_);
+    }
+    values_.setZero(padded(periodic_size_));
+    add_rows(values_.data(), history.data(), periodic_size_, monodromy_.data(), monodromy_.rows(),
+             values_.size());
+    later = values_.head(periodic_size_);
     return;
   }
   load(history, values_);

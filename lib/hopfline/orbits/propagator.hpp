@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <functional>
 #include <utility>
 #include <vector>
@@ -50,10 +49,7 @@ class Propagator {
   [[nodiscard]] const Matrix& drive() const { return drive_; }
 
   /// The most that a perturbation is known to grow within a period.
-  [[nodiscard]] double growth() const {
-    return std::max(drive_.cwiseAbs().maxCoeff<Eigen::PropagateNaN>(),
-                    response_.size() > 0 ? response_.cwiseAbs().maxCoeff() : 0);
-  }
+  [[nodiscard]] double growth() const { return growth_; }
   [[nodiscard]] const Collocation& collocation() const { return *collocation_; }
   [[nodiscard]] const Vector& sizes() const { return sizes_; }
   [[nodiscard]] Index history_size() const { return static_cast<Index>(history_.size()); }
@@ -67,6 +63,8 @@ class Propagator {
  private:
   void lay_out_history();
   void invert_block(int interval);
+  template <class Degree>
+  void sweep_interval(int interval, Vector& values, Degree m) const;
   void respond();
 
   const Collocation* collocation_;
@@ -84,7 +82,9 @@ class Propagator {
   RowMatrix inverses_;  // Of each interval's block, transposed, one below the other.
   RowMatrix response_;
   Matrix drive_;
+  double growth_ = 0;
   std::vector<int> exchanges_;
+  mutable Matrix monodromy_;  // Taken from the response on first use.
   mutable Vector values_;
   mutable Vector block_values_;
 };

@@ -32,13 +32,13 @@ Vector Shrinkage::deviation(const Vector& u) const {
     difference = (profile - mesh.resample(profile, mesh, 0.5)) / 2;
     return result;
   }
-  Vector mean = Vector::Zero(profile.rows());
-  for (int node = 0; node < mesh.nodes(); ++node) {
-    const double before = node == 0 ? 0 : mesh.time(node - 1);
-    mean += (mesh.time(node) - before) / 2 *
-            (profile.col(node) + profile.col(node == 0 ? mesh.nodes() - 1 : node - 1));
+  const int last = mesh.nodes() - 1;
+  for (Index state = 0; state < profile.rows(); ++state) {
+    double sum = mesh.time(0) * (profile(state, 0) + profile(state, last));
+    for (int node = 1; node <= last; ++node)
+      sum += (mesh.time(node) - mesh.time(node - 1)) * (profile(state, node) + profile(state, node - 1));
+    difference.row(state) = profile.row(state).array() - sum / 2;
   }
-  difference = profile.colwise() - mean;
   return result;
 }
 

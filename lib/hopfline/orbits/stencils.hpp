@@ -30,6 +30,8 @@ class Stencils {
     int interval;
   };
 
+  template <class Degree>
+  void place(const Mesh& mesh, int node, int lag, double shift, Degree m);
   [[nodiscard]] Index position(int node, int lag) const { return (lag - 1) * nodes_ + node; }
 
   Index nodes_ = 0;
