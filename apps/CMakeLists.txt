@@ -43,5 +43,6 @@ set_target_properties(hopfline_benchmark PROPERTIES OUTPUT_NAME hopfline-benchma
 target_compile_features(hopfline_benchmark PRIVATE cxx_std_20)
 target_link_libraries(hopfline_benchmark PRIVATE ${hopfline_fmt})
 target_compile_definitions(hopfline_benchmark PRIVATE HOPFLINE_PROGRAM="$<TARGET_FILE:hopfline_program>"
-                                                      HOPFLINE_MODELS="${PROJECT_SOURCE_DIR}/models")
+                                                      HOPFLINE_MODELS="${PROJECT_SOURCE_DIR}/models"
+                                                      HOPFLINE_SCRATCH="${PROJECT_BINARY_DIR}/benchmark")
 add_dependencies(hopfline_benchmark hopfline_program)

@@ -3,6 +3,8 @@
 #include <array>
 #include <cstdio>
 #include <fcntl.h>
+#include <filesystem>
+#include <fstream>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -21,7 +23,8 @@ struct Workload {
   std::string_view arguments;
 };
 
-constexpr std::array<Workload, 25> workloads = {{
+// A name that ends in x10 is the one before it at ten times the size.
+constexpr auto workloads = std::to_array<Workload>({
     {"B1", "branch intraguild_refuge.ode --vary tau=0:8 --min-points 200"},
     {"B2", "curves intraguild_refuge.ode --vary k=0:1 --vary tau=0:8 --min-points 400"},
     {"B3", "orbits intraguild_refuge.ode --vary tau=0:1 --mesh 40x4 --min-points 50"},
@@ -36,7 +39,6 @@ constexpr std::array<Workload, 25> workloads = {{
     {"S3", "sweep intraguild_refuge.ode --vary tau=0:8"},
     {"stiff", "simulate oregonator.ode --until 3000"},
     {"stiff-grid", "simulate hutchinson_2000.ode --set a=2 --init u1=0.5 --until 20"},
-    {"trough", "orbits hutchinson.ode --vary r=1:7"},
     {"points", "branch intraguild_refuge.ode --vary tau=0:8 --min-points 2000"},
     {"points-x10", "branch intraguild_refuge.ode --vary tau=0:8 --min-points 20000"},
     {"delay", "roots mackey_glass.ode --set tau=200 --right-of 0"},
@@ -47,7 +49,68 @@ constexpr std::array<Workload, 25> workloads = {{
     {"time-x10", "simulate mackey_glass.ode --set tau=2 --init x=0.5 --until 10000"},
     {"states", "branch hutchinson_200.ode --vary a=1:3"},
     {"states-x10", "branch hutchinson_2000.ode --vary a=1:3"},
-}};
+    {"grid", "branch grid_14.ode --vary a=1:2.2"},
+    {"grid-x10", "branch grid_45.ode --vary a=1:2.2"},
+    {"search", "equilibria chain_20.ode"},
+    {"search-x10", "equilibria chain_200.ode"},
+    {"chart", "curves intraguild_refuge.ode --vary k=0:1 --vary tau=0:8"},
+    {"chart-x10", "curves intraguild_refuge.ode --vary k=0:1 --vary tau=0:80"},
+    {"delays", "curves two_neurons.ode --vary a21=0:3 --vary taus=0:10"},
+    {"delays-x10", "curves two_neurons.ode --vary a21=0:3 --vary taus=0:100"},
+    {"atlas", "atlas intraguild_refuge.ode --vary tau=0:8"},
+    {"atlas-x10", "atlas intraguild_refuge.ode --vary tau=0:80"},
+    {"sweep", "sweep mackey_glass.ode --vary tau=1:3 --min-points 100"},
+    {"sweep-x10", "sweep mackey_glass.ode --vary tau=1:3 --min-points 1000"},
+    {"report", "branch intraguild_refuge.ode --vary tau=0:8 --min-points 2000 --out out"},
+    {"report-x10", "branch intraguild_refuge.ode --vary tau=0:8 --min-points 20000 --out out"},
+    {"second", "orbits sunflower.ode --vary r=20:60 --mesh 40x4"},
+    {"second-x10", "orbits sunflower.ode --vary r=20:60 --mesh 400x4"},
+    {"gamma", "curves gamma_4.ode --vary r=0.2:4 --vary m=0.2:4"},
+    {"gamma-x10", "curves gamma_40.ode --vary r=0.2:4 --vary m=0.2:4"},
+    {"integral", "branch waning_immunity.ode --vary L=1:8"},
+    {"integral-x10", "branch waning_immunity.ode --vary L=1:80"},
+    {"moving", "simulate two_moving_lags.ode --set k1=5 --init u=0.1 --until 1000"},
+    {"moving-x10", "simulate two_moving_lags.ode --set k1=5 --init u=0.1 --until 10000"},
+    {"forced", "branch seasonal_blowflies.ode --vary p=10:60 --mesh 40x4"},
+    {"forced-x10", "branch seasonal_blowflies.ode --vary p=10:60 --mesh 400x4"},
+    {"lobes", "branch milling.ode --set w=2 --vary rpm=10000:25000"},
+    {"lobes-x10", "branch milling.ode --set w=2 --vary rpm=1000:25000"},
+    {"grid-100", "branch grid_100.ode --vary a=1:2.2"},
+    {"chain-100000", "branch chain_100000.ode --vary a=1:3"},
+});
+
+/// Hutchinson's equation with diffusion on a grid of the unit square, with no flux at the edges.
+std::string diffusion(int rows, int columns, double d) {
+  std::string text = fmt::format("par a=1, d={}\n!c = d*{}^2\n", d, columns);
+  for (int row = 0; row < rows; ++row) {
+    for (const auto& [first, last] : {std::pair(1, 1), {2, columns - 1}, {columns, columns}}) {
+      std::string flux;
+      if (row > 0) flux += fmt::format("+u[j-{}]", columns);
+      if (row + 1 < rows) flux += fmt::format("+u[j+{}]", columns);
+      if (first > 1) flux += "+u[j-1]";
+      if (last < columns) flux += "+u[j+1]";
+      text += fmt::format("u[{}..{}]' = c*({}-{}*u[j]) - a*delay(u[j],1)*(1+u[j])\n", row * columns + first,
+                          row * columns + last, flux.substr(1), std::count(flux.begin(), flux.end(), 'u'));
+    }
+  }
+  return text;
+}
+
+/// Moves to a folder that holds the shipped models, and those that differ only in size.
+void prepare_models() {
+  const std::filesystem::path folder = HOPFLINE_SCRATCH;
+  std::filesystem::remove_all(folder);
+  std::filesystem::copy(HOPFLINE_MODELS, folder);
+  std::filesystem::current_path(folder);
+  for (const int side : {14, 45, 100})
+    std::ofstream(fmt::format("grid_{}.ode", side)) << diffusion(side, side, 0.05);
+  for (const int cells : {20, 200, 100'000})
+    std::ofstream(fmt::format("chain_{}.ode", cells)) << diffusion(1, cells, 0.01);
+  for (const int shape : {4, 40}) {
+    std::ofstream(fmt::format("gamma_{}.ode", shape))
+        << fmt::format("par r=1, m=1\ninit x=1\nx' = r*x*(1 - gamma_delay(x, m, {}))\n", shape);
+  }
+}
 
 struct Cost {
   double seconds = 0;
@@ -63,24 +126,25 @@ Cost run_once(const Workload& workload) {
 
   const pid_t child = fork();
   if (child == 0) {
-    if (chdir(HOPFLINE_MODELS) == 0 && dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO) >= 0)
+    const int nowhere = open("/dev/null", O_WRONLY);
+    if (dup2(nowhere, STDOUT_FILENO) >= 0 && dup2(nowhere, STDERR_FILENO) >= 0)
       execv(pointers[0], pointers.data());
     _exit(127);
   }
   int status = 0;
   rusage usage{};
   if (child < 0 || wait4(child, &status, 0, &usage) < 0 || status != 0)
-    throw std::runtime_error(fmt::format("{} failed", workload.name));
+    throw std::runtime_error(fmt::format("{} failed: {}", workload.name, workload.arguments));
   const auto seconds = [](timeval time) {
     return static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec);
   };
   return {seconds(usage.ru_utime) + seconds(usage.ru_stime), static_cast<double>(usage.ru_maxrss) / 1024};
 }
 
-/// The median of as many runs as fit in two seconds, and of at least three.
+/// The median of as many runs as fit in two seconds.
 Cost measure(const Workload& workload) {
   std::vector<Cost> costs;
-  for (double total = 0; costs.size() < 3 || (total < 2 && costs.size() < 101); total += costs.back().seconds)
+  for (double total = 0; total < 2 && costs.size() < 101; total += costs.back().seconds)
     costs.push_back(run_once(workload));
   std::sort(costs.begin(), costs.end(), [](Cost a, Cost b) { return a.seconds < b.seconds; });
   return costs[costs.size() / 2];
@@ -93,11 +157,12 @@ void run(const std::vector<std::string_view>& wanted) {
       continue;
     throw std::runtime_error(fmt::format("unknown workload '{}'; with no argument, all are run", name));
   }
-  fmt::print("{:<12}{:>10}{:>8}  arguments (with --threads 1 --json)\n", "workload", "CPU ms", "MB");
+  prepare_models();
+  fmt::print("{:<14}{:>10}{:>8}  arguments (with --threads 1 --json)\n", "workload", "CPU ms", "MB");
   for (const Workload& workload : workloads) {
     if (!wanted.empty() && std::find(wanted.begin(), wanted.end(), workload.name) == wanted.end()) continue;
     const Cost cost = measure(workload);
-    fmt::print("{:<12}{:>10.1f}{:>8.1f}  {}\n", workload.name, 1e3 * cost.seconds, cost.megabytes,
+    fmt::print("{:<14}{:>10.1f}{:>8.1f}  {}\n", workload.name, 1e3 * cost.seconds, cost.megabytes,
                workload.arguments);
     std::fflush(stdout);
   }

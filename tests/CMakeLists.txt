@@ -26,6 +26,7 @@ catch_discover_tests(hopfline_tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 
 foreach(command
         "atlas models/mackey_glass.ode --vary tau=0.2:1.5 --vary beta=1.5:3.5"
+        "roots tests/spectrum/grid.ode"
         "curves models/milling.ode --vary rpm=17000:19000 --vary w=0:2"
         "curves models/intraguild_refuge.ode --vary k=0:1 --vary tau=0:8"
         "orbits models/intraguild_refuge.ode --vary tau=0:8 --mesh 12x3"

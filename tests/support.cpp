@@ -82,7 +82,7 @@ Run shell(const std::string& commands) {
   const ScratchFolder folder;
   const std::filesystem::path script = folder.write(
       "script",
-      fmt::format("export HOPFLINE='{}' PATH='{}':\"$PATH\"\ncd '{}'\n{}\n", HOPFLINE_PROGRAM,
+      fmt::format("export HOPFLINE_PROGRAM='{}' PATH='{}':\"$PATH\"\ncd '{}'\n{}\n", HOPFLINE_PROGRAM,
                   std::filesystem::path(HOPFLINE_PROGRAM).parent_path().string(), HOPFLINE_ROOT, commands));
   const int status = std::system(fmt::format("bash '{0}' >'{0}.out' 2>'{0}.err'", script.string()).c_str());
   return {WEXITSTATUS(status), read_file(script.string() + ".out"), read_file(script.string() + ".err")};

@@ -84,7 +84,7 @@ constexpr std::array options = {
     Option{
         "--tolerance", "E", "The relative error allowed.", "simulate sweep",
         [](Text text, Request& request) { request.options.tolerance = parse_number(text, "--tolerance"); }},
-    Option{"--dt", "H", "The time between samples; with an explicit t, also the longest step.", "simulate",
+    Option{"--dt", "H", "The time between samples, and the longest step.", "simulate",
            [](Text text, Request& request) { request.options.interval = parse_number(text, "--dt"); }},
     Option{"--threads", "N", "Results do not depend on it.", with_result,
            [](Text text, Request& request) { request.options.threads = parse_count(text, "--threads"); }},

@@ -2,6 +2,7 @@
 
 #include "hopfline/numerics/bordered.hpp"
 #include "hopfline/numerics/dense.hpp"
+#include "hopfline/numerics/frontal_lu.hpp"
 #include "hopfline/numerics/hessenberg.hpp"
 #include "hopfline/numerics/krylov.hpp"
 #include "support.hpp"
@@ -60,6 +61,68 @@ TEST_CASE("Every storage gives Eigen's solutions and determinant") {
   lu.solve_transposed(transposed.data());
   CHECK((forward - solution).norm() < 1e-9);
   CHECK((transposed - solution).norm() < 1e-9);
+}
+
+TEST_CASE("The multifrontal LU solves complex systems, and declines where a row must be exchanged") {
+  const int size = GENERATE(40, 97, 260);
+  Random random(size);
+  // Two rings, so that the elimination tree has two roots.
+  std::vector<Position> positions;
+  for (const int offset : {0, size}) {
+    for (const auto& [row, column] : ring_pattern(size, 2 * size, random).positions)
+      positions.push_back({row + offset, column + offset});
+  }
+  const Pattern pattern(2 * size, positions);
+  std::vector<Complex> values;
+  ComplexMatrix matrix = ComplexMatrix::Zero(pattern.size, pattern.size);
+  for (const auto& [row, column] : pattern.reordered_positions()) {
+    values.emplace_back(random.uniform(-1, 1), random.uniform(-1, 1) + (row == column ? 6 : 0));
+    matrix(row, column) += values.back();
+  }
+  FrontalLu<Complex> lu(pattern);
+  REQUIRE(lu.factor(values, 1e3));
+  const ComplexVector solution = Vector::LinSpaced(pattern.size, 1, 2) * Complex(1, -2);
+  ComplexVector forward = matrix.lazyProduct(solution);
+  ComplexVector transposed = matrix.transpose().lazyProduct(solution);
+  lu.solve(forward.data());
+  lu.solve_transposed(transposed.data());
+  CHECK((forward - solution).norm() < 1e-11);
+  CHECK((transposed - solution).norm() < 1e-11);
+
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (positions[k].row == positions[k].column) values[k] = 0;
+  }
+  CHECK_FALSE(lu.factor(values, 1e3));
+}
+
+TEST_CASE("A sparse matrix with no diagonal is solved with exchanges") {
+  Random random(5);
+  const Pattern pattern = ring_pattern(150, 450, random);
+  REQUIRE(pattern.storage == Pattern::Storage::sparse);
+  std::vector<double> values = random_values(pattern, random);
+  std::fill(values.end() - pattern.size, values.end(), 0);
+  const Matrix matrix = ::dense(pattern, values);
+  Lu<double> lu(pattern);
+  CHECK(std::exp(lu.log_determinant(values, values, 1e-8).value).real() == near(matrix.determinant(), 1e-9));
+  lu.factor(values);
+  Vector vector = matrix * Vector::Ones(pattern.size);
+  lu.solve(vector.data());
+  CHECK((vector.array() - 1).abs().maxCoeff() < 1e-10);
+}
+
+TEST_CASE("The dense LU solves systems of every size, with rows of any scale") {
+  const int size = GENERATE(range(1, 14), 61);
+  Random random(size);
+  Matrix matrix(size, size);
+  for (double& entry : matrix.reshaped()) entry = random.uniform(-1, 1);
+  if (size > 1) matrix.diagonal().setZero();
+  for (auto row : matrix.rowwise()) row *= std::pow(10.0, random.uniform(-20, 20));
+  const Vector solution = Vector::LinSpaced(size, 1, 2);
+  Vector vector = matrix * solution;
+  DenseLu lu;
+  lu.factor(matrix);
+  lu.solve(vector);
+  CHECK((vector - solution).norm() < 1e-11);
 }
 
 TEST_CASE("A bordered system is solved though its core is singular") {

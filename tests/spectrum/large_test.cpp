@@ -3,6 +3,7 @@
 #include "hopfline/problem/problem.hpp"
 #include "hopfline/spectrum/arnoldi.hpp"
 #include "hopfline/spectrum/generator.hpp"
+#include "hopfline/spectrum/spectrum.hpp"
 #include "support.hpp"
 
 namespace {
@@ -54,10 +55,41 @@ TEST_CASE("Arnoldi finds every root that the dense generator does") {
   }
 }
 
+TEST_CASE("A count does not rely on the roots that it divides out") {
+  constexpr int cells = 101;
+  const std::vector<int> offsets = {1, 9, 40};
+  const Model model = hutchinson_ring(cells, offsets, 0.3);
+  const Options options{.set = {{"a", 2.5}}};
+  const detail::Problem problem(model, {}, options);
+  detail::SteadyState state(problem.tape, problem.layout, problem.parameters);
+  state.move_to(std::vector<double>(cells).data());
+  // Right of this line, a mode has a pair of roots if its gain there exceeds the critical one.
+  const double line = GENERATE(-0.2, -0.05, 0.1);
+  int expected = 0;
+  for (int mode = 0; mode < cells; ++mode) {
+    double damping = line;
+    for (const int offset : offsets) damping += 0.6 * (1 - std::cos(2 * pi * mode * offset / cells));
+    expected += critical_gain(damping) < 2.5 * std::exp(-line) ? 2 : 0;
+  }
+  REQUIRE(expected > 4);
+  const std::vector<detail::RefinedRoot> roots =
+      detail::SpectrumSolver(state.matrix()).solve(0.12, 0.15).roots;
+  std::vector<detail::RefinedRoot> false_roots = roots;
+  false_roots.push_back({.value = {line + 0.03, 0.7}, .velocity = 0, .multiplicity = 2});
+  false_roots.push_back({.value = {line - 0.01, 2.9}, .velocity = 0});
+  detail::RootCounter counter(state.matrix());
+  REQUIRE(counter.divides_out(false_roots.size()));
+  detail::CharacteristicMatrix twin(problem.layout);
+  twin.assign(state.matrix().linearization());
+  CHECK(counter.count(line) == expected);
+  CHECK(counter.count(line, roots) == expected);
+  CHECK(counter.count(line, false_roots, &twin) == expected);
+}
+
 TEST_CASE("Large networks have the Hopf points of their modes") {
   // Banded, and so widely linked as to need the general sparse solver.
   const auto [cells, offsets, coupling] = GENERATE(
-      table<int, std::vector<int>, double>({{10, {1}, 1.0}, {300, {1}, 400.0}, {211, {1, 9, 40}, 0.7}}));
+      table<int, std::vector<int>, double>({{10, {1}, 1.0}, {600, {1}, 1600.0}, {211, {1, 9, 40}, 0.7}}));
   const Diagram diagram = complete(branch(hutchinson_ring(cells, offsets, coupling), {"a", 1, 2}));
   std::vector<double> expected;
   for (int mode = 0; mode <= cells / 2; ++mode) {

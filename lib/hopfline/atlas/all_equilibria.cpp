@@ -30,9 +30,7 @@ void AllEquilibria::search_at(int places, bool with_ends, Notes& notes) {
     state.move_to(guess.data());
     Box box = search_box(problem_, state, guess, false);
     // The start values may be wrong by orders of magnitude.
-    if (place % 3 == 1)
-      box = {(widening * box.low).cwiseMax(allowed.low).cwiseMin(box.low),
-             (widening * box.high).cwiseMin(allowed.high).cwiseMax(box.high)};
+    if (place % 3 == 1) box = box.widened(allowed);
     const SearchResult found = search(problem_, state, guess, box, starts);
     if (problem_.has_stopped()) throw Interrupted();
     if (!found.notes.complete && notes.complete)

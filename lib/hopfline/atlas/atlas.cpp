@@ -47,8 +47,7 @@ void add_intervals(const Transect& transect, Diagram& diagram, Notes& notes) {
                                interval.attractors,
                                {interval.low, interval.high}});
     if (interval.attractors.empty() && escape_in(interval.low, interval.high) == probes.end())
-      found.fail(fmt::format("no attractor was found round {}, though the simulations there stay bounded",
-                             where(interval.at(0.5))));
+      found.fail(no_attractor_note(where(interval.at(0.5))));
   }
   found.shorten();
   notes.merge(found);

@@ -16,7 +16,7 @@ inline constexpr std::int64_t first_curves = 3 * second;  ///< Before the map ha
 inline constexpr std::int64_t reserve = 5 * second;
 inline constexpr std::int64_t soft_edges =
     3 * second;  ///< For lines, if more would only sharpen an edge that has no curve.
-inline constexpr std::int64_t unstable_curves = 2 * second;  ///< The same, for those that bound no attractor.
+inline constexpr std::int64_t unstable_curves = 2 * second;  ///< For curves that bound no attractor.
 inline constexpr std::int64_t junctions = second;  ///< For the orbits round the special points of equilibria.
 inline constexpr std::int64_t one_curve = 3 * second / 2;  ///< In each direction.
 inline constexpr std::int64_t unstable_stretch =

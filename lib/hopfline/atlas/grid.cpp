@@ -10,7 +10,6 @@
 #include "hopfline/orbit_curves/gauge.hpp"
 #include "hopfline/orbit_curves/orbit_curve.hpp"
 #include "hopfline/orbits/simulated_cycle.hpp"
-#include "hopfline/runtime/failure.hpp"
 #include "hopfline/runtime/parallel.hpp"
 
 namespace hopfline::detail {

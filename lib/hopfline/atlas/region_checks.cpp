@@ -171,8 +171,7 @@ void RegionChecks::conclude(std::vector<Region>& regions, Notes& notes) const {
       add_unlisted(visit, region, found);
     }
     if (region.attractors.empty() && !is_explained && plane_.has_valid_delays(region.inside))
-      found.fail(fmt::format("no attractor was found round {}, though the simulations there stay bounded",
-                             describe_place(plane_, plane_.fractions(region.inside))));
+      found.fail(no_attractor_note(describe_place(plane_, plane_.fractions(region.inside))));
   }
   found.shorten();
   notes.merge(found);

@@ -7,7 +7,6 @@
 #include "hopfline/chart/attractors.hpp"
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/solver.hpp"
-#include "hopfline/equilibria/start.hpp"
 #include "hopfline/runtime/failure.hpp"
 
 namespace hopfline::detail {
@@ -184,6 +183,10 @@ std::vector<Sighting> simulate_at(const Problem& problem, const FamilyScale& sca
   // The runs themselves may turn up the rival, to which the irregular motion is a transient.
   if (!is_rival && shows(true) && shows(false)) return simulate_at(problem, scale, values, histories, true);
   return sightings;
+}
+
+std::string no_attractor_note(const std::string& where) {
+  return fmt::format("no attractor was found round {}, though the simulations there stay bounded", where);
 }
 
 std::string escape_note(const std::string& where) {

@@ -37,6 +37,7 @@ std::vector<Sighting> simulate_at(const Problem& problem, const FamilyScale& sca
 
 /// Tells the user of a run that escapes at a place.
 std::string escape_note(const std::string& where);
+std::string no_attractor_note(const std::string& where);
 
 /// Warns of the cycles that are listed but were not solved for, and names the largest region with each kind.
 void note_unsolved(const std::vector<Region>& regions, const std::function<std::string(const Region&)>& where,

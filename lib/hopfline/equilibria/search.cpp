@@ -177,6 +177,11 @@ bool Box::contains(const Vector& u, Index count) const {
       .all();
 }
 
+Box Box::widened(const Box& allowed) const {
+  return {(widening * low).cwiseMax(allowed.low).cwiseMin(low),
+          (widening * high).cwiseMin(allowed.high).cwiseMax(high)};
+}
+
 bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
   constexpr int histories = 8;
   constexpr Index most_states_tried = 50;

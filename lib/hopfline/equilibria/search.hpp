@@ -15,6 +15,8 @@ struct Box {
   [[nodiscard]] bool contains(const Vector& u) const { return contains(u, low.size()); }
   /// In the first so many states.
   [[nodiscard]] bool contains(const Vector& u, Index count) const;
+  /// By the factor `widening`, within `allowed`.
+  [[nodiscard]] Box widened(const Box& allowed) const;
 };
 
 /// The factor by which a box grows when it may be too small. The starts of one search cover that many decades

@@ -70,8 +70,7 @@ std::vector<Vector> search_widely(const Problem& problem, SteadyState& state, co
       if (!has_negative_moving_lag(state, u)) found.push_back(std::move(u));
     }
     if (problem.has_stopped()) throw Interrupted();
-    const Box wider{(widening * box.low).cwiseMax(allowed.low).cwiseMin(box.low),
-                    (widening * box.high).cwiseMin(allowed.high).cwiseMax(box.high)};
+    const Box wider = box.widened(allowed);
     if (wider.low == box.low && wider.high == box.high) break;
     box = wider;
     if (found.empty() && round == 1) box.low = (-box.high.cwiseAbs()).cwiseMax(allowed.low).cwiseMin(box.low);

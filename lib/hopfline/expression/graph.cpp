@@ -207,7 +207,7 @@ NodeId Graph::substitute(NodeId root, unsigned dependence, const std::function<N
 }
 
 std::vector<double> evaluate(const Graph& graph, std::span<const NodeId> roots,
-                             std::span<const double> parameters, double time) {
+                             std::span<const double> parameters) {
   std::vector<double> values(roots.empty() ? 0 : *std::max_element(roots.begin(), roots.end()) + 1);
   for (std::size_t id = 0; id < values.size(); ++id) {
     const GraphNode& node = graph[static_cast<NodeId>(id)];
@@ -216,7 +216,7 @@ std::vector<double> evaluate(const Graph& graph, std::span<const NodeId> roots,
     if (node.operation == Operation::constant) {
       values[id] = node.value;
     } else if (node.operation == Operation::time) {
-      values[id] = time;
+      values[id] = 0;
     } else if (node.operation == Operation::parameter) {
       values[id] = parameters[a];
     } else {

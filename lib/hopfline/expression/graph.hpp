@@ -96,8 +96,8 @@ class Graph {
   Place place_;
 };
 
-/// The values of `roots`, which depend on no state.
+/// The values of `roots`, which depend on no state, at t = 0.
 std::vector<double> evaluate(const Graph& graph, std::span<const NodeId> roots,
-                             std::span<const double> parameters, double time = 0);
+                             std::span<const double> parameters);
 
 }  // namespace hopfline::detail

@@ -7,7 +7,6 @@
 #include "hopfline/continuation/sign_watch.hpp"
 #include "hopfline/orbit_curves/crossings.hpp"
 #include "hopfline/orbit_curves/curve_ends.hpp"
-#include "hopfline/orbit_curves/gauge.hpp"
 #include "hopfline/orbits/bifurcations.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/shrinkage.hpp"

@@ -28,6 +28,8 @@ constexpr double least_shown = 1e-3;
 constexpr double great_growth = 1e3;
 // Beyond this, even rounding shows in the multipliers near the circle.
 constexpr double huge_growth = 1e7;
+// Of a multiplier whose square is still a number.
+constexpr double greatest_logarithm = 300;
 
 LinearMap monodromy(const Propagator& propagator) {
   return [&](ConstVectorView history, VectorView later) { propagator.advance(history, later); };
@@ -154,7 +156,6 @@ void trim(std::vector<Complex>& sorted, double least) {
 /// For orbits that linger near a saddle or along a repelling slow manifold, whose trivial multiplier is lost.
 Floquet across_the_flow(const Propagator& propagator, double error) {
   constexpr int most_stages = 6;
-  constexpr double greatest_logarithm = 300;  // Its square is still a number.
   const Index size = propagator.history_size();
   Quotient quotient(propagator);
   std::vector<Complex> others;
@@ -223,7 +224,7 @@ Floquet from_the_trace(const Collocation& collocation) {
     if (entry.row == entry.column) trace += collocation.coefficients.row(k) / collocation.masses()[entry.row];
   }
   const double exponent = weights.dot(trace.reshaped(mesh.degree(), mesh.intervals()).rowwise().sum());
-  const Complex other = std::exp(std::min(exponent, 300.0));
+  const Complex other = std::exp(std::min(exponent, greatest_logarithm));
   return {exponent > 0 ? std::vector<Complex>{other, 1} : std::vector<Complex>{1, other},
           {other},
           promised_orbit_error / 100};

@@ -31,7 +31,7 @@ struct Floquet {
 /// Which multipliers must have their digits. Those near the circle take half the work of all that are listed.
 enum class Listing { all, critical };
 
-Floquet floquet(const Propagator& propagator, Listing listing = Listing::all);
+Floquet floquet(const Propagator& propagator, Listing listing);
 
 /// det(I − M / target) for a target of ±1 and without the trivial multiplier, times a positive factor that
 /// keeps it of order 1. It is smooth where two multipliers meet, and changes its sign where one passes the

@@ -7,7 +7,6 @@
 
 #include "hopfline/branches/branch.hpp"
 #include "hopfline/continuation/diagram.hpp"
-#include "hopfline/error.hpp"
 #include "hopfline/orbits/orbit_kind.hpp"
 #include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/orbit_tree.hpp"

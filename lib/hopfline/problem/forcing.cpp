@@ -17,18 +17,7 @@ namespace {
 /// All parameters at the points of an irregular grid over the window, with its corners.
 std::vector<std::vector<double>> window_grid(const Problem& problem) {
   constexpr int intervals = 6;
-  std::vector<std::vector<double>> grid = {problem.parameters};
-  for (Index k = 0; k < problem.varied_count(); ++k) {
-    for (std::vector<double> values : std::exchange(grid, {})) {
-      for (int step = 0; step <= intervals; ++step) {
-        const double share = step % intervals == 0 ? step : step + scattered(step) - 0.5;
-        values[problem.tape.varied[k]] =
-            std::lerp(problem.varied[k].low, problem.varied[k].high, share / intervals);
-        grid.push_back(values);
-      }
-    }
-  }
-  return grid;
+  return irregular_grid(problem.parameters, problem.tape.varied, problem.varied, intervals);
 }
 
 bool are_same_phases(const std::vector<double>& a, const std::vector<double>& b) {

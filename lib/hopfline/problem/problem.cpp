@@ -71,16 +71,7 @@ Discretisation discretisation_for(const ModelData& file, std::vector<Range> rang
     wanted.starts[static_cast<int>(find_name(name, file.states, "state"))] = value;
   }
   const std::vector<int> varied = resolve(file, ranges);
-  for (std::size_t k = 0; k < varied.size(); ++k) {
-    for (std::vector<double> values : std::exchange(wanted.parameters, {})) {
-      for (int step = 0; step <= intervals; ++step) {
-        // Irregular, or a shape could be whole at all of them.
-        const double share = step % intervals == 0 ? step : step + scattered(step) - 0.5;
-        values[varied[k]] = std::lerp(ranges[k].low, ranges[k].high, share / intervals);
-        wanted.parameters.push_back(values);
-      }
-    }
-  }
+  wanted.parameters = irregular_grid(wanted.parameters[0], varied, ranges, intervals);
   return wanted;
 }
 
@@ -358,6 +349,22 @@ std::vector<double> Problem::telling_times(std::span<const double> values) const
 
 double Problem::difference_step(Index k, double value) const {
   return std::max(accuracy::same_point * width(k), accuracy::located * std::abs(value));
+}
+
+std::vector<std::vector<double>> irregular_grid(const std::vector<double>& parameters,
+                                                const std::vector<int>& varied,
+                                                const std::vector<Range>& ranges, int intervals) {
+  std::vector<std::vector<double>> grid = {parameters};
+  for (std::size_t k = 0; k < varied.size(); ++k) {
+    for (std::vector<double> values : std::exchange(grid, {})) {
+      for (int step = 0; step <= intervals; ++step) {
+        const double share = step % intervals == 0 ? step : step + scattered(step) - 0.5;
+        values[varied[k]] = std::lerp(ranges[k].low, ranges[k].high, share / intervals);
+        grid.push_back(values);
+      }
+    }
+  }
+  return grid;
 }
 
 bool Problem::has_one_free_delay() const {

@@ -19,6 +19,12 @@
 
 namespace hopfline::detail {
 
+/// Copies of `parameters` in which those at the indices `varied` cover their ranges, ends included. The inner
+/// values are not round, since a formula could be whole or zero at all round ones.
+std::vector<std::vector<double>> irregular_grid(const std::vector<double>& parameters,
+                                                const std::vector<int>& varied,
+                                                const std::vector<Range>& ranges, int intervals);
+
 /// Which of the equations that stand for a model's distributed delays an analysis takes.
 struct Equations {
   int level = 0;  ///< As in `Discretisations`.

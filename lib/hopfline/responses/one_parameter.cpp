@@ -6,8 +6,6 @@
 #include "hopfline/analyses.hpp"
 #include "hopfline/branches/branch.hpp"
 #include "hopfline/continuation/diagram.hpp"
-#include "hopfline/error.hpp"
-#include "hopfline/orbits/orbit_point.hpp"
 #include "hopfline/orbits/orbits.hpp"
 #include "hopfline/orbits/simulated_cycle.hpp"
 #include "hopfline/orbits/starts.hpp"

@@ -6,7 +6,6 @@
 
 #include "hopfline/equilibria/search.hpp"
 #include "hopfline/equilibria/start.hpp"
-#include "hopfline/orbits/simulated_cycle.hpp"
 #include "hopfline/orbits/troughs.hpp"
 #include "hopfline/responses/homotopy.hpp"
 
