@@ -185,3 +185,8 @@ TEST_CASE("A small inoculum is told of the equilibrium at which it takes hold") 
   CHECK(result.state[1] == 0);
   CHECK_THAT(warnings_of(result), says("such as (s = 0.5, i = 0.5)"));
 }
+
+TEST_CASE("A model that keeps only small states positive is searched at negative ones too") {
+  // x = 20 sin x has a solution at 0, and five on each side.
+  CHECK(complete(equilibria(Model::parse("init x=1.5\nx'=-x+20*sin(x(t-1))"))).equilibria.size() == 11);
+}

@@ -192,3 +192,15 @@ TEST_CASE("An oscillation that has decayed to about the threshold of rest is ste
   const SweepResult result = complete(sweep(model, {"m", 2.7, 2.9}));
   for (const SweepPoint& point : result.points) CHECK(point.behaviour == Behaviour::steady);
 }
+
+TEST_CASE("A slow spiral into an equilibrium is not extrapolated to a tiny cycle") {
+  const Model model = Model::parse(
+      "par tau=0.01\ninit S=0.2, I=0.001\nS'=0.02-0.02*S-500*S*I\n"
+      "I'=500*exp(-0.02*tau)*S(t-tau)*I(t-tau)-50.02*I");
+  const auto result = complete(sweep(model, {"tau", 0.0803, 0.1525}, {.min_points = 2}));
+  REQUIRE(result.points.size() >= 2);
+  for (const SweepPoint& point : result.points) {
+    CHECK(point.behaviour == Behaviour::steady);
+    CHECK(point.maxima[0][0] == near(50.02 / 500 * std::exp(0.02 * point.parameter), 1e-4));
+  }
+}

@@ -159,6 +159,20 @@ TEST_CASE("A crowd of roots that comes up to the axis is resolved into its cross
     CHECK(half_turns(points[k].point.parameters[0]) == near(static_cast<double>(2 * k + 1), 1e-6));
 }
 
+TEST_CASE("The rightmost roots of a large ring are found though they crowd far from the axis") {
+  constexpr int cells = 500;
+  const RootsResult result = complete(
+      roots(Model::parse("x1'=-x1+(x500+x2)/4-x1(t-0.3)\nx[2..499]'=-x[j]+(x[j-1]+x[j+1])/4-x[j](t-0.3)\n"
+                         "x500'=-x500+(x499+x1)/4-x500(t-0.3)")));
+  REQUIRE(result.roots.size() > 1);
+  for (std::size_t mode = 0; mode < result.roots.size(); ++mode) {
+    const std::complex<double> root = result.roots[mode].value;
+    CHECK(std::abs(root + 1.0 - std::cos(2 * pi * static_cast<double>(mode) / cells) / 2 +
+                   std::exp(-0.3 * root)) < 1e-12);
+    CHECK(result.roots[mode].multiplicity == (mode == 0 ? 1 : 2));
+  }
+}
+
 TEST_CASE("A large model's chart follows its modes") {
   const Diagram chart =
       complete(curves(shipped("hutchinson_200"), {"a", 1, 1.8}, {"d", 0.01, 0.03}, {.at = {{"d", {0.02}}}}));

@@ -182,7 +182,9 @@ Box Box::widened(const Box& allowed) const {
           (widening * high).cwiseMin(allowed.high).cwiseMax(high)};
 }
 
-bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
+namespace {
+
+bool keeps_states_positive_at(const SteadyState& state, const Vector& sizes) {
   constexpr int histories = 8;
   constexpr Index most_states_tried = 50;
   Evaluator evaluator = state.evaluator();
@@ -207,6 +209,16 @@ bool keeps_states_positive(const SteadyState& state, const Vector& sizes) {
   return true;
 }
 
+}  // namespace
+
+std::array<Vector, 2> telling_sizes(SteadyState& state, const Vector& guess) {
+  return {typical_sizes(state, guess), 10 * nonlinear_sizes(state, guess)};
+}
+
+bool keeps_states_positive(const SteadyState& state, const std::array<Vector, 2>& sizes) {
+  return keeps_states_positive_at(state, sizes[0]) && keeps_states_positive_at(state, sizes[1]);
+}
+
 Box box_of_one_turn(const Problem& problem, const Vector& guess) {
   Box box{problem.box_low, problem.box_high};
   for (const auto [state, period] : problem.phases()) {
@@ -222,7 +234,7 @@ Box search_box(const Problem& problem, SteadyState& state, const Vector& guess, 
   // The nonlinear terms that make further equilibria have begun to matter at the size of a zero.
   const Vector reach = (guess.head(n).array() == 0).select(30 * sizes, 100 * sizes);
   const bool positive = may_be_population && guess.head(problem.own_states()).minCoeff() >= 0 &&
-                        keeps_states_positive(state, sizes);
+                        keeps_states_positive(state, telling_sizes(state, guess));
   Box box = box_of_one_turn(problem, guess);
   for (Index i = 0; i < n; ++i) {
     const double round = round_size(reach[i]);

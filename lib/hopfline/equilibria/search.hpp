@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "hopfline/equilibria/solver.hpp"
@@ -23,8 +24,11 @@ struct Box {
 /// well.
 inline constexpr double widening = 1e4;
 
+/// The usual sizes of the states, and those at which the nonlinear terms rule.
+std::array<Vector, 2> telling_sizes(SteadyState& state, const Vector& guess);
+
 /// Whether no state at zero is pushed below it, on some positive histories of these sizes.
-bool keeps_states_positive(const SteadyState& state, const Vector& sizes);
+bool keeps_states_positive(const SteadyState& state, const std::array<Vector, 2>& sizes);
 
 /// The problem's box, with each phase held to the turn round `guess`.
 Box box_of_one_turn(const Problem& problem, const Vector& guess);

@@ -313,11 +313,11 @@ Vector start_guess(const Problem& problem) {
 bool is_population(const Problem& problem, SteadyState& state, const Vector& guess) {
   const ConstVectorView start = guess.head(problem.own_states());
   if (start.minCoeff() < 0 || start.isZero(0)) return false;
-  const std::array<Vector, 2> sizes = {typical_sizes(state, guess), 10 * nonlinear_sizes(state, guess)};
+  const std::array<Vector, 2> sizes = telling_sizes(state, guess);
   const std::vector<double> times = problem.telling_times(problem.parameters);
   return std::all_of(times.begin(), times.end(), [&](double time) {
     state.set_time(time);
-    return keeps_states_positive(state, sizes[0]) && keeps_states_positive(state, sizes[1]);
+    return keeps_states_positive(state, sizes);
   });
 }
 

@@ -12,6 +12,7 @@ constexpr std::size_t most_listed = 200;
 constexpr double steady_swing = accuracy::resolution;  // Of the state's size.
 // Five times the usual tolerance of a sweep, relative to the swing: extrema that differ by less are one.
 constexpr double same_extremum = 5 * accuracy::resolution;
+constexpr double least_share_of_a_cycle = 0.1;  // Of the swing in a stretch.
 
 std::vector<double> listed(const std::vector<double>& all, std::vector<double> cycle) {
   if (cycle.empty())
@@ -157,6 +158,9 @@ Motion Window::motion_of(Index state, bool is_last) const {
   } else if (forcing_period_ > 0) {
     add_locking(track, {same, same / 5}, has_cycles, is_last, motion);
   } else if (has_cycles) {
+    // The error of an extrapolated limit is a share of the way there, so a decay to rest may seem to end on a
+    // small cycle. A later stretch tells.
+    if (motion.maxima.back() - motion.minima.front() < least_share_of_a_cycle * swing) return motion;
     motion.period =
         limiting_period(times, std::max(upper.cycle.size(), std::min(lower.cycle.size(), times.size() - 1)));
   } else {

@@ -1,6 +1,7 @@
 #include "hopfline/spectrum/arnoldi.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include <Spectra/GenEigsSolver.h>
 
@@ -117,7 +118,8 @@ struct Disc {
 }  // namespace
 
 void arnoldi_roots(CharacteristicMatrix& matrix, double right_of, int expected, int effort,
-                   const std::function<bool(const std::vector<Complex>&)>& take) {
+                   const std::function<bool(const std::vector<Complex>&)>& take,
+                   std::optional<Complex> crowd) {
   constexpr double longest_reach = 10;
   constexpr int columns = 8;
   constexpr double off_round = 1.0137;
@@ -131,27 +133,41 @@ void arnoldi_roots(CharacteristicMatrix& matrix, double right_of, int expected, 
       bounds.height > 0 ? static_cast<int>(std::max(32.0 * (1 + effort), bounds.height * span / 4)) : 0;
 
   std::vector<Disc> covered;
+  // True once there are enough roots.
+  const auto search_round = [&](Complex shift) {
+    const auto covers = [&](const Disc& disc) { return modulus(shift - disc.centre) <= disc.radius; };
+    if (std::any_of(covered.begin(), covered.end(), covers)) return false;
+    std::vector<Complex> roots;
+    double radius = 0;
+    for (const Complex offset : nearest_offsets(matrix, shift, degree_for(reach, effort), wanted, diagonal)) {
+      radius = std::max(radius, modulus(offset));
+      const Complex lambda = shift + offset;
+      if (lambda.imag() >= 0 &&
+          lambda.real() > right_of - 0.2 * std::abs(right_of) - 10 * arnoldi_accuracy * modulus(offset)) {
+        roots.push_back(lambda);
+      }
+    }
+    covered.push_back({shift, std::min(0.9 * radius, longest_reach / span)});
+    return take(roots);
+  };
+  // From afar the roots of a crowd all look alike, so a disc that claims to hold it counts for nothing.
+  const auto search_crowd = [&](Complex shift) {
+    const std::vector<Disc> afar = std::exchange(covered, {});
+    // Each disc holds `wanted` roots, which may all be double or lie beyond the line.
+    for (Index step = 0; step <= 2 * (1 + expected / wanted) && shift.real() <= bounds.right; ++step) {
+      if (search_round(shift)) return true;
+      shift += 1.5 * covered.back().radius;
+    }
+    covered.insert(covered.end(), afar.begin(), afar.end());
+    return false;
+  };
   for (int column = 0; column <= columns; ++column) {
     // Spaced geometrically from the line, near which most roots lie, and off round numbers, where some do.
     const double x =
         right_of + off_round * std::min(width * std::pow(4.0, column - columns) + std::abs(right_of), width);
     for (int row = 0; row <= rows; ++row) {
-      const Complex shift(x, row == 0 ? 0 : bounds.height * row / rows);
-      const auto covers = [&](const Disc& disc) { return modulus(shift - disc.centre) <= disc.radius; };
-      if (std::any_of(covered.begin(), covered.end(), covers)) continue;
-      std::vector<Complex> roots;
-      double radius = 0;
-      for (const Complex offset :
-           nearest_offsets(matrix, shift, degree_for(reach, effort), wanted, diagonal)) {
-        radius = std::max(radius, modulus(offset));
-        const Complex lambda = shift + offset;
-        if (lambda.imag() >= 0 &&
-            lambda.real() > right_of - 0.2 * std::abs(right_of) - 10 * arnoldi_accuracy * modulus(offset)) {
-          roots.push_back(lambda);
-        }
-      }
-      if (take(roots)) return;
-      covered.push_back({shift, std::min(0.9 * radius, longest_reach / span)});
+      if (search_round({x, row == 0 ? 0 : bounds.height * row / rows})) return;
+      if (column == 0 && row == 0 && crowd && search_crowd(*crowd)) return;
     }
   }
 }

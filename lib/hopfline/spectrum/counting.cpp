@@ -159,6 +159,18 @@ std::vector<Complex> RootCounter::near_misses() const {
   return places;
 }
 
+std::optional<Complex> RootCounter::tightest() const {
+  std::optional<Complex> place;
+  double shortest = infinity;
+  // The last step is short only because the line ends.
+  for (std::size_t k = 0; k + 2 < visits_.size(); ++k) {
+    const double length = modulus(visits_[k + 1].lambda - visits_[k].lambda);
+    if (length < shortest) place = visits_[k].lambda;
+    shortest = std::min(shortest, length);
+  }
+  return place;
+}
+
 std::vector<Complex> RootCounter::hints() const {
   std::vector<Complex> hints;
   for (std::size_t k = 0; k + 1 < visits_.size(); ++k) {

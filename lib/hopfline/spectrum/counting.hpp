@@ -31,7 +31,9 @@ class RootCounter {
 
   /// Points at which the last count passed a root on its right that it had not divided out.
   [[nodiscard]] std::vector<Complex> hints() const;
-  /// The same on its left, where that cost it many steps.
+  /// Where its steps were shortest, which is beside any crowd of roots.
+  [[nodiscard]] std::optional<Complex> tightest() const;
+  /// Points at which it passed one on its left, at the cost of many steps.
   [[nodiscard]] std::vector<Complex> near_misses() const;
 
  private:

@@ -228,7 +228,7 @@ CrossingFrequencies crossing_frequencies(const std::vector<CharacteristicTerm>& 
   const std::vector<Complex> others = other_roots(candidates, result.crossings, h.unit());
   // They lie symmetrically about the axis, so each on the right is compared with the mirror images.
   for (std::size_t i = 0; i < others.size(); ++i) {
-    if (std::abs(others[i].real()) < accuracy::resolution * others[i].imag()) result.is_certain = false;
+    if (std::abs(others[i].real()) < accuracy::same_point * others[i].imag()) result.is_certain = false;
     for (std::size_t j = 0; j <= i && others[i].real() > 0; ++j) {
       if (others[j].real() > 0)
         result.clearance *=

@@ -198,11 +198,12 @@ void SpectrumSolver::use_generator(int count, int effort) {
     add(*guesses);
     return;
   }
-  arnoldi_roots(*matrix_, spectrum_.edge, count, effort, [&](const std::vector<Complex>& guesses) {
+  const auto take = [&](const std::vector<Complex>& guesses) {
     // Neighbouring shifts find many roots again, and each would cost several factorisations.
     add(unknown_among(guesses));
     return reaches(count);
-  });
+  };
+  arnoldi_roots(*matrix_, spectrum_.edge, count, effort, take, counter_.tightest());
 }
 
 Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
