@@ -165,7 +165,8 @@ class Profiler {
   /// Keeps the samples strictly between two. False if the doubts there are more than an isolated one.
   bool fill_in(const Step& step, const Probe& from, const Probe& to) {
     const bool is_unseen = from.status == doubtful && to.status == doubtful;
-    if (++samples_in_step_ > most_samples_in_a_step || (is_unseen && unseen_ + distance(from, to) > accuracy::resolution))
+    if (++samples_in_step_ > most_samples_in_a_step ||
+        (is_unseen && unseen_ + distance(from, to) > accuracy::resolution))
       return false;
     const Probe middle = probe_within(step, (from.s + to.s) / 2);
     const bool is_fine = is_settled(from, middle, to);
