@@ -140,13 +140,14 @@ void FrontalLu<Scalar>::solve(Scalar* vector) {
       stored += i < front.pivots ? front.size() : front.pivots;
     }
   }
-  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
-    stored -= factor_size(*front);
-    Scalar* const x = gather(*front, vector);
-    for (Index i = front->pivots; i-- > 0;) {
-      const Scalar* const diagonal = stored + i * front->size() + i;
-      vector[front->indices[i]] = x[i] =
-          (x[i] - sum_of_products(diagonal + 1, x + i + 1, front->size() - i - 1)) * *diagonal;
+  for (std::size_t index = fronts_.size(); index-- > 0;) {
+    const Front& front = fronts_[index];
+    stored -= factor_size(front);
+    Scalar* const x = gather(front, vector);
+    for (Index i = front.pivots; i-- > 0;) {
+      const Scalar* const diagonal = stored + i * front.size() + i;
+      vector[front.indices[i]] = x[i] =
+          (x[i] - sum_of_products(diagonal + 1, x + i + 1, front.size() - i - 1)) * *diagonal;
     }
   }
 }
@@ -164,13 +165,14 @@ void FrontalLu<Scalar>::solve_transposed(Scalar* vector) {
     for (int i = 0; i < front.size(); ++i) vector[front.indices[i]] = x[i];
     stored += factor_size(front);
   }
-  for (auto front = fronts_.rbegin(); front != fronts_.rend(); ++front) {
-    Scalar* const x = gather(*front, vector);
-    for (int i = front->size(); i-- > 0;) {
-      stored -= i < front->pivots ? front->size() : front->pivots;
-      subtract_multiple(x, x[i], stored, std::min(i, front->pivots));
+  for (std::size_t index = fronts_.size(); index-- > 0;) {
+    const Front& front = fronts_[index];
+    Scalar* const x = gather(front, vector);
+    for (int i = front.size(); i-- > 0;) {
+      stored -= i < front.pivots ? front.size() : front.pivots;
+      subtract_multiple(x, x[i], stored, std::min(i, front.pivots));
     }
-    for (int i = 0; i < front->pivots; ++i) vector[front->indices[i]] = x[i];
+    for (int i = 0; i < front.pivots; ++i) vector[front.indices[i]] = x[i];
   }
 }
 
