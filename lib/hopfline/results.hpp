@@ -232,7 +232,8 @@ struct Attractor {
   AttractorKind kind = AttractorKind::equilibrium;
   std::vector<std::string> present;  ///< The states that are not identically zero on it.
   Evidence evidence = Evidence::solved;
-  int multiple = 0;  ///< As for an `Orbit`.
+  int multiple = 0;                    ///< As for an `Orbit`.
+  std::vector<std::string> running{};  ///< The phases that keep going round on an orbit.
 };
 
 /// A connected part of a two-parameter window or, in an atlas, of a range.
@@ -303,6 +304,8 @@ struct SweepPoint {
   int multiple = 0;  ///< Of the forcing's period, if the motion is locked to that.
   /// In a forced model: for each state, its long-run values at whole periods of the forcing, in order.
   std::vector<std::vector<double>> stroboscopic{};
+  /// The phases that keep going round. Their values are given within one turn, and their extrema as its ends.
+  std::vector<std::string> running{};
 };
 
 struct SweepResult : Summary {

@@ -143,12 +143,12 @@ void Grid::add_lines(const std::vector<Doubt>& places, bool is_probed) {
 }
 
 void Grid::add_errands(const Line& giver, const Line& taker, Errands& errands) {
-  const Vector& sizes = scale_.states;
+  const FamilyScale& scale = taker.transect.scale;
   const std::vector<Specimen> known = taker.transect.stable_orbits_at(giver.level);
   for (const Specimen& orbit : giver.transect.stable_orbits_at(taker.level)) {
     const Point point = orbit.estimate();
     if (std::any_of(known.begin(), known.end(), [&](const Specimen& other) {
-          return other.is_like(point, sizes) || orbit.is_like(other.estimate(), sizes);
+          return other.is_like(point, scale) || orbit.is_like(other.estimate(), scale);
         }))
       continue;
     const std::vector<Landmark>& landmarks = giver.transect.orbits.landmarks;

@@ -33,25 +33,31 @@ Point Specimen::estimate() const {
   return point;
 }
 
-bool Specimen::is_like(const Point& other, const Vector& state_sizes) const {
+bool Specimen::is_like(const Point& other, const FamilyScale& scale) const {
   if (other.orbit.has_value() != from->orbit.has_value()) return false;
   const Vector first = traits_of(*from);
   const Vector last = traits_of(*to);
   Vector sizes = first.cwiseAbs().cwiseMax(last.cwiseAbs());
-  const Index n = state_sizes.size();
+  const Index n = scale.states.size();
   if (other.orbit) sizes.head(2 * n) = sizes.head(n).cwiseMax(sizes.segment(n, n)).replicate(2, 1);
   // Beside a fold, the solution moves like the square root of the parameter.
   const Vector changes = (last - first).cwiseAbs();
   // What hardly changes over a long step may still bulge within it.
   const double bulge = 0.1 * (sizes.array() > 0).select(changes.cwiseQuotient(sizes), 0).maxCoeff();
   const Vector room = 0.4 * changes + (accuracy::visible / 2 + bulge) * sizes;
-  Vector gaps = (traits_of(other) - (1 - share) * first - share * last).cwiseAbs();
-  gaps.head(other.orbit ? 2 * n : n) -= accuracy::resolution * state_sizes.replicate(other.orbit ? 2 : 1, 1);
+  Vector traits = traits_of(other);
+  if (other.orbit && from->orbit) {
+    traits.head(2 * n) += turns_towards(*other.orbit, *from->orbit, scale.periods).replicate(2, 1);
+  } else {
+    traits = nearest_copy(traits, first, scale.periods);
+  }
+  Vector gaps = (traits - (1 - share) * first - share * last).cwiseAbs();
+  gaps.head(other.orbit ? 2 * n : n) -= accuracy::resolution * scale.states.replicate(other.orbit ? 2 : 1, 1);
   if (other.orbit && other.orbit->period == 0) gaps[2 * n] = 0;
   return (gaps.array() <= room.array()).all();
 }
 
-std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, const Vector& state_sizes) {
+std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, const FamilyScale& scale) {
   std::vector<Specimen> found;
   for (const Curve& curve : curves) {
     const std::vector<Point>& points = curve.branch.points;
@@ -62,8 +68,8 @@ std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, 
       if ((from <= value) == (to <= value)) continue;
       const Specimen specimen{&curve, &points[k - 1], &points[k], (value - from) / (to - from)};
       const auto is_same = [&](const Specimen& known) {
-        return known.unstable() == specimen.unstable() && known.is_like(specimen.estimate(), state_sizes) &&
-               specimen.is_like(known.estimate(), state_sizes);
+        return known.unstable() == specimen.unstable() && known.is_like(specimen.estimate(), scale) &&
+               specimen.is_like(known.estimate(), scale);
       };
       if (std::none_of(found.begin(), found.begin() + on_other_curves, is_same)) found.push_back(specimen);
     }

@@ -12,8 +12,8 @@ namespace hopfline::detail {
 struct Specimen {
   [[nodiscard]] int unstable() const { return std::max(from->unstable, to->unstable); }
   /// Whether a solution at that value is this one, as far as the neighbours can tell. A period of zero
-  /// matches any.
-  [[nodiscard]] bool is_like(const Point& other, const Vector& state_sizes) const;
+  /// matches any, and a phase matches its copies.
+  [[nodiscard]] bool is_like(const Point& other, const FamilyScale& scale) const;
   /// Interpolated, with only the state or the period and the extremes.
   [[nodiscard]] Point estimate() const;
 
@@ -24,7 +24,7 @@ struct Specimen {
 };
 
 /// Each solution once, though two branches may overlap.
-std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, const Vector& state_sizes);
+std::vector<Specimen> specimens_at(std::span<const Curve> curves, double value, const FamilyScale& scale);
 
 /// Whether its orbits have the period of a forcing, and so take the place of equilibria.
 bool is_response(const Curve& curve);

@@ -91,7 +91,7 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
       traces = slack;
     }
   } else {
-    if (end.period) attractor.kind = AttractorKind::orbit;
+    if (end.period) attractor = {AttractorKind::orbit, {}, Evidence::simulated, 0, end.running};
     Orbit& orbit = sighting.point.orbit.emplace();
     orbit.period = end.period.value_or(0);
     attractor.multiple = end.multiple;
@@ -195,11 +195,11 @@ std::string escape_note(const std::string& where) {
 
 void note_unsolved(const std::vector<Region>& regions, const std::function<std::string(const Region&)>& where,
                    Notes& notes) {
-  const auto largest_with = [&](Evidence evidence) {
+  const auto largest_with = [&](Evidence evidence, bool rotates = false) {
     const Region* largest = nullptr;
     for (const Region& region : regions) {
       const auto is_meant = [&](const Attractor& one) {
-        return one.kind == AttractorKind::orbit && one.evidence == evidence;
+        return one.kind == AttractorKind::orbit && one.evidence == evidence && one.running.empty() != rotates;
       };
       if (std::any_of(region.attractors.begin(), region.attractors.end(), is_meant) &&
           (largest == nullptr || region.area > largest->area))
@@ -212,6 +212,9 @@ void note_unsolved(const std::vector<Region>& regions, const std::function<std::
         fmt::format("some cycles, as round {}, are too slow or too costly to solve for, and are known from "
                     "simulation only",
                     where(*region)));
+  if (const Region* const region = largest_with(Evidence::simulated, true))
+    notes.warn(
+        fmt::format("rotations of a phase, as round {}, are known from simulation only", where(*region)));
   if (const Region* const region = largest_with(Evidence::too_slow))
     notes.warn(
         fmt::format("round {}, a population falls so low, or returns so slowly, that no simulation can show "

@@ -18,6 +18,7 @@ namespace {
 
 FamilyScale along(const Problem& line, FamilyScale scale) {
   scale.parameters = line.widths();
+  scale.periods = line.phases();
   return scale;
 }
 
@@ -73,14 +74,14 @@ void Transect::follow_new_orbits() {
 }
 
 std::vector<Specimen> Transect::stable_orbits_at(double place) const {
-  std::vector<Specimen> found = specimens_at(orbits.curves, place, scale.states);
+  std::vector<Specimen> found = specimens_at(orbits.curves, place, scale);
   std::erase_if(found, [](const Specimen& orbit) { return orbit.unstable() > 0; });
   return found;
 }
 
 Interval Transect::known_at(double place) const {
   Interval known;
-  for (const Specimen& equilibrium : specimens_at(equilibria.curves, place, scale.states)) {
+  for (const Specimen& equilibrium : specimens_at(equilibria.curves, place, scale)) {
     known.unstable.push_back(equilibrium.unstable());
     const bool is_neutral = equilibrium.curve->has_neutral_root;
     if (equilibrium.unstable() > 0 || (is_neutral && !attracts(problem, scale, equilibrium.estimate())))
@@ -89,7 +90,7 @@ Interval Transect::known_at(double place) const {
     if (is_neutral) known.neutral.push_back(known.attractors.back());
   }
   for (const Specimen& orbit :
-       problem.forcing ? specimens_at(orbits.curves, place, scale.states) : std::vector<Specimen>()) {
+       problem.forcing ? specimens_at(orbits.curves, place, scale) : std::vector<Specimen>()) {
     if (is_response(*orbit.curve)) known.unstable.push_back(orbit.unstable());
   }
   for (const Specimen& orbit : stable_orbits_at(place))
@@ -128,7 +129,7 @@ bool Transect::is_spent() const {
 bool Transect::is_listed(const Point& orbit) const {
   const std::vector<Specimen> known = stable_orbits_at(orbit.parameters[0]);
   return std::any_of(known.begin(), known.end(),
-                     [&](const Specimen& other) { return other.is_like(orbit, scale.states); });
+                     [&](const Specimen& other) { return other.is_like(orbit, scale); });
 }
 
 std::vector<const Point*> Transect::open_ends() const {
@@ -254,7 +255,9 @@ std::optional<Attractor> Transect::reconcile_cycle(const Sighting& sighting) {
 std::optional<Attractor> Transect::reconcile(const Sighting& sighting, double place) {
   if (sighting.fate == Sighting::Fate::pauses) return sighting.attractor;
   // A slow approach to a cycle with long pauses can pass for irregular motion.
-  if (sighting.fate != Sighting::Fate::attracted || is_listed(sighting.point)) return std::nullopt;
+  if (sighting.fate != Sighting::Fate::attracted) return std::nullopt;
+  if (!sighting.attractor.running.empty()) return sighting.attractor;
+  if (is_listed(sighting.point)) return std::nullopt;
   if (sighting.attractor.kind == AttractorKind::orbit || sighting.attractor.multiple > 0)
     return reconcile_cycle(sighting);
   if (sighting.attractor.evidence == Evidence::simulated) return sighting.attractor;
@@ -271,7 +274,7 @@ void Transect::add_probe(double place, std::span<const Sighting> sightings) {
     const auto is_same = [&](const Sighting& earlier) {
       return earlier.fate == sighting.fate && earlier.attractor == sighting.attractor &&
              earlier.point.orbit &&
-             Specimen{nullptr, &earlier.point, &earlier.point, 0}.is_like(sighting.point, scale.states);
+             Specimen{nullptr, &earlier.point, &earlier.point, 0}.is_like(sighting.point, scale);
     };
     if (std::any_of(sightings.data(), &sighting, is_same)) continue;
     probe.has_escape = probe.has_escape || sighting.fate == Sighting::Fate::escapes;

@@ -30,7 +30,6 @@ struct Probe {
 /// `next`, with its frequencies in the order of those of `last` and with no jump of a turn, if they go on
 /// from those and account for any change in the count.
 std::optional<DelaySample> continued(const DelaySample& last, const DelaySample& next) {
-  constexpr double turn = 2 * std::numbers::pi;
   if (last.frequencies.size() != next.frequencies.size()) return std::nullopt;
   DelaySample result{next.u, {}, next.base};
   std::vector<bool> is_taken(next.frequencies.size());
@@ -38,14 +37,14 @@ std::optional<DelaySample> continued(const DelaySample& last, const DelaySample&
     const auto distance = [&](const Frequency& one) {
       if (one.change != old.change) return infinity;
       return std::abs(std::log(one.omega / old.omega)) +
-             std::abs(std::remainder(one.theta - old.theta, turn));
+             std::abs(std::remainder(one.theta - old.theta, full_turn));
     };
     const auto nearest = std::min_element(next.frequencies.begin(), next.frequencies.end(),
                                           [&](auto& a, auto& b) { return distance(a) < distance(b); });
     if (!(distance(*nearest) < 1) || is_taken[nearest - next.frequencies.begin()]) return std::nullopt;
     is_taken[nearest - next.frequencies.begin()] = true;
-    const auto jumps = static_cast<int>(std::lround((old.theta - nearest->theta) / turn));
-    result.frequencies.push_back({nearest->omega, nearest->theta + jumps * turn, old.change});
+    const auto jumps = static_cast<int>(std::lround((old.theta - nearest->theta) / full_turn));
+    result.frequencies.push_back({nearest->omega, nearest->theta + jumps * full_turn, old.change});
     result.base += jumps * old.change;
   }
   return result.base == last.base ? std::optional(std::move(result)) : std::nullopt;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <numbers>
 #include <optional>
 #include <vector>
 
@@ -16,8 +15,8 @@ struct Frequency {
   double theta = 0;
   int change = 0;  ///< In the unstable count, as τ grows past such a place.
 
-  [[nodiscard]] double turns(double delay) const { return (omega * delay - theta) / (2 * std::numbers::pi); }
-  [[nodiscard]] double delay(double turns) const { return (2 * std::numbers::pi * turns + theta) / omega; }
+  [[nodiscard]] double turns(double delay) const { return (omega * delay - theta) / full_turn; }
+  [[nodiscard]] double delay(double turns) const { return (full_turn * turns + theta) / omega; }
 };
 
 /// One equilibrium at all delays.

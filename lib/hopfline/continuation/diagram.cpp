@@ -41,8 +41,9 @@ Diagram make_diagram(const Model& model, const std::vector<Range>& ranges, const
 bool is_same_orbit(const Problem& problem, const Vector& state_sizes, const Point& a, const Point& b) {
   if (!a.orbit || !b.orbit) return false;
   const Vector sizes = state_sizes.cwiseMax(as_vector(a.orbit->max).cwiseAbs());
-  const Vector gaps = (as_vector(a.orbit->min) - as_vector(b.orbit->min)).cwiseAbs() +
-                      (as_vector(a.orbit->max) - as_vector(b.orbit->max)).cwiseAbs();
+  const Vector turns = turns_towards(*a.orbit, *b.orbit, problem.phases());
+  const Vector gaps = (as_vector(a.orbit->min) + turns - as_vector(b.orbit->min)).cwiseAbs() +
+                      (as_vector(a.orbit->max) + turns - as_vector(b.orbit->max)).cwiseAbs();
   // At a pitchfork, the shape is known only to the square root of the parameter's error.
   return problem.distance(as_vector(a.parameters), as_vector(b.parameters)) < 10 * accuracy::same_point &&
          std::abs(a.orbit->period / b.orbit->period - 1) < accuracy::resolution &&

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <numbers>
 #include <type_traits>
 
 #include "hopfline/numerics/pivots.hpp"
@@ -193,7 +192,7 @@ LogDeterminant Lu<Scalar>::log_determinant(std::span<const Scalar> values, std::
     for (std::size_t k = 0; k < factors_.size(); ++k) factors_[k] += step * slopes_[k];
     sparse_->factor(factors_);
     const Complex change = sparse_->log_determinant() - here;
-    return {here, Complex(change.real(), std::remainder(change.imag(), 2 * std::numbers::pi)) / step};
+    return {here, Complex(change.real(), std::remainder(change.imag(), full_turn)) / step};
   }
   with_fixed_size(pattern_->size, [this](auto size) { this->template eliminate<size(), true>(); });
   const Shape<0> shape(*pattern_);

@@ -2,6 +2,7 @@
 
 #include <complex>
 #include <cstdint>
+#include <numbers>
 #include <vector>
 
 #include <Eigen/Core>
@@ -19,6 +20,8 @@ using ComplexVector = Eigen::VectorXcd;
 using ComplexMatrix = Eigen::MatrixXcd;
 using VectorView = Eigen::Ref<Vector>;
 using ConstVectorView = Eigen::Ref<const Vector>;
+
+inline constexpr double full_turn = 2 * std::numbers::pi;
 
 inline Eigen::Map<const Vector> as_vector(const std::vector<double>& values) {
   return {values.data(), static_cast<Index>(values.size())};

@@ -18,10 +18,11 @@ std::optional<double> OrbitGauge::passage(const Point& from, const Point& to, co
     Vector in_plane =
         (as_vector(other.parameters) - as_vector(point.parameters)).cwiseQuotient(problem_.widths());
     if (!has_shape_) return in_plane;
+    const Vector turns = turns_towards(*from.orbit, own, problem_.phases());
     return (Vector(problem_.varied_count() + 1 + 2 * sizes.size()) << in_plane,
             std::log(orbit.period / own.period),
-            (as_vector(orbit.min) - as_vector(own.min)).cwiseQuotient(sizes),
-            (as_vector(orbit.max) - as_vector(own.max)).cwiseQuotient(sizes))
+            (as_vector(orbit.min) + turns - as_vector(own.min)).cwiseQuotient(sizes),
+            (as_vector(orbit.max) + turns - as_vector(own.max)).cwiseQuotient(sizes))
         .finished();
   };
   const Vector start = offset(from, *from.orbit);

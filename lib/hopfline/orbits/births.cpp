@@ -1,7 +1,6 @@
 #include "hopfline/orbits/births.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "hopfline/continuation/corrector.hpp"
 #include "hopfline/spectrum/refinement.hpp"
@@ -12,7 +11,7 @@ Scaling scaling_at_time_zero(const Problem& problem, const OrbitScale& scale, co
   const Vector sizes =
       (Vector(u.size()) << scale.states.cwiseMax(u.head(problem.states()).cwiseAbs()), problem.widths())
           .finished();
-  return {sizes, sizes.cwiseInverse()};
+  return {sizes, sizes.cwiseInverse(), problem.phases()};
 }
 
 std::optional<End> Birth::end() const {
@@ -21,7 +20,6 @@ std::optional<End> Birth::end() const {
 }
 
 Birth hopf_birth(const Problem& problem, const FamilyScale& scale, const Finding& hopf) {
-  constexpr double full_turn = 2 * std::numbers::pi;
   const Vector& u = hopf.node.u;
   const double omega = hopf.frequencies[0];
   SteadyState state(problem.tape, problem.layout, problem.parameters);

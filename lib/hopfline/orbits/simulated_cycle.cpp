@@ -77,6 +77,8 @@ std::string instead_of_a_cycle(const Problem& problem, const LongRun& run) {
   if (run.point.behaviour == Behaviour::steady)
     return "comes to rest at " + problem.describe_state(run.integrator->states());
   if (run.point.behaviour == Behaviour::chaotic) return "is chaotic";
+  if (!run.point.running.empty())
+    return fmt::format("has the phase {} going round and round", run.point.running[0]);
   return run.point.behaviour == Behaviour::quasi_periodic ? "is quasi-periodic" : "does not settle";
 }
 
@@ -110,7 +112,7 @@ std::optional<Birth> cycle_of(const Problem& problem, const LongRun& run) {
   std::optional<double> period = run.point.period;
   if (problem.forcing && run.point.behaviour == Behaviour::steady)
     period = problem.forcing->period(integrator.dynamics().parameters);
-  if (!period) return std::nullopt;
+  if (!period || !run.point.running.empty()) return std::nullopt;
   integrator.set_perturbed(false);
   Vector sizes(problem.states());
   for (Index i = 0; i < sizes.size(); ++i) {
@@ -135,7 +137,8 @@ std::optional<Birth> cycle_of(const Problem& problem, const LongRun& run) {
 Birth simulated_cycle(const Problem& problem) {
   const std::string where = problem.describe(Vector::Constant(1, problem.parameters[problem.tape.varied[0]]));
   const LongRun run = long_run(problem, problem.parameters);
-  if (!run.point.period && !(problem.forcing && run.point.behaviour == Behaviour::steady)) {
+  const bool repeats = run.point.period || (problem.forcing && run.point.behaviour == Behaviour::steady);
+  if (!repeats || !run.point.running.empty()) {
     throw NumericalFailure(fmt::format(
         "the simulation at {} {}, so it gives no cycle to follow; --init and --set change where it starts",
         where, instead_of_a_cycle(problem, run)));

@@ -1,7 +1,6 @@
 #include "hopfline/problem/period.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -141,7 +140,7 @@ void PeriodFinder::explain_no_period() const {
   }
   std::vector<std::string> names;
   for (const Oscillation& part : parts) {
-    const NodeId frequency = graph_.divide(graph_.constant(2 * std::numbers::pi), part.period);
+    const NodeId frequency = graph_.divide(graph_.constant(full_turn), part.period);
     const std::string value =
         fmt::format("{:.10g}", evaluate(graph_, {&frequency, 1}, problem_.parameters)[0]);
     const std::string formula = spelled_product(problem_.model, graph_, 1, frequency).value_or(value);

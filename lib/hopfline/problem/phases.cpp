@@ -1,7 +1,6 @@
 #include "hopfline/problem/phases.hpp"
 
 #include <algorithm>
-#include <numbers>
 
 #include "hopfline/runtime/accuracy.hpp"
 
@@ -22,6 +21,7 @@ bool is_invariant(Evaluator& equations, const Vector& start, Index state, double
       equations.slot(slot) =
           slots[slot].state == state ? value + draw + offset : value + draw * (value != 0 ? value : 1);
     }
+    equations.set_time(scattered(~history));
     equations.run_outputs();
     Vector result(start.size() + std::ssize(equations.tape().lags));
     for (Index row = 0; row < result.size(); ++row)
@@ -50,6 +50,11 @@ Vector nearest_copy(Vector u, ConstVectorView target, const std::vector<Period>&
   return u;
 }
 
+Vector turns_towards(const Orbit& orbit, const Orbit& target, const std::vector<Period>& periods) {
+  return nearest_copy(Vector::Zero(std::ssize(orbit.max)), as_vector(target.max) - as_vector(orbit.max),
+                      periods);
+}
+
 std::vector<Period> find_phases(Evaluator equations, const Vector& start) {
   const std::vector<Instruction>& instructions = equations.tape().instructions;
   const auto is_periodic = [](const Instruction& next) {
@@ -60,7 +65,7 @@ std::vector<Period> find_phases(Evaluator equations, const Vector& start) {
       std::none_of(instructions.begin(), instructions.end(), is_periodic))
     return phases;
   for (Index state = 0; state < start.size(); ++state) {
-    for (const double period : {2 * std::numbers::pi, 1.0}) {
+    for (const double period : {full_turn, 1.0}) {
       if (is_invariant(equations, start, state, period) &&
           !is_invariant(equations, start, state, 0.37 * period))
         phases.push_back({state, period});

@@ -37,7 +37,7 @@ Dynamics::Dynamics(const Problem& problem, std::vector<double> parameters, const
       start_(start),
       present_(start),
       history_(std::max(settings.fewest_stored, steps_for_moving_lags(plain_->tape))),
-      magnitudes_(start, first_sizes),
+      magnitudes_(start, first_sizes, problem.phases()),
       noise_(Vector::Zero(n_)),
       relative_errors_(n_),
       absolute_errors_(n_) {
@@ -174,9 +174,11 @@ Vector Dynamics::sizes() const { return (coordinates_->units.array() == 0).selec
 void Dynamics::update_errors() {
   for (Index i = 0; i < n_; ++i) {
     const bool is_logarithm = coordinates_->is_logarithm(i);
-    // A logarithm of a great size has no more digits to give.
-    relative_errors_[i] = is_logarithm ? accuracy::rounding : tolerance_;
-    absolute_errors_[i] = tolerance_ * (is_logarithm ? 1 : magnitudes_.floor(i)) + 100 * noise_[i];
+    const bool is_wound = magnitudes_.is_wound(i);
+    const double floor = is_logarithm ? 1 : is_wound ? magnitudes_.turn(i) / full_turn : magnitudes_.floor(i);
+    // A logarithm or a phase of a great size has no more digits to give.
+    relative_errors_[i] = is_logarithm || is_wound ? accuracy::rounding : tolerance_;
+    absolute_errors_[i] = tolerance_ * floor + 100 * noise_[i];
   }
 }
 

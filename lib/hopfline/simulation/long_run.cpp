@@ -14,7 +14,7 @@ namespace {
 constexpr std::size_t maxima_of_a_transient = 200;
 constexpr double first_units = 40;    // Of the model's time scale, in the first stretch.
 constexpr double longest_run = 1e14;  // In the model's time scale, of which a step is then a few roundings.
-// A phase that has grown by this factor leaves too few digits for the sine of it.
+// A state that has grown steadily by this factor leaves too few digits for its changes.
 constexpr double longest_drift = 1e5;
 // Below the finest, the local errors that it asks for would be rounding.
 constexpr double finest_tolerance = 1e-12;
@@ -71,7 +71,7 @@ class Run {
   }
 
  private:
-  /// A phase that turns steadily grows with the time, until rounding would hide the rest.
+  /// A state such as the distance travelled grows with the time, until rounding would hide the rest.
   [[nodiscard]] bool drifts() const {
     if (peaks_before_.size() == 0) return false;
     const double stretching = integrator_->time() / (integrator_->time() - now_.duration);
@@ -141,6 +141,8 @@ class Run {
     SweepPoint point{
         0, integrator_->time(), {}, {}, growth.exponent, behaviour != Behaviour::not_settled, behaviour};
     for (const Motion& motion : now_.motions) {
+      if (motion.is_running)
+        point.running.push_back(integrator_->dynamics().problem.model.states[point.maxima.size()]);
       point.maxima.push_back(motion.maxima);
       point.minima.push_back(motion.minima);
       if (forcing != nullptr) point.stroboscopic.push_back(motion.stroboscopic);

@@ -130,4 +130,19 @@ Recurrence find_recurrence(std::span<const double> values, Sharpness sharpness, 
   return result;
 }
 
+std::optional<double> common_period(std::span<const double> periods) {
+  // With the periods good to 1e-4, larger multiples would match by chance.
+  constexpr int most_multiples = 24;
+  const double longest = *std::max_element(periods.begin(), periods.end());
+  for (int multiple = 1; multiple <= most_multiples; ++multiple) {
+    const auto divides = [&](double period) {
+      const double rounds = multiple * longest / period;
+      return std::abs(rounds - std::round(rounds)) <
+             (multiple == 1 ? 10 : 1) * accuracy::resolution * std::min(rounds, 10.0);
+    };
+    if (std::all_of(periods.begin(), periods.end(), divides)) return multiple * longest;
+  }
+  return std::nullopt;
+}
+
 }  // namespace hopfline::detail

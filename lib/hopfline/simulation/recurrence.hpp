@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,5 +28,8 @@ bool keeps_its_distance(std::span<const double> values);
 /// The cycle of this length to which the values converge geometrically, if two extrapolations agree to within
 /// `accuracy`. That takes half the time that waiting for it would.
 Recurrence follow_trend(std::span<const double> values, std::size_t length, double accuracy);
+
+/// The least multiple of the longest period that the others divide, unless it is so large as to be chance.
+std::optional<double> common_period(std::span<const double> periods);
 
 }  // namespace hopfline::detail

@@ -46,19 +46,11 @@ std::size_t Stretch::maxima_seen() const {
 }
 
 std::optional<double> Stretch::period() const {
-  // With the periods good to 1e-4, larger multiples would match by chance.
-  constexpr int most_multiples = 24;
-  double longest = 0;
-  for (const Motion& motion : motions) longest = std::max(longest, motion.period.value_or(0));
-  for (int multiple = 1; multiple <= most_multiples; ++multiple) {
-    const auto divides = [&](const Motion& motion) {
-      const double rounds = multiple * longest / motion.period.value_or(longest);
-      return std::abs(rounds - std::round(rounds)) <
-             (multiple == 1 ? 10 : 1) * accuracy::resolution * std::min(rounds, 10.0);
-    };
-    if (for_all(*this, divides)) return multiple * longest;
+  std::vector<double> periods;
+  for (const Motion& motion : motions) {
+    if (motion.period) periods.push_back(*motion.period);
   }
-  return std::nullopt;
+  return periods.empty() ? std::nullopt : common_period(periods);
 }
 
 Behaviour Stretch::behaviour(double unit, int patience) const {

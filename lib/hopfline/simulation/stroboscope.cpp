@@ -17,13 +17,12 @@ void Stroboscope::flash(double value) {
 }
 
 Locking Stroboscope::locking(Sharpness sharpness, bool is_last_chance) const {
-  constexpr std::ptrdiff_t most_shown = 200;
   const Recurrence own = find_recurrence(values_, sharpness, is_last_chance);
   const Recurrence upper = find_recurrence(peaks_, sharpness, is_last_chance);
   Locking result{.multiple = static_cast<int>(std::lcm(own.cycle.size(), upper.cycle.size())),
                  .is_orderly = own.is_orderly && upper.is_orderly};
   if (result.multiple == 0) {
-    result.values.assign(values_.end() - std::min(std::ssize(values_), most_shown), values_.end());
+    result.values = last_values();
     return result;
   }
   for (int k = 0; k < result.multiple; ++k) result.values.push_back(own.cycle[k % own.cycle.size()]);

@@ -26,9 +26,15 @@ class Stroboscope {
 
   [[nodiscard]] Locking locking(Sharpness sharpness, bool is_last_chance) const;
   [[nodiscard]] bool is_on_torus(double same) const;
+  /// At the last `count` whole periods, or as many as there are.
+  [[nodiscard]] std::vector<double> last_values(std::ptrdiff_t count = most_shown) const {
+    return {values_.end() - std::min(std::ssize(values_), count), values_.end()};
+  }
   [[nodiscard]] std::size_t periods() const { return values_.size(); }
 
  private:
+  static constexpr std::ptrdiff_t most_shown = 200;
+
   std::vector<double> values_;
   std::vector<double> peaks_;
   double peak_ = 0;

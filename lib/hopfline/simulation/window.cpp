@@ -1,6 +1,7 @@
 #include "hopfline/simulation/window.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "hopfline/simulation/recurrence.hpp"
 
@@ -70,6 +71,8 @@ Window::Window(const Dynamics& dynamics)
     : dynamics_(dynamics), first_coordinates_(dynamics.coordinates()), start_(dynamics.time()) {
   for (Index i = 0; i < dynamics.states(); ++i)
     tracks_.push_back({{}, dynamics.past(i, start_), dynamics.past(i, start_), 0, dynamics.present()[i]});
+  for (const auto [state, period] : dynamics.problem.phases())
+    tracks_[state].winding.emplace(period, start_, tracks_[state].low);
   const std::shared_ptr<const Forcing>& forcing = dynamics.problem.forcing;
   if (!forcing) return;
   forcing_period_ = forcing->period(dynamics.parameters);
@@ -89,14 +92,17 @@ double Window::next_stop() const {
 }
 
 void Window::add(const Segment& segment) {
+  const Magnitudes& magnitudes = dynamics_.magnitudes();
   for (Index i = 0; i < dynamics_.states(); ++i) {
     Track& track = tracks_[i];
     segment.find_turns(i, track.direction, [&](double t, bool is_maximum) {
       if (track.turns.size() == most_turns)
         track.turns.erase(track.turns.begin(), track.turns.begin() + most_turns / 2);
       const double value = segment.state(i, t);
+      if (track.winding) track.winding->follow(segment, i, t);
       // At the edge of their stability, explicit steps zigzag within the tolerance.
-      const double noise = 10 * dynamics_.tolerance() * (std::abs(value) + dynamics_.magnitudes().floor(i));
+      const double noise =
+          10 * dynamics_.tolerance() * (std::min(std::abs(value), magnitudes.turn(i)) + magnitudes.floor(i));
       if (!track.turns.empty() && std::abs(value - track.turns.back().value) < noise) {
         track.turns.pop_back();
       } else {
@@ -106,6 +112,7 @@ void Window::add(const Segment& segment) {
       track.high = std::max(track.high, value);
       track.stroboscope.see(value);
     });
+    if (track.winding) track.winding->follow(segment, i, segment.end);
   }
   if (forcing_period_ == 0) return;
   const auto periods_at = [&](double t) { return std::floor(t / forcing_period_ + accuracy::same_point); };
@@ -124,11 +131,16 @@ Motion Window::motion_of(Index state, bool is_last) const {
                 .high = std::max(track.high, last),
                 .period = {}};
   const double swing = motion.swing();
-  const double size = std::max({std::abs(motion.low), std::abs(motion.high),
-                                accuracy::visible * dynamics_.magnitudes().peaks()[state]});
+  const double size = std::clamp(std::max(-motion.low, motion.high),
+                                 accuracy::visible * dynamics_.magnitudes().peaks()[state],
+                                 dynamics_.magnitudes().turn(state));
   motion.steadiness =
       std::abs(step.slope(state, step.end) * (is_logarithm ? last : 1)) * (step.end - start_) / swing;
   if (forcing_period_ > 0) motion.stroboscopic = {last};
+  if (track.winding && track.winding->is_running()) {
+    add_rotation(track, *track.winding, is_last, motion);
+    return motion;
+  }
   if (swing <= steady_swing * size) {
     motion.is_steady = motion.is_orderly = true;
     const double first = first_coordinates_->convert(state, track.first, *step.coordinates);
@@ -167,6 +179,33 @@ Motion Window::motion_of(Index state, bool is_last) const {
     motion.is_on_torus = !upper.is_orderly && dynamics_.is_perturbed() && keeps_its_distance(maxima);
   }
   return motion;
+}
+
+void Window::add_rotation(const Track& track, const Winding& winding, bool is_last, Motion& motion) const {
+  const std::vector<double> laps = winding.laps();
+  const double same =
+      same_extremum * std::reduce(laps.begin(), laps.end()) / static_cast<double>(laps.size());
+  const Recurrence recurrence = find_recurrence(laps, {same, same / 5}, is_last);
+  motion.is_running = true;
+  motion.minima = {0};
+  motion.maxima = {winding.period()};
+  motion.maxima_seen = laps.size();
+  motion.is_orderly = recurrence.is_orderly;
+  if (!recurrence.cycle.empty())
+    motion.period = std::reduce(recurrence.cycle.begin(), recurrence.cycle.end());
+  if (forcing_period_ > 0) {
+    const std::optional<double> common =
+        motion.period ? common_period(std::array{*motion.period, forcing_period_}) : std::nullopt;
+    // Laps that repeat out of step with the forcing make a torus.
+    if (motion.period && !common) motion.is_orderly = false;
+    const long multiple = std::lround(common.value_or(0) / forcing_period_);
+    motion.period = common ? std::optional(static_cast<double>(multiple) * forcing_period_) : std::nullopt;
+    motion.stroboscopic = common ? track.stroboscope.last_values(multiple) : track.stroboscope.last_values();
+    for (double& value : motion.stroboscopic)
+      value -= winding.period() * std::floor(value / winding.period());
+  }
+  motion.is_on_torus = !motion.period && !motion.is_orderly && dynamics_.is_perturbed() &&
+                       (!recurrence.cycle.empty() || keeps_its_distance(laps));
 }
 
 void Window::add_locking(const Track& track, Sharpness sharpness, bool has_cycles, bool is_last,

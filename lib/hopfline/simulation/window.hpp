@@ -5,6 +5,7 @@
 
 #include "hopfline/simulation/dynamics.hpp"
 #include "hopfline/simulation/stroboscope.hpp"
+#include "hopfline/simulation/winding.hpp"
 
 namespace hopfline::detail {
 
@@ -27,6 +28,7 @@ struct Motion {
   /// Its last slope as a multiple of its mean one, which is about 1 if it moves one way and hardly slows.
   double steadiness = 0;
   std::vector<double> stroboscopic{};  ///< As in `Locking`.
+  bool is_running = false;             ///< As in `Winding`. Its laps then count as its maxima.
 };
 
 struct Turn {
@@ -53,9 +55,11 @@ class Window {
     double direction = 0;
     double first;  // In the coordinate that the state had then.
     Stroboscope stroboscope{};
+    std::optional<Winding> winding{};  // Of a phase.
   };
 
   [[nodiscard]] Motion motion_of(Index state, bool is_last) const;
+  void add_rotation(const Track& track, const Winding& winding, bool is_last, Motion& motion) const;
   /// `has_cycles` says that the limits of the extrema are known.
   void add_locking(const Track& track, Sharpness sharpness, bool has_cycles, bool is_last,
                    Motion& motion) const;

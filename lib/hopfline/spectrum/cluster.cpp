@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <numbers>
 
 namespace hopfline::detail {
 namespace {
@@ -40,7 +39,7 @@ std::optional<RefinedRoot> root_in_cluster(CharacteristicMatrix& matrix, Complex
   std::array<Complex, points> nodes;
   std::array<Complex, points> weights;
   for (int k = 0; k < points; ++k) {
-    nodes[k] = std::polar(1.0, 2 * std::numbers::pi * k / points);
+    nodes[k] = std::polar(1.0, full_turn * k / points);
     weights[k] = matrix.log_determinant(near + radius * nodes[k], accuracy::resolution * radius).slope *
                  nodes[k] * (radius / points);
   }

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <numbers>
 
 #include "hopfline/numerics/dense.hpp"
 
@@ -10,7 +9,6 @@ namespace hopfline::detail {
 namespace {
 
 constexpr std::size_t most_lags = 5;
-constexpr double full_turn = 2 * std::numbers::pi;
 
 struct Term {
   unsigned powers = 0;  // Of λ and of each exp(−λτ_j), as the digits of an octal number.

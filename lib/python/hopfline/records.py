@@ -186,6 +186,7 @@ class Attractor(Record):
     present: list[str]
     evidence: str
     multiple: int | None = None
+    running: list[str] | None = None
 
 
 class Region(Record):
@@ -221,6 +222,7 @@ class SweepPoint(Record):
     period: float | None = None
     multiple: int | None = None
     stroboscopic: list[Reals] | None = None
+    running: list[str] | None = None
 
 
 class Paper(Record):

@@ -154,6 +154,7 @@ Json region_of(const Diagram& diagram, const Region& region) {
               {"present", attractor.present},
               {"evidence", key_of(attractor.evidence)}};
     if (attractor.multiple > 0) item["multiple"] = attractor.multiple;
+    if (!attractor.running.empty()) item["running"] = attractor.running;
     return item;
   });
   return json;
@@ -266,6 +267,7 @@ Json document(const SweepResult& result, std::size_t /*most_states*/) {
     if (point.period) item["period"] = *point.period;
     if (point.multiple > 0) item["multiple"] = point.multiple;
     if (result.forcing) item["stroboscopic"] = point.stroboscopic;
+    if (!point.running.empty()) item["running"] = point.running;
     return item;
   });
   return json;

@@ -75,8 +75,8 @@ void write_attractors(const Diagram& atlas, Rows& rows) {
       if (region.attractors.empty()) {
         rows.blanks(3);
       } else {
-        const auto& [kind, present, evidence, multiple] = region.attractors[k];
-        rows << key_of(kind) << fmt::format("{}", fmt::join(present, " ")) << key_of(evidence);
+        const Attractor& one = region.attractors[k];
+        rows << key_of(one.kind) << fmt::format("{}", fmt::join(one.present, " ")) << key_of(one.evidence);
       }
       rows << std::span<const double>(region.inside).first(atlas.varied.size());
       if (atlas.varied.size() == 1) rows << std::span<const double>(region.interval);

@@ -11,9 +11,10 @@ namespace {
 
 using Names = std::vector<std::string>;
 
+constexpr std::size_t most_named = 3;
+
 /// "of x and y alone" or "without z", whichever is shorter, for an attractor on which some are absent.
 std::string company(const Diagram& atlas, const Attractor& attractor, bool is_alone) {
-  constexpr std::size_t most_named = 3;
   Names absent = atlas.states;
   std::erase_if(absent, [&](const std::string& name) {
     return std::count(attractor.present.begin(), attractor.present.end(), name) > 0;
@@ -29,6 +30,13 @@ std::string company(const Diagram& atlas, const Attractor& attractor, bool is_al
 std::array<std::string, 2> words_for(const Diagram& atlas, const Attractor& attractor) {
   if (attractor.evidence == Evidence::too_slow)
     return {"bursts too slow to follow", "kinds of burst too slow to follow"};
+  if (!attractor.running.empty()) {
+    const std::string phases =
+        attractor.running.size() > most_named ? "phases" : in_a_series(attractor.running);
+    const std::string locking =
+        attractor.multiple > 0 ? fmt::format(" locked to {}", counted(attractor.multiple, "period")) : "";
+    return {"rotation of " + phases + locking, "rotations of " + phases + locking};
+  }
   const bool lacks_some = are_populations(atlas) && attractor.present.size() < atlas.states.size();
   if (attractor.kind != AttractorKind::equilibrium) {
     std::string name = attractor.kind == AttractorKind::orbit ? "oscillation" : "irregular motion";

@@ -176,10 +176,14 @@ std::string behaviour(const SweepResult& result, const SweepPoint& point) {
   const auto moving = std::mismatch(point.maxima.begin(), point.maxima.end(), point.minima.begin()).first;
   if (point.multiple > 0) {
     words = fmt::format("locked to {}", counted(point.multiple, "period"));
-  } else if (point.behaviour == Behaviour::periodic && moving != point.maxima.end()) {
+  } else if (point.behaviour == Behaviour::periodic && moving != point.maxima.end() &&
+             point.running.empty()) {
     words += fmt::format(", {} maxim{}", moving->size(), moving->size() == 1 ? "um" : "a");
     if (result.states.size() > 1) words += " of " + result.states[moving - point.maxima.begin()];
   }
+  if (!point.running.empty())
+    words += fmt::format(", {} rotating", point.running.size() > 2 ? counted(point.running.size(), "phase")
+                                                                   : in_a_series(point.running));
   return point.is_unstable ? words + ", but unstable" : words;
 }
 
@@ -231,6 +235,11 @@ Findings findings_of(const SweepResult& result, Length length) {
   return findings;
 }
 
+/// What is only the rounding of a located point shows as none.
+std::string gap_in_percent(double gap) {
+  return number(gap < accuracy::located ? 0 : 100 * gap, gap < 1 ? 2 : 5) + "%";
+}
+
 /// Every claim is an answer that was asked for, so none is left out.
 Findings findings_of(const Validation& validation, Length /*length*/) {
   std::array<int, 3> total{};
@@ -251,7 +260,7 @@ Findings findings_of(const Validation& validation, Length /*length*/) {
         if (known == explanations.end()) explanations.push_back(claim.explanation);
       }
       table.rows.push_back({claim.source, claim.quantity, claim.printed, claim.computed,
-                            claim.gap ? number(100 * *claim.gap, *claim.gap < 1 ? 2 : 5) + "%" : "",
+                            claim.gap ? gap_in_percent(*claim.gap) : "",
                             verdict + (claim.holds ? "" : ", NOT AS RECORDED")});
       if (has_proofs) table.rows.back().emplace_back(claim.proved == true ? "proved" : "none");
     }
