@@ -304,3 +304,30 @@ TEST_CASE("A Hopf curve may end where its equilibrium dies out at a 0/0") {
   CHECK_THAT(warnings_of(complete(curves(model, {"r", 0.1, 1.038}, {"tau", 0, 5}))),
              says("its frequency vanishes"));
 }
+
+TEST_CASE("A region that is too thin to outline is named in a warning") {
+  // The origin is stable in an ellipse round (0.5, 0.4) with the half-axes 0.2 and 0.2 w, or outside it.
+  const double sign = GENERATE(1, -1);
+  const Model model =
+      Model::parse(fmt::format("par a=0, b=0, w=1\ng={}*(((a-0.5)/0.2)^2+((b-0.4)/0.2/w)^2-1)\nm=g*w^2\n"
+                               "x'=(m-x^2-y^2)*x-y\ny'=(m-x^2-y^2)*y+x",
+                               sign));
+  const Diagram wide = complete(curves(model, {"b", 0, 1}, {"a", 0, 1}));
+  CHECK(wide.regions.size() == 2);
+  CHECK(wide.warnings.empty());
+  const Diagram thin = complete(curves(model, {"b", 0, 1}, {"a", 0, 1}, {.set = {{"w", 0.02}}}));
+  CHECK(thin.regions.size() == 1);
+  CHECK_THAT(warnings_of(thin), says(sign > 0 ? "sliver of stability" : "sliver of instability"));
+}
+
+TEST_CASE("Where curves crowd, the stable region stays on its own side of its boundary") {
+  // Oscillator k loses stability at a = 0.5 + 0.008 k.
+  const Model model = Model::parse(
+      "par a=0, b=0\nx[0..7]'=(a-0.5-0.008*[j])*x[j]-(1+0.37*[j])*y[j]-x[j]^3\n"
+      "y[0..7]'=(a-0.5-0.008*[j])*y[j]+(1+0.37*[j])*x[j]+0*b");
+  const Diagram chart = complete(curves(model, {"a", 0, 2}, {"b", 0, 1}));
+  const auto stable =
+      std::find_if(chart.regions.begin(), chart.regions.end(), std::mem_fn(&Region::is_stable));
+  REQUIRE(stable != chart.regions.end());
+  CHECK(std::abs(stable->area - 0.25) <= 1.0 / 256);
+}

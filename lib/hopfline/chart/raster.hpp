@@ -13,6 +13,7 @@ class Raster {
   static constexpr int side = 256;
   static constexpr int stride = side + 2;
   static constexpr int wall = -2;
+  static constexpr int inner_wall = -4;  ///< Where two kinds of wall are told apart.
   static constexpr int unknown = -1;
   static constexpr std::array<int, 4> neighbours = {1, stride, -1, -stride};  ///< Anticlockwise.
 

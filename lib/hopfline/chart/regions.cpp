@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "hopfline/chart/raster.hpp"
+#include "hopfline/chart/thin_regions.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -38,13 +39,14 @@ class RegionFinder {
   void add_walls(const Branch& curve) {
     for (std::size_t k = 1; k < curve.points.size(); ++k)
       raster_.draw_wall(fractions(curve.points[k - 1]), fractions(curve.points[k]));
+    curves_.push_back(&curve);
   }
 
   void add_samples(const SurveyLine& line) {
     const Index fixed = 1 - line.moving;
     const int level = Raster::cell_of((line.level - problem_.varied[fixed].low) / problem_.width(fixed));
     const auto index_of = [&](int cell) {
-      return line.moving == along_ ? cell_at(cell, level) : cell_at(level, cell);
+      return line.moving == 0 ? Raster::index(cell, level) : Raster::index(level, cell);
     };
     std::vector<Crossed> found;
     for (const Curve& piece : line.pieces) {
@@ -148,13 +150,13 @@ class RegionFinder {
     necks_.clear();
   }
 
-  std::vector<Region> regions() {
+  std::vector<Region> regions(Notes& notes) {
     const std::vector<int> labels = raster_.split_into_parts();
     join_at_necks(labels);
     const std::vector<bool> is_open = open_parts(labels.size());
     if (scale_ != nullptr) dissolve_crumbs(is_open);
     const std::vector<int> depths = raster_.depths();
-    raster_.spread_into(Raster::wall);
+    fill_walls();
     std::vector<Region> regions(labels.size());
     std::vector<int> deepest(labels.size());
     std::vector<std::vector<int>> middles(labels.size());
@@ -179,6 +181,7 @@ class RegionFinder {
         for (PlanePoint& corner : loop) corner = in_window(corner);
       }
     }
+    note_thin_regions(problem_, curves_, raster_, regions, notes);
     std::erase_if(regions, [](const Region& region) { return region.outline.empty(); });
     return regions;
   }
@@ -191,6 +194,21 @@ class RegionFinder {
     return problem_.fractions(point.parameters);
   }
   [[nodiscard]] PlanePoint in_window(PlanePoint fractions) const { return problem_.in_window(fractions); }
+
+  /// Where curves crowd, their walls are thick. The boundary of stability goes last, so that no region
+  /// spreads across it.
+  void fill_walls() {
+    std::replace(raster_.cells.begin(), raster_.cells.end(), Raster::wall, Raster::inner_wall);
+    for (const Branch* curve : curves_) {
+      for (std::size_t k = 1; k < curve->points.size(); ++k) {
+        if (bounds_stability(*curve, k))
+          raster_.draw_wall(fractions(curve->points[k - 1]), fractions(curve->points[k]));
+      }
+    }
+    raster_.spread_into(Raster::inner_wall);
+    std::replace(raster_.cells.begin(), raster_.cells.end(), Raster::inner_wall, Raster::wall);
+    raster_.spread_into(Raster::wall);
+  }
 
   /// With several sheets, the line shows only that its own has no curve between the parts.
   void join_at_necks(const std::vector<int>& labels) {
@@ -250,6 +268,7 @@ class RegionFinder {
   Index along_;
   Raster raster_;
   const FamilyScale* scale_;
+  std::vector<const Branch*> curves_;
   std::vector<Contents> labels_;
   std::vector<int> rows_;
   // Cells that a line joins, passing close by a curve but not over it.
@@ -279,7 +298,7 @@ std::vector<Region> find_regions(const Problem& problem, const std::vector<Surve
   }
   finder.spread();
   if (overlay != nullptr) finder.cut_by(*overlay);
-  return finder.regions();
+  return finder.regions(notes);
 }
 
 }  // namespace hopfline::detail
