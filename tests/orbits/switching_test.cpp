@@ -83,3 +83,19 @@ TEST_CASE("A simulation that gives no cycle says what it gives") {
   CHECK_THAT(warnings_of(diagram), says("comes to rest at (x = 1)"));
   CHECK(diagram.branches.size() == 2);
 }
+
+TEST_CASE("Branches of orbits that only nearly meet have no branch point") {
+  // Pyragas control leaves the cycle as it is only if the delay is exactly its period.
+  const Model model = Model::parse(
+      "par b=0.03, tau=6\ninit x=0.07\nu=x(t-tau)-x\nv=y(t-tau)-y\n"
+      "x'=-0.005*x-y+(x^2+y^2)*(x+10*y)+b*(u-v)/sqrt(2)\ny'=-0.005*y+x+(x^2+y^2)*(y-10*x)+b*(u+v)/sqrt(2)");
+  const auto branch_points = [&](double delay) {
+    return points_of(complete(atlas(model, {"b", 0, 0.5}, {.set = {{"tau", delay}}})),
+                     SpecialType::orbit_branch_point);
+  };
+  const std::vector<SpecialPoint> exact = branch_points(2 * pi / 0.95);
+  REQUIRE(exact.size() == 1);
+  // The radial multiplier passes 1 at b = −1 / (τ (γ sin β + cos β)), with γ = −10.
+  CHECK(exact[0].point.parameters[0] == near(0.95 * std::sqrt(2) / (2 * pi * 9), 1e-6));
+  CHECK(branch_points(6.6139).empty());
+}

@@ -61,6 +61,8 @@ std::optional<Located> Step::straddle(const TestFunction& test, double estimate,
   const double imperfection = corrector_.system().imperfection();
   const double least_distance = std::max(rounding_distance, 4 * std::cbrt(imperfection));
   const double roughness = std::max(accuracy::half_digits, 10 * imperfection / least_distance);
+  // At 0, the slopes of the two interpolants of 1/x differ by 1/9.
+  constexpr double slope_gain = 9;
   const Interpolation wide((Vector(6) << -3, -2, -1, 1, 2, 3).finished());
   const Interpolation narrow(wide.nodes().segment(1, 4));
   const double spacing = std::clamp(least_distance / length_, 0.02, 2.0);
@@ -93,6 +95,11 @@ std::optional<Located> Step::straddle(const TestFunction& test, double estimate,
                   points.lazyProduct(Vector(wide.derivative().transpose().lazyProduct(weights)))};
     const Vector rough = base + points.middleCols(1, 4).lazyProduct(narrow.basis(offset));
     if (corrector_.scaling().norm(found.u - rough) > roughness) return std::nullopt;
+    // Curves that only nearly meet bend away oppositely on the two sides, which shows in the slope alone.
+    const Vector rough_tangent = points.middleCols(1, 4).lazyProduct(
+        Vector(narrow.derivative().transpose().lazyProduct(narrow.basis(offset))));
+    if (slope_gain * corrector_.scaling().norm(found.tangent - rough_tangent) > roughness)
+      return std::nullopt;
     // The test function must be smooth too: it may have picked another root at some of the points.
     const double slope = (values[3] - values[2]) / (2 * spacing * length_);
     if (std::abs(narrow.basis(offset).dot(values.segment(1, 4))) > roughness * std::abs(slope))
