@@ -190,3 +190,12 @@ TEST_CASE("A model that keeps only small states positive is searched at negative
   // x = 20 sin x has a solution at 0, and five on each side.
   CHECK(complete(equilibria(Model::parse("init x=1.5\nx'=-x+20*sin(x(t-1))"))).equilibria.size() == 11);
 }
+
+TEST_CASE("The list of critical delays says when rounding may hide one") {
+  const auto with_rate = [](double rate) {
+    return warnings_of(roots(Model::parse("par tau=1, e=1\nx'=-2*y(t-tau)-x\ny'=(z-y)/e\nz'=(x-z)/e"),
+                             {.set = {{"e", 1 / rate}}}));
+  };
+  CHECK_THAT(with_rate(1), !says("critical delay"));
+  CHECK_THAT(with_rate(1e9), says("may hide a critical delay"));
+}

@@ -230,11 +230,12 @@ Box box_of_one_turn(const Problem& problem, const Vector& guess) {
 
 Box search_box(const Problem& problem, SteadyState& state, const Vector& guess, bool may_be_population) {
   const Index n = problem.states();
-  const Vector sizes = typical_sizes(state, guess);
+  const std::array<Vector, 2> telling = telling_sizes(state, guess);
+  const Vector& sizes = telling[0];
   // The nonlinear terms that make further equilibria have begun to matter at the size of a zero.
   const Vector reach = (guess.head(n).array() == 0).select(30 * sizes, 100 * sizes);
   const bool positive = may_be_population && guess.head(problem.own_states()).minCoeff() >= 0 &&
-                        keeps_states_positive(state, telling_sizes(state, guess));
+                        keeps_states_positive(state, telling);
   Box box = box_of_one_turn(problem, guess);
   for (Index i = 0; i < n; ++i) {
     const double round = round_size(reach[i]);

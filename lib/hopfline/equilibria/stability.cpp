@@ -105,8 +105,14 @@ void find_roots(const Problem& problem, RootsResult& result, Notes& notes) {
   }
   if (result.delays.size() + 1 == problem.tape.lags.size())
     result.characteristic = expand_determinant(state.root_matrix());
-  if (!result.characteristic.empty() && problem.has_one_free_delay())
-    result.crossings = crossing_frequencies(result.characteristic).crossings;
+  if (!result.characteristic.empty() && problem.has_one_free_delay()) {
+    CrossingFrequencies frequencies = crossing_frequencies(result.characteristic);
+    result.crossings = std::move(frequencies.crossings);
+    if (!frequencies.is_certain)
+      notes.warn(
+          "rounding may hide a critical delay, since the rates differ widely or a crossing is degenerate; "
+          "`branch` along the delay finds them all");
+  }
   if (spectrum.has_zero_root()) note_symmetry(problem, state, u, true, notes);
 }
 
