@@ -1,5 +1,6 @@
 #include "hopfline/numerics/newton.hpp"
 
+#include "hopfline/continuation/predictor.hpp"
 #include "support.hpp"
 
 namespace {
@@ -50,4 +51,22 @@ TEST_CASE("An exception gets from a callback past KINSOL, which can be used agai
   CHECK_THROWS_AS(newton.solve(x, x), detail::TooLarge);
   problem.is_too_large = false;
   CHECK(newton.solve(x, detail::Vector::Ones(1)));
+}
+
+TEST_CASE("Three nodes of a circle predict the next far better than two") {
+  const auto node = [](double angle) {
+    return detail::Node{Eigen::Vector2d(std::cos(angle), std::sin(angle)),
+                        Eigen::Vector2d(-3 * std::sin(angle), 3 * std::cos(angle))};
+  };
+  const detail::Node first = node(0);
+  const detail::Node second = node(0.03);
+  const detail::Node third = node(0.05);
+  const detail::Scaling scaling{detail::Vector::Ones(2), detail::Vector::Ones(2)};
+  detail::Vector guess = (1 + 1e-6) * node(0.07).u;
+  detail::sharpen_guess({&first, &second, &third}, scaling, guess);
+  CHECK(guess.norm() == near(1, 1e-9));
+  // Far beyond the nodes, the guess is left alone.
+  const detail::Vector far = guess = (1 + 1e-6) * node(0.2).u;
+  detail::sharpen_guess({&first, &second, &third}, scaling, guess);
+  CHECK(guess == far);
 }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "hopfline/continuation/predictor.hpp"
+
 namespace hopfline::detail {
 namespace {
 
@@ -100,8 +102,11 @@ class Engine {
   [[nodiscard]] Vector predict(bool last_resort) const {
     if (previous_ && !last_resort) {
       const Step last(corrector_, *previous_, here_);
-      if (length_ <= longest_extrapolation * last.length() && last.length() > accuracy::same_point)
-        return last.interpolate(1 + length_ / last.length());
+      if (length_ <= longest_extrapolation * last.length() && last.length() > accuracy::same_point) {
+        Vector guess = last.interpolate(1 + length_ / last.length());
+        if (earlier_) sharpen_guess({&*earlier_, &*previous_, &here_}, scaling_, guess);
+        return guess;
+      }
     }
     return here_.u + (length_ / scaling_.norm(here_.tangent)) * here_.tangent;
   }
@@ -249,6 +254,7 @@ class Engine {
 
   bool move_on() {
     ++steps_;
+    earlier_.swap(previous_);
     if (!previous_) previous_.emplace();
     std::swap(*previous_, here_);
     std::swap(here_, next_);
@@ -258,6 +264,7 @@ class Engine {
       const bool rediscretised = corrector_.system().adapt(here_);
       if (rediscretised || pass == 0) corrector_.rescale(here_.u);
       if (!rediscretised) break;
+      earlier_.reset();
       previous_.reset();
       corrector_.forget_factors();
       if (!corrector_.correct(here_.u, here_.tangent)) return false;
@@ -271,6 +278,7 @@ class Engine {
   const StepPolicy& policy_;
   Monitor& monitor_;
   const Node& start_;
+  std::optional<Node> earlier_;
   std::optional<Node> previous_;
   Node here_;
   Node next_;

@@ -1,20 +1,63 @@
 #include "hopfline/expression/evaluator.hpp"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include <fmt/format.h>
 
 #include "hopfline/runtime/accuracy.hpp"
+#include "hopfline/runtime/widest.hpp"
 
 namespace hopfline::detail {
 namespace {
 
 template <Operation operation>
-void apply_to_lanes(double* __restrict result, const double* a, const double* b) {
+[[gnu::always_inline]] inline void apply_to_lanes(double* __restrict result, const double* a,
+                                                  const double* b) {
   for (int lane = 0; lane < BatchEvaluator::lanes; ++lane)
     result[lane] = apply(operation, a[lane], b[lane], 0);
 }
+
+/// As `raised`, but for all lanes at once where they share a plain exponent.
+[[gnu::always_inline]] inline void raise_lanes(double* __restrict result, const double* a, const double* b) {
+  constexpr int lanes = BatchEvaluator::lanes;
+  if (!is_plain_power(b[0]) || std::count(b, b + lanes, b[0]) < lanes)
+    return apply_to_lanes<Operation::power>(result, a, b);
+  std::array<double, lanes> base{};
+  std::copy_n(a, lanes, base.begin());
+  std::fill_n(result, lanes, 1);
+  for (auto bits = static_cast<unsigned>(b[0]); bits != 0; bits >>= 1U) {
+    for (int lane = 0; lane < lanes && (bits & 1U) != 0; ++lane) result[lane] *= base[lane];
+    for (double& value : base) value *= value;
+  }
+}
+
+struct RunBatch {
+  template <int>
+  [[gnu::always_inline]] static void run(BatchEvaluator* batch, const Tape* tape, int begin, int end) {
+    for (int index = begin; index < end; ++index) {
+      const Instruction& next = tape->instructions[index];
+      double* const result = (*batch)[tape->first_result() + index];
+      const double* const a = (*batch)[next.a];
+      const double* const b = (*batch)[next.b];
+      const double* const c = (*batch)[next.c];
+      // clang-format off
+      switch (next.operation) {
+        case Operation::add: apply_to_lanes<Operation::add>(result, a, b); break;
+        case Operation::subtract: apply_to_lanes<Operation::subtract>(result, a, b); break;
+        case Operation::multiply: apply_to_lanes<Operation::multiply>(result, a, b); break;
+        case Operation::divide: apply_to_lanes<Operation::divide>(result, a, b); break;
+        case Operation::negate: apply_to_lanes<Operation::negate>(result, a, b); break;
+        case Operation::power: raise_lanes(result, a, b); break;
+        default:
+          for (int lane = 0; lane < BatchEvaluator::lanes; ++lane)
+            result[lane] = apply(next.operation, a[lane], b[lane], c[lane]);
+      }
+      // clang-format on
+    }
+  }
+};
 
 std::string cause_of(Operation operation, double a, double b) {
   if (operation == Operation::divide && b == 0) return a == 0 ? "0/0" : "a division by zero";
@@ -226,25 +269,6 @@ void BatchEvaluator::adopt_parameters(const Evaluator& source) {
   }
 }
 
-void BatchEvaluator::run(int begin, int end) {
-  for (int index = begin; index < end; ++index) {
-    const Instruction& next = tape_->instructions[index];
-    double* const result = (*this)[tape_->first_result() + index];
-    const double* const a = (*this)[next.a];
-    const double* const b = (*this)[next.b];
-    const double* const c = (*this)[next.c];
-    // clang-format off
-    switch (next.operation) {
-      case Operation::add: apply_to_lanes<Operation::add>(result, a, b); break;
-      case Operation::subtract: apply_to_lanes<Operation::subtract>(result, a, b); break;
-      case Operation::multiply: apply_to_lanes<Operation::multiply>(result, a, b); break;
-      case Operation::divide: apply_to_lanes<Operation::divide>(result, a, b); break;
-      case Operation::negate: apply_to_lanes<Operation::negate>(result, a, b); break;
-      default:
-        for (int lane = 0; lane < lanes; ++lane) result[lane] = apply(next.operation, a[lane], b[lane], c[lane]);
-    }
-    // clang-format on
-  }
-}
+void BatchEvaluator::run(int begin, int end) { run_widest<RunBatch>(this, tape_, begin, end); }
 
 }  // namespace hopfline::detail

@@ -68,9 +68,12 @@ constexpr bool is_kink(Operation operation) {
 /// Hill exponents are mostly small whole numbers, for which squaring is several times faster than std::pow.
 inline constexpr int highest_plain_power = 16;
 
+inline bool is_plain_power(double exponent) {
+  return exponent >= 0 && exponent <= highest_plain_power && exponent == static_cast<int>(exponent);
+}
+
 inline double raised(double base, double exponent) {
-  if (!(exponent >= 0 && exponent <= highest_plain_power) || exponent != static_cast<int>(exponent))
-    return std::pow(base, exponent);
+  if (!is_plain_power(exponent)) return std::pow(base, exponent);
   double result = 1;
   for (auto bits = static_cast<unsigned>(exponent); bits != 0; bits >>= 1U, base *= base)
     result *= (bits & 1U) != 0 ? base : 1;

@@ -36,33 +36,39 @@ Matrix inverse(const Matrix& matrix) {
   return result;
 }
 
-// Column by column, since at these sizes Eigen's blocked kernels spend most of their time on packing.
+// A granule of columns at a time, since at these sizes Eigen's blocked kernels spend most of their time on
+// packing.
 void DenseLu::factor(const Matrix& matrix) {
   const Index n = matrix.rows();
   row_scales_.setZero(n);
   for (const auto column : matrix.colwise()) row_scales_ = row_scales_.cwiseMax(column.cwiseAbs());
   for (double& scale : row_scales_) scale = scale > 0 ? 1 / scale : 1;
-  factors_.setZero(padded(n), n);
+  const Index rows = padded(n);
+  factors_.resize(rows, n);
+  factors_.bottomRows(rows - n).setZero();
   factors_.topRows(n) = row_scales_.asDiagonal() * matrix;
   exchanges_.resize(n);
   negated_.resize(n);
   for (Index k = 0; k < n; ++k) {
+    const Index first = k - k % row_granule;
     auto column = factors_.col(k);
-    eliminate(column.data(), k);
+    for (Index j = first; j < k; ++j)
+      column.tail(rows - j - 1) -= column[j] * factors_.col(j).tail(rows - j - 1);
     Index pivot = k;
-    const double largest = column.tail(column.size() - k).cwiseAbs().maxCoeff();
+    const double largest = column.tail(rows - k).cwiseAbs().maxCoeff();
     while (pivot + 1 < n && std::abs(column[pivot]) < largest) ++pivot;
     exchanges_[k] = pivot;
     if (pivot != k) factors_.row(k).swap(factors_.row(pivot));
     if (std::isnormal(column[k])) column.segment(k + 1, n - k - 1) *= 1 / column[k];
+    if (k + 1 == first + row_granule) eliminate_panel(&factors_(first, first), rows, rows - first, n - k - 1);
   }
 }
 
-void DenseLu::eliminate(double* vector, Index columns) const {
+void DenseLu::eliminate(double* vector) const {
   const Index rows = factors_.rows();
-  // The rows of a granule gather all earlier columns at once, and so do all the rows below the last.
-  Index first = 0;
-  for (; first < columns; first += row_granule) {
+  const Index columns = factors_.cols();
+  // The rows of a granule gather all earlier columns at once.
+  for (Index first = 0; first < columns; first += row_granule) {
     add_rows(vector + first, negated_.data(), first, factors_.data() + first, rows, row_granule);
     Eigen::Vector4d own = Eigen::Map<Eigen::Vector4d>(vector + first);
     for (Index k = 0; k < row_granule && first + k < columns; ++k) {
@@ -71,7 +77,6 @@ void DenseLu::eliminate(double* vector, Index columns) const {
     }
     Eigen::Map<Eigen::Vector4d>(vector + first) = own;
   }
-  add_rows(vector + first, negated_.data(), columns, factors_.data() + first, rows, rows - first);
 }
 
 void DenseLu::solve(VectorView vector) const {
@@ -79,7 +84,7 @@ void DenseLu::solve(VectorView vector) const {
   Vector x = Vector::Zero(factors_.rows());
   x.head(n) = vector.cwiseProduct(row_scales_);
   for (Index k = 0; k < n; ++k) std::swap(x[k], x[exchanges_[k]]);
-  eliminate(x.data(), n);
+  eliminate(x.data());
   for (Index first = factors_.rows(); first > 0;) {
     const Index end = std::min(first, n);
     first -= row_granule;

@@ -24,8 +24,8 @@ class DenseLu {
   void solve(VectorView vector) const;
 
  private:
-  /// Applies the first so many columns of L to a padded vector.
-  void eliminate(double* vector, Index columns) const;
+  /// Applies L⁻¹ to a padded vector.
+  void eliminate(double* vector) const;
 
   Matrix factors_;  // With padded columns.
   std::vector<Index> exchanges_;

@@ -15,6 +15,7 @@ constexpr int most_factorisations = 8;
 // waiting.
 constexpr double contraction_with_old_factors = 0.3;
 constexpr double contraction_with_fresh_factors = 2;
+constexpr double recovery = 0.7;  // Of the contraction, from one solve to the next, while it is not measured.
 constexpr double converged_step = accuracy::half_digits / 2;
 // Factors that are made this near to a solution serve as its own, with room for an error in the estimate.
 constexpr double negligible_step = accuracy::half_digits / 20;
@@ -40,8 +41,14 @@ struct Newton::Kinsol {
     const double contraction = std::exchange(has_fresh_factors, false) ? contraction_with_fresh_factors
                                                                        : contraction_with_old_factors;
     // Rounding makes the ratio of very small steps meaningless.
-    if (!(step <= 1) || (step > contraction * last_step && step > accuracy::same_point)) return false;
-    expected_step = last_step < infinity ? step * step / last_step : infinity;
+    const bool is_refused = !(step <= 1) || (step > contraction * last_step && step > accuracy::same_point);
+    if (has_inherited_factors && last_step < infinity)
+      inherited_contraction = std::min(step / last_step, is_refused ? 1 : contraction);
+    if (is_refused) return false;
+    expected_step = last_step < infinity    ? step * step / last_step
+                    : has_inherited_factors ? step * inherited_contraction
+                                            : infinity;
+    has_inherited_factors = has_inherited_factors && last_step == infinity;
     last_step = step;
     return true;
   }
@@ -51,13 +58,20 @@ struct Newton::Kinsol {
     // KINSOL asks for the residual after its last step too, and has no use for it.
     if (self.is_finished) return 0;
     Eigen::Map<Vector> result = view(residual);
-    return self.bridge.guard([&] { return self.problem.residual(view(unknowns), result) ? 0 : -1; });
+    return self.bridge.guard([&] {
+      // Factors that are due come first, since a problem may get its residual with them for nothing.
+      self.is_factored_ahead = self.keeps_factors && self.expected_step < negligible_step;
+      if (self.is_factored_ahead && !self.problem.factor(view(unknowns))) return -1;
+      return self.problem.residual(view(unknowns), result) ? 0 : -1;
+    });
   }
 
   static int factor(N_Vector unknowns, N_Vector /*residual*/, SUNMatrix /*matrix*/, void* data,
                     N_Vector /*work*/, N_Vector /*more_work*/) {
     Kinsol& self = *static_cast<Kinsol*>(data);
     self.has_fresh_factors = true;
+    self.has_inherited_factors = false;
+    if (std::exchange(self.is_factored_ahead, false)) return 0;
     return self.bridge.guard([&] { return self.problem.factor(view(unknowns)) ? 0 : -1; });
   }
 
@@ -69,7 +83,11 @@ struct Newton::Kinsol {
   void* memory;
   double last_step = infinity;
   double expected_step = infinity;
+  // What the factors of one solve gained in the first step of the next. It changes slowly along a curve.
+  double inherited_contraction = contraction_with_old_factors;
+  bool has_inherited_factors = false;
   bool has_fresh_factors = false;
+  bool is_factored_ahead = false;
   bool keeps_factors = false;
   bool is_finished = false;
 };
@@ -106,6 +124,7 @@ int Newton::attempt(const Vector& guess, bool with_old_factors) {
   view(kinsol.unknowns) = guess;
   kinsol.last_step = kinsol.expected_step = infinity;
   kinsol.is_finished = false;
+  kinsol.has_inherited_factors = with_old_factors;
   KINSetNoInitSetup(kinsol.memory, static_cast<int>(with_old_factors));
   const int status =
       KINSol(kinsol.memory, kinsol.unknowns, KIN_NONE, kinsol.unknown_scales, kinsol.residual_scales);
@@ -116,7 +135,10 @@ int Newton::attempt(const Vector& guess, bool with_old_factors) {
 bool Newton::solve(Vector& unknowns, const Vector& sizes) {
   Kinsol& kinsol = *kinsol_;
   view(kinsol.unknown_scales) = sizes.cwiseMax(unknowns.cwiseAbs()).cwiseInverse();
-  const bool had_factors = std::exchange(has_factors_, false);
+  // Where inherited factors were useless, as beside a Hopf point, they are left untried for a while.
+  const bool are_promising = kinsol.inherited_contraction <= contraction_with_old_factors;
+  if (!are_promising) kinsol.inherited_contraction *= recovery;
+  const bool had_factors = std::exchange(has_factors_, false) && are_promising;
   int status = attempt(unknowns, had_factors);
   if (status < 0 && had_factors) status = attempt(unknowns, false);
   if (status < 0) return false;

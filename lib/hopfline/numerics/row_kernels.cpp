@@ -1,6 +1,9 @@
 #include "hopfline/numerics/row_kernels.hpp"
 
 #include <algorithm>
+#include <array>
+
+#include "hopfline/runtime/widest.hpp"
 
 namespace hopfline::detail {
 namespace {
@@ -13,13 +16,13 @@ struct Packed {
 };
 
 /// Keeps the sums in registers, of `lanes` numbers each. The factors are `spacing` apart.
-template <int lanes, int granules>
+template <int lanes, int granules, bool adds>
 [[gnu::always_inline]] inline void add_strip(double* target, const double* factors, Index spacing,
                                              Index count, const double* source, Index stride) {
   using Pack = typename Packed<lanes>::Type;
   constexpr Index packs = granules * row_granule / lanes;
   Pack sums[packs];  // NOLINT(modernize-avoid-c-arrays): std::array would drop the attributes.
-  for (Index p = 0; p < packs; ++p) sums[p] = reinterpret_cast<const Pack*>(target)[p];
+  for (Index p = 0; p < packs; ++p) sums[p] = adds ? reinterpret_cast<const Pack*>(target)[p] : Pack{};
   for (Index k = 0; k < count; ++k) {
     for (Index p = 0; p < packs; ++p)
       sums[p] += factors[k * spacing] * reinterpret_cast<const Pack*>(source + k * stride)[p];
@@ -27,16 +30,16 @@ template <int lanes, int granules>
   for (Index p = 0; p < packs; ++p) reinterpret_cast<Pack*>(target)[p] = sums[p];
 }
 
-template <int lanes>
+template <int lanes, bool adds = true>
 [[gnu::always_inline]] inline void add_strips(double* target, const double* factors, Index spacing,
                                               Index count, const double* source, Index stride, Index width) {
   Index done = 0;
   for (; done + 4 * row_granule <= width; done += 4 * row_granule)
-    add_strip<lanes, 4>(target + done, factors, spacing, count, source + done, stride);
+    add_strip<lanes, 4, adds>(target + done, factors, spacing, count, source + done, stride);
   const Index left = (width - done) / row_granule;
-  if (left == 3) add_strip<lanes, 3>(target + done, factors, spacing, count, source + done, stride);
-  if (left == 2) add_strip<lanes, 2>(target + done, factors, spacing, count, source + done, stride);
-  if (left == 1) add_strip<lanes, 1>(target + done, factors, spacing, count, source + done, stride);
+  if (left == 3) add_strip<lanes, 3, adds>(target + done, factors, spacing, count, source + done, stride);
+  if (left == 2) add_strip<lanes, 2, adds>(target + done, factors, spacing, count, source + done, stride);
+  if (left == 1) add_strip<lanes, 1, adds>(target + done, factors, spacing, count, source + done, stride);
 }
 
 struct AddRows {
@@ -47,12 +50,30 @@ struct AddRows {
   }
 };
 
-struct AddTransposedProduct {
+struct MultiplyTransposed {
   template <int lanes>
   [[gnu::always_inline]] static void run(double* target, const double* a, Index stride, Index size,
                                          const double* source, Index width) {
     for (Index i = 0; i < size; ++i)
-      add_strips<lanes>(target + i * width, a + i, stride, size, source, width, width);
+      add_strips<lanes, false>(target + i * width, a + i, stride, size, source, width, width);
+  }
+};
+
+struct EliminatePanel {
+  template <int lanes>
+  [[gnu::always_inline]] static void run(double* panel, Index stride, Index rows, Index columns) {
+    for (Index j = 0; j < columns; ++j) {
+      double* const column = panel + (row_granule + j) * stride;
+      std::array<double, row_granule> negated{};
+      for (Index i = 0; i < row_granule; ++i) {
+        double value = column[i];
+        for (Index k = 0; k < i; ++k) value += negated[k] * panel[k * stride + i];
+        column[i] = value;
+        negated[i] = -value;
+      }
+      add_strips<lanes>(column + row_granule, negated.data(), 1, row_granule, panel + row_granule, stride,
+                        rows - row_granule);
+    }
   }
 };
 
@@ -60,13 +81,24 @@ struct MultiplyRows {
   template <int lanes>
   [[gnu::always_inline]] static void run(double* target, const double* matrix, Index rows,
                                          const double* vector, Index width) {
+    Index i = 0;
+    // The sum of one row alone would wait for each addition.
+    for (; i + row_granule <= rows; i += row_granule)
+      multiply<row_granule>(target + i, matrix + i * width, vector, width);
+    for (; i < rows; ++i) multiply<1>(target + i, matrix + i * width, vector, width);
+  }
+
+  template <Index rows>
+  [[gnu::always_inline]] static void multiply(double* target, const double* matrix, const double* vector,
+                                              Index width) {
     using Pack = Packed<row_granule>::Type;
-    for (Index i = 0; i < rows; ++i, matrix += width) {
-      Pack sums{};
-      for (Index p = 0; p < width / row_granule; ++p)
-        sums += reinterpret_cast<const Pack*>(matrix)[p] * reinterpret_cast<const Pack*>(vector)[p];
-      target[i] = (sums[0] + sums[2]) + (sums[1] + sums[3]);
+    Pack sums[rows] = {};  // NOLINT(modernize-avoid-c-arrays): std::array would drop the attributes.
+    for (Index p = 0; p < width / row_granule; ++p) {
+      for (Index i = 0; i < rows; ++i)
+        sums[i] +=
+            reinterpret_cast<const Pack*>(matrix + i * width)[p] * reinterpret_cast<const Pack*>(vector)[p];
     }
+    for (Index i = 0; i < rows; ++i) target[i] = (sums[i][0] + sums[i][2]) + (sums[i][1] + sums[i][3]);
   }
 };
 
@@ -120,21 +152,6 @@ struct Invert {
   }
 };
 
-#ifdef __x86_64__
-template <class Kernel, class... Arguments>
-[[gnu::target("avx2")]] auto run_with_avx2(Arguments... arguments) {
-  return Kernel::template run<4>(arguments...);
-}
-#endif
-
-template <class Kernel, class... Arguments>
-auto run_widest(Arguments... arguments) {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) return run_with_avx2<Kernel>(arguments...);
-#endif
-  return Kernel::template run<2>(arguments...);
-}
-
 }  // namespace
 
 void add_rows(double* target, const double* factors, Index count, const double* source, Index stride,
@@ -142,9 +159,13 @@ void add_rows(double* target, const double* factors, Index count, const double* 
   run_widest<AddRows>(target, factors, count, source, stride, width);
 }
 
-void add_transposed_product(double* target, const double* a, Index stride, Index size, const double* source,
-                            Index width) {
-  run_widest<AddTransposedProduct>(target, a, stride, size, source, width);
+void multiply_transposed(double* target, const double* a, Index stride, Index size, const double* source,
+                         Index width) {
+  run_widest<MultiplyTransposed>(target, a, stride, size, source, width);
+}
+
+void eliminate_panel(double* panel, Index stride, Index rows, Index columns) {
+  run_widest<EliminatePanel>(panel, stride, rows, columns);
 }
 
 void multiply_rows(double* target, const double* matrix, Index rows, const double* vector, Index width) {

@@ -2,9 +2,7 @@
 
 #include "hopfline/numerics/types.hpp"
 
-// Inner loops on matrices too small for Eigen's blocked kernels to pay. On x86-64 each is
-// also compiled for AVX2 and chosen at run time; the sums are taken in the same order, so the results are the
-// same.
+// Inner loops on matrices too small for Eigen's blocked kernels to pay.
 namespace hopfline::detail {
 
 /// Rows are stored in whole multiples of this.
@@ -16,9 +14,13 @@ constexpr Index padded(Index width) { return (width + row_granule - 1) / row_gra
 void add_rows(double* target, const double* factors, Index count, const double* source, Index stride,
               Index width);
 
-/// target += Aᵀ source, where A is square and its rows are `stride` apart. The other rows have this width.
-void add_transposed_product(double* target, const double* a, Index stride, Index size, const double* source,
-                            Index width);
+/// target = Aᵀ source, where A is square and its rows are `stride` apart. The other rows have this width.
+void multiply_transposed(double* target, const double* a, Index stride, Index size, const double* source,
+                         Index width);
+
+/// A step of LU on a column-major matrix: `panel` is the diagonal entry at the head of a granule of factored
+/// columns, whose multipliers are applied to the `columns` after it, over `rows` rows.
+void eliminate_panel(double* panel, Index stride, Index rows, Index columns);
 
 /// target = matrix · vector, for so many rows of this width.
 void multiply_rows(double* target, const double* matrix, Index rows, const double* vector, Index width);

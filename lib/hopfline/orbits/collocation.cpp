@@ -128,14 +128,13 @@ void Collocation::store_derivatives(int first_node, int count) {
   const Index n = code.states;
   const Index varied = std::ssize(code.varied);
   const double period = period_;
-  const double* const widths = &mesh_.node_widths()[first_node];
   // Of one equation by one scalar, at the nodes of the batch.
   const auto by_scalar = [&](Index row, Index scalar) {
     return Eigen::Map<Vector, 0, Eigen::InnerStride<>>(&by_scalars(first_node * n + row, scalar), count,
                                                        Eigen::InnerStride<>(n));
   };
   const auto lanes = [&](int index) { return Eigen::Map<const Eigen::ArrayXd>(batch_[index], count); };
-  const Eigen::Map<const Eigen::ArrayXd> width(widths, count);
+  const Eigen::Map<const Eigen::ArrayXd> width(&mesh_.node_widths()[first_node], count);
   for (int row = 0; row < n; ++row) {
     by_scalar(row, 0) = -width * lanes(code.outputs[row]);
     for (Index p = 0; p < varied; ++p)
@@ -235,6 +234,10 @@ bool Collocation::evaluate(ConstVectorView u, bool with_derivatives) {
 }
 
 bool Collocation::evaluate_on_mesh(ConstVectorView u, bool with_derivatives) {
+  // Newton's method asks for the residual and the derivatives at one point in turn.
+  const bool is_same_point = differentiated_.size() == u.size() && differentiated_ == u;
+  if (is_same_point && has_residual_ && !with_derivatives) return true;
+  has_residual_ = false;
   count_work((static_cast<double>(tape().instructions.size()) / 2 +
               40.0 * static_cast<double>(tape().delays.size())) *
              mesh_.nodes());
@@ -244,8 +247,7 @@ bool Collocation::evaluate_on_mesh(ConstVectorView u, bool with_derivatives) {
   last_failure_.clear();
   batch_.adopt_parameters(scalar_);
   stencils_.place(mesh_, scalar_, period_);
-  // Newton's method asks for the derivatives where it has just had the residual.
-  if (differentiated_.size() != u.size() || differentiated_ != u) mesh_.differentiate(x, slopes_);
+  if (!is_same_point) mesh_.differentiate(x, slopes_);
   differentiated_ = u;
   residual.resize(code.states, mesh_.nodes());
   if (with_derivatives) {
@@ -258,7 +260,9 @@ bool Collocation::evaluate_on_mesh(ConstVectorView u, bool with_derivatives) {
     if (!store_residual(first, count)) return false;
     if (with_derivatives) store_derivatives(first, count);
   }
-  if (u.size() > x.size() + 1 + std::ssize(code.varied) && unfolding.size() == x.size()) {
+  // An unfolding may be changed from outside.
+  has_residual_ = u.size() == x.size() + 1 + std::ssize(code.varied);
+  if (!has_residual_ && unfolding.size() == x.size()) {
     residual += u[u.size() - 1] * unfolding;
     if (with_derivatives) by_scalars.rightCols<1>() = unfolding.reshaped();
   }

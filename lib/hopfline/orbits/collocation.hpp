@@ -115,7 +115,8 @@ class Collocation {
   double longest_delay_ = 0;
   Matrix moving_lags_;  // A row for each, and a column for each node.
   Matrix slopes_;
-  Vector differentiated_;  // The u to which the slopes belong.
+  Vector differentiated_;      // The u to which the slopes belong.
+  bool has_residual_ = false;  // At that u.
   double period_ = 0;
   std::string last_failure_;
 };

@@ -125,7 +125,7 @@ void Propagator::respond() {
   const Index width = padded(periodic_size_ + drive_.cols());
   std::vector<Index> entry_at(drive_.rows());
   for (Index entry = 0; entry < periodic_size_; ++entry) entry_at[unknown_of(entry)] = entry;
-  response_.setZero(drive_.rows(), width);
+  response_.resize(drive_.rows(), width);
   count_work(static_cast<double>(response_.size() * (16 + size)) / 8);
   RowMatrix sides(size, width);
   Vector factors(m + 1);
@@ -157,8 +157,8 @@ void Propagator::respond() {
         add_nodes(&sides(i * n + row, 0), first, std::min(m + 1, interval * m - first), column);
       }
     }
-    add_transposed_product(&response_(interval * size, 0), &inverses_(interval * size, 0), inverses_.cols(),
-                           size, sides.data(), width);
+    multiply_transposed(&response_(interval * size, 0), &inverses_(interval * size, 0), inverses_.cols(),
+                        size, sides.data(), width);
   }
   drive_ = response_.middleCols(periodic_size_, drive_.cols());
   monodromy_.resize(0, 0);
