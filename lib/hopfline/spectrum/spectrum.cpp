@@ -22,6 +22,12 @@ std::size_t position_of(const std::vector<RefinedRoot>& roots, double height) {
   return std::partition_point(roots.begin(), roots.end(), below) - roots.begin();
 }
 
+// A guess is a bare number, or a root at the last point of a branch.
+Complex value_of(Complex guess) { return guess; }
+Complex value_of(const RefinedRoot& guess) { return guess.value; }
+bool was_multiple(Complex /*guess*/) { return false; }
+bool was_multiple(const RefinedRoot& guess) { return guess.multiplicity > 1; }
+
 }  // namespace
 
 int Spectrum::unstable() const {
@@ -75,35 +81,30 @@ void SpectrumSolver::insert(const RefinedRoot& root) {
   roots.insert(roots.begin() + static_cast<std::ptrdiff_t>(position_of(roots, root.value.imag())), root);
 }
 
-void SpectrumSolver::add(Complex guess, bool check_multiplicity) {
+void SpectrumSolver::add(Complex guess, bool check_multiplicity, double left_of) {
   std::optional<RefinedRoot> root = refiner_.refine(guess, drift_);
-  if (!root || is_known(*root)) return;
+  if (!root || root->value.real() >= left_of || is_known(*root)) return;
   if (check_multiplicity) refiner_.measure_multiplicity(*root);
   insert(*root);
 }
 
-void SpectrumSolver::add(std::span<const RefinedRoot> guesses) {
+template <class Guess>
+void SpectrumSolver::add_all(std::span<const Guess> guesses) {
   if (!twin_ || guesses.size() < 2) {
-    for (const RefinedRoot& guess : guesses) add(guess.value, guess.multiplicity > 1);
+    for (const Guess& guess : guesses) add(value_of(guess), was_multiple(guess));
     return;
   }
   std::vector<std::optional<RefinedRoot>> roots(guesses.size());
   run_halves([&](std::size_t half) {
     RootRefiner& refiner = half == 0 ? refiner_ : twin_->refiner;
     for (std::size_t k = half; k < roots.size(); k += 2) {
-      std::optional<RefinedRoot>& root = roots[k] = refiner.refine(guesses[k].value, drift_);
-      if (root && guesses[k].multiplicity > 1) refiner.measure_multiplicity(*root);
+      std::optional<RefinedRoot>& root = roots[k] = refiner.refine(value_of(guesses[k]), drift_);
+      if (root && was_multiple(guesses[k])) refiner.measure_multiplicity(*root);
     }
   });
   for (const std::optional<RefinedRoot>& root : roots) {
     if (root && !is_known(*root)) insert(*root);
   }
-}
-
-void SpectrumSolver::add(const std::vector<Complex>& guesses) {
-  std::vector<RefinedRoot> roots;
-  for (const Complex guess : guesses) roots.push_back({.value = guess, .velocity = 0});
-  add(roots);
 }
 
 std::vector<Complex> SpectrumSolver::unknown_among(const std::vector<Complex>& guesses) const {
@@ -185,22 +186,19 @@ void SpectrumSolver::add_near_misses() {
   for (const Complex place : counter_.near_misses()) {
     if (spectrum_.roots.size() > 2 * std::size_t{crowd} || !counter_.divides_out(spectrum_.roots.size() + 1))
       return;
-    std::optional<RefinedRoot> root = refiner_.refine(place, drift_);
-    if (!root || root->value.real() >= spectrum_.edge || is_known(*root)) continue;
-    refiner_.measure_multiplicity(*root);
-    insert(*root);
+    add(place, true, spectrum_.edge);
   }
 }
 
 void SpectrumSolver::use_generator(int count, int effort) {
   if (const std::optional<std::vector<Complex>> guesses =
           collocated_roots(*matrix_, spectrum_.edge, effort)) {
-    add(*guesses);
+    add_all<Complex>(*guesses);
     return;
   }
   const auto take = [&](const std::vector<Complex>& guesses) {
     // Neighbouring shifts find many roots again, and each would cost several factorisations.
-    add(unknown_among(guesses));
+    add_all<Complex>(unknown_among(guesses));
     return reaches(count);
   };
   arnoldi_roots(*matrix_, spectrum_.edge, count, effort, take, counter_.tightest());
@@ -214,7 +212,7 @@ Spectrum SpectrumSolver::solve(double leftmost, double rightmost,
   if (twin_) twin_->matrix.assign(matrix_->linearization());
   if (guesses) {
     spectrum_.roots.reserve(guesses->size() + 2);
-    add(*guesses);
+    add_all(*guesses);
   }
   std::optional<int> count = count_at_a_clear_edge(leftmost, rightmost);
   for (int retreat = 0; guesses && count && retreat < most_retreats && meets_crowd(*count); ++retreat)

@@ -67,10 +67,10 @@ class SpectrumSolver {
 
   [[nodiscard]] bool is_known(const RefinedRoot& root) const;
   void insert(const RefinedRoot& root);
-  void add(Complex guess, bool check_multiplicity = false);
+  void add(Complex guess, bool check_multiplicity = false, double left_of = infinity);
   /// Checks the multiplicity of those that had one.
-  void add(std::span<const RefinedRoot> guesses);
-  void add(const std::vector<Complex>& guesses);
+  template <class Guess>
+  void add_all(std::span<const Guess> guesses);
   /// Drops the guesses that can only be a root already found.
   [[nodiscard]] std::vector<Complex> unknown_among(const std::vector<Complex>& guesses) const;
   std::optional<int> count_at_a_clear_edge(double leftmost, double rightmost);
