@@ -34,6 +34,11 @@ constexpr auto workloads = std::to_array<Workload>({
     {"mathieu", "curves mathieu.ode --vary delta=-1:5 --vary b=-1:1"},
     {"proof", "branch intraguild_refuge.ode --vary tau=0:8 --prove"},
     {"proof-x10", "branch intraguild_refuge.ode --vary tau=0:80 --prove"},
+    {"loop", "branch loop_3.ode --vary g=0.5:2 --prove"},
+    {"loop-x10", "branch loop_30.ode --vary g=0.5:2 --prove"},
+    {"network", "branch network_8.ode --vary g=0.1:0.4 --prove"},
+    {"claims", "validate claims_10.toml"},
+    {"claims-x10", "validate claims_100.toml"},
     {"S1", "simulate mackey_glass.ode --set tau=1.2 --init x=0.5 --until 9999.6 --dt 10"},
     {"S2", "sweep mackey_glass.ode --vary tau=1:3"},
     {"S3", "sweep intraguild_refuge.ode --vary tau=0:8"},
@@ -96,6 +101,29 @@ std::string diffusion(int rows, int columns, double d) {
   return text;
 }
 
+/// Neurons that each inhibit all the others after a delay, with unequal weights.
+std::string network(int neurons) {
+  std::string text = "par g=0.1\n";
+  for (int i = 1; i <= neurons; ++i) {
+    text += fmt::format("x{0}' = -x{0}", i);
+    for (int j = 1; j <= neurons; ++j) text += fmt::format(" - g*{}/10*tanh(x{}(t-1))", 7 + i * j % 7, j);
+    text += "\n";
+  }
+  return text;
+}
+
+/// Each asks for a critical delay at other parameters, so that none shares its branch.
+std::string claims(int count) {
+  std::string text = "format = 1\ncitation = 'None'\nmodel = 'mackey_glass.ode'\n";
+  for (int k = 0; k < count; ++k) {
+    text += fmt::format(
+        "[[claim]]\nsource = 'None'\nquantity = 'critical_value'\nvary = 'tau'\nrange = [0, 2]\n"
+        "set = {{ beta = {} }}\nprinted = '0.47'\n",
+        2 + 1.0 * k / count);
+  }
+  return text;
+}
+
 /// Moves to a folder that holds the shipped models, and those that differ only in size.
 void prepare_models() {
   const std::filesystem::path folder = HOPFLINE_SCRATCH;
@@ -106,6 +134,12 @@ void prepare_models() {
     std::ofstream(fmt::format("grid_{}.ode", side)) << diffusion(side, side, 0.05);
   for (const int cells : {20, 200, 100'000})
     std::ofstream(fmt::format("chain_{}.ode", cells)) << diffusion(1, cells, 0.01);
+  for (const int states : {3, 30}) {
+    std::ofstream(fmt::format("loop_{}.ode", states))
+        << fmt::format("par g=1\nx1' = -x1 - g*tanh(x{0}(t-3))\nx[2..{0}]' = {0}*(x[j-1] - x[j])\n", states);
+  }
+  std::ofstream("network_8.ode") << network(8);
+  for (const int count : {10, 100}) std::ofstream(fmt::format("claims_{}.toml", count)) << claims(count);
   for (const int shape : {4, 40}) {
     std::ofstream(fmt::format("gamma_{}.ode", shape))
         << fmt::format("par r=1, m=1\ninit x=1\nx' = r*x*(1 - gamma_delay(x, m, {}))\n", shape);

@@ -10,7 +10,7 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int always_dense = 12;
-constexpr int widest_band = 24;
+constexpr int widest_band = 8;  // On grids any wider, the multifrontal LU is faster.
 constexpr double dense_fill = 0.1;
 
 using Adjacency = std::vector<std::vector<int>>;
