@@ -158,3 +158,13 @@ TEST_CASE("Roots do not depend on the clock") {
   const std::complex<double> root = wright.roots.at(0).value / clock;
   CHECK(std::abs(root + 2.0 * std::exp(-root)) < 1e-13);
 }
+
+TEST_CASE("No real root is invented between a pair that has just left the real axis") {
+  // Beside the Bogdanov-Takens point of an inverted pendulum, two real roots meet at −0.02.
+  const double gain = GENERATE(1.505, 1.509433962, 1.52);
+  const Diagram diagram = complete(branch(Model::parse("par p=1.2, d=1.5\nx''=1.5*x-p*x(t-1)-d*x'(t-1)"),
+                                          {"p", 0, 5}, {.set = {{"d", gain}}}));
+  const Point hopf = points_of(diagram, SpecialType::hopf).at(0).point;
+  const double omega = hopf.omega.value_or(0);
+  CHECK(hopf.parameters[0] == near((omega * omega + 1.5) * std::cos(omega), 1e-9));
+}

@@ -97,15 +97,15 @@ std::optional<RefinedRoot> RootRefiner::refine(Complex guess, const Linearizatio
     const bool quadratic =
         size <= double_root_scatter * std::min(scale, spacing) && size <= quadratic_gain * previous;
     const double near = triple_root_scatter * std::max(scale, std::min(rate, spacing));
-    // Between a complex pair, a real iteration can make the step vanish with vectors that are no null
-    // vectors.
-    const bool is_singular = 1 / growth_ <= 100 * near + 100 * epsilon * rate || is_exact;
-    if (is_singular && (quadratic || size <= near)) {
+    if (quadratic || size <= near) {
       const double rounding = epsilon * (matrix_->absolute_form(left_, right_) / magnitude(slope_) + scale);
       root.error =
           8 * epsilon * rate + std::fmin(8 * rounding, double_root_scatter * rate + 8 * epsilon * scale);
       const bool stalled = iteration > 3 && size >= 0.9 * previous;
-      if (quadratic || stalled || size <= root.error) {
+      // Between a complex pair, a real iteration can make the step vanish with vectors that are no null
+      // vectors. At a root, their growth is that of one so near.
+      const bool is_singular = 1 / growth_ <= 100 * (size + root.error) || is_exact;
+      if (is_singular && (quadratic || stalled || size <= root.error)) {
         if (!quadratic) root.error = std::max(root.error, size);
         if (drift != nullptr) root.velocity = -matrix_->drift_form(*drift, left_, right_) / slope_;
         // A defective root has no derivative.
