@@ -10,7 +10,9 @@ namespace hopfline::detail {
 namespace {
 
 constexpr int always_dense = 12;
-constexpr int widest_band = 8;  // On grids any wider, the multifrontal LU is faster.
+// Beyond these, the multifrontal LU is faster, and Eigen's with row exchanges.
+constexpr int widest_band = 8;
+constexpr int widest_band_with_exchanges = 24;
 constexpr double dense_fill = 0.1;
 
 using Adjacency = std::vector<std::vector<int>>;
@@ -64,15 +66,15 @@ std::vector<int> sparse_order(int size, const std::vector<Position>& positions) 
 
 }  // namespace
 
-Pattern::Pattern(int size, std::vector<Position> positions)
-    : size(size), positions(std::move(positions)), order(size) {
+Pattern::Pattern(int size, std::vector<Position> positions, Pivots pivots)
+    : size(size), positions(std::move(positions)), pivots(pivots), order(size) {
   std::iota(order.begin(), order.end(), 0);
   if (size > always_dense) order = band_order(size, this->positions);
   const std::vector<Position> reordered = reordered_positions();
   for (const auto& [row, column] : reordered) bandwidth = std::max(bandwidth, std::abs(row - column));
 
   const bool full = static_cast<double>(this->positions.size()) > dense_fill * size * size;
-  if (bandwidth > widest_band && !full) {
+  if (bandwidth > (pivots == Pivots::anywhere ? widest_band_with_exchanges : widest_band) && !full) {
     storage = Storage::sparse;
     order = sparse_order(size, this->positions);
     return;

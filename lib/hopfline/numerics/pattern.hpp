@@ -15,12 +15,16 @@ struct Position {
 struct Pattern {
   enum class Storage { dense, band, sparse };
 
-  Pattern(int size, std::vector<Position> positions);
+  /// Pivots on the diagonal are no use where they amount to marching with a solution that grows steeply.
+  enum class Pivots { mostly_diagonal, anywhere };
+
+  Pattern(int size, std::vector<Position> positions, Pivots pivots = Pivots::mostly_diagonal);
 
   [[nodiscard]] std::vector<Position> reordered_positions() const;
 
   int size;
   std::vector<Position> positions;
+  Pivots pivots;
   Storage storage = Storage::dense;
 
   std::vector<int> order;  ///< The original index of each reordered row and column.

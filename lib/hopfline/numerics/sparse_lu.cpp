@@ -90,8 +90,9 @@ SparseLu<Scalar>::~SparseLu() = default;
 
 template <class Scalar>
 void SparseLu<Scalar>::factor(std::span<const Scalar> values, bool may_exchange) {
-  if (!frontal_) frontal_ = std::make_unique<FrontalLu<Scalar>>(*pattern_);
-  has_exchanges_ = !frontal_->factor(values, may_exchange ? largest_multiplier : infinity);
+  if (!frontal_ && pattern_->pivots == Pattern::Pivots::mostly_diagonal)
+    frontal_ = std::make_unique<FrontalLu<Scalar>>(*pattern_);
+  has_exchanges_ = !frontal_ || !frontal_->factor(values, may_exchange ? largest_multiplier : infinity);
   if (!has_exchanges_) return;
   if (!with_exchanges_) with_exchanges_ = std::make_unique<WithExchanges>(*pattern_);
   with_exchanges_->factor(values);

@@ -77,7 +77,8 @@ void PeriodicSolver::factor_whole() {
   propagator_.for_each_entry(add);
   for (Index k = 0; k < unknowns; ++k) add(k, k, 0);
   if (!whole_pattern_ || whole_pattern_->positions != positions) {
-    whole_pattern_ = std::make_unique<Pattern>(static_cast<int>(unknowns), std::move(positions));
+    whole_pattern_ = std::make_unique<Pattern>(static_cast<int>(unknowns), std::move(positions),
+                                               Pattern::Pivots::anywhere);
     whole_lu_ = std::make_unique<BorderedSolver>(*whole_pattern_, static_cast<int>(scalars()));
   }
   whole_lu_->columns() = collocation_.scaled_by_scalars(sizes);
