@@ -234,6 +234,7 @@ struct Attractor {
   Evidence evidence = Evidence::solved;
   int multiple = 0;                    ///< As for an `Orbit`.
   std::vector<std::string> running{};  ///< The phases that keep going round on an orbit.
+  std::vector<int> turns{};            ///< Of each of those in one period; negative if it runs backwards.
 };
 
 /// A connected part of a two-parameter window or, in an atlas, of a range.
@@ -304,8 +305,10 @@ struct SweepPoint {
   int multiple = 0;  ///< Of the forcing's period, if the motion is locked to that.
   /// In a forced model: for each state, its long-run values at whole periods of the forcing, in order.
   std::vector<std::vector<double>> stroboscopic{};
-  /// The phases that keep going round. Their values are given within one turn, and their extrema as its ends.
+  /// The phases that keep going round one way. Their values are given within one turn, and their extrema as
+  /// its ends.
   std::vector<std::string> running{};
+  std::vector<int> turns{};  ///< As for an `Attractor`, if the motion is periodic.
 };
 
 struct SweepResult : Summary {

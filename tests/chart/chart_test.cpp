@@ -1,3 +1,5 @@
+#include <set>
+
 #include "support.hpp"
 
 namespace {
@@ -317,7 +319,7 @@ TEST_CASE("A region that is too thin to outline is named in a warning") {
   CHECK(wide.warnings.empty());
   const Diagram thin = complete(curves(model, {"b", 0, 1}, {"a", 0, 1}, {.set = {{"w", 0.02}}}));
   CHECK(thin.regions.size() == 1);
-  CHECK_THAT(warnings_of(thin), says(sign > 0 ? "sliver of stability" : "sliver of instability"));
+  CHECK_THAT(warnings_of(thin), says(sign > 0 ? "slivers of stability" : "slivers of instability"));
 }
 
 TEST_CASE("Where curves crowd, the stable region stays on its own side of its boundary") {
@@ -330,4 +332,26 @@ TEST_CASE("Where curves crowd, the stable region stays on its own side of its bo
       std::find_if(chart.regions.begin(), chart.regions.end(), std::mem_fn(&Region::is_stable));
   REQUIRE(stable != chart.regions.end());
   CHECK(std::abs(stable->area - 0.25) <= 1.0 / 256);
+}
+
+TEST_CASE("A region that lies between the rows of the survey gets its count") {
+  // There is a stable triangle over each (nπ, (n + 1)π), on alternate sides of b = 0.
+  const Diagram chart = complete(
+      curves(Model::parse("par b=0.1, tau=6\nx''=-x+b*x(t-tau)"), {"b", -0.2, 0.2}, {"tau", 0, 100}));
+  std::set<int> triangles;
+  for (const Region& region : chart.regions) {
+    if (!region.is_stable()) continue;
+    const auto n = static_cast<int>(region.inside[1] / pi);
+    CHECK((region.inside[0] > 0) == (n % 2 == 0));
+    triangles.insert(n);
+  }
+  CHECK(triangles.size() >= 31);
+}
+
+TEST_CASE("A curve that fails at a sharp turn is dropped if another copy gets round") {
+  const Diagram chart =
+      complete(curves(Model::parse("par d=1, e=1\nx''=-0.01*x'-(d+e*cos(t))*x"), {"d", -1, 10}, {"e", 0, 5}));
+  // Mathieu's tongues at 1/4, 9/4 and 25/4.
+  CHECK(std::count_if(chart.branches.begin(), chart.branches.end(),
+                      [](const Branch& curve) { return curve.kind == BranchKind::period_doubling; }) == 3);
 }

@@ -99,7 +99,20 @@ void map_all(const Problem& problem, Diagram& diagram, Notes& notes) {
     return map_range(
         problem, start.scale, [&](Transect& line) { line.follow_response(start.birth); }, diagram, notes);
   }
-  const Start start = find_start(problem, remarks);
+  std::optional<Start> found;
+  try {
+    found = find_start(problem, remarks);
+  } catch (const NumericalFailure&) {
+    // Phases may have nothing to do but go round.
+    if (problem.has_stopped() || problem.varied_count() == 2 || problem.phases().empty()) throw;
+    SteadyState state(problem.tape, problem.layout, problem.parameters);
+    const Vector guess = start_guess(problem);
+    if (!state.move_to(guess.data())) throw;
+    const FamilyScale scale(state, guess, guess.head(problem.states()), problem.widths());
+    return map_range(
+        problem, scale, [](Transect& /*line*/) {}, diagram, notes);
+  }
+  const Start& start = *found;
   check_range_limit(problem, start);
   if (problem.varied_count() == 2)
     return map_plane(problem, EquilibriumFamily(problem, start), start.scale, diagram, notes);

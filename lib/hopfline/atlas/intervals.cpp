@@ -60,15 +60,25 @@ std::vector<double> due_places(const std::vector<Interval>& intervals, const std
 
     for (const SpotCheck& probe : own) {
       const Attractors seen = beyond(interval, probe.unlisted);
+      // A locked motion that was not followed may hold in a thin window only, so the ends need runs too.
+      const bool is_locked =
+          std::any_of(seen.begin(), seen.end(), [](const Attractor& one) { return one.multiple > 0; });
+      for (const auto& [end, nearest] :
+           {std::pair(interval.low, &own.front()), {interval.high, &own.back()}}) {
+        if (is_locked && nearest == &probe &&
+            std::abs(probe.place - end) > plan.irregular_spacing / 2 * range)
+          places.push_back((probe.place + end) / 2);
+      }
       if (last != nullptr && probe.place - last->place > plan.resolution * range) {
         const Attractors seen_last = beyond(*last_interval, last->unlisted);
         // What is the only attractor of an interval ends with it.
         const bool is_cut = last_interval != &interval && (seen.empty() || interval.attractors.empty()) &&
                             (seen_last.empty() || last_interval->attractors.empty());
-        const bool may_hide_a_window =
-            last_interval == &interval && probe.place - last->place > plan.irregular_spacing * range &&
-            std::any_of(seen.begin(), seen.end(),
-                        [](const Attractor& one) { return one.kind == AttractorKind::irregular; });
+        const bool may_hide_a_window = last_interval == &interval &&
+                                       probe.place - last->place > plan.irregular_spacing * range &&
+                                       std::any_of(seen.begin(), seen.end(), [](const Attractor& one) {
+                                         return one.kind == AttractorKind::irregular || one.multiple > 0;
+                                       });
         if ((seen != seen_last && !is_cut) || may_hide_a_window)
           places.push_back((last->place + probe.place) / 2);
       }

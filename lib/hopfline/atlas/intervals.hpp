@@ -29,7 +29,8 @@ struct Interval {
 struct ProbePlan {
   double spacing;                ///< The most between neighbours.
   double resolution;             ///< To which the edge of what only simulation shows is placed.
-  double irregular_spacing = 1;  ///< The most between neighbours that both see irregular motion.
+  double irregular_spacing = 1;  ///< The most between neighbours that both see irregular motion, or a locked
+                                 ///< one that was not followed.
 };
 
 /// The places that are still due, for the intervals that the branches give and the probes so far, both in

@@ -46,7 +46,7 @@ class PlaneMapper {
 
     CurveSet curves(plane_, scale_.states, diagram_);
     try {
-      follow_orbits(curves);
+      follow_orbits(family, curves);
     } catch (const Interrupted& stop) {
       notes_.fail(stop.what());
     }
@@ -59,7 +59,7 @@ class PlaneMapper {
   }
 
  private:
-  void follow_orbits(CurveSet& curves) {
+  void follow_orbits(const Family& family, CurveSet& curves) {
     constexpr int most_checks = 3;
 
     curves.follow(grid_.take_landmarks(), budget::first_curves);
@@ -68,7 +68,7 @@ class PlaneMapper {
     for (int check = 1;; ++check) {
       const MotionMap map = mend_flaws(curves);
       Notes remarks;
-      diagram_.regions = find_regions(plane_, survey_, diagram_.branches, remarks, &map.overlay());
+      diagram_.regions = find_regions(plane_, family, survey_, diagram_.branches, remarks, &map.overlay());
       std::vector<Doubt> surprises = checks.simulate(diagram_.regions);
       while (!surprises.empty() &&
              !can_afford(surprises.size(), budget::all + budget::reserve - curves.work()))

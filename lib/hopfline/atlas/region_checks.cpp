@@ -31,7 +31,8 @@ bool lists(const Attractors& attractors, const Attractor& seen) {
   return std::any_of(attractors.begin(), attractors.end(), [&](const Attractor& known) {
     if (known.evidence == Evidence::too_slow) return seen.kind != AttractorKind::equilibrium;
     return known.present == seen.present &&
-           ((known.kind == seen.kind && known.multiple == seen.multiple && known.running == seen.running) ||
+           ((known.kind == seen.kind && known.multiple == seen.multiple && known.running == seen.running &&
+             known.turns == seen.turns) ||
             (known.kind == AttractorKind::irregular && seen.kind == AttractorKind::orbit));
   });
 }

@@ -91,7 +91,7 @@ void classify(const Problem& problem, const FamilyScale& scale, const std::vecto
       traces = slack;
     }
   } else {
-    if (end.period) attractor = {AttractorKind::orbit, {}, Evidence::simulated, 0, end.running};
+    if (end.period) attractor = {AttractorKind::orbit, {}, Evidence::simulated, 0, end.running, end.turns};
     Orbit& orbit = sighting.point.orbit.emplace();
     orbit.period = end.period.value_or(0);
     attractor.multiple = end.multiple;
@@ -153,6 +153,12 @@ std::vector<Vector> trial_histories(const Problem& problem, const FamilyScale& s
       history[i] = keeps_sign ? (start[i] != 0 ? start[i] : scale.states[i]) * std::pow(far, reach)
                               : start[i] + reach * (k == 0 ? 1 : far / 2) * scale.largest[i];
       history[i] = std::clamp(history[i], problem.box_low[i], problem.box_high[i]);
+    }
+    // A phase is tried all round its circle. The first of them is spread evenly, and the others at random.
+    for (const Period& phase : problem.phases()) {
+      const double offset =
+          &phase == problem.phases().data() ? 0 : scattered(~(k * start.size() + phase.index));
+      if (k > 0) history[phase.index] = start[phase.index] + (1.0 * k / count + offset) * phase.length;
     }
   }
   return histories;

@@ -63,7 +63,8 @@ bool are_alike(const Attractors& a, const Attractors& b) {
   return std::equal(a.begin(), a.end(), b.begin(), b.end(),
                     [](const Attractor& first, const Attractor& second) {
                       return first.kind == second.kind && first.present == second.present &&
-                             first.multiple == second.multiple && first.running == second.running;
+                             first.multiple == second.multiple && first.running == second.running &&
+                             first.turns == second.turns;
                     });
 }
 
@@ -78,8 +79,8 @@ bool differ_only_by_simulation(const Region& a, const Region& b) {
 
 void sort_attractors(Attractors& attractors) {
   std::sort(attractors.begin(), attractors.end(), [](const Attractor& a, const Attractor& b) {
-    return std::tie(a.kind, a.present, a.multiple, a.running, a.evidence) <
-           std::tie(b.kind, b.present, b.multiple, b.running, b.evidence);
+    return std::tie(a.kind, a.present, a.multiple, a.running, a.turns, a.evidence) <
+           std::tie(b.kind, b.present, b.multiple, b.running, b.turns, b.evidence);
   });
 }
 

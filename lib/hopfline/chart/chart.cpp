@@ -94,7 +94,7 @@ std::vector<SurveyLine> add_chart_curves(const Problem& problem, const Family& f
 void chart_family(const Problem& problem, const Family& family, Diagram& diagram, Notes& notes) {
   const std::vector<SurveyLine> lines = add_chart_curves(problem, family, {}, diagram, notes);
   if (!lines.empty() && !problem.has_stopped())
-    diagram.regions = find_regions(problem, lines, diagram.branches, notes);
+    diagram.regions = find_regions(problem, family, lines, diagram.branches, notes);
 }
 
 }  // namespace hopfline::detail

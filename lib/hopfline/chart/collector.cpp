@@ -29,6 +29,7 @@ class CurveCollector {
     if (curves_.size() == most_curves)
       notes_.fail(fmt::format("the chart stops at the limit of {} curves", most_curves));
     drop_degenerate_edges();
+    drop_failed_copies();
     for (Curve& curve : curves_) {
       for (const std::size_t side : {0, 1}) finish_at_limit(curve, side);
     }
@@ -144,6 +145,20 @@ class CurveCollector {
       return !is_sound && std::all_of(curve.branch.points.begin(), curve.branch.points.end(), is_on_edge);
     };
     if (std::erase_if(curves_, is_degenerate) > 0) notes_.warn(std::string(degenerate_edge_note));
+  }
+
+  /// A curve that failed at a sharp turn may have been followed round it from another seed.
+  void drop_failed_copies() {
+    for (auto curve = curves_.begin(); curve != curves_.end();) {
+      const auto holds_it = [&](const Curve& other) {
+        return other.notes.complete && other.branch.kind == curve->branch.kind &&
+               std::all_of(curve->nodes.begin(), curve->nodes.end(),
+                           [&](const Node& node) { return family_.lies_on(other, node.u, Fit::loose); });
+      };
+      const bool is_copy = curve->has_end(End::failed) && !curve->nodes.empty() &&
+                           std::any_of(curves_.begin(), curves_.end(), holds_it);
+      curve = is_copy ? curves_.erase(curve) : curve + 1;
+    }
   }
 
   /// A curve's system is singular at its limit, so the last point comes from a curve on which that is

@@ -123,6 +123,21 @@ class RegionFinder {
     }
   }
 
+  /// Of a row not tried yet that would meet, clear of the walls, a part that no line has met.
+  std::optional<double> level_of_unknown_part() {
+    if (std::find(raster_.cells.begin(), raster_.cells.end(), Raster::unknown) == raster_.cells.end())
+      return std::nullopt;
+    for (int row = 1; row + 1 < Raster::side; ++row) {
+      for (int column = 0; column < Raster::side && !is_tried_[row]; ++column) {
+        const int cell = cell_at(column, row);
+        if (raster_.cells[cell] != Raster::unknown || raster_.is_near_wall(cell)) continue;
+        is_tried_[row] = true;
+        return in_window(Raster::centre(cell))[1 - along_];
+      }
+    }
+    return std::nullopt;
+  }
+
   void spread() { raster_.spread_into(Raster::unknown); }
 
   void cut_by(const Overlay& overlay) {
@@ -271,14 +286,16 @@ class RegionFinder {
   std::vector<const Branch*> curves_;
   std::vector<Contents> labels_;
   std::vector<int> rows_;
+  std::array<bool, Raster::side> is_tried_{};
   // Cells that a line joins, passing close by a curve but not over it.
   std::vector<std::array<int, 2>> necks_;
 };
 
 }  // namespace
 
-std::vector<Region> find_regions(const Problem& problem, const std::vector<SurveyLine>& lines,
-                                 const std::vector<Branch>& curves, Notes& notes, const Overlay* overlay) {
+std::vector<Region> find_regions(const Problem& problem, const Family& family,
+                                 const std::vector<SurveyLine>& lines, const std::vector<Branch>& curves,
+                                 Notes& notes, const Overlay* overlay) {
   const Index along = lines.front().moving;
   RegionFinder finder(problem, along, overlay != nullptr ? overlay->scale : nullptr);
   for (const Branch& curve : curves) {
@@ -297,6 +314,15 @@ std::vector<Region> find_regions(const Problem& problem, const std::vector<Surve
       finder.add_samples(line);
   }
   finder.spread();
+  // At most as much again as the survey.
+  for (int extra = 0; extra < row_gaps && !problem.has_stopped(); ++extra) {
+    const std::optional<double> level = finder.level_of_unknown_part();
+    if (!level) break;
+    const SurveyLine row = row_between(problem, family, lines, *level);
+    if (row.pieces.empty()) continue;
+    finder.add_samples(row);
+    finder.spread();
+  }
   if (overlay != nullptr) finder.cut_by(*overlay);
   return finder.regions(notes);
 }

@@ -13,13 +13,14 @@ struct Overlay {
   const FamilyScale* scale;  ///< Of the equilibria.
 };
 
-/// The parts into which the curves cut the window, with the counts that the survey found in each. Notes a
-/// failure where two neighbouring lines disagree with no curve between them.
+/// The parts into which the curves cut the window, with the counts that the survey found in each. A part that
+/// no line meets gets a row of its own. Notes a failure where two neighbouring lines disagree with no curve
+/// between them.
 ///
 /// With an overlay, that cuts them further, and each part gets its attractors. In a forced model it holds
 /// them all.
-std::vector<Region> find_regions(const Problem& problem, const std::vector<SurveyLine>& lines,
-                                 const std::vector<Branch>& curves, Notes& notes,
-                                 const Overlay* overlay = nullptr);
+std::vector<Region> find_regions(const Problem& problem, const Family& family,
+                                 const std::vector<SurveyLine>& lines, const std::vector<Branch>& curves,
+                                 Notes& notes, const Overlay* overlay = nullptr);
 
 }  // namespace hopfline::detail

@@ -74,4 +74,31 @@ void trace_entries(const Problem& problem, const Family& family, std::span<const
   }
 }
 
+SurveyLine row_between(const Problem& problem, const Family& family, const std::vector<SurveyLine>& lines,
+                       double level) {
+  SurveyLine row{lines.front().moving, level};
+  const Index fixed = 1 - row.moving;
+  const auto above = std::find_if(lines.begin() + 1, lines.end(),
+                                  [&](const SurveyLine& line) { return line.level > level; });
+  if (above == lines.end() || above->moving != row.moving) return row;
+  std::vector<Seed> entries;
+  try {
+    for (const SurveyLine& neighbour : std::span(above - 1, 2)) {
+      for (const Curve& piece : neighbour.pieces) {
+        const std::vector<Point>& points = piece.branch.points;
+        if (points.empty()) continue;
+        const Point& middle = points[points.size() / 2];
+        entries.push_back(family.shifted(family.seed_of(middle), fixed, level - middle.parameters[fixed]));
+      }
+    }
+    trace_entries(problem, family, entries, {}, row);
+  } catch (const NumericalFailure&) {
+    row.pieces.clear();
+  }
+  if (std::any_of(row.pieces.begin(), row.pieces.end(),
+                  [](const Curve& piece) { return !piece.notes.complete; }))
+    row.pieces.clear();
+  return row;
+}
+
 }  // namespace hopfline::detail

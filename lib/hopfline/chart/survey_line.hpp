@@ -29,4 +29,8 @@ bool has_end(const SurveyLine& line, End end);
 void trace_entries(const Problem& problem, const Family& family, std::span<const Seed> entries,
                    const std::vector<double>& marks, SurveyLine& line);
 
+/// One more row of the grid, reached from its two neighbours. It has no pieces unless it is sound throughout.
+SurveyLine row_between(const Problem& problem, const Family& family, const std::vector<SurveyLine>& lines,
+                       double level);
+
 }  // namespace hopfline::detail

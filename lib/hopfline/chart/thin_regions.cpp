@@ -93,7 +93,7 @@ std::string describe(const Problem& problem, std::vector<Sliver> slivers) {
   for (auto sliver = slivers.begin(); sliver != slivers.end(); ++sliver) {
     const auto covers = [&](const Sliver& longer) {
       return std::hypot(longer.middle[0] - sliver->middle[0], longer.middle[1] - sliver->middle[1]) <
-             std::max(longer.length, accuracy::visible);
+             std::clamp(longer.length, accuracy::visible, longest_tip);
     };
     if (std::any_of(slivers.begin(), sliver, covers)) continue;
     const PlanePoint place = problem.in_window(sliver->middle);
@@ -115,8 +115,9 @@ void note_thin_regions(const Problem& problem, const std::vector<const Branch*>&
     for (const Branch* curve : curves) finder.search(*curve, side, slivers);
     if (slivers.empty()) continue;
     notes.warn(fmt::format(
-        "the regions lack a sliver of {} that is too thin to outline, near {}; its curves are listed, and a "
-        "smaller window shows it",
+        "the regions lack slivers of {} that are too thin to outline, near {}; their curves are listed, and "
+        "a "
+        "smaller window shows them",
         side == Side::stable ? "stability" : "instability", describe(problem, std::move(slivers))));
   }
 }

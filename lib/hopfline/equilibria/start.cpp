@@ -312,7 +312,7 @@ Vector start_guess(const Problem& problem) {
 
 bool is_population(const Problem& problem, SteadyState& state, const Vector& guess) {
   const ConstVectorView start = guess.head(problem.own_states());
-  if (start.minCoeff() < 0 || start.isZero(0)) return false;
+  if (start.minCoeff() < 0 || start.isZero(0) || !problem.phases().empty()) return false;
   const std::array<Vector, 2> sizes = telling_sizes(state, guess);
   const std::vector<double> times = problem.telling_times(problem.parameters);
   return std::all_of(times.begin(), times.end(), [&](double time) {

@@ -63,7 +63,7 @@ std::vector<std::string> moved_states(const Problem& problem, const Vector& spee
 Symmetry shift_of(const std::vector<std::string>& names) {
   return {fmt::format(
       "the equations have a continuous symmetry, a shift of ({}), so no equilibrium is isolated. To remove "
-      "it, measure the others from {} and drop its equation",
+      "it, measure the others from {} and drop its equation. If a delayed one remains, use `sweep`",
       fmt::join(names, ", "), names.back())};
 }
 

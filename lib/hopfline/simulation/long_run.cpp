@@ -158,6 +158,10 @@ class Run {
       is_known = !needs_growth_;
     } else if (behaviour == Behaviour::periodic) {
       point.period = now_.period();
+      for (const Motion& motion : now_.motions) {
+        if (motion.is_running)
+          point.turns.push_back(static_cast<int>(std::lround(motion.turn_rate * point.period.value_or(0))));
+      }
       point.is_unstable = growth.total > Growth::none;
       // An autonomous flow neither grows nor decays. Any other value is the error of a finite time.
       if (!point.is_unstable && forcing == nullptr) point.lyapunov = 0;

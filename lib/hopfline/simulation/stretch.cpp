@@ -56,8 +56,12 @@ std::optional<double> Stretch::period() const {
 Behaviour Stretch::behaviour(double unit, int patience) const {
   if (is_given_up) return Behaviour::not_settled;
   if (for_all(*this, [](const Motion& motion) { return motion.is_regular() && !motion.is_returning; })) {
-    if (!for_all(*this, [](const Motion& motion) { return motion.is_steady; }))
-      return period() ? Behaviour::periodic : Behaviour::quasi_periodic;
+    if (!for_all(*this, [](const Motion& motion) { return motion.is_steady; })) {
+      if (period()) return Behaviour::periodic;
+      // Periods that are still on their way may yet come to agree.
+      const bool are_final = for_all(*this, [](const Motion& motion) { return motion.is_period_still; });
+      return are_final ? Behaviour::quasi_periodic : Behaviour::not_settled;
+    }
     return creeps(*this, unit) ? Behaviour::not_settled : Behaviour::steady;
   }
   if (!growth || is_orderly()) return Behaviour::not_settled;

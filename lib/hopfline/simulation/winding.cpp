@@ -19,8 +19,9 @@ void Winding::follow(const Segment& segment, Index state, double time) {
   const double from = std::exchange(time_, time);
   const double value = segment.state(state, time);
   if (!(value <= below_ || value >= above_)) return;
-  double& next = value >= above_ ? above_ : below_;
-  const double stride = value >= above_ ? period_ : -period_;
+  is_backwards_ = value <= below_;
+  double& next = is_backwards_ ? below_ : above_;
+  const double stride = is_backwards_ ? -period_ : period_;
   const double due = 1 + std::floor((value - next) / stride);
   // A phase that nothing else feels may go round any number of times in a step.
   const auto timed = static_cast<int>(std::min<double>(due, most_arrivals));

@@ -19,6 +19,7 @@ class Winding {
   /// Whether it still gains new ground in the second half of the time followed. A swing, however wide, does
   /// not.
   [[nodiscard]] bool is_running() const;
+  [[nodiscard]] bool is_backwards() const { return is_backwards_; }
   /// The times between its first arrivals at whole periods from where it began.
   [[nodiscard]] std::vector<double> laps() const;
 
@@ -29,6 +30,7 @@ class Winding {
   // The next values to arrive at, on either side.
   double below_;
   double above_;
+  bool is_backwards_ = false;  // At the last arrival.
   std::vector<double> arrivals_;
 };
 

@@ -65,6 +65,12 @@ double limiting_period(const std::vector<double>& times, std::size_t length) {
   return trend.cycle.empty() ? periods.back() : trend.cycle[0];
 }
 
+/// Whether the first and the last cycle of so many times took equally long.
+bool keeps_its_period(const std::vector<double>& times, std::size_t length) {
+  const double last = times.back() - times[times.size() - 1 - length];
+  return std::abs(times[length] - times[0] - last) <= same_extremum * last;
+}
+
 }  // namespace
 
 Window::Window(const Dynamics& dynamics)
@@ -173,8 +179,9 @@ Motion Window::motion_of(Index state, bool is_last) const {
     // The error of an extrapolated limit is a share of the way there, so a decay to rest may seem to end on a
     // small cycle. A later stretch tells.
     if (motion.maxima.back() - motion.minima.front() < least_share_of_a_cycle * swing) return motion;
-    motion.period =
-        limiting_period(times, std::max(upper.cycle.size(), std::min(lower.cycle.size(), times.size() - 1)));
+    const std::size_t length = std::max(upper.cycle.size(), std::min(lower.cycle.size(), times.size() - 1));
+    motion.period = limiting_period(times, length);
+    motion.is_period_still = keeps_its_period(times, length);
   } else {
     motion.is_on_torus = !upper.is_orderly && dynamics_.is_perturbed() && keeps_its_distance(maxima);
   }
@@ -193,6 +200,13 @@ void Window::add_rotation(const Track& track, const Winding& winding, bool is_la
   motion.is_orderly = recurrence.is_orderly;
   if (!recurrence.cycle.empty())
     motion.period = std::reduce(recurrence.cycle.begin(), recurrence.cycle.end());
+  if (motion.period) {
+    motion.turn_rate =
+        (winding.is_backwards() ? -1 : 1) * static_cast<double>(recurrence.cycle.size()) / *motion.period;
+    std::vector<double> times(laps.size() + 1);
+    std::partial_sum(laps.begin(), laps.end(), times.begin() + 1);
+    motion.is_period_still = keeps_its_period(times, recurrence.cycle.size());
+  }
   if (forcing_period_ > 0) {
     const std::optional<double> common =
         motion.period ? common_period(std::array{*motion.period, forcing_period_}) : std::nullopt;

@@ -29,6 +29,8 @@ struct Motion {
   double steadiness = 0;
   std::vector<double> stroboscopic{};  ///< As in `Locking`.
   bool is_running = false;             ///< As in `Winding`. Its laps then count as its maxima.
+  double turn_rate = 0;  ///< If it runs and its laps repeat: its turns in a unit of time, with their sign.
+  bool is_period_still = true;  ///< The time of a cycle is the same at both ends of the window.
 };
 
 struct Turn {

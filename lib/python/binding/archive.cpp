@@ -48,7 +48,7 @@ MEMBERS(Coefficient, name, value, is_real)
 MEMBERS(SpecialPoint, type, branch, point, multiplicity, criticality, hopf, classification, coefficients,
         proof)
 MEMBERS(StableInterval, branch, low, high)
-MEMBERS(Attractor, kind, present, evidence, multiple, running)
+MEMBERS(Attractor, kind, present, evidence, multiple, running, turns)
 MEMBERS(Region, unstable, inside, area, outline, attractors, interval)
 MEMBERS(ForcingPeriod, formula, value)
 MEMBERS(Diagram, SUMMARY, command, varied, convention, branches, special, stable, regions, box, forcing,
@@ -56,7 +56,7 @@ MEMBERS(Diagram, SUMMARY, command, varied, convention, branches, special, stable
 MEMBERS(Trajectory, SUMMARY, columns, times, values, longest_delay, final_time, final_state, steps,
         most_steps_stored, extremes, closing_times, closing_values)
 MEMBERS(SweepPoint, parameter, duration, maxima, minima, lyapunov, settled, behaviour, is_unstable, period,
-        multiple, stroboscopic, running)
+        multiple, stroboscopic, running, turns)
 MEMBERS(SweepResult, SUMMARY, varied, points, forcing)
 MEMBERS(Claim, source, quantity, printed, computed, values, is_complex, gap, verdict, recorded, explanation,
         holds, proved)

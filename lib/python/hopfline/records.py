@@ -187,6 +187,7 @@ class Attractor(Record):
     evidence: str
     multiple: int | None = None
     running: list[str] | None = None
+    turns: list[int] | None = None
 
 
 class Region(Record):
@@ -223,6 +224,7 @@ class SweepPoint(Record):
     multiple: int | None = None
     stroboscopic: list[Reals] | None = None
     running: list[str] | None = None
+    turns: list[int] | None = None
 
 
 class Paper(Record):

@@ -155,6 +155,7 @@ Json region_of(const Diagram& diagram, const Region& region) {
               {"evidence", key_of(attractor.evidence)}};
     if (attractor.multiple > 0) item["multiple"] = attractor.multiple;
     if (!attractor.running.empty()) item["running"] = attractor.running;
+    if (!attractor.turns.empty()) item["turns"] = attractor.turns;
     return item;
   });
   return json;
@@ -268,6 +269,7 @@ Json document(const SweepResult& result, std::size_t /*most_states*/) {
     if (point.multiple > 0) item["multiple"] = point.multiple;
     if (result.forcing) item["stroboscopic"] = point.stroboscopic;
     if (!point.running.empty()) item["running"] = point.running;
+    if (!point.turns.empty()) item["turns"] = point.turns;
     return item;
   });
   return json;

@@ -97,6 +97,13 @@ class AnswerWriter {
     document_.emplace_back(std::move(table));
   }
 
+  /// To three digits of the range, which is about how well simulations place an edge.
+  [[nodiscard]] std::string roughly(double value) const {
+    const double width = diagram_.varied[0].high - diagram_.varied[0].low;
+    const double spare = std::floor(std::log10(std::abs(value))) - std::floor(std::log10(width));
+    return number(value, static_cast<int>(std::clamp(3 + spare, 3.0, 10.0)));
+  }
+
   void add_outcomes_on_line() {
     if (diagram_.regions.empty()) return;
     add("What the model does in the long run:");
@@ -106,7 +113,7 @@ class AnswerWriter {
       if (table.rows.empty()) table.rows.push_back({words, number(region.interval[0]), ""});
       if (table.rows.back()[0] != words) {
         if (differ_only_by_simulation((&region)[-1], region))
-          table.rows.back()[2] = "about " + number(region.interval[0], 3);
+          table.rows.back()[2] = "about " + roughly(region.interval[0]);
         table.rows.push_back({words, table.rows.back()[2], ""});
       }
       table.rows.back()[2] = number(region.interval[1]);
@@ -124,12 +131,13 @@ class AnswerWriter {
       area += region.area;
     }
     const std::string_view subject = diagram_.forcing ? "Periodic responses" : "Equilibria";
+    const std::string crossings = crossings_of_the_boundary();
     if (stable.empty())
-      return add(fmt::format("{} of this family are stable in no region of the window.", subject));
+      return add(fmt::format("{} of this family are stable in no region of the window{}.", subject,
+                             crossings.empty() ? "" : " that is wide enough to outline"));
     std::stable_sort(stable.begin(), stable.end(), [](auto* a, auto* b) { return a->area > b->area; });
     Phrases places;
     for (const Region* region : stable) places.push_back(place_in(*region));
-    const std::string crossings = crossings_of_the_boundary();
     add(fmt::format("{} are stable on {} of the window, around ({}, {}) = {}.{}", subject, percentage(area),
                     diagram_.varied[0].name, diagram_.varied[1].name, first_few(places, 3),
                     crossings.empty() ? "" : fmt::format(" Stability ends in {} bifurcations.", crossings)));

@@ -80,7 +80,8 @@ class DetailsWriter {
 
   void add_branches() {
     const std::vector<Range>& varied = diagram_.varied;
-    if (diagram_.branches.empty()) add("There is no curve in the window.");
+    if (diagram_.branches.empty())
+      add(varied.size() == 2 ? "There is no curve in the window." : "There is no branch in the range.");
     const std::string names =
         varied.size() == 1 ? varied[0].name : fmt::format("({}, {})", varied[0].name, varied[1].name);
     Table table{{"branch", "kind", "points", "from " + names, "to", "ends"}};

@@ -26,17 +26,22 @@ std::string company(const Diagram& atlas, const Attractor& attractor, bool is_al
       absent.size() <= most_named ? in_a_series(absent) : fmt::format("{} species", absent.size()));
 }
 
+/// The same for a rotation and its mirror image, if the region has both.
+std::array<std::string, 2> words_for_rotation(const Region& region, const Attractor& rotation) {
+  Attractor mirror = rotation;
+  for (int& count : mirror.turns) count = -count;
+  const bool is_paired = std::count(region.attractors.begin(), region.attractors.end(), mirror) > 0;
+  const std::string rest =
+      (rotation.running.size() > most_named ? "phases" : in_a_series(rotation.running)) +
+      manner_of_rotation(is_paired ? std::max(rotation.turns, mirror.turns) : rotation.turns,
+                         rotation.multiple);
+  return {"rotation of " + rest, (is_paired ? "opposite rotations of " : "rotations of ") + rest};
+}
+
 /// The words for one attractor, and for several alike.
 std::array<std::string, 2> words_for(const Diagram& atlas, const Attractor& attractor) {
   if (attractor.evidence == Evidence::too_slow)
     return {"bursts too slow to follow", "kinds of burst too slow to follow"};
-  if (!attractor.running.empty()) {
-    const std::string phases =
-        attractor.running.size() > most_named ? "phases" : in_a_series(attractor.running);
-    const std::string locking =
-        attractor.multiple > 0 ? fmt::format(" locked to {}", counted(attractor.multiple, "period")) : "";
-    return {"rotation of " + phases + locking, "rotations of " + phases + locking};
-  }
   const bool lacks_some = are_populations(atlas) && attractor.present.size() < atlas.states.size();
   if (attractor.kind != AttractorKind::equilibrium) {
     std::string name = attractor.kind == AttractorKind::orbit ? "oscillation" : "irregular motion";
@@ -65,7 +70,9 @@ std::string outcome_of(const Diagram& atlas, const Region& region) {
   if (region.attractors.empty()) return "no attractor";
   std::vector<std::array<std::string, 2>> words;
   words.reserve(region.attractors.size());
-  for (const Attractor& attractor : region.attractors) words.push_back(words_for(atlas, attractor));
+  for (const Attractor& attractor : region.attractors)
+    words.push_back(attractor.running.empty() ? words_for(atlas, attractor)
+                                              : words_for_rotation(region, attractor));
   Names parts;
   for (auto word = words.begin(); word != words.end(); ++word) {
     if (std::find(words.begin(), word, *word) != word) continue;

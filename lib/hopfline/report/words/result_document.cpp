@@ -55,12 +55,14 @@ std::string characteristic_equation(const RootsResult& result) {
   return fmt::format("Characteristic equation: {} = 0", fmt::join(groups, " + "));
 }
 
-void add_crossings(const std::vector<DelayCrossing>& crossings, Document& document) {
+void add_crossings(const std::vector<DelayCrossing>& crossings, const std::string& delay,
+                   Document& document) {
   if (crossings.empty()) {
     document.emplace_back(Paragraph{"No root crosses the axis at any delay."});
     return;
   }
-  document.emplace_back(Paragraph{"As the delay grows, roots ±iω cross the axis at τⱼ = τ₀ + 2πj/ω:"});
+  document.emplace_back(Paragraph{
+      fmt::format("As the delay {} grows, roots ±iω cross the axis where it is τⱼ = τ₀ + 2πj/ω:", delay)});
   Table table{{"ω", "ω²", "τ₀", "τ₁", "τ₂", "Re (dλ/dτ)⁻¹", "direction"}};
   for (const auto& [omega, first, transversality] : crossings) {
     const double spacing = 2 * std::numbers::pi / omega;
@@ -92,7 +94,7 @@ Findings findings_of(const RootsResult& result, Length length) {
                                              number(result.right_of, 4), upper.empty() ? "." : ":")}};
   add_table(std::move(table), selection, "real roots and pairs", "", document);
   if (!result.characteristic.empty()) document.emplace_back(Paragraph{characteristic_equation(result)});
-  if (result.crossings) add_crossings(*result.crossings, document);
+  if (result.crossings) add_crossings(*result.crossings, result.delays.at(0).name, document);
   add_proof(result, document);
   return {answer, document};
 }
@@ -176,14 +178,17 @@ std::string behaviour(const SweepResult& result, const SweepPoint& point) {
   const auto moving = std::mismatch(point.maxima.begin(), point.maxima.end(), point.minima.begin()).first;
   if (point.multiple > 0) {
     words = fmt::format("locked to {}", counted(point.multiple, "period"));
-  } else if (point.behaviour == Behaviour::periodic && moving != point.maxima.end() &&
-             point.running.empty()) {
+  } else if (point.behaviour == Behaviour::periodic && moving != point.maxima.end()) {
     words += fmt::format(", {} maxim{}", moving->size(), moving->size() == 1 ? "um" : "a");
     if (result.states.size() > 1) words += " of " + result.states[moving - point.maxima.begin()];
   }
-  if (!point.running.empty())
-    words += fmt::format(", {} rotating", point.running.size() > 2 ? counted(point.running.size(), "phase")
-                                                                   : in_a_series(point.running));
+  // Chaos may run one way for a stretch by chance.
+  if (!point.running.empty() && point.settled && point.behaviour != Behaviour::chaotic) {
+    words = fmt::format(
+        "{} rotation of {}{}", title_of(point.behaviour),
+        point.running.size() > 2 ? counted(point.running.size(), "phase") : in_a_series(point.running),
+        manner_of_rotation(point.turns, point.multiple));
+  }
   return point.is_unstable ? words + ", but unstable" : words;
 }
 

@@ -115,6 +115,15 @@ std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
+std::string manner_of_rotation(const std::vector<int>& turns, int multiple) {
+  if (turns.empty()) return "";
+  const bool is_backwards = std::all_of(turns.begin(), turns.end(), [](int count) { return count < 0; });
+  std::string words = is_backwards ? " backwards" : "";
+  if (multiple > 0 && std::count(turns.begin(), turns.end(), turns[0]) == std::ssize(turns))
+    words += " by " + counted(std::abs(turns[0]), "turn");
+  return multiple > 0 ? words + " in " + counted(multiple, "period") : words;
+}
+
 std::string in_a_series(const std::vector<std::string>& items) {
   if (items.size() == 1) return items[0];
   return fmt::format("{} and {}", fmt::join(items.begin(), items.end() - 1, ", "), items.back());

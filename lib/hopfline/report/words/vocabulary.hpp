@@ -34,6 +34,9 @@ std::string counted(std::size_t count, std::string_view noun);
 /// "x", "x and y", "x, y and z".
 std::string in_a_series(const std::vector<std::string>& items);
 
+/// " by 2 turns in 3 periods" under forcing, and otherwise " backwards" or nothing.
+std::string manner_of_rotation(const std::vector<int>& turns, int multiple);
+
 /// A name as it is typeset: "tau_1" and "tau1" have the base "τ" and the subscript "1".
 struct Typeset {
   std::string base;
