@@ -31,10 +31,11 @@ void Winding::follow(const Segment& segment, Index state, double time) {
     const auto excess = [&](double s) { return segment.state(state, std::lerp(from, time, s)) - next; };
     const Sample first{0, excess(0)};
     const Sample last{1, excess(1)};
-    const double s = first.value * last.value < 0
-                         ? find_zero(excess, first, last, accuracy::located).value_or(1)
-                     : std::abs(first.value) < std::abs(last.value) ? 0
-                                                                    : 1;
+    // Where two segments join, rounding may put the arrival at the very start.
+    const double s = first.value * stride >= 0 ? 0
+                     : last.value * stride <= 0
+                         ? 1
+                         : find_zero(excess, first, last, accuracy::located).value_or(1);
     if (std::ssize(arrivals_) == most_arrivals)
       arrivals_.erase(arrivals_.begin(), arrivals_.begin() + most_arrivals / 2);
     arrivals_.push_back(std::lerp(from, time, s));

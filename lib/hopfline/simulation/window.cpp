@@ -198,18 +198,19 @@ void Window::add_rotation(const Track& track, const Winding& winding, bool is_la
   motion.maxima = {winding.period()};
   motion.maxima_seen = laps.size();
   motion.is_orderly = recurrence.is_orderly;
-  if (!recurrence.cycle.empty())
-    motion.period = std::reduce(recurrence.cycle.begin(), recurrence.cycle.end());
-  if (motion.period) {
+  if (!recurrence.cycle.empty()) {
+    const double period = std::reduce(recurrence.cycle.begin(), recurrence.cycle.end());
+    motion.period = period;
     motion.turn_rate =
-        (winding.is_backwards() ? -1 : 1) * static_cast<double>(recurrence.cycle.size()) / *motion.period;
+        (winding.is_backwards() ? -1 : 1) * static_cast<double>(recurrence.cycle.size()) / period;
     std::vector<double> times(laps.size() + 1);
     std::partial_sum(laps.begin(), laps.end(), times.begin() + 1);
     motion.is_period_still = keeps_its_period(times, recurrence.cycle.size());
   }
   if (forcing_period_ > 0) {
-    const std::optional<double> common =
+    std::optional<double> common =
         motion.period ? common_period(std::array{*motion.period, forcing_period_}) : std::nullopt;
+    if (common > static_cast<double>(track.stroboscope.periods()) * forcing_period_) common.reset();
     // Laps that repeat out of step with the forcing make a torus.
     if (motion.period && !common) motion.is_orderly = false;
     const long multiple = std::lround(common.value_or(0) / forcing_period_);

@@ -14,6 +14,7 @@ std::string_view tint_of(const Diagram& atlas, const Region& region) {
   const bool is_whole = liveliest.present.size() == atlas.states.size() || !are_populations(atlas);
   if (liveliest.evidence == Evidence::too_slow) return "#b0b0b0";
   if (liveliest.kind == AttractorKind::irregular) return "#b87ba3";
+  if (!liveliest.running.empty()) return "#e59a73";
   if (liveliest.kind == AttractorKind::orbit && liveliest.multiple == 1)
     return is_whole ? "#bfe5d2" : "#f5f0c4";
   if (liveliest.kind == AttractorKind::orbit) return is_whole ? "#f2b95c" : "#e59a73";
