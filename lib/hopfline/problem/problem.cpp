@@ -256,12 +256,14 @@ void Problem::read_box() {
 }
 
 const std::vector<Period>& Problem::phases() const {
-  std::call_once(has_phases_, [&] {
+  const std::lock_guard lock(phases_mutex_);
+  if (!has_phases_) {
     phases_ = find_phases(Evaluator(tape, generic_parameters()), start_values(parameters));
     std::erase_if(phases_, [&](Period phase) {
       return box_low[phase.index] > -infinity || box_high[phase.index] < infinity;
     });
-  });
+    has_phases_ = true;
+  }
   return phases_;
 }
 

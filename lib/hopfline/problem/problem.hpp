@@ -122,7 +122,9 @@ class Problem {
 
   std::shared_ptr<const Supervisor> supervisor_;
   std::optional<Supervision> supervision_;
-  mutable std::once_flag has_phases_;
+  // The thread sanitizer cannot see the ordering that libc++'s call_once gives.
+  mutable std::mutex phases_mutex_;
+  mutable bool has_phases_ = false;
   mutable std::vector<Period> phases_;
 };
 
